@@ -35,7 +35,8 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(SLEEF REQUIRED IMPORTED_TARGET sleef)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
-set(dependencies PkgConfig::SLEEF PkgConfig::XXHASH PkgConfig::JANSSON Threads::Threads
+pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+set(dependencies PkgConfig::LAPACKE PkgConfig::SLEEF PkgConfig::XXHASH PkgConfig::JANSSON Threads::Threads
                  ${CMAKE_DL_LIBS} m)
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*.h)

@@ -27,7 +27,7 @@ extern "C" __global__ void crk_add_up(const crk_job job, crk_tally *tally) {
     crk_totals sums = {};
     for (long long i = (long long)blockIdx.x * blockDim.x + threadIdx.x; i < job.count;
          i += threads) {
-        sums.failed += job.outcomes[i] != CRK_MEMBER_OK;
+        sums.failed += job.outcomes[i] != CRK_MEMBER_OK && job.outcomes[i] < CRK_MEMBER_STOPPED;
         sums.steps += job.steps[i];
         sums.rejections += job.rejections[i];
         sums.evaluations += job.evaluations[i];

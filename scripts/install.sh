@@ -7,7 +7,7 @@ source "$(dirname "$0")/common.sh"
 # The Debian packages of a group.
 packages() {
     case $1 in
-    build) echo gcc libc6-dev make cmake pkg-config libsleef-dev libxxhash-dev libjansson-dev ;;
+    build) echo gcc libc6-dev make cmake pkg-config libsleef-dev libxxhash-dev libjansson-dev liblapacke-dev ;;
     test) echo g++ libgtest-dev libgmock-dev ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     bench) echo libgsl-dev xz-utils ;;
@@ -53,6 +53,7 @@ has() {
     libsleef-dev) has_library sleef sleef.h ;;
     libxxhash-dev) has_library libxxhash xxhash.h ;;
     libjansson-dev) has_library jansson jansson.h ;;
+    liblapacke-dev) has_library lapacke lapacke.h ;;
     libgsl-dev) has_library gsl gsl/gsl_odeiv2.h ;;
     libgtest-dev) pkg-config --exists gtest || has_header gtest/gtest.h "${cxx_compiler[@]}" c++ ;;
     libgmock-dev) pkg-config --exists gmock || has_header gmock/gmock.h "${cxx_compiler[@]}" c++ ;;

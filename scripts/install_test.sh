@@ -20,7 +20,7 @@ new_machine() {
     rm -rf "${MACHINE:?}"/*
     mkdir "$MACHINE/bin"
     ln -s "$(command -v dirname)" "$(command -v env)" "$MACHINE/bin"
-    touch "$MACHINE"/{calls,lists,sleef,libxxhash,jansson}
+    touch "$MACHINE"/{calls,lists,sleef,libxxhash,jansson,lapacke}
     tool id 'echo 0'
     tool cc 'while read -r; do :; done'
     tool make :

@@ -2,7 +2,7 @@
 #ifndef CRK_BASE_CLOCK_H
 #define CRK_BASE_CLOCK_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 /* Seconds from an arbitrary start; never goes back. */
 double crk_clock_now(void);

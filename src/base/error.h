@@ -2,7 +2,7 @@
 #ifndef CRK_BASE_ERROR_H
 #define CRK_BASE_ERROR_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 /* Sets this thread's message. The old message may be among the arguments. */
 void crk_error_set(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -3,7 +3,7 @@
 #ifndef CRK_BASE_SIZED_H
 #define CRK_BASE_SIZED_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 /* Copies the caller's struct, which may be NULL, over the defaults in `ours`. `first_size` is the
  * struct's size in its first version, and `macro` names its initialiser. */

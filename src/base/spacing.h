@@ -2,7 +2,7 @@
 #ifndef CRK_BASE_SPACING_H
 #define CRK_BASE_SPACING_H
 
-#include "contrakt.h"
+#include "contrakt/members.h"
 
 /* Point `index` of those that divide `low` to `high` into `parts`. The ends are exact. */
 double crk_spacing_point(crk_spacing spacing, double low, double high, size_t index, size_t parts);

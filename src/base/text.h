@@ -2,7 +2,7 @@
 #ifndef CRK_BASE_TEXT_H
 #define CRK_BASE_TEXT_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 /* Starts as {0}. Once anything was added, `bytes` ends in a NUL that `length` does not count.
  * A failed allocation is remembered, so that a writer checks once, with crk_text_status. */

@@ -17,6 +17,8 @@ static const char *const remedies[OUTCOMES] = {
                                    "infinite slope in the model there",
     [CRK_OUTCOME_NOT_FINITE] = "the equations give NaN or infinity; look for a division by zero, "
                                "an overflow or a root or logarithm of a negative number",
+    [CRK_OUTCOME_CHATTERING] = "events follow each other ever faster; give the event a dead band, "
+                               "or stop the member with arret=1",
 };
 
 void account_add(account *run, const crk_chunk *chunk) {

@@ -4,7 +4,7 @@
 
 #include "settings.h"
 
-enum { OUTCOMES = CRK_OUTCOME_NOT_FINITE + 1, EXAMPLES = 3 };
+enum { OUTCOMES = CRK_OUTCOME_CHATTERING + 1, EXAMPLES = 3 };
 
 /* The members that failed for one reason. */
 typedef struct failures {

@@ -46,7 +46,8 @@ static bool names(const char *argument, const flag *candidate) {
 /* Prints an error if there is none. */
 static const flag *find_flag(const command *chosen, const char *argument) {
     suggestion search = {.typed = argument, .length = strcspn(argument, "=")};
-    for (const flag *candidate = flags; candidate->name != NULL; candidate++) {
+    for (const flag *candidate = flag_after(NULL); candidate != NULL;
+         candidate = flag_after(candidate)) {
         if ((candidate->commands & chosen->bit) != 0) {
             if (names(argument, candidate)) {
                 return candidate;
@@ -93,11 +94,11 @@ bool arguments_read(const command *chosen, char *const *arguments, settings *giv
     bool flags_ended = false;
     for (char *const *at = arguments; *at != NULL; at++) {
         if (flags_ended || (*at)[0] != '-') {
-            if (chosen->bit == SELFTEST) {
+            if (chosen->operand == NULL) {
                 return FAIL("unexpected '%s'; contrakt %s takes no model", *at, chosen->name);
             }
             if (given->model != NULL) {
-                return FAIL("unexpected '%s' after the model '%s'; see 'contrakt %s --help'", *at,
+                return FAIL("unexpected '%s' after '%s'; see 'contrakt %s --help'", *at,
                             given->model, chosen->name);
             }
             given->model = *at;
@@ -113,7 +114,7 @@ bool arguments_read(const command *chosen, char *const *arguments, settings *giv
             }
         }
     }
-    return given->model != NULL || chosen->bit == SELFTEST ||
+    return given->model != NULL || chosen->operand == NULL || chosen->operand[0] == '[' ||
            FAIL("the model file is missing: contrakt %s MODEL", chosen->name);
 }
 
@@ -131,9 +132,12 @@ static void print_flag_help(const char *name, const char *value, const char *hel
 }
 
 void print_command_help(const command *chosen) {
-    (void)printf("Usage: contrakt %s%s\n\n%s.\n\n", chosen->name,
-                 chosen->bit == SELFTEST ? "" : " MODEL [flags]", chosen->summary);
-    for (const flag *listed = flags; listed->name != NULL; listed++) {
+    (void)printf("Usage: contrakt %s", chosen->name);
+    if (chosen->operand != NULL) {
+        (void)printf(" %s [flags]", chosen->operand);
+    }
+    (void)printf("\n\n%s.\n\n", chosen->summary);
+    for (const flag *listed = flag_after(NULL); listed != NULL; listed = flag_after(listed)) {
         if ((listed->commands & chosen->bit) != 0) {
             print_flag_help(listed->name, listed->value, listed->help);
         }

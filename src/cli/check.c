@@ -132,6 +132,7 @@ static int check(const settings *given) {
 const command check_command = {
     .name = "check",
     .bit = CHECK,
+    .operand = "MODEL",
     .summary = "Show what was understood of a model",
     .closing = "In the Jacobian's picture a row is an equation and a column a state;\n"
                "* marks the states on which the equation depends.\n",

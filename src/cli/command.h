@@ -5,11 +5,12 @@
 #include "settings.h"
 
 /* Bits, so that a flag can belong to several commands. */
-enum { RUN = 1, CHECK = 2, COMPILE = 4, SELFTEST = 8 };
+enum { RUN = 1, CHECK = 2, COMPILE = 4, SELFTEST = 8, METHOD = 16, CERTIFY = 32 };
 
 typedef struct command {
     const char *name;
     unsigned bit;
+    const char *operand; /* as the help shows it, in brackets if it is optional; NULL for none */
     const char *summary;
     const char *closing;                   /* the end of its help */
     int (*perform)(const settings *given); /* gives the exit status */
@@ -18,6 +19,8 @@ typedef struct command {
 extern const command run_command;
 extern const command check_command;
 extern const command compile_command;
+extern const command method_command;
+extern const command certify_command;
 extern const command selftest_command;
 
 #endif

@@ -54,6 +54,7 @@ static int compile(const settings *given) {
 const command compile_command = {
     .name = "compile",
     .bit = COMPILE,
+    .operand = "MODEL",
     .summary = "Compile a model's kernel and show its code",
     .closing = "Comments after the code give the target and, for a GPU, the registers, stack\n"
                "and spills. Compiling for a GPU needs NVRTC, but no GPU.\n",

@@ -3,55 +3,53 @@
 #include "command.h"
 #include "values.h"
 
-#define FIELD(member) offsetof(settings, member)
-#define ALL_SETTINGS 0
-
-const flag flags[] = {
-    {"--members", "FILE", read_text, FIELD(members), RUN,
+static const flag common_flags[] = {
+    {"--members", "FILE", read_text, FIELD(members), RUN | CERTIFY,
      .help = "CSV or .npy table: a row is a member, a column a\nparameter or an initial value"},
-    {"--columns", "NAME,...", read_text, FIELD(columns), RUN,
+    {"--columns", "NAME,...", read_text, FIELD(columns), RUN | CERTIFY,
      .help = "names for a table that has none"},
-    {"--sweep", "NAME=LO:HI:COUNT[:log]", read_sweep, ALL_SETTINGS, RUN,
+    {"--sweep", "NAME=LO:HI:COUNT[:log]", read_sweep, ALL_SETTINGS, RUN | CERTIFY,
      .help = "an axis of a grid; repeatable, the last varies fastest", .repeats = true},
-    {"--set", "NAME=VALUE", read_set, ALL_SETTINGS, RUN,
+    {"--set", "NAME=VALUE", read_set, ALL_SETTINGS, RUN | CERTIFY,
      .help = "one value for all members; repeatable", .repeats = true},
-    {"--t0", "T", read_number, FIELD(run.t0), RUN, .help = "start time (default: the model's)"},
-    {"--t1", "T", read_number, FIELD(run.t1), RUN,
+    {"--t0", "T", read_number, FIELD(run.t0), RUN | CERTIFY,
+     .help = "start time (default: the model's)"},
+    {"--t1", "T", read_number, FIELD(run.t1), RUN | CERTIFY,
      .help = "end time, which may be below t0 (default: the last\ntime in --save, or t0 plus the "
              "model's span)"},
     {"--save", "WHEN", read_save, ALL_SETTINGS, RUN,
      .help = "end (default), grid (the model's own), every:DT or\nT1,T2,..."},
-    {"--method", "NAME", read_text, FIELD(solver.method), RUN | COMPILE,
+    {"--method", "NAME", read_text, FIELD(solver.method), RUN | CERTIFY | COMPILE,
      .help = "radau5 (default), for stiff models; dopri5 or tsit5, for\nothers; auto: tsit5 until "
              "a member turns stiff"},
-    {"--iteration", "WEIGHT", read_iteration, FIELD(solver.iteration), RUN | COMPILE,
+    {"--iteration", "WEIGHT", read_iteration, FIELD(solver.iteration), RUN | CERTIFY | COMPILE,
      .help = "weight of the stage iteration: auto (default),\nidentity, tableau, diagonal or "
              "jacobian"},
-    {"--rtol", "R", read_nonnegative, FIELD(run.rtol), RUN,
+    {"--rtol", "R", read_nonnegative, FIELD(run.rtol), RUN | CERTIFY,
      .help = "relative tolerance (default: 1e-6; single: 1e-4)"},
-    {"--atol", "A", read_positive, FIELD(run.atol), RUN,
+    {"--atol", "A", read_positive, FIELD(run.atol), RUN | CERTIFY,
      .help = "absolute tolerance (default: 1e-9; single: 1e-7)"},
     {"--step", "H", read_positive, FIELD(run.step), RUN,
      .help = "fixed steps of this size (default: adaptive steps);\nthe default tolerances are then "
              "tighter"},
-    {"--largest-step", "H", read_positive, FIELD(run.largest_step), RUN,
+    {"--largest-step", "H", read_positive, FIELD(run.largest_step), RUN | CERTIFY,
      .help = "limit on adaptive steps, to see short inputs"},
-    {"--max-steps", "N", read_count64, FIELD(run.max_steps), RUN,
+    {"--max-steps", "N", read_count64, FIELD(run.max_steps), RUN | CERTIFY,
      .help = "step attempts per member (default: a million more\nthan the saved times need)"},
     {"--precision", "P", read_precision, FIELD(solver.precision), RUN | COMPILE,
      .help = "double (default) or single"},
-    {"--device", "DEVICE", read_text, FIELD(solver.device), RUN,
+    {"--device", "DEVICE", read_text, FIELD(solver.device), RUN | CERTIFY,
      .help = "auto (default), cpu, cuda or cuda:N"},
     {"--driver", "DRIVER", read_driver, FIELD(solver.driver), RUN | COMPILE,
      .help = "on a GPU: auto (default), fused (one kernel) or\nstaged (cuBLAS, for wide networks)"},
-    {"--threads", "N", read_count32, FIELD(solver.threads), RUN,
+    {"--threads", "N", read_count32, FIELD(solver.threads), RUN | CERTIFY,
      .help = "CPU threads (default: one for each core)"},
     {"--vector-bits", "N", read_count32, FIELD(solver.vector_bits), RUN | COMPILE,
      .help = "CPU vector width: 128, 256 or 512 (default: widest)"},
     {"--out", "FILE", read_text, FIELD(out), RUN,
      .help = ".csv or .npy file (default: CSV on standard output)"},
     {"--report", "FILE", read_text, FIELD(report), RUN, .help = "totals and timings as JSON"},
-    {"--quiet", NULL, read_switch, FIELD(quiet), RUN,
+    {"--quiet", NULL, read_switch, FIELD(quiet), RUN | CERTIFY,
      .help = "print only errors, warnings and failures"},
     {"--arch", "ARCH", read_text, FIELD(arch), COMPILE,
      .help = "cpu (default) or a GPU architecture such as sm_80"},
@@ -60,3 +58,17 @@ const flag flags[] = {
              "ptx: GPU assembly"},
     {0},
 };
+
+const flag *flag_after(const flag *last) {
+    static const flag *const tables[] = {common_flags, method_flags, contraction_flags};
+    bool is_next = last == NULL;
+    for (size_t i = 0; i < sizeof tables / sizeof(const flag *); i++) {
+        for (const flag *at = tables[i]; at->name != NULL; at++) {
+            if (is_next) {
+                return at;
+            }
+            is_next = at == last;
+        }
+    }
+    return NULL;
+}

@@ -17,7 +17,14 @@ typedef struct flag {
     const char *help;
 } flag;
 
-/* In the order of the help, and ended by a NULL name. */
-extern const flag flags[];
+#define FIELD(member) offsetof(settings, member)
+#define ALL_SETTINGS 0
+
+/* The flags of one topic, ended by a NULL name. */
+extern const flag method_flags[];
+extern const flag contraction_flags[];
+
+/* All flags in the order of the help: the first after NULL, and NULL after the last. */
+const flag *flag_after(const flag *last);
 
 #endif

@@ -159,6 +159,7 @@ static int perform(const settings *given) {
 const command run_command = {
     .name = "run",
     .bit = RUN,
+    .operand = "MODEL",
     .summary = "Integrate a model for one or many members",
     .closing = "NAME is a parameter, or a state for its initial value.\n"
                "Exit status: 0 done; 1 some members failed, but the output is complete;\n"

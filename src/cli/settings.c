@@ -8,4 +8,5 @@ void settings_free(settings *given) {
     }
     free(given->assignments);
     free(given->times);
+    contraction_settings_free(&given->contraction);
 }

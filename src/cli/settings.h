@@ -2,7 +2,9 @@
 #ifndef CRK_CLI_SETTINGS_H
 #define CRK_CLI_SETTINGS_H
 
+#include "contraction_settings.h"
 #include "contrakt.h"
+#include "method_settings.h"
 
 /* A --sweep, or a --set of the value `low` if `count` is 0. */
 typedef struct assignment {
@@ -16,7 +18,7 @@ typedef struct assignment {
 
 /* Const strings point into the arguments, and are NULL if their flag was not given. */
 typedef struct settings {
-    const char *model;
+    const char *model; /* the operand */
     const char *members;
     const char *columns;
     assignment *assignments; /* in the order given */
@@ -29,6 +31,8 @@ typedef struct settings {
     bool quiet;
     const char *arch;
     crk_kernel_part emit;
+    method_settings method;
+    contraction_settings contraction;
 } settings;
 
 #define SETTINGS_INIT                                                                              \

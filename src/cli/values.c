@@ -73,7 +73,7 @@ const char *read_count32(const char *text, void *field) {
 const char *read_count64(const char *text, void *field) {
     double value = 0;
     if (!is_number(text, &value) || !is_count(value, largest_count)) {
-        return "expected a whole number from 1 to 2e9, such as 500 or 1e7";
+        return "expected a whole number from 1 to 9e15, such as 500 or 1e7";
     }
     *(int64_t *)field = (int64_t)value;
     return NULL;

@@ -3,6 +3,7 @@
 #define CRK_CODEGEN_DEVICE_H
 
 #include "base/clock.h"
+#include "contrakt/solver.h"
 #include "kernels/job.h"
 
 /* A job as the host describes it. Its pointers are to host memory, but for inputs that say

@@ -83,7 +83,7 @@ static bool wants_staged(const crk_model *model, const crk_solver_options *optio
     return large && model->has_vectors;
 }
 
-static crk_status write_generated(const crk_model *model, const crk_method *method,
+static crk_status write_generated(const crk_model *model, const crk_recipe *method,
                                   const crk_lu_plan *plan, bool staged, crk_generated *generated) {
     const size_t states = model->state_count;
     crk_text *sizes = &generated->sizes;
@@ -121,15 +121,22 @@ crk_status crk_generate(const crk_model *model, const crk_solver_options *option
     if (crk_driver_name(options->driver) == NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%d is not a crk_cuda_driver", (int)options->driver);
     }
-    crk_method method;
-    CRK_TRY(crk_method_find(options->method, &method));
+    CRK_TRY(crk_method_load(options->method, &generated->loaded));
+    const crk_method *loaded = generated->loaded;
+    crk_recipe method = {.name = loaded->name,
+                         .pair = loaded->pair,
+                         .implicit = loaded->pair == NULL || loaded->switches,
+                         .stages = 1};
+    if (method.implicit) {
+        method.stages = loaded->tableau.A.size;
+        CRK_TRY(crk_scheme_derive(&loaded->tableau, &method.scheme));
+    }
     if (!method.implicit && options->iteration != CRK_ITERATION_AUTO) {
         return CRK_FAIL(
             CRK_ERROR_INPUT,
             "method '%s' is explicit, so it has no use for the %s iteration; leave that out",
             method.name, crk_iteration_name(options->iteration));
     }
-    generated->method = method.name;
     generated->has_explicit = method.pair != NULL;
     generated->has_implicit = method.implicit;
 
@@ -144,6 +151,7 @@ crk_status crk_generate(const crk_model *model, const crk_solver_options *option
 }
 
 void crk_generated_free(crk_generated *generated) {
+    crk_method_free(generated->loaded);
     crk_text_free(&generated->sizes);
     crk_text_free(&generated->code);
     crk_text_free(&generated->weights);

@@ -69,7 +69,7 @@ static void write_pair(const crk_pair *pair, crk_text *code) {
     write_rows(code, "PAIR_POLYNOMIAL", &polynomial, CRK_PAIR_DEGREE);
 }
 
-void crk_emit_method(const crk_method *method, crk_text *sizes, crk_text *code) {
+void crk_emit_method(const crk_recipe *method, crk_text *sizes, crk_text *code) {
     const crk_pair *pair = method->pair;
     const int stages = method->stages;
     crk_text_format(sizes, "#define IMPLICIT %d\n#define STAGES %d\n", method->implicit, stages);

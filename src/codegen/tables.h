@@ -4,10 +4,10 @@
 
 #include "base/text.h"
 #include "codegen/lu_plan.h"
-#include "method/method.h"
+#include "codegen/recipe.h"
 
 /* Appends macros for its size to `sizes`. */
-void crk_emit_method(const crk_method *method, crk_text *sizes, crk_text *code);
+void crk_emit_method(const crk_recipe *method, crk_text *sizes, crk_text *code);
 
 /* Which states kernels/crossing.h watches: all but those of vector equations. */
 void crk_emit_guards(const crk_model *model, crk_text *code);

@@ -3,7 +3,7 @@
 #ifndef CRK_CUDA_DRIVER_H
 #define CRK_CUDA_DRIVER_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 typedef unsigned long long crk_cu_address;
 typedef struct CUctx_st *crk_cu_context;

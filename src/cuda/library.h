@@ -3,7 +3,7 @@
 #ifndef CRK_CUDA_LIBRARY_H
 #define CRK_CUDA_LIBRARY_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 /* Opens a library of the CUDA toolkit by its versioned name, or gives NULL. If $CONTRAKT_CUDA_LIBS
  * names a folder, it is the only place. Otherwise a copy that the process has loaded comes first,

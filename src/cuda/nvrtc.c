@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "contrakt/kernel.h"
 #include "cuda/library.h"
 
 /* As on the CPU, nothing is fused but what the kernel asks for. Without the last option, which came

@@ -2,7 +2,7 @@
 #ifndef CRK_IO_OUTPUT_H
 #define CRK_IO_OUTPUT_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 typedef struct crk_output crk_output;
 

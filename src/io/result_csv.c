@@ -105,7 +105,10 @@ static crk_status write_rows(const crk_writer *writer, const crk_chunk *chunk, c
                              char *block) {
     char *out = block;
     for (size_t i = 0; i < chunk->count; i++) {
-        const char *outcome = crk_outcome_name((crk_outcome)chunk->results->outcomes[i]);
+        const crk_outcome ending = (crk_outcome)chunk->results->outcomes[i];
+        const char *outcome = crk_outcome_name(ending);
+        const bool ended_early = chunk->at_end && ending != CRK_OUTCOME_OK &&
+                                 !crk_outcome_failed(ending) && chunk->results->reached != NULL;
         if (outcome == NULL) {
             return CRK_FAIL(CRK_ERROR_INPUT, "crk_writer_write: member %zu has no valid outcome",
                             chunk->first + i);
@@ -117,7 +120,7 @@ static crk_status write_rows(const crk_writer *writer, const crk_chunk *chunk, c
                 out = block;
             }
             out = mempcpy(out, start, (size_t)(start_end - start));
-            out = put_double(out, chunk->times[time]);
+            out = put_double(out, ended_early ? chunk->results->reached[i] : chunk->times[time]);
             out = put_values(out, writer, chunk->results, i * writer->time_count + time);
             out = stpcpy(out, outcome);
             *out++ = '\n';

@@ -2,7 +2,7 @@
 #ifndef CRK_IO_TABLE_H
 #define CRK_IO_TABLE_H
 
-#include "contrakt.h"
+#include "contrakt/members.h"
 
 typedef struct crk_table {
     size_t rows;    /* at least 1 */

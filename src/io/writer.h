@@ -3,6 +3,7 @@
 #define CRK_IO_WRITER_H
 
 #include "base/text.h"
+#include "contrakt/writer.h"
 #include "io/output.h"
 
 typedef struct crk_result_format {

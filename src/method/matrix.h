@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { CRK_MAX_STAGES = 8 };
+enum { CRK_MAX_STAGES = 16 };
 
 typedef struct crk_matrix {
     int size;

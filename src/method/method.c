@@ -1,5 +1,6 @@
 #include "method/method.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
@@ -33,7 +34,8 @@ static crk_status refuse(const char *name) {
     return CRK_ERROR_INPUT;
 }
 
-crk_status crk_method_find(const char *name, crk_method *method) {
+crk_status crk_method_load(const char *name, crk_method **method) {
+    *method = NULL;
     int i = 0;
     while (name != NULL && i < METHOD_COUNT && strcmp(name, METHODS[i].name) != 0) {
         i++;
@@ -41,13 +43,25 @@ crk_status crk_method_find(const char *name, crk_method *method) {
     if (i == METHOD_COUNT) {
         return refuse(name);
     }
-    *method = (crk_method){
-        .name = METHODS[i].name, .pair = METHODS[i].pair, .implicit = METHODS[i].stages > 0};
-    method->stages = method->implicit ? METHODS[i].stages : 1;
-    if (!method->implicit) {
-        return CRK_OK;
+    crk_method *made = calloc(1, sizeof *made);
+    char *copy = strdup(METHODS[i].name);
+    if (made == NULL || copy == NULL) {
+        free(made);
+        free(copy);
+        return CRK_FAIL_MEMORY();
     }
-    const crk_tableau tableau =
-        crk_tableau_collocate(method->name, METHODS[i].stages, METHODS[i].nodes);
-    return crk_scheme_derive(&tableau, &method->scheme);
+    *made = (crk_method){.name = copy, .pair = METHODS[i].pair, .order = 5};
+    if (METHODS[i].stages > 0) {
+        made->tableau = crk_tableau_collocate(METHODS[i].name, METHODS[i].stages, METHODS[i].nodes);
+        made->switches = made->pair != NULL;
+    }
+    *method = made;
+    return CRK_OK;
+}
+
+void crk_method_free(crk_method *method) {
+    if (method != NULL) {
+        free(method->name);
+        free(method);
+    }
 }

@@ -1,20 +1,49 @@
-/* The methods by name. */
+/* A method as data. */
 #ifndef CRK_METHOD_METHOD_H
 #define CRK_METHOD_METHOD_H
 
+#include "contrakt/method.h"
 #include "method/pair.h"
-#include "method/scheme.h"
+#include "method/tableau.h"
 
-/* With both parts, a member starts with the explicit one and moves on if it turns stiff. */
-typedef struct crk_method {
-    const char *name;     /* static */
-    const crk_pair *pair; /* NULL if there is no explicit part */
-    bool implicit;
-    int stages; /* that are evaluated together: those of the implicit part, or else 1 */
-    crk_scheme scheme;
-} crk_method;
+enum { CRK_MAX_DEGREE = 8 };
 
-/* NULL names the default. */
-crk_status crk_method_find(const char *name, crk_method *method);
+/* A continuous extension: the weights b_j(theta) are the sum of weights[k][j] theta^(k + 1), and
+ * b_j(1) = b_j. */
+typedef struct crk_extension {
+    int degree;
+    long double weights[CRK_MAX_DEGREE][CRK_MAX_STAGES];
+} crk_extension;
+
+/* How the equations of a diagonally split method are solved. */
+typedef struct crk_relaxation {
+    bool jacobi;  /* else each state sees those before it as this sweep left them */
+    double omega; /* 1 unless it is SOR */
+    int window;   /* steps, at least 1 */
+    int sweeps;   /* 0: until the tolerance is met */
+} crk_relaxation;
+
+typedef enum crk_form {
+    CRK_FORM_PLAIN,   /* a Runge-Kutta method, whose stages are solved one by one where A allows */
+    CRK_FORM_COUPLED, /* the same, with its implicit stages solved together whatever A is */
+    CRK_FORM_SPLIT,
+    CRK_FORM_RATIONAL /* Sottas's; the tableau gives its two stages, and Euler's weights */
+} crk_form;
+
+struct crk_method {
+    char *name; /* as the user gave it */
+    crk_form form;
+    crk_tableau tableau; /* of the pair if there is one, unless it switches */
+    int order;
+    const crk_pair *pair;      /* NULL unless the method is, or starts with, one of these */
+    bool switches;             /* from the pair to the tableau, when a member turns stiff */
+    crk_extension extension;   /* only if it is split */
+    crk_relaxation relaxation; /* the same */
+    const char *warning;       /* for whoever runs it; static, or NULL */
+};
+
+/* The extension of the highest order, up to `most` (at least 1), that the stages allow. Its degree
+ * is that order. For a collocation method it is the collocation polynomial. */
+crk_status crk_extension_find(const crk_tableau *tableau, int most, crk_extension *extension);
 
 #endif

@@ -43,15 +43,13 @@ crk_status crk_scheme_derive(const crk_tableau *tableau, crk_scheme *scheme) {
         !crk_matrix_invert(&about_start, &start_polynomial) ||
         !crk_matrix_invert(&about_end, &scheme->polynomial)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
-                        "method '%s' needs an invertible A and distinct nodes above 0",
-                        tableau->name);
+                        "the method needs an invertible A and distinct nodes above 0");
     }
     scheme->real_eigenvalues =
         crk_matrix_diagonalise(&scheme->A_inverse, scheme->eigenvalues, &scheme->T);
     if (scheme->real_eigenvalues == 0 || !crk_matrix_invert(&scheme->T, &scheme->T_inverse)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
-                        "method '%s' needs distinct eigenvalues of A, one of them real",
-                        tableau->name);
+                        "the method needs distinct eigenvalues of A, one of them real");
     }
     for (int j = 0; j < stages; j++) {
         long double weight = 0;

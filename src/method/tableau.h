@@ -2,7 +2,7 @@
 #ifndef CRK_METHOD_TABLEAU_H
 #define CRK_METHOD_TABLEAU_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 #include "method/matrix.h"
 
 typedef struct crk_tableau {

@@ -2,7 +2,7 @@
 #ifndef CRK_MODEL_GRAPH_H
 #define CRK_MODEL_GRAPH_H
 
-#include "contrakt.h"
+#include "contrakt/model.h"
 
 /* An index into crk_graph.nodes. A node's operands have smaller indices than the node. */
 typedef int32_t crk_expr;
@@ -39,7 +39,7 @@ typedef enum crk_function {
 
 /* A comparison is 1 or 0, and NaN if an operand is NaN. CRK_OP_IF is its second operand if the
  * first is not 0, its third if the first is 0, and NaN if the first is NaN; the operand that is not
- * chosen has no effect.
+ * chosen has no effect. CRK_OP_FIND and CRK_OP_ENTRY pass NaN on.
  *
  * The operations from CRK_OP_NEGATE to CRK_OP_CALL work element by element: their vector operands
  * all have the node's width, and a scalar operand stands for every element. */
@@ -58,6 +58,8 @@ typedef enum crk_op {
     CRK_OP_EQUAL,
     CRK_OP_IF,
     CRK_OP_CALL,       /* the crk_function `index` */
+    CRK_OP_FIND,       /* how many values of the model's ascending series `index` are <= a scalar */
+    CRK_OP_ENTRY,      /* of the series `index`, at a whole number from 0 that is clamped to fit */
     CRK_OP_STATES,     /* `width` of them, from number `index` */
     CRK_OP_PARAMETERS, /* `width` of them, from number `index` */
     CRK_OP_TENSOR,     /* the model's tensor `index`, of one column */
@@ -101,6 +103,12 @@ typedef struct crk_tensor {
     char *name;      /* in the file; NULL if it is derived from others */
     int32_t rank;    /* in the file: 0, 1 or 2 */
 } crk_tensor;
+
+/* The knots or the values of a table. They are run-time data, and stay in double precision. */
+typedef struct crk_series {
+    int32_t count; /* at least 1 */
+    double *values;
+} crk_series;
 
 typedef struct crk_graph {
     crk_node *nodes;

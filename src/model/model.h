@@ -25,6 +25,20 @@ typedef struct crk_vector {
     crk_range elements; /* among those of its kind */
 } crk_vector;
 
+/* What an event assigns. Every value is a formula of the states and parameters before the event, so
+ * the order of one event's assignments does not matter, and no input comes twice among them. */
+typedef struct crk_assignment {
+    int32_t input; /* a parameter, or past those a state */
+    crk_expr value;
+} crk_assignment;
+
+typedef struct crk_event {
+    int32_t direction; /* 1: the condition rises through 0; -1: it falls; 0: it is exactly 0 */
+    crk_expr condition;
+    crk_range assignments; /* among the model's */
+    crk_expr stops;        /* the member ends after the event if this is not 0 before it */
+} crk_event;
+
 /* The inputs of a model are its parameters and then its states' initial values. */
 struct crk_model {
     crk_graph graph;
@@ -35,6 +49,10 @@ struct crk_model {
     crk_expr *aux;         /* [aux_count] */
     crk_jacobian jacobian; /* all NULL if has_vectors */
     double *defaults;      /* [inputs] */
+
+    CRK_LIST(crk_event) events; /* in the order of the text */
+    CRK_LIST(crk_assignment) assignments;
+    CRK_LIST(crk_series) series;
 
     crk_tensor *tensors; /* [tensor_count] */
     size_t tensor_count;

@@ -2,7 +2,7 @@
 #ifndef CRK_MODEL_NAMES_H
 #define CRK_MODEL_NAMES_H
 
-#include "contrakt.h"
+#include "contrakt/base.h"
 
 /* Borrowed, and not ended by a NUL. */
 typedef struct crk_word {

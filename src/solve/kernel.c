@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "contrakt/kernel.h"
 #include "cpu/build.h"
 #include "cuda/nvrtc.h"
 #include "solve/solver.h"

@@ -2,7 +2,7 @@
 #ifndef CRK_SOLVE_PLAN_H
 #define CRK_SOLVE_PLAN_H
 
-#include "contrakt.h"
+#include "contrakt/run.h"
 #include "kernels/job.h"
 
 typedef struct crk_plan {

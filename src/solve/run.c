@@ -9,7 +9,7 @@
 #include "solve/solver.h"
 
 _Static_assert((int)CRK_MEMBER_OK == (int)CRK_OUTCOME_OK &&
-                   (int)CRK_MEMBER_NOT_FINITE == (int)CRK_OUTCOME_NOT_FINITE,
+                   (int)CRK_MEMBER_STEADY == (int)CRK_OUTCOME_STEADY,
                "the kernel numbers the outcomes as the API does");
 
 enum { RECORD_BYTES = 5 * sizeof(int64_t) + sizeof(int32_t) };
@@ -31,8 +31,14 @@ typedef struct Run {
 
 const char *crk_outcome_name(crk_outcome outcome) {
     static const char *const names[] = {
-        "ok", "invalid-input", "max-steps", "step-too-small", "no-convergence", "not-finite"};
+        "ok",         "invalid-input", "max-steps", "step-too-small", "no-convergence",
+        "not-finite", "chattering",    "stopped",   "steady"};
     return (size_t)outcome < sizeof names / sizeof *names ? names[outcome] : NULL;
+}
+
+bool crk_outcome_failed(crk_outcome outcome) {
+    return outcome != CRK_OUTCOME_OK && outcome != CRK_OUTCOME_STOPPED &&
+           outcome != CRK_OUTCOME_STEADY;
 }
 
 static crk_status allocate_chunk(Run *run) {
@@ -105,7 +111,7 @@ static crk_results results_from(const Run *run, size_t first) {
 static crk_totals add_up(const crk_results *results, size_t count) {
     crk_totals totals = {0};
     for (size_t i = 0; i < count; i++) {
-        totals.failed += results->outcomes[i] != CRK_OUTCOME_OK;
+        totals.failed += crk_outcome_failed((crk_outcome)results->outcomes[i]);
         totals.steps += (uint64_t)results->steps[i];
         totals.rejections += (uint64_t)results->rejections[i];
         totals.evaluations += (uint64_t)results->evaluations[i];
@@ -162,7 +168,8 @@ static crk_status integrate_all(Run *run) {
                                  .count = left < run->capacity ? left : run->capacity,
                                  .times = run->plan.times,
                                  .time_count = (size_t)run->plan.job.time_count,
-                                 .results = &results};
+                                 .results = &results,
+                                 .at_end = options->save == CRK_SAVE_END};
         const double start = crk_clock_now();
         CRK_TRY(integrate_chunk(run, &chunk, &watch));
         run->report.solve_seconds += crk_clock_now() - start;
@@ -195,7 +202,7 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
         (crk_report){.size = sizeof run->report,
                      .device = solver->device->name,
                      .description = solver->device->description,
-                     .method = solver->method,
+                     .method = solver->method->name,
                      .iteration = solver->iteration,
                      .precision = solver->precision,
                      .rtol = run->plan.job.rtol,

@@ -75,12 +75,13 @@ crk_status crk_solver_create(const crk_model *model, const crk_solver_options *o
     crk_status status = crk_generate(model, &chosen, &generated);
     if (status == CRK_OK) {
         *made = (crk_solver){.model = model,
-                             .method = generated.method,
+                             .method = generated.loaded,
                              .switches = generated.has_explicit && generated.has_implicit,
                              .iteration = generated.iteration,
                              .precision = generated.precision};
         status = open_device(&generated, &chosen, &made->device);
     }
+    generated.loaded = status == CRK_OK ? NULL : generated.loaded;
     crk_generated_free(&generated);
     if (status != CRK_OK) {
         free(made);
@@ -93,6 +94,7 @@ crk_status crk_solver_create(const crk_model *model, const crk_solver_options *o
 void crk_solver_free(crk_solver *solver) {
     if (solver != NULL) {
         solver->device->free(solver->device);
+        crk_method_free(solver->method);
         free(solver);
     }
 }

@@ -3,11 +3,12 @@
 #define CRK_SOLVE_SOLVER_H
 
 #include "codegen/device.h"
+#include "method/method.h"
 
 struct crk_solver {
     const crk_model *model;
     crk_device *device;
-    const char *method;
+    crk_method *method;
     bool switches; /* from an explicit to an implicit method */
     crk_iteration iteration;
     crk_precision precision;

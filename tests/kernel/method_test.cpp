@@ -8,14 +8,18 @@
 extern "C" {
 #include "codegen/lu_plan.h"
 #include "method/method.h"
+#include "method/scheme.h"
 }
 
 namespace {
 
 crk_scheme radau5() {
-    crk_method method;
-    check(crk_method_find("radau5", &method));
-    return method.scheme;
+    crk_method *method = nullptr;
+    check(crk_method_load("radau5", &method));
+    crk_scheme scheme;
+    check(crk_scheme_derive(&method->tableau, &scheme));
+    crk_method_free(method);
+    return scheme;
 }
 
 // Hairer and Wanner, Solving Ordinary Differential Equations II, table IV.5.6.
