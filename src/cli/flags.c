@@ -4,14 +4,6 @@
 #include "values.h"
 
 static const flag common_flags[] = {
-    {"--members", "FILE", read_text, FIELD(members), RUN | CERTIFY,
-     .help = "CSV or .npy table: a row is a member, a column a\nparameter or an initial value"},
-    {"--columns", "NAME,...", read_text, FIELD(columns), RUN | CERTIFY,
-     .help = "names for a table that has none"},
-    {"--sweep", "NAME=LO:HI:COUNT[:log]", read_sweep, ALL_SETTINGS, RUN | CERTIFY,
-     .help = "an axis of a grid; repeatable, the last varies fastest", .repeats = true},
-    {"--set", "NAME=VALUE", read_set, ALL_SETTINGS, RUN | CERTIFY,
-     .help = "one value for all members; repeatable", .repeats = true},
     {"--t0", "T", read_number, FIELD(run.t0), RUN | CERTIFY,
      .help = "start time (default: the model's)"},
     {"--t1", "T", read_number, FIELD(run.t1), RUN | CERTIFY,
@@ -60,7 +52,8 @@ static const flag common_flags[] = {
 };
 
 const flag *flag_after(const flag *last) {
-    static const flag *const tables[] = {common_flags, method_flags, contraction_flags};
+    static const flag *const tables[] = {member_flags, common_flags, method_flags,
+                                         contraction_flags};
     bool is_next = last == NULL;
     for (size_t i = 0; i < sizeof tables / sizeof(const flag *); i++) {
         for (const flag *at = tables[i]; at->name != NULL; at++) {

@@ -21,6 +21,7 @@ typedef struct flag {
 #define ALL_SETTINGS 0
 
 /* The flags of one topic, ended by a NULL name. */
+extern const flag member_flags[];
 extern const flag method_flags[];
 extern const flag contraction_flags[];
 

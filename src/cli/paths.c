@@ -79,7 +79,7 @@ bool paths_are_distinct(const settings *given) {
         const char *path;
     } files[] = {
         {"the model", given->model},
-        {"--members", given->members},
+        {"--members", given->members.table},
         {given->out != NULL ? "--out" : "standard output",
          given->out != NULL ? given->out : "/dev/stdout"},
         {"--report", given->report},

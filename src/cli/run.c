@@ -23,31 +23,6 @@ typedef struct job {
     double start;
 } job;
 
-/* The table comes first, because it varies slowest. */
-static bool gather_members(job *run) {
-    const settings *given = run->given;
-    if (given->columns != NULL && given->members == NULL) {
-        return FAIL("--columns names the columns of a table; add --members FILE");
-    }
-    if (!succeeded(crk_members_create(run->model, &run->members)) ||
-        (given->members != NULL &&
-         !succeeded(crk_members_read(run->members, given->members, given->columns)))) {
-        return false;
-    }
-    for (size_t i = 0; i < given->assignment_count; i++) {
-        const assignment *next = &given->assignments[i];
-        const bool sweeps = next->count > 0;
-        const crk_status status = sweeps ? crk_members_sweep(run->members, next->name, next->low,
-                                                             next->high, next->count, next->spacing)
-                                         : crk_members_set(run->members, next->name, next->low);
-        if (status != CRK_OK) {
-            return FAIL("%s %s: %s", sweeps ? "--sweep" : "--set", next->argument,
-                        crk_error_message());
-        }
-    }
-    return true;
-}
-
 static bool plan_times(job *run) {
     crk_run_options options = run->given->run;
     if (!succeeded(crk_run_times(run->model, &options, NULL, 0, &run->account.time_count))) {
@@ -142,8 +117,9 @@ static bool commit(job *run) {
 static int perform(const settings *given) {
     job run = {.given = given, .account.totals = CRK_REPORT_INIT};
     const bool done = paths_are_distinct(given) && load_model(given->model, &run.model) &&
-                      plan_times(&run) && gather_members(&run) && open_outputs(&run) &&
-                      solve(&run) && commit(&run);
+                      plan_times(&run) &&
+                      gather_members(&given->members, run.model, &run.members) &&
+                      open_outputs(&run) && solve(&run) && commit(&run);
     draft_free(&run.report);
     crk_writer_free(run.writer);
     interrupt_protect(false);

@@ -4,25 +4,13 @@
 
 #include "contraction_settings.h"
 #include "contrakt.h"
+#include "members.h"
 #include "method_settings.h"
-
-/* A --sweep, or a --set of the value `low` if `count` is 0. */
-typedef struct assignment {
-    const char *argument; /* as typed */
-    char *name;
-    double low;
-    double high;
-    size_t count;
-    crk_spacing spacing;
-} assignment;
 
 /* Const strings point into the arguments, and are NULL if their flag was not given. */
 typedef struct settings {
     const char *model; /* the operand */
-    const char *members;
-    const char *columns;
-    assignment *assignments; /* in the order given */
-    size_t assignment_count;
+    member_settings members;
     crk_solver_options solver;
     crk_run_options run;
     double *times; /* behind run.times */

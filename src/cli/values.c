@@ -6,19 +6,14 @@
 
 static const char out_of_memory[] = "out of memory";
 
-/* Up to here every whole number is a double. */
-static const double largest_count = 0x1p53;
-
-/* Moves `text` past `word` if it comes next. */
-static bool take(const char **text, const char *word) {
+bool take(const char **text, const char *word) {
     const size_t length = strlen(word);
     const bool found = strncmp(*text, word, length) == 0;
     *text += found ? length : 0;
     return found;
 }
 
-/* Moves `text` past a finite decimal number and the spaces around it. */
-static bool take_number(const char **text, double *value) {
+bool take_number(const char **text, double *value) {
     char *end = NULL;
     *value = strtod(*text, &end);
     const size_t length = (size_t)(end - *text);
@@ -27,11 +22,11 @@ static bool take_number(const char **text, double *value) {
     return decimal && isfinite(*value);
 }
 
-static bool is_number(const char *text, double *value) {
+bool is_number(const char *text, double *value) {
     return take_number(&text, value) && *text == '\0';
 }
 
-static bool is_count(double value, double largest) {
+bool is_count(double value, double largest) {
     return value >= 1 && value <= largest && value == floor(value);
 }
 
@@ -72,7 +67,7 @@ const char *read_count32(const char *text, void *field) {
 
 const char *read_count64(const char *text, void *field) {
     double value = 0;
-    if (!is_number(text, &value) || !is_count(value, largest_count)) {
+    if (!is_number(text, &value) || !is_count(value, LARGEST_COUNT)) {
         return "expected a whole number from 1 to 9e15, such as 500 or 1e7";
     }
     *(int64_t *)field = (int64_t)value;
@@ -120,49 +115,6 @@ const char *read_emit(const char *text, void *field) {
         }
     }
     return "expected generated, source or ptx";
-}
-
-static bool take_name(const char **text) {
-    const size_t length = strcspn(*text, "=");
-    *text += length;
-    return length > 0 && take(text, "=");
-}
-
-static const char *add_assignment(settings *given, assignment added) {
-    assignment *grown = realloc(given->assignments, (given->assignment_count + 1) * sizeof *grown);
-    if (grown == NULL) {
-        return out_of_memory;
-    }
-    given->assignments = grown;
-    added.name = strndup(added.argument, strcspn(added.argument, "="));
-    grown[given->assignment_count++] = added;
-    return added.name != NULL ? NULL : out_of_memory;
-}
-
-const char *read_set(const char *text, void *field) {
-    assignment set = {.argument = text};
-    if (!take_name(&text) || !is_number(text, &set.low)) {
-        return "expected one NAME=VALUE with a finite number, such as k1=0.04";
-    }
-    return add_assignment(field, set);
-}
-
-const char *read_sweep(const char *text, void *field) {
-    assignment sweep = {.argument = text};
-    double count = 0;
-    if (!take_name(&text) || !take_number(&text, &sweep.low) || !take(&text, ":") ||
-        !take_number(&text, &sweep.high) || !take(&text, ":") || !take_number(&text, &count)) {
-        return "expected NAME=LO:HI:COUNT with finite numbers, such as k1=0.02:0.08:100";
-    }
-    sweep.spacing = take(&text, ":log") ? CRK_LOGARITHMIC : CRK_LINEAR;
-    if (*text != '\0') {
-        return "only ':log' may follow NAME=LO:HI:COUNT";
-    }
-    if (!is_count(count, largest_count)) {
-        return "COUNT in NAME=LO:HI:COUNT must be a whole number from 1 to 9e15";
-    }
-    sweep.count = (size_t)count;
-    return add_assignment(field, sweep);
 }
 
 static const char *read_times(const char *text, settings *given) {

@@ -15,9 +15,19 @@ flag_reader read_iteration;   /* crk_iteration */
 flag_reader read_driver;      /* crk_cuda_driver */
 flag_reader read_precision;   /* crk_precision */
 flag_reader read_emit;        /* crk_kernel_part */
-flag_reader read_set;         /* settings */
-flag_reader read_sweep;       /* settings */
 flag_reader read_save;        /* settings */
+
+/* Up to here every whole number is a double. */
+#define LARGEST_COUNT 0x1p53
+
+/* Moves `text` past `word` if it comes next. */
+bool take(const char **text, const char *word);
+
+/* Moves `text` past a finite decimal number and the spaces around it. */
+bool take_number(const char **text, double *value);
+
+bool is_number(const char *text, double *value);
+bool is_count(double value, double largest);
 
 /* As --precision spells it. */
 const char *precision_name(crk_precision precision);

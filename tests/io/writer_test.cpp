@@ -61,7 +61,7 @@ protected:
         results.values = doubles.data();
         results.values_single = singles.data();
         results.outcomes = &outcome;
-        const crk_chunk chunk = {sizeof chunk, member, 1, times, 2, &results};
+        const crk_chunk chunk = {sizeof chunk, member, 1, times, 2, &results, false};
         return crk_writer_write(writer, &chunk);
     }
 
