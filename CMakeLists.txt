@@ -36,6 +36,7 @@ pkg_check_modules(SLEEF REQUIRED IMPORTED_TARGET sleef)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+find_path(RANDOM123_HEADERS Random123/philox.h REQUIRED)
 set(dependencies PkgConfig::LAPACKE PkgConfig::SLEEF PkgConfig::XXHASH PkgConfig::JANSSON Threads::Threads
                  ${CMAKE_DL_LIBS} m)
 
@@ -53,6 +54,7 @@ file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.c)
 list(FILTER library_sources EXCLUDE REGEX "/src/cli/[^/]*$")
 add_library(contrakt_objects OBJECT ${library_sources} ${embedded_kernels})
 target_include_directories(contrakt_objects PRIVATE include src . ${PROJECT_BINARY_DIR}/generated)
+target_include_directories(contrakt_objects SYSTEM PRIVATE ${RANDOM123_HEADERS})
 target_link_libraries(contrakt_objects PRIVATE ${dependencies})
 
 add_library(contrakt_shared SHARED $<TARGET_OBJECTS:contrakt_objects>)

@@ -7,7 +7,11 @@ source "$(dirname "$0")/common.sh"
 # The Debian packages of a group.
 packages() {
     case $1 in
-    build) echo gcc libc6-dev make cmake pkg-config libsleef-dev libxxhash-dev libjansson-dev liblapacke-dev ;;
+    build)
+        echo gcc libc6-dev make cmake pkg-config libsleef-dev libxxhash-dev libjansson-dev \
+            liblapacke-dev librandom123-dev
+        ;;
+    fuzz) echo clang libclang-rt-dev llvm ;;
     test) echo g++ libgtest-dev libgmock-dev ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     bench) echo libgsl-dev xz-utils ;;
@@ -54,6 +58,9 @@ has() {
     libxxhash-dev) has_library libxxhash xxhash.h ;;
     libjansson-dev) has_library jansson jansson.h ;;
     liblapacke-dev) has_library lapacke lapacke.h ;;
+    librandom123-dev) has_header Random123/philox.h "${c_compiler[@]}" c ;;
+    libclang-rt-dev) compgen -G "$(clang -print-runtime-dir)/libclang_rt.fuzzer*" ;;
+    llvm) command -v llvm-cov && command -v llvm-profdata ;;
     libgsl-dev) has_library gsl gsl/gsl_odeiv2.h ;;
     libgtest-dev) pkg-config --exists gtest || has_header gtest/gtest.h "${cxx_compiler[@]}" c++ ;;
     libgmock-dev) pkg-config --exists gmock || has_header gmock/gmock.h "${cxx_compiler[@]}" c++ ;;

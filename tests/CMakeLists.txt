@@ -53,6 +53,9 @@ add_dependencies(cli_test contrakt gpusim)
 add_dependencies(solve_test gpusim)
 target_link_libraries(simulator_test PRIVATE gpusim)
 target_link_libraries(cuda_test PRIVATE gpusim)
+if(TARGET observe_test)
+  target_link_libraries(observe_test PRIVATE gpusim)
+endif()
 
 # The solver's suite once more, with the simulator in place of the machine's driver.
 # The staged driver is spared three tests that take it through millions of launches.

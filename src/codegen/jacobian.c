@@ -1,0 +1,113 @@
+#include "codegen/jacobian.h"
+
+#include "codegen/layers.h"
+
+static const crk_signature JACOBIAN = {.name = "jacobian",
+                                       .scope = CRK_SCOPE_STAGE,
+                                       .parameters =
+                                           CRK_STAGE_INPUTS "cell (*__restrict__ out)[STAGES]",
+                                       .arguments = CRK_STAGE_ARGUMENTS};
+static const crk_signature DIAGONAL = {.name = "diagonal",
+                                       .scope = CRK_SCOPE_STAGE,
+                                       .parameters = CRK_STAGE_INPUTS "cell *__restrict__ out",
+                                       .arguments = CRK_STAGE_ARGUMENTS};
+
+/* Whether a rate can be finite where its slope is not. */
+static bool has_steep_functions(const crk_graph *graph) {
+    for (crk_expr node = 0; node < graph->count; node++) {
+        const crk_node *at = &graph->nodes[node];
+        if ((at->uses & CRK_USES_STATE) &&
+            (at->op == CRK_OP_CALL ||
+             (at->op == CRK_OP_DIVIDE && graph->nodes[at->operands[1]].uses & CRK_USES_STATE))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void write_sparse_jacobian(crk_routine *routine, crk_destination target,
+                                  const crk_lu_plan *plan) {
+    crk_emitter *emitter = &routine->emitter;
+    const bool cleared = plan->entries > CRK_MOST_INLINED;
+    if (cleared) {
+        crk_open_loop(emitter, plan->entries);
+        CRK_LINE(emitter, "out[i][0] = ZERO;\n");
+        crk_close_block(emitter);
+    }
+    for (int32_t entry = 0; entry < plan->entries; entry++) {
+        if (plan->source[entry] >= 0) {
+            crk_routine_assign(routine, target, entry, plan->source[entry]);
+        } else if (!cleared) {
+            CRK_LINE(emitter, "out[%d][0] = ZERO;\n", entry);
+        }
+    }
+}
+
+void crk_open_columns(crk_routine *routine) {
+    crk_emitter *emitter = &routine->emitter;
+    crk_routine_want(routine, emitter->model->tangents, emitter->model->state_count);
+    routine->has_vectors = true;
+    CRK_LINE(emitter, "KEEP_LOOP\n");
+    CRK_LINE(emitter, "for (int column = 0; column < STATES; column++) {\n");
+    emitter->depth++;
+    crk_layers_write(emitter, true);
+}
+
+/* The plan is dense, in the order of the states, or diagonal. */
+static void write_network_jacobian(crk_routine *routine, const crk_lu_plan *plan) {
+    crk_emitter *emitter = &routine->emitter;
+    const int32_t states = (int32_t)emitter->model->state_count;
+    crk_open_columns(routine);
+    CRK_LINE(emitter, "cell *const tangent = v + %d;\n", crk_emitter_cells(emitter, states));
+    crk_routine_assign_all(routine, (crk_destination){"tangent", " = finite_or_zero(", ")"},
+                           emitter->model->tangents, (size_t)states);
+    if (plan->entries == states) {
+        CRK_LINE(emitter, "out[column][0] = tangent[column];\n");
+    } else {
+        crk_open_loop(emitter, states);
+        CRK_LINE(emitter, "out[i * STATES + column][0] = tangent[i];\n");
+        crk_close_block(emitter);
+    }
+    crk_close_block(emitter);
+}
+
+void crk_write_jacobian(crk_routine *routine, const crk_lu_plan *plan) {
+    const crk_model *model = routine->emitter.model;
+    const bool guard = has_steep_functions(&model->graph);
+    const crk_destination target = {"out",
+                                    guard ? "[0] = finite_or_zero(" : "[0] = ", guard ? ")" : ""};
+    if (model->has_vectors && model->diagonal != NULL &&
+        (size_t)plan->entries == model->state_count) {
+        crk_routine_write(routine, &JACOBIAN, target, model->diagonal, model->state_count);
+        return;
+    }
+    crk_routine_begin(routine, &JACOBIAN);
+    if (model->has_vectors && plan->entries > 0) {
+        write_network_jacobian(routine, plan);
+    } else {
+        write_sparse_jacobian(routine, target, plan);
+    }
+    crk_routine_end(routine);
+}
+
+bool crk_write_diagonal(crk_routine *routine, const crk_lu_plan *plan) {
+    const crk_destination target = CRK_PLAIN_OUT;
+    const crk_model *model = routine->emitter.model;
+    const size_t count = plan->entries > 0 && (!model->has_vectors || model->diagonal != NULL)
+                             ? model->state_count
+                             : 0;
+    if (model->has_vectors) {
+        crk_routine_write(routine, &DIAGONAL, target, model->diagonal, count);
+        return count > 0;
+    }
+    crk_routine_begin(routine, &DIAGONAL);
+    for (int32_t i = 0; i < (int32_t)count; i++) {
+        if (plan->source[plan->pivot[i]] >= 0) {
+            crk_routine_assign(routine, target, i, plan->source[plan->pivot[i]]);
+        } else {
+            CRK_LINE(&routine->emitter, "out[%d] = ZERO;\n", i);
+        }
+    }
+    crk_routine_end(routine);
+    return count > 0;
+}
