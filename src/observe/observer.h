@@ -1,0 +1,23 @@
+/* A subject on its stations. */
+#ifndef CRK_OBSERVE_OBSERVER_H
+#define CRK_OBSERVE_OBSERVER_H
+
+#include "base/text.h"
+#include "observe/station.h"
+
+struct crk_observer {
+    const crk_model *model;
+    crk_subject subject;
+    crk_precision precision;
+    size_t samples;
+    size_t memory;
+    CRK_LIST(crk_station *) stations; /* each with a solver of its own */
+    double compile_seconds;
+    crk_text description;
+
+    /* Of the last run's report. */
+    crk_text run_description;
+    double *worst_state; /* [states] */
+};
+
+#endif

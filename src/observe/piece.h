@@ -1,0 +1,26 @@
+/* Takes consecutive members through a station. */
+#ifndef CRK_OBSERVE_PIECE_H
+#define CRK_OBSERVE_PIECE_H
+
+#include "observe/station.h"
+
+typedef struct crk_piece {
+    crk_station *station;
+    const crk_members *members; /* of the whole run */
+    double *inputs;             /* [those that vary][the station's piece] */
+    crk_findings window;        /* of some of the times */
+} crk_piece;
+
+/* Also reserves the station. The caller frees the piece whatever the status. */
+crk_status crk_piece_start(crk_piece *piece, crk_station *station, const crk_members *members,
+                           crk_load load);
+
+/* Releases the station, and leaves the piece as {0}. */
+void crk_piece_free(crk_piece *piece);
+
+/* Observes `count` members from `first`, at the times that `run` lists, into `findings` from its
+ * row `row` on. */
+crk_status crk_piece_observe(crk_piece *piece, const crk_run_options *run, size_t first,
+                             size_t count, const crk_findings *findings, size_t row);
+
+#endif

@@ -1,0 +1,194 @@
+/* Shares the members out among an observer's stations, a chunk at a time. */
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "base/sized.h"
+#include "base/team.h"
+#include "observe/chunk.h"
+#include "observe/observer.h"
+#include "observe/piece.h"
+#include "observe/samples.h"
+#include "solve/members.h"
+#include "solve/solver.h"
+
+/* A chunk ends with stations idle, so where there are several it has a few pieces for each. */
+enum { PIECES_IN_A_CHUNK = 4 };
+
+typedef struct Worker {
+    crk_worker base;
+    struct Run *run;
+    crk_piece piece;
+} Worker;
+
+typedef struct Run {
+    crk_observer *observer;
+    const crk_members *members;
+    crk_observation_callback *sink;
+    void *context;
+
+    crk_plan plan;
+    Worker *workers;
+    int worker_count;
+    size_t capacity; /* of a chunk, in members */
+    crk_observed_chunk chunk;
+    crk_observation_report report;
+
+    /* The chunk in hand. */
+    size_t first;
+    size_t end;
+    atomic_size_t cursor;
+
+    pthread_t caller;
+    crk_watch watch;
+    atomic_size_t done;
+    atomic_bool cancelled;
+} Run;
+
+/* The progress callback of every station. Only the caller's thread asks the caller, and a member
+ * counts once it has been measured. */
+static bool is_wanted(void *context, size_t done, size_t total) {
+    (void)done;
+    (void)total;
+    Run *run = context;
+    if (pthread_equal(pthread_self(), run->caller) && !atomic_load(&run->cancelled) &&
+        crk_watch_poll(&run->watch, atomic_load(&run->done)) != CRK_OK) {
+        atomic_store(&run->cancelled, true);
+    }
+    return !atomic_load(&run->cancelled);
+}
+
+static crk_status observe_piece(crk_worker *base) {
+    Worker *worker = (Worker *)base;
+    Run *run = worker->run;
+    const size_t most = worker->piece.station->piece;
+    const size_t first = atomic_fetch_add(&run->cursor, most);
+    base->more = first < run->end;
+    if (!base->more) {
+        return CRK_OK;
+    }
+    const size_t count = run->end - first < most ? run->end - first : most;
+    CRK_TRY(crk_piece_observe(&worker->piece, &run->plan.options, first, count,
+                              &run->chunk.findings, first - run->first));
+    atomic_fetch_add(&run->done, count);
+    return CRK_OK;
+}
+
+static crk_status observe_all(Run *run) {
+    const size_t total = crk_members_count(run->members);
+    crk_watch watch = {.callback = is_wanted, .context = run};
+    for (run->first = 0; run->first < total; run->first = run->end) {
+        run->end = total - run->first < run->capacity ? total : run->first + run->capacity;
+        atomic_store(&run->cursor, run->first);
+        const double start = crk_clock_now();
+        CRK_TRY(crk_team_run(observe_piece, run->workers, sizeof *run->workers, run->worker_count,
+                             &watch));
+        const crk_observations seen = crk_observed_chunk_publish(&run->chunk, &run->plan.options,
+                                                                 run->first, run->end - run->first);
+        crk_observations_add_up(&seen, run->members->model->state_count, run->observer->worst_state,
+                                &run->report);
+        run->report.seconds += crk_clock_now() - start;
+        if (run->sink != NULL) {
+            CRK_TRY(run->sink(run->context, &seen));
+        }
+    }
+    return CRK_OK;
+}
+
+/* A station that lacks the memory is left out, unless all do. */
+static crk_status start_workers(Run *run) {
+    crk_observer *observer = run->observer;
+    const size_t stations = observer->stations.count;
+    const size_t total = crk_members_count(run->members);
+    const crk_load load = {.members = (total - 1) / stations + 1,
+                           .samples = run->plan.options.time_count,
+                           .memory = observer->memory};
+    run->workers = calloc(stations, sizeof *run->workers);
+    if (run->workers == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    for (size_t i = 0; i < stations && run->capacity < total; i++) {
+        Worker *worker = &run->workers[run->worker_count];
+        crk_station *station = observer->stations.items[i];
+        const crk_status status = crk_piece_start(&worker->piece, station, run->members, load);
+        if (status == CRK_OK) {
+            worker->run = run;
+            run->worker_count++;
+            run->capacity += station->piece;
+            run->report.device = run->worker_count > 1 ? "cuda" : station->solver->device->name;
+            continue;
+        }
+        crk_piece_free(&worker->piece);
+        if (status != CRK_ERROR_MEMORY || (i + 1 == stations && run->worker_count == 0)) {
+            return status;
+        }
+        crk_text_format(&observer->run_description, "; not on %s", crk_error_message());
+    }
+    run->capacity *= run->worker_count > 1 && run->capacity < total ? PIECES_IN_A_CHUNK : 1;
+    return crk_text_status(&observer->run_description);
+}
+
+static crk_status check_members(const crk_observer *observer, const crk_members *members) {
+    if (members->model != observer->model) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the members and the observer were made from different models");
+    }
+    for (size_t i = 0; i < members->varying_count; i++) {
+        if (members->varying[i].on_device) {
+            return CRK_FAIL(CRK_ERROR_INPUT,
+                            "the array for '%s' is on a GPU; to observe, give it on the host",
+                            members->varying[i].name);
+        }
+    }
+    return CRK_OK;
+}
+
+static crk_status plan_and_observe(Run *run, const crk_run_options *options,
+                                   crk_observation_report *report) {
+    crk_observer *observer = run->observer;
+    CRK_TRY(check_members(observer, run->members));
+    crk_observation_report checked = CRK_OBSERVATION_REPORT_INIT;
+    CRK_TRY(crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_observation_report, seconds),
+                           "CRK_OBSERVATION_REPORT_INIT"));
+    CRK_TRY(crk_samples_plan(observer->model, options, observer->precision, observer->samples,
+                             &run->plan));
+    run->watch = (crk_watch){.callback = run->plan.options.progress,
+                             .context = run->plan.options.progress_context,
+                             .total = crk_members_count(run->members)};
+    run->plan.options.progress = is_wanted;
+    run->plan.options.progress_context = run;
+
+    crk_text_free(&observer->run_description);
+    crk_text_add(&observer->run_description, crk_text_string(&observer->description));
+    CRK_TRY(start_workers(run));
+    CRK_TRY(crk_observed_chunk_make(&run->chunk, run->capacity, observer->model->state_count));
+    run->report.description = crk_text_string(&observer->run_description);
+    run->report.worst_state = observer->worst_state;
+    run->report.compile_seconds = observer->compile_seconds;
+    const crk_status status = observe_all(run);
+    crk_sized_write(report, &run->report);
+    return status;
+}
+
+crk_status crk_observer_run(crk_observer *observer, const crk_members *members,
+                            const crk_run_options *run, crk_observation_callback *sink,
+                            void *context, crk_observation_report *report) {
+    crk_members *one = NULL;
+    if (members == NULL) {
+        CRK_TRY(crk_members_create(observer->model, &one));
+    }
+    Run state = {.observer = observer,
+                 .members = members != NULL ? members : one,
+                 .sink = sink,
+                 .context = context,
+                 .report = CRK_OBSERVATION_REPORT_INIT,
+                 .caller = pthread_self()};
+    const crk_status status = plan_and_observe(&state, run, report);
+    for (int i = 0; i < state.worker_count; i++) {
+        crk_piece_free(&state.workers[i].piece);
+    }
+    free(state.workers);
+    crk_observed_chunk_free(&state.chunk);
+    crk_plan_free(&state.plan);
+    crk_members_free(one);
+    return status;
+}

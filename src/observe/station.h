@@ -1,0 +1,57 @@
+/* A station is the CPU or one GPU, with a solver. It takes a piece of the members at a time, and
+ * keeps their samples in its own memory. */
+#ifndef CRK_OBSERVE_STATION_H
+#define CRK_OBSERVE_STATION_H
+
+#include "base/clock.h"
+#include "observe/subject.h"
+
+/* Of some members, on the host. */
+typedef struct crk_findings {
+    crk_worst *worst;
+    double *states; /* [members][states] */
+    int32_t *outcomes;
+    double *reached;
+} crk_findings;
+
+/* The caller frees them whatever the status. Freeing leaves them as {0}. */
+crk_status crk_findings_make(crk_findings *findings, size_t members, size_t states);
+void crk_findings_free(crk_findings *findings);
+
+/* What a run asks of a station. */
+typedef struct crk_load {
+    size_t members; /* the most in a piece */
+    size_t samples; /* of each */
+    size_t memory;  /* 0: the station's default */
+} crk_load;
+
+/* The first member of each kind's own struct. */
+typedef struct crk_station {
+    /* Sets `piece` and `window`, and makes room for them. */
+    crk_status (*reserve)(struct crk_station *station, crk_load load);
+    /* Integrates the members, with up to `window` saved times, and measures every sample. */
+    crk_status (*examine)(struct crk_station *station, const crk_members *members,
+                          const crk_run_options *run, const crk_findings *findings);
+    /* Gives the room back. Neither of these sets a message. */
+    void (*release)(struct crk_station *station);
+    void (*free)(struct crk_station *station); /* but not the solver */
+    const crk_subject *subject;
+    crk_solver *solver;
+    size_t piece;  /* members */
+    size_t window; /* samples of each */
+    double compile_seconds;
+} crk_station;
+
+/* Sets the piece and the window that fit in `bytes`: one member and one sample at least. */
+void crk_station_fit(crk_station *station, crk_load load, size_t bytes);
+
+/* The solver is one for the subject's model. With 0 `threads` there is one for each core. */
+crk_status crk_cpu_station_open(const crk_subject *subject, crk_solver *solver, int threads,
+                                crk_station **station);
+
+/* The direction of a run whose ends are set. */
+static inline double crk_run_sign(const crk_run_options *run) {
+    return run->t1 < run->t0 ? -1 : 1;
+}
+
+#endif
