@@ -9,8 +9,16 @@ CRK_BEGIN_DECLARATIONS
 /* An integration method, which never changes after it is made. */
 typedef struct crk_method crk_method;
 
-/* NULL names the default. */
+/* The built-in methods' names, which are static; NULL past the last. */
+CRK_API const char *crk_method_name(size_t index);
+
+/* `name` is a built-in name or the path of a tableau file, then any options as :key=value. NULL
+ * names the default. The caller frees the method, which is NULL after a failure. */
 CRK_API crk_status crk_method_load(const char *name, crk_method **method);
+
+/* The same from the `length` bytes of a tableau file. `label`, which may be NULL, is its name. */
+CRK_API crk_status crk_method_parse(const char *text, size_t length, const char *label,
+                                    crk_method **method);
 
 CRK_API void crk_method_free(crk_method *method);
 

@@ -19,6 +19,26 @@ crk_matrix crk_matrix_product(const crk_matrix *a, const crk_matrix *b) {
     return product;
 }
 
+void crk_matrix_apply(const crk_matrix *matrix, const long double *vector, long double *product) {
+    for (int i = 0; i < matrix->size; i++) {
+        product[i] = crk_vector_dot(matrix->at[i], vector, matrix->size);
+    }
+}
+
+long double crk_vector_dot(const long double *a, const long double *b, int size) {
+    long double sum = 0;
+    for (int i = 0; i < size; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+void crk_vector_fill(long double *vector, long double value, int size) {
+    for (int i = 0; i < size; i++) {
+        vector[i] = value;
+    }
+}
+
 static void swap_rows(crk_matrix *matrix, int a, int b) {
     for (int j = 0; j < matrix->size; j++) {
         const long double held = matrix->at[a][j];

@@ -14,6 +14,12 @@ typedef struct crk_matrix {
 
 crk_matrix crk_matrix_product(const crk_matrix *a, const crk_matrix *b);
 
+/* `product` must not be `vector`. */
+void crk_matrix_apply(const crk_matrix *matrix, const long double *vector, long double *product);
+
+long double crk_vector_dot(const long double *a, const long double *b, int size);
+void crk_vector_fill(long double *vector, long double value, int size);
+
 /* False if the matrix is singular. */
 bool crk_matrix_invert(const crk_matrix *matrix, crk_matrix *inverse);
 

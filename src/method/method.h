@@ -2,6 +2,7 @@
 #ifndef CRK_METHOD_METHOD_H
 #define CRK_METHOD_METHOD_H
 
+#include "base/text.h"
 #include "contrakt/method.h"
 #include "method/pair.h"
 #include "method/tableau.h"
@@ -39,11 +40,30 @@ struct crk_method {
     bool switches;             /* from the pair to the tableau, when a member turns stiff */
     crk_extension extension;   /* only if it is split */
     crk_relaxation relaxation; /* the same */
-    const char *warning;       /* for whoever runs it; static, or NULL */
+    const char *warning;       /* for whoever runs it; lives as long as the method, or NULL */
+
+    bool order_is_exact; /* else it may be higher */
+    long double defect;  /* the largest residual of the conditions up to that order */
+    bool has_embedded;   /* a second row of weights for `tableau` */
+    long double embedded[CRK_MAX_STAGES];
+    int embedded_order;
+    const char *summary; /* static */
+    crk_text warnings;   /* behind `warning` */
 };
 
 /* The extension of the highest order, up to `most` (at least 1), that the stages allow. Its degree
  * is that order. For a collocation method it is the collocation polynomial. */
 crk_status crk_extension_find(const crk_tableau *tableau, int most, crk_extension *extension);
+
+/* The weights b_j(theta) of the first `stages` stages. */
+void crk_extension_at(const crk_extension *extension, int stages, long double theta,
+                      long double *weights);
+
+/* Row i holds the weights at the node c_i: how a stage of a split method sees the other states. */
+crk_matrix crk_extension_at_nodes(const crk_extension *extension, const crk_tableau *tableau);
+
+/* Adds a sentence to the method's warning. */
+void crk_method_warn(crk_method *method, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
 #endif

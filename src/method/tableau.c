@@ -1,6 +1,41 @@
 #include "method/tableau.h"
 
-#include <string.h>
+static bool is_zero_from(const crk_matrix *A, int diagonal) {
+    for (int i = 0; i < A->size; i++) {
+        for (int j = i + diagonal; j < A->size; j++) {
+            if (A->at[i][j] != 0) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+bool crk_tableau_is_triangular(const crk_tableau *tableau) {
+    return is_zero_from(&tableau->A, 1);
+}
+
+bool crk_tableau_is_explicit(const crk_tableau *tableau) {
+    return is_zero_from(&tableau->A, 0);
+}
+
+long double crk_tableau_row_sum(const crk_tableau *tableau, int row) {
+    long double sum = 0;
+    for (int j = 0; j < tableau->A.size; j++) {
+        sum += tableau->A.at[row][j];
+    }
+    return fabsl(sum) < CRK_ROUNDING ? 0 : fabsl(sum - 1) < CRK_ROUNDING ? 1 : sum;
+}
+
+int crk_tableau_stage_outside(const crk_tableau *tableau) {
+    const long double margin = 1e-6L; /* for the sums of short decimals */
+    for (int i = 0; i < tableau->A.size; i++) {
+        if (tableau->c[i] < -margin || tableau->c[i] > 1 + margin) {
+            return i;
+        }
+    }
+    return -1;
+}
 
 crk_matrix crk_tableau_powers(const crk_tableau *tableau, long double shift) {
     crk_matrix powers = {.size = tableau->A.size};
@@ -14,33 +49,4 @@ crk_matrix crk_tableau_powers(const crk_tableau *tableau, long double shift) {
         }
     }
     return powers;
-}
-
-/* A and b integrate every polynomial of a degree below the number of stages exactly. */
-static void collocate(crk_tableau *tableau) {
-    const int stages = tableau->A.size;
-    crk_matrix slopes = {.size = stages};
-    for (int i = 0; i < stages; i++) {
-        long double power = 1;
-        for (int k = 0; k < stages; k++) {
-            slopes.at[i][k] = (k + 1) * power;
-            power *= tableau->c[i];
-        }
-    }
-    crk_matrix coefficients;
-    (void)crk_matrix_invert(&slopes, &coefficients); /* the nodes are distinct */
-    const crk_matrix rises = crk_tableau_powers(tableau, 0);
-    tableau->A = crk_matrix_product(&rises, &coefficients);
-    for (int j = 0; j < stages; j++) {
-        for (int k = 0; k < stages; k++) {
-            tableau->b[j] += coefficients.at[k][j];
-        }
-    }
-}
-
-crk_tableau crk_tableau_collocate(const char *name, int stages, const long double *nodes) {
-    crk_tableau tableau = {.name = name, .A.size = stages};
-    memcpy(tableau.c, nodes, (size_t)stages * sizeof *nodes);
-    collocate(&tableau);
-    return tableau;
 }
