@@ -27,6 +27,14 @@ CRK_API crk_status crk_writer_commit(crk_writer *writer);
 /* Discards a file that was not committed. */
 CRK_API void crk_writer_free(crk_writer *writer);
 
+/* Room for the cell of a text of `length` bytes. */
+#define CRK_CELL_BYTES(length) (2 * (length) + 4)
+
+/* Writes UTF-8 `text` as a cell of a CSV file, and a NUL, and gives the cell's length. It is quoted
+ * if need be, and gets an apostrophe in front if a spreadsheet would take it for a formula.
+ * Thread-safe. */
+CRK_API size_t crk_csv_cell(const char *text, char *cell);
+
 CRK_END_DECLARATIONS
 
 #endif

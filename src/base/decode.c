@@ -1,14 +1,11 @@
-/* crk_file_decode: the encodings and line ends in which editors and spreadsheets save text. */
+#include "base/decode.h"
+
 #include <errno.h>
-#include <iconv.h>
 #include <string.h>
 
 #include "base/error.h"
-#include "base/file.h"
 
-enum { BLOCK_BYTES = 4096, SAMPLE_BYTES = 4096, CONTROL_Z = 0x1a };
-
-static const char utf8_mark[] = "\xef\xbb\xbf";
+enum { BLOCK_BYTES = 4096, SAMPLE_BYTES = 4096, LONGEST_CHARACTER = 8 };
 
 typedef struct encoding {
     const char *name;
@@ -59,130 +56,134 @@ static const char *wide_encoding(const crk_text *bytes) {
     return NULL;
 }
 
-static bool is_ascii(const crk_text *bytes) {
-    unsigned char seen = 0;
-    for (size_t i = 0; i < bytes->length; i++) {
-        seen |= (unsigned char)bytes->bytes[i];
+static crk_status refuse_known_binary(const crk_stream *stream) {
+    static const struct {
+        const char *magic;
+        const char *fault;
+    } kinds[] = {
+        {"PK\3\4", "this is a workbook, document or archive, not a text file; save its contents "
+                   "as plain text or CSV"},
+        {"\xd0\xcf\x11\xe0", "this is a workbook or document, not a text file; save its contents "
+                             "as plain text or CSV"},
+        {"\x1f\x8b", "the file is compressed; unpack it with gunzip"},
+    };
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
+        if (begins_with(&stream->bytes, kinds[i].magic, strlen(kinds[i].magic))) {
+            return CRK_FAIL(CRK_ERROR_INPUT, "%s: %s", stream->label, kinds[i].fault);
+        }
     }
-    return seen < 0x80;
+    return CRK_OK;
 }
 
-static bool is_open(iconv_t converter) {
-    return (intptr_t)converter != -1;
+/* NULL if the system has none. A suffix such as //IGNORE would make it drop characters. */
+static iconv_t open_converter(const char *name) {
+    if (name[0] == '\0' || strchr(name, '/') != NULL) {
+        return NULL;
+    }
+    iconv_t converter = iconv_open("UTF-8", name);
+    return (intptr_t)converter != -1 ? converter : NULL;
 }
 
-/* Appends as much as is valid, and gives the number of bytes that this took. */
-static size_t convert_valid(iconv_t converter, char *in, size_t length, crk_text *out) {
+crk_status crk_decoder_start(crk_decoder *decoder, const crk_stream *stream, const char *given) {
+    *decoder = (crk_decoder){.name = wide_encoding(&stream->bytes)};
+    CRK_TRY(refuse_known_binary(stream));
+    if (decoder->name == NULL && !begins_with(&stream->bytes, "\xef\xbb\xbf", 3)) {
+        decoder->name = given;
+    }
+    if (decoder->name != NULL && (decoder->converter = open_converter(decoder->name)) == NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "%s: this system knows no encoding '%.60s'; 'iconv -l' lists them, such "
+                        "as cp1250, cp1251, gbk and cp932",
+                        stream->label, decoder->name);
+    }
+    return CRK_OK;
+}
+
+/* Appends as much as is valid, and gives the number of bytes that this took. Without `in`, appends
+ * what the converter has held back in case an accent followed. */
+static size_t convert_valid(iconv_t converter, const char *in, size_t length, crk_text *out) {
+    char *next = (char *)in; /* iconv only reads it */
     size_t left = length;
     bool more = true;
     while (more) {
         char block[BLOCK_BYTES];
         char *end = block;
         size_t room = sizeof block;
-        more = iconv(converter, &in, &left, &end, &room) == (size_t)-1 && errno == E2BIG;
+        more = iconv(converter, &next, &left, &end, &room) == (size_t)-1 && errno == E2BIG;
         crk_text_append(out, block, sizeof block - room);
     }
     return length - left;
 }
 
-/* Goes on from `done`, where the first byte that is not UTF-8 stands. */
-static void convert_mixed(iconv_t utf8, const crk_text *bytes, size_t done, crk_text *out) {
-    iconv_t legacy = iconv_open("UTF-8", "WINDOWS-1252");
-    while (done < bytes->length) {
-        if (!is_open(legacy) || convert_valid(legacy, bytes->bytes + done, 1, out) == 0) {
-            crk_text_add(out, "\xef\xbf\xbd"); /* the replacement character */
-        }
-        done++;
-        /* iconv works ahead, so a long input would be converted again after each bad byte. */
-        size_t taken = 0;
-        do {
-            const size_t left = bytes->length - done;
-            taken = convert_valid(utf8, bytes->bytes + done, left < 64 ? left : 64, out);
-            done += taken;
-        } while (taken > 0);
+crk_status crk_decoder_run(crk_decoder *decoder, crk_stream *stream, crk_text *out) {
+    crk_text *in = &stream->bytes;
+    size_t taken = in->length;
+    if (decoder->converter == NULL) {
+        crk_text_append(out, in->bytes, taken);
+    } else {
+        taken = convert_valid(decoder->converter, crk_text_string(in), in->length, out);
     }
-    if (is_open(legacy)) {
-        (void)iconv_close(legacy);
-    }
-}
-
-static crk_status convert(const char *label, const char *wide, crk_text *bytes) {
-    const char *name = wide != NULL ? wide : "UTF-8";
-    iconv_t converter = iconv_open("UTF-8", name);
-    if (!is_open(converter)) {
-        return CRK_FAIL(CRK_ERROR_FILE, "%s: this system cannot decode %s; save the file as ASCII",
-                        label, name);
-    }
-    crk_text out = {0};
-    const size_t done = convert_valid(converter, bytes->bytes, bytes->length, &out);
-    const bool damaged = wide != NULL && done < bytes->length;
-    if (wide == NULL && done < bytes->length) {
-        convert_mixed(converter, bytes, done, &out);
-    }
-    (void)iconv_close(converter);
-    crk_text_free(bytes);
-    *bytes = out;
-    if (damaged) {
+    crk_bytes_drop(in, taken);
+    decoder->done += taken;
+    if (in->length > (stream->ended ? 0 : LONGEST_CHARACTER)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s: the file begins as %s text, but is binary, damaged or cut off at "
                         "byte %zu; save it as UTF-8",
-                        label, name, done + 1);
+                        stream->label, decoder->name, decoder->done + 1);
     }
-    return crk_text_status(bytes);
+    if (stream->ended && decoder->converter != NULL) {
+        (void)convert_valid(decoder->converter, NULL, 0, out);
+    }
+    return crk_text_status(out);
 }
 
-static crk_status refuse_binary(const char *label, const crk_text *bytes) {
-    if (begins_with(bytes, "PK\3\4", 4) || begins_with(bytes, "\xd0\xcf\x11\xe0", 4)) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s: this is a workbook, document or archive, not a text file; save its "
-                        "contents as plain text or CSV",
-                        label);
-    }
-    if (begins_with(bytes, "\x1f\x8b", 2)) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "%s: the file is compressed; unpack it with gunzip",
-                        label);
-    }
-    if (memchr(bytes->bytes, 0, bytes->length) != NULL) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s: this is a binary file (it holds NUL bytes), not a text file", label);
-    }
-    return CRK_OK;
-}
-
-static void tidy(crk_text *text) {
-    const char *in = text->bytes;
-    const char *end = in + text->length;
-    char *out = text->bytes;
-    while (strncmp(in, utf8_mark, sizeof utf8_mark - 1) == 0) {
-        in += sizeof utf8_mark - 1;
-    }
-    for (const char *last = end; last > in && strchr("\r\n\x1a", last[-1]) != NULL; last--) {
-        end = last[-1] == CONTROL_Z ? last - 1 : end;
-    }
-    while (in < end) {
-        if (*in != '\r') {
-            *out++ = *in++;
-            continue;
+/* The length of the well-formed character that begins with a byte past ASCII, or 0 (RFC 3629). */
+static size_t character_length(const unsigned char *bytes, size_t left) {
+    const unsigned lead = bytes[0];
+    const size_t length = lead < 0xc2 ? 0 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : lead < 0xf5 ? 4 : 0;
+    unsigned least = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
+    unsigned most = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
+    for (size_t i = 1; i < length; i++) {
+        if (i == left || bytes[i] < least || bytes[i] > most) {
+            return 0;
         }
-        /* CR CR LF is what a CR LF becomes when Windows writes it as text. */
-        in += strncmp(in, "\r\r\n", 3) == 0 ? 3 : strncmp(in, "\r\n", 2) == 0 ? 2 : 1;
-        *out++ = '\n';
+        least = 0x80;
+        most = 0xbf;
     }
-    *out = '\0';
-    text->length = (size_t)(out - text->bytes);
+    return length;
 }
 
-crk_status crk_file_decode(const char *label, crk_text *bytes) {
-    crk_text_add(bytes, "");
-    CRK_TRY(crk_text_status(bytes));
-    const char *wide = wide_encoding(bytes);
-    if (wide != NULL) {
-        CRK_TRY(convert(label, wide, bytes));
+size_t crk_utf8_valid(const char *text, size_t length) {
+    const unsigned char *bytes = (const unsigned char *)text;
+    size_t done = 0;
+    for (size_t step = 1; done < length && step > 0; done += step) {
+        step = bytes[done] < 0x80 ? 1 : character_length(bytes + done, length - done);
     }
-    CRK_TRY(refuse_binary(label, bytes));
-    if (wide == NULL && !is_ascii(bytes)) {
-        CRK_TRY(convert(label, NULL, bytes));
+    return done;
+}
+
+crk_status crk_decoder_repair(crk_decoder *decoder, const char *text, size_t length,
+                              crk_text *out) {
+    if (decoder->legacy == NULL) {
+        decoder->legacy = open_converter("WINDOWS-1252");
     }
-    tidy(bytes);
-    return CRK_OK;
+    for (size_t done = 0; done < length; done++) {
+        const size_t valid = crk_utf8_valid(text + done, length - done);
+        crk_text_append(out, text + done, valid);
+        done += valid;
+        if (done < length &&
+            (decoder->legacy == NULL || convert_valid(decoder->legacy, text + done, 1, out) == 0)) {
+            crk_text_add(out, "\xef\xbf\xbd"); /* the replacement character */
+        }
+    }
+    return crk_text_status(out);
+}
+
+void crk_decoder_free(crk_decoder *decoder) {
+    if (decoder->converter != NULL) {
+        (void)iconv_close(decoder->converter);
+    }
+    if (decoder->legacy != NULL) {
+        (void)iconv_close(decoder->legacy);
+    }
 }

@@ -4,22 +4,28 @@
 
 #include "contrakt.h"
 
-/* A --sweep, or a --set of the value `low` if `count` is 0. */
+typedef enum assignment_kind { ASSIGNS_VALUE, ASSIGNS_SWEEP, ASSIGNS_SAMPLE } assignment_kind;
+
 typedef struct assignment {
+    assignment_kind kind;
     const char *argument; /* as typed */
     char *name;
-    double low;
-    double high;
-    size_t count;
+    double first; /* the value, the low end, or a distribution's first parameter */
+    double second;
+    size_t count; /* of a sweep */
     crk_spacing spacing;
+    crk_distribution distribution;
 } assignment;
 
 /* All zeros is one member with the model's values. */
 typedef struct member_settings {
     const char *table;
-    const char *columns;
-    assignment *assignments; /* in the order given */
+    crk_table_options reading; /* without its size */
+    assignment *assignments;   /* in the order given */
     size_t assignment_count;
+    int64_t draws;
+    uint64_t seed;
+    bool seeded;
 } member_settings;
 
 void member_settings_free(member_settings *given);

@@ -29,12 +29,25 @@ static void copy_with_plain_minus(crk_slice text, char *out) {
     *out = '\0';
 }
 
+/* Such as 1,234,567 or 1.234,5 or 1 000. `rest` follows the first digits. */
+static bool has_groups(const char *rest) {
+    static const char *const marks[] = {",", ".", " ", "'", "_", "\u00a0", "\u202f", "\u2019"};
+    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
+        const size_t length = strlen(marks[i]);
+        if (strncmp(rest, marks[i], length) == 0 && count_digits(rest + length) == 3) {
+            const char next = rest[length + 3];
+            return next == '\0' || next == '.' || next == ',' || next == marks[i][0];
+        }
+    }
+    return false;
+}
+
 const char *crk_cell_read(crk_slice text, crk_cell *cell) {
     *cell = (crk_cell){0};
     if (text.length > LONGEST_NUMBER) {
         return "is longer than the limit of 400 characters for a number";
     }
-    char plain[LONGEST_NUMBER + 1] = "";
+    char plain[LONGEST_NUMBER + 1];
     copy_with_plain_minus(text, plain);
     char *digits = plain + (plain[0] == '-' || plain[0] == '+');
     const size_t whole = count_digits(digits);
@@ -56,7 +69,9 @@ const char *crk_cell_read(crk_slice text, crk_cell *cell) {
     const char *end = NULL;
     cell->value = crk_number_parse(plain, &end);
     if (end == plain || *end != '\0' || (unsigned char)plain[0] < ' ') {
-        return not_a_number;
+        return whole > 0 && whole <= 3 && has_groups(digits + whole)
+                   ? "has thousands separators; save the numbers without them"
+                   : not_a_number;
     }
     if (isinf(cell->value) && rest > digits) {
         return "is beyond the largest number, 1.8e308";

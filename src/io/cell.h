@@ -2,7 +2,7 @@
 #ifndef CRK_IO_CELL_H
 #define CRK_IO_CELL_H
 
-#include "io/columns.h"
+#include "io/slice.h"
 
 typedef struct crk_cell {
     double value;

@@ -1,31 +1,69 @@
-/* What the readers of member tables share: binding columns to a model's inputs. */
+/* The columns of a file, and what each is for. */
 #ifndef CRK_IO_COLUMNS_H
 #define CRK_IO_COLUMNS_H
 
-#include "io/table.h"
+#include "io/slice.h"
 
-/* A piece of a longer text. */
-typedef struct crk_slice {
-    const char *start;
-    size_t length;
-} crk_slice;
+enum { CRK_MAX_COLUMNS = 1000000 };
 
-/* Without the spaces, tabs and no-break spaces at its ends. */
-crk_slice crk_slice_trim(crk_slice slice);
+typedef enum crk_purpose {
+    CRK_FOR_NOTHING,
+    CRK_FOR_NUMBERS,
+    CRK_FOR_IDS,
+    CRK_FOR_INDEX, /* a data frame's row numbers */
+    CRK_FOR_SPACE  /* it has no name, and so must be empty */
+} crk_purpose;
 
-/* For messages: the start of a user's text, without control characters. crk_slice_show(s).text
- * lives to the end of the full expression. */
-typedef struct crk_excerpt {
-    char text[64];
-} crk_excerpt;
+typedef struct crk_column {
+    size_t name; /* its place in `names` */
+    crk_purpose purpose;
+} crk_column;
 
-crk_excerpt crk_slice_show(crk_slice slice);
+typedef struct crk_columns crk_columns;
 
-/* Appends the column called `name` to a table whose `inputs` has room for all of the model's. The
- * message of a failure has no place, which the caller puts before it. */
-crk_status crk_columns_add(crk_table *table, const crk_model *model, crk_slice name);
+/* What a file's reader wants of its columns. */
+typedef struct crk_binder {
+    /* Whether `name` is that of a wanted column of numbers. */
+    bool (*knows)(const crk_columns *columns, crk_slice name);
+    /* Sets the purposes. The message of a failure has no place: it is the column `faulty`. */
+    crk_status (*bind)(crk_columns *columns, size_t *faulty);
+    /* Columns can be wanted by their position, so a header is optional and may hold any names. */
+    bool by_position;
+} crk_binder;
 
-/* The name of a column as the model spells it. */
-const char *crk_columns_name(const crk_table *table, const crk_model *model, size_t column);
+struct crk_columns {
+    const crk_binder *binder;
+    void *context; /* the binder's */
+    crk_column *items;
+    size_t count;
+    size_t capacity;
+    crk_text names; /* each with its NUL */
+    bool named;     /* if not, all names are empty */
+    bool given;     /* the names are the user's, for a file without any */
+};
+
+void crk_columns_clear(crk_columns *columns);
+
+crk_status crk_columns_add(crk_columns *columns, crk_slice name);
+
+/* Makes them `count` columns without names, and binds them. */
+crk_status crk_columns_bind_unnamed(crk_columns *columns, size_t count);
+
+const char *crk_columns_name(const crk_columns *columns, size_t column);
+
+/* For messages: the name in quotes, or else the number from 1. */
+typedef struct crk_heading {
+    char text[sizeof(crk_excerpt) + 2];
+} crk_heading;
+
+crk_heading crk_columns_show(const crk_columns *columns, size_t column);
+
+/* How many have this purpose. */
+size_t crk_columns_count(const crk_columns *columns, crk_purpose purpose);
+
+/* Whether pandas or R would have given a data frame's index this name and place. */
+bool crk_columns_is_index(const crk_columns *columns, size_t column);
+
+void crk_columns_free(crk_columns *columns);
 
 #endif

@@ -1,278 +1,306 @@
+/* The rows of a CSV file. */
 #include "io/csv.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-#include "base/error.h"
-#include "base/text.h"
 #include "io/cell.h"
 
+/* The first number with some decimal mark. */
+typedef struct witness {
+    crk_position position; /* line 0 if there is none */
+    size_t column;
+    crk_excerpt shown;
+} witness;
+
 typedef struct reader {
-    const char *path;
-    const char *text;
-    const crk_model *model;
+    crk_lines lines;
+    crk_record record;
+    crk_columns *columns;
     crk_table *table;
-    bool has_header;
-    char separator;
-    crk_text values;
-    /* The first cells with each decimal mark, and whether any mark cannot separate thousands. */
-    crk_slice first_point;
-    crk_slice first_comma;
-    bool mark_is_certain;
+    size_t unheaded; /* 1 if each row begins with an index for which the header has no cell */
+    double *values;  /* [table->columns]: of one row */
+    crk_text id;
+    crk_position total; /* of the last id, if that is a word for a sum; else line 0 */
+    witness first_point;
+    witness first_comma;
+    bool mark_is_certain; /* some mark cannot separate thousands */
 } reader;
 
-/* What is left of a line. `at` is NULL after the last cell. */
-typedef struct cursor {
-    const char *at;
-    const char *end;
-} cursor;
-
-static size_t line_number(const reader *csv, const char *place) {
-    size_t line = 1;
-    for (const char *at = csv->text; at < place; at++) {
-        line += *at == '\n';
-    }
-    return line;
+static crk_slice cell_of(const reader *csv, size_t column) {
+    return crk_record_get(&csv->record, csv->unheaded + column);
 }
 
-/* Puts file:line:column before the message. */
-static void locate(const reader *csv, const char *place) {
-    size_t column = 1;
-    for (const char *at = place; at > csv->text && at[-1] != '\n'; at--) {
-        column += (at[-1] & 0xc0) != 0x80;
-    }
-    crk_error_set("%s:%zu:%zu: %s", csv->path, line_number(csv, place), column,
-                  crk_error_message());
+static size_t start_of(const reader *csv, size_t column) {
+    return csv->record.cells[csv->unheaded + column].start;
 }
 
-#define FAIL_AT(csv, place, ...) (crk_error_set(__VA_ARGS__), locate(csv, place), CRK_ERROR_INPUT)
-
-static crk_slice between(const char *start, const char *end) {
-    return crk_slice_trim((crk_slice){start, (size_t)(end - start)});
-}
-
-static const char *find(const char *start, const char *end, char wanted) {
-    const char *found = memchr(start, wanted, (size_t)(end - start));
-    return found != NULL ? found : end;
-}
-
-static bool has_any(crk_slice slice, const char *characters) {
-    for (; *characters != '\0'; characters++) {
-        if (memchr(slice.start, *characters, slice.length) != NULL) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Spreadsheets save an empty row as separators. A lone "" is a missing value, as pandas has it. */
-static bool is_blank(cursor line) {
-    const crk_slice content = between(line.at, line.end);
-    return content.length == 0 ||
-           (strspn(content.start, ",;\t \"") >= content.length && has_any(content, ",;\t"));
-}
-
-/* Finds the next line that is not blank, and moves `rest` past it. */
-static bool next_line(const char **rest, cursor *line) {
-    while (**rest != '\0') {
-        *line = (cursor){*rest, strchrnul(*rest, '\n')};
-        *rest = line->end + (*line->end == '\n');
-        if (!is_blank(*line)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static crk_status next_cell(const reader *csv, cursor *line, crk_slice *cell) {
-    const char *end = find(line->at, line->end, csv->separator);
-    *cell = between(line->at, end);
-    if (cell->length > 0 && cell->start[0] == '"') {
-        const char *open = cell->start;
-        const char *close = find(open + 1, line->end, '"');
-        while (close < line->end && close[1] == '"') {
-            close = find(close + 2, line->end, '"');
-        }
-        if (close == line->end) {
-            return FAIL_AT(csv, open, "this quote is not closed on its line");
-        }
-        end = find(close, line->end, csv->separator);
-        if (between(close + 1, end).length > 0) {
-            return FAIL_AT(csv, close + 1,
-                           "text follows the closing quote; is a separator missing?");
-        }
-        *cell = between(open + 1, close);
-    }
-    line->at = end < line->end ? end + 1 : NULL;
-    return CRK_OK;
-}
-
-/* Excel's first line "sep=;", or 0. */
-static char declared_separator(cursor line) {
-    const char *at = line.at + (*line.at == '"');
-    const bool declared = strncmp(at, "sep=", 4) == 0 || strncmp(at, "SEP=", 4) == 0;
-    return (char)(declared && at + 4 < line.end ? at[4] : 0);
-}
-
-/* A comma may be a decimal mark and a tab may pad a comma, so a semicolon counts most. */
-static char guess_separator(cursor line) {
-    const crk_slice content = between(line.at, line.end);
-    if (has_any(content, ";")) {
-        return ';';
-    }
-    for (size_t i = 1; i < content.length; i++) {
-        const char *at = content.start + i;
-        if (strchr(",\t ", at[-1]) == NULL) {
-            const size_t gap = strspn(at, "\t ");
-            if (memchr(at, '\t', gap) != NULL && at[gap] != ',') {
-                return '\t';
-            }
-        }
-    }
-    return ',';
-}
-
-static crk_status refuse_name(const reader *csv, crk_slice name) {
-    crk_cell number;
-    if (csv->table->columns == 0 && crk_cell_read(name, &number) == NULL) {
-        return FAIL_AT(csv, name.start,
-                       "the first row holds numbers, not names; add a header row, or name the "
-                       "columns with --columns");
-    }
-    if (csv->table->columns == 0 && has_any(name, " |:`")) {
-        return FAIL_AT(csv, name.start,
-                       "'%s' is not the name of a parameter or state; the first row must be the "
-                       "header, with commas, semicolons or tabs between the names",
-                       crk_slice_show(name).text);
-    }
-    return FAIL_AT(csv, name.start, "%s", crk_error_message());
-}
-
-static crk_status read_header(const reader *csv, cursor line) {
-    /* numpy.savetxt writes its header as a comment. */
-    line.at += *line.at == '#';
-    while (line.at != NULL) {
-        const cursor rest = line;
-        crk_slice name;
-        CRK_TRY(next_cell(csv, &line, &name));
-        if (name.length == 0 && csv->table->columns > 0 && (line.at == NULL || is_blank(rest))) {
-            break;
-        }
-        const crk_status status = crk_columns_add(csv->table, csv->model, name);
-        if (status != CRK_OK) {
-            return status == CRK_ERROR_INPUT ? refuse_name(csv, name) : status;
-        }
-    }
-    return CRK_OK;
-}
-
-static crk_status read_value(reader *csv, crk_slice text, size_t column) {
+/* `fault` is the rest of a sentence about the cell. */
+static crk_status refuse(const reader *csv, size_t column, const char *fault) {
+    const crk_slice text = cell_of(csv, column);
+    const crk_heading heading = crk_columns_show(csv->columns, column);
     if (text.length == 0) {
-        return FAIL_AT(csv, text.start, "the cell for '%s' is empty; fill it in or remove the row",
-                       crk_columns_name(csv->table, csv->model, column));
+        return CRK_FAIL_IN(&csv->record, start_of(csv, column),
+                           "the cell in column %s is empty; fill it in or remove the row",
+                           heading.text);
     }
+    return CRK_FAIL_IN(&csv->record, start_of(csv, column), "'%s' in column %s %s",
+                       crk_slice_show(text).text, heading.text, fault);
+}
+
+static crk_status read_number(reader *csv, size_t column, double *value) {
     crk_cell cell;
-    const char *fault = crk_cell_read(text, &cell);
-    if (fault != NULL && !csv->has_header && csv->values.length == 0) {
-        fault = "is not a number; --columns is for a file without a header row";
-    }
+    const char *fault = crk_cell_read(cell_of(csv, column), &cell);
     if (fault != NULL) {
-        return FAIL_AT(csv, text.start, "'%s' in the column for '%s' %s", crk_slice_show(text).text,
-                       crk_columns_name(csv->table, csv->model, column), fault);
+        const bool may_be_header = csv->columns->given && csv->table->rows == 0 &&
+                                   csv->columns->binder->knows(csv->columns, cell_of(csv, column));
+        return refuse(csv, column,
+                      may_be_header
+                          ? "is not a number; --columns is for a file without a header row"
+                          : fault);
     }
-    if (cell.mark != 0) {
-        crk_slice *first = cell.mark == '.' ? &csv->first_point : &csv->first_comma;
-        *first = first->start != NULL ? *first : text;
-        csv->mark_is_certain = csv->mark_is_certain || !cell.may_group;
+    *value = cell.value;
+    witness *first = cell.mark == '.' ? &csv->first_point : &csv->first_comma;
+    if (cell.mark != 0 && first->position.line == 0) {
+        *first = (witness){crk_record_position(&csv->record, start_of(csv, column)), column,
+                           crk_slice_show(cell_of(csv, column))};
     }
-    crk_text_append(&csv->values, &cell.value, sizeof cell.value);
+    csv->mark_is_certain = csv->mark_is_certain || (cell.mark != 0 && !cell.may_group);
     return CRK_OK;
 }
 
-static crk_status read_row(reader *csv, cursor line) {
-    const size_t columns = csv->table->columns;
-    const char *source = csv->has_header ? "the header" : "--columns";
-    size_t count = 0;
-    for (; line.at != NULL; count++) {
-        crk_slice cell;
-        CRK_TRY(next_cell(csv, &line, &cell));
-        if (count < columns) {
-            CRK_TRY(read_value(csv, cell, count));
-        } else if (cell.length > 0) {
-            return FAIL_AT(csv, cell.start, "the row has more cells than the %zu that %s names%s",
-                           columns, source,
-                           csv->separator == ','
-                               ? "; decimal commas need semicolons between the cells, or a first "
-                                 "line 'sep=;' above a single column"
-                               : "");
+/* Text in another code page, read as Windows-1252, comes out as symbols or as runs of accented
+ * letters. In UTF-8, those letters begin with the byte C3. */
+static bool looks_western(crk_slice text) {
+    static const char others[] = "\u00a0°µ²–—‘’“”€ŠšŽžŒœ";
+    size_t run = 0;
+    for (size_t i = 0; i < text.length;) {
+        const unsigned char lead = (unsigned char)text.start[i];
+        const size_t length = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+        run = lead < 0x80 ? 0 : run + 1;
+        if (run > 2 || (run > 0 && lead != 0xc3 &&
+                        memmem(others, sizeof others, text.start + i, length) == NULL)) {
+            return false;
         }
+        i += length;
     }
-    if (count < columns) {
-        return FAIL_AT(csv, line.end,
-                       "the row has %zu of the %zu cells that %s names; '%s' is missing", count,
-                       columns, source, crk_columns_name(csv->table, csv->model, count));
-    }
-    csv->table->rows++;
-    return crk_text_status(&csv->values);
+    return true;
 }
 
-/* One file has one decimal mark. Where semicolons separate cells, a point may group thousands. */
-static crk_status check_marks(const reader *csv) {
-    const crk_slice point = csv->first_point;
-    const crk_slice comma = csv->first_comma;
-    if (point.start != NULL && comma.start != NULL) {
-        const crk_slice earlier = point.start < comma.start ? point : comma;
-        const crk_slice later = point.start < comma.start ? comma : point;
-        return FAIL_AT(csv, later.start,
-                       "'%s' is ambiguous beside '%s' on line %zu; use one decimal mark and no "
-                       "thousands separators",
-                       crk_slice_show(later).text, crk_slice_show(earlier).text,
-                       line_number(csv, earlier.start));
+static crk_status read_id(reader *csv, size_t column) {
+    crk_slice id = cell_of(csv, column);
+    if (csv->record.cells[csv->unheaded + column].quoted && crk_slice_has(id, "\"")) {
+        csv->id.length = 0;
+        for (size_t i = 0; i < id.length; i += id.start[i] == '"' ? 2 : 1) {
+            crk_text_append(&csv->id, id.start + i, 1);
+        }
+        CRK_TRY(crk_text_status(&csv->id));
+        id = (crk_slice){csv->id.bytes, csv->id.length};
     }
-    const crk_slice doubtful = comma.start == NULL && csv->separator == ';' ? point : comma;
-    if (doubtful.start != NULL && !csv->mark_is_certain) {
-        const crk_excerpt shown = crk_slice_show(doubtful);
-        return FAIL_AT(csv, doubtful.start,
-                       "'%s' is ambiguous; write %s0 if it has decimals, or leave out the "
-                       "thousands separator",
-                       shown.text, shown.text);
+    const char *fault = crk_id_fault(id);
+    if (csv->record.guessed && !looks_western(id)) {
+        fault = "is not UTF-8, and does not look like Windows-1252; save the file as UTF-8, or "
+                "name its code page, as in --encoding cp1251";
+    }
+    if (id.length == 0 || fault != NULL) {
+        return refuse(csv, column, fault);
+    }
+    const bool sums = strchr("TtSsGg", id.start[0]) != NULL &&
+                      crk_slice_among(id, "total,totals,total:,grand total,sum,summe,gesamt");
+    csv->total =
+        sums ? crk_record_position(&csv->record, start_of(csv, column)) : (crk_position){0};
+    return crk_table_add_id(csv->table, id);
+}
+
+static bool is_row_number(crk_slice text) {
+    crk_cell cell;
+    return crk_cell_read(text, &cell) == NULL && cell.value >= 0 && isfinite(cell.value) &&
+           cell.value == floor(cell.value) && !cell.may_group;
+}
+
+static crk_status read_cell(reader *csv, size_t column, double **value) {
+    const crk_slice text = cell_of(csv, column);
+    switch (csv->columns->items[column].purpose) {
+    case CRK_FOR_NUMBERS:
+        return read_number(csv, column, (*value)++);
+    case CRK_FOR_IDS:
+        return read_id(csv, column);
+    case CRK_FOR_INDEX:
+        return text.length == 0 || is_row_number(text)
+                   ? CRK_OK
+                   : refuse(csv, column,
+                            "is not a row number, as in a data frame's index; give the column a "
+                            "name of its own, or remove it");
+    case CRK_FOR_SPACE:
+        return text.length == 0
+                   ? CRK_OK
+                   : refuse(csv, column, "is under no name; name the column, or remove it");
+    default:
+        return CRK_OK;
+    }
+}
+
+static crk_status check_length(const reader *csv) {
+    const crk_record *record = &csv->record;
+    const size_t columns = csv->columns->count;
+    const size_t count = record->count - csv->unheaded;
+    const char *source = csv->columns->given   ? "--columns names"
+                         : csv->columns->named ? "the header names"
+                                               : "the first row has";
+    if (count < columns) {
+        return CRK_FAIL_IN(record, record->text.length,
+                           "the row has %zu of the %zu cells that %s; column %s is missing", count,
+                           columns, source, crk_columns_show(csv->columns, count).text);
+    }
+    for (size_t i = columns; i < count; i++) {
+        if (cell_of(csv, i).length > 0) {
+            return CRK_FAIL_IN(record, start_of(csv, i),
+                               "the row has more cells than the %zu that %s%s", columns, source,
+                               record->separator == ','
+                                   ? "; leave out thousands separators, and for decimal commas put "
+                                     "semicolons between the cells, or a first line 'sep=;' above "
+                                     "a single column"
+                                   : "");
+        }
+    }
+    return CRK_OK;
+}
+
+static crk_status read_row(reader *csv) {
+    crk_table *table = csv->table;
+    if (csv->unheaded > 0 && !csv->record.cells[0].quoted) {
+        return CRK_FAIL_IN(&csv->record, 0,
+                           "the rows above begin with a row name in quotes, but this one does not");
+    }
+    CRK_TRY(check_length(csv));
+    double *value = csv->values;
+    for (size_t column = 0; column < csv->columns->count; column++) {
+        CRK_TRY(read_cell(csv, column, &value));
+    }
+    if (table->keeps_lines) {
+        crk_text_append(&table->lines, &csv->record.line, sizeof csv->record.line);
+        CRK_TRY(crk_text_status(&table->lines));
+    }
+    table->rows++;
+    return crk_store_append(&table->numbers, csv->values, table->columns * sizeof *csv->values);
+}
+
+/* R's write.table gives its quoted row numbers no cell in the header, and quotes no other number.
+ */
+static bool has_unheaded_index(const crk_record *row, const crk_columns *columns) {
+    if (!columns->named || columns->given || row->count != columns->count + 1 ||
+        row->cells[columns->count].length == 0 || !row->cells[0].quoted ||
+        !is_row_number(crk_record_get(row, 0))) {
+        return false;
+    }
+    for (size_t i = 0; i < columns->count; i++) {
+        if (columns->items[i].purpose == CRK_FOR_NUMBERS && row->cells[i + 1].quoted) {
+            return false;
+        }
+    }
+    return columns->items[0].purpose == CRK_FOR_NUMBERS || row->cells[1].quoted;
+}
+
+/* Learns from the first row what the header does not say. An index of texts names the rows. */
+static crk_status lay_out(reader *csv) {
+    crk_columns *columns = csv->columns;
+    crk_table *table = csv->table;
+    csv->unheaded = has_unheaded_index(&csv->record, columns);
+    CRK_TRY(check_length(csv));
+    bool wants_ids = !columns->binder->by_position && crk_columns_count(columns, CRK_FOR_IDS) == 0;
+    for (size_t i = 0; i < columns->count; i++) {
+        crk_cell cell;
+        if (columns->items[i].purpose == CRK_FOR_INDEX && cell_of(csv, i).length > 0 &&
+            crk_cell_read(cell_of(csv, i), &cell) != NULL) {
+            columns->items[i].purpose = wants_ids ? CRK_FOR_IDS : CRK_FOR_NOTHING;
+            wants_ids = false;
+        }
+    }
+    table->columns = crk_columns_count(columns, CRK_FOR_NUMBERS);
+    table->fields = calloc(table->columns, sizeof *table->fields);
+    csv->values = calloc(table->columns, sizeof *csv->values);
+    if (table->fields == NULL || csv->values == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    for (size_t i = 0; i < table->columns; i++) {
+        table->fields[i] = (crk_field){i * sizeof(double), table->columns * sizeof(double),
+                                       sizeof(double), 'f', CRK_HOST_IS_BIG_ENDIAN};
+    }
+    return CRK_OK;
+}
+
+/* Puts the number and its place before the message. */
+static crk_status refuse_witness(const reader *csv, const witness *number) {
+    return CRK_FAIL(CRK_ERROR_INPUT, "%s:%zu:%zu: '%s' in column %s is ambiguous%s",
+                    csv->record.label, number->position.line, number->position.column,
+                    number->shown.text, crk_columns_show(csv->columns, number->column).text,
+                    crk_error_message());
+}
+
+/* One file has one decimal mark. */
+static crk_status check_one_mark(const reader *csv) {
+    const witness *point = &csv->first_point;
+    const witness *comma = &csv->first_comma;
+    if (point->position.line == 0 || comma->position.line == 0) {
+        return CRK_OK;
+    }
+    const bool point_is_earlier = point->position.line != comma->position.line
+                                      ? point->position.line < comma->position.line
+                                      : point->column < comma->column;
+    const witness *earlier = point_is_earlier ? point : comma;
+    crk_error_set(" beside '%s' on line %zu; use one decimal mark and no thousands separators",
+                  earlier->shown.text, earlier->position.line);
+    return refuse_witness(csv, point_is_earlier ? comma : point);
+}
+
+/* Where semicolons separate cells, a point may group thousands too. */
+static crk_status check_end(const reader *csv) {
+    const witness *doubtful = csv->first_comma.position.line == 0 && csv->record.separator == ';'
+                                  ? &csv->first_point
+                                  : &csv->first_comma;
+    if (doubtful->position.line > 0 && !csv->mark_is_certain) {
+        crk_error_set("; write %s0 if it has decimals, or leave out the thousands separator",
+                      doubtful->shown.text);
+        return refuse_witness(csv, doubtful);
+    }
+    if (csv->total.line > 0 && csv->table->rows > 1) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "%s:%zu:%zu: the last row's id says that it is a total; remove the row, or "
+                        "give it another id if it is a member",
+                        csv->record.label, csv->total.line, csv->total.column);
     }
     return CRK_OK;
 }
 
 static crk_status read_lines(reader *csv) {
-    const char *rest = csv->text;
-    cursor line;
-    bool more = next_line(&rest, &line);
-    if (more && (csv->separator = declared_separator(line)) != 0) {
-        if (strchr(",;\t|", csv->separator) == NULL) {
-            return FAIL_AT(csv, line.at, "the separator must be a comma, a semicolon, a tab or |");
+    crk_record *record = &csv->record;
+    CRK_TRY(crk_csv_read_header(&csv->lines, record, csv->columns));
+    if (record->line == 0) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "%s: the file has no rows of numbers", record->label);
+    }
+    while (record->line > 0) {
+        CRK_TRY(crk_record_split(record, record->separator, &csv->lines));
+        if (csv->values == NULL) {
+            CRK_TRY(lay_out(csv));
         }
-        more = next_line(&rest, &line);
-    } else if (more) {
-        csv->separator = guess_separator(line);
+        CRK_TRY(read_row(csv));
+        CRK_TRY(check_one_mark(csv));
+        CRK_TRY(crk_record_next(record, &csv->lines));
     }
-    if (more && csv->has_header) {
-        CRK_TRY(read_header(csv, line));
-        more = next_line(&rest, &line);
-    }
-    if (!more) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s: the file has no rows of numbers; each member is a row", csv->path);
-    }
-    do {
-        CRK_TRY(read_row(csv, line));
-    } while (next_line(&rest, &line));
-    return check_marks(csv);
+    CRK_TRY(check_end(csv));
+    return crk_store_finish(&csv->table->numbers);
 }
 
-crk_status crk_csv_read(const char *path, const char *text, const crk_model *model,
+crk_status crk_csv_read(crk_stream *stream, const char *encoding, crk_columns *columns,
                         crk_table *table) {
-    reader csv = {.path = path,
-                  .text = text,
-                  .model = model,
-                  .table = table,
-                  .has_header = table->columns == 0};
-    const crk_status status = read_lines(&csv);
-    table->values = (void *)csv.values.bytes;
+    reader csv = {.columns = columns, .table = table};
+    crk_status status = crk_lines_start(&csv.lines, stream, encoding);
+    if (status == CRK_OK) {
+        status = read_lines(&csv);
+    }
+    crk_lines_free(&csv.lines);
+    crk_record_free(&csv.record);
+    crk_text_free(&csv.id);
+    free(csv.values);
     return status;
 }

@@ -1,11 +1,16 @@
-/* Member tables in CSV. */
+/* Tables in CSV. */
 #ifndef CRK_IO_CSV_H
 #define CRK_IO_CSV_H
 
-#include "io/columns.h"
+#include "io/record.h"
+#include "io/table.h"
 
-/* Reads decoded `text`. If the table has columns already, the text has no header row. */
-crk_status crk_csv_read(const char *path, const char *text, const crk_model *model,
+/* Binds the columns, unless they are given, and fills the table. */
+crk_status crk_csv_read(crk_stream *stream, const char *encoding, crk_columns *columns,
                         crk_table *table);
+
+/* Reads what is above the rows of numbers and binds the columns. Leaves `record` at the first such
+ * row, or at the end of the file, with the table's separator. In csv_header.c. */
+crk_status crk_csv_read_header(crk_lines *lines, crk_record *record, crk_columns *columns);
 
 #endif

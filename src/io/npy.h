@@ -2,21 +2,18 @@
 #ifndef CRK_IO_NPY_H
 #define CRK_IO_NPY_H
 
-#include "base/text.h"
-#include "io/columns.h"
+#include "io/table.h"
 
 #define CRK_NPY_MAGIC "\x93NUMPY"
 
 /* The type of a plain array's elements, or one field of a structured array's. */
 typedef struct crk_npy_field {
     crk_slice name;
-    size_t offset; /* in an element, in bytes */
-    size_t size;
-    char kind; /* 'f', 'i' or 'u' */
-    bool big_endian;
+    crk_slice type;  /* such as "<f8" */
+    crk_field place; /* in an element, and without a stride; of any of NumPy's kinds */
 } crk_npy_field;
 
-/* Slices point into the file's bytes. */
+/* Slices point into the stream's bytes. */
 typedef struct crk_npy_header {
     crk_npy_field *fields; /* [field_count], without padding; the caller frees it */
     size_t field_count;
@@ -25,16 +22,16 @@ typedef struct crk_npy_header {
     bool fortran_order;
     size_t dimensions;
     size_t shape[2]; /* the first two; 1 where there is none */
-    crk_slice data;  /* all that follows the header */
+    size_t length;   /* in bytes: the data follow */
 } crk_npy_header;
 
-/* Parses the header of a `file` that begins with the magic string. Messages have no place. */
-crk_status crk_npy_parse_header(crk_slice file, crk_npy_header *header);
+/* Reads the header of a stream that begins with the magic string, and drops none of its bytes. */
+crk_status crk_npy_read_header(crk_stream *stream, crk_npy_header *header);
 
 /* Appends the header of a three-dimensional array of this machine's floats of `size` bytes. */
 void crk_npy_add_header(crk_text *text, size_t size, const size_t shape[3]);
 
-/* Reads a member table. Columns that the table has already name those of a plain array. */
-crk_status crk_npy_read(const char *path, crk_slice file, const crk_model *model, crk_table *table);
+/* Binds the columns and fills the table. Given columns name those of a plain array. */
+crk_status crk_npy_read(crk_stream *stream, crk_columns *columns, crk_table *table);
 
 #endif

@@ -60,30 +60,29 @@ static bool equals(crk_slice slice, const char *text) {
     return slice.length == strlen(text) && memcmp(slice.start, text, slice.length) == 0;
 }
 
-/* `type` is a byte order, a kind and a size, such as "<f8". */
+/* `type` is a byte order, a kind and a size, such as "<f8". A date also has a unit: "<M8[s]". */
 static crk_status add_field(crk_npy_header *header, crk_slice name, crk_slice type) {
-    crk_npy_field field = {.name = name, .offset = header->element_size};
-    bool known = type.length >= 3;
+    crk_field place = {.offset = header->element_size};
+    bool known = type.length >= 3 && strchr("<>|", type.start[0]) != NULL &&
+                 strchr("fiubcmMSUV", type.start[1]) != NULL;
     if (known) {
         scanner size = {type.start + 2, type.start + type.length};
-        field.big_endian = type.start[0] == '>';
-        field.kind = type.start[1];
-        known =
-            accept_count(&size, &field.size) && size.at == size.end && field.size <= HEADER_LIMIT;
+        place.big_endian = type.start[0] == '>';
+        place.kind = type.start[1];
+        known = accept_count(&size, &place.size) && place.size <= CRK_MAX_LINE_BYTES &&
+                (size.at == size.end || (strchr("mM", place.kind) != NULL && *size.at == '['));
     }
-    header->element_size += field.size;
-    if (known && field.kind == 'V' && header->structured && name.length == 0) {
-        return CRK_OK; /* padding */
-    }
-    const bool wide = field.size == 2 || field.size == 4 || field.size == 8;
-    if (!known || strchr("fiu", field.kind) == NULL ||
-        !(wide ? field.big_endian || type.start[0] == '<' : field.size == 1 && field.kind != 'f')) {
+    if (!known) {
         return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the type '%s' is not a float or integer of up to 64 bits; convert the "
-                        "data with astype(float)",
+                        "the type '%s' cannot be read; convert numbers with astype(float), and "
+                        "ids with astype('U100')",
                         crk_slice_show(type).text);
     }
-    header->fields[header->field_count++] = field;
+    place.size *= place.kind == 'U' ? sizeof(uint32_t) : 1;
+    header->element_size += place.size;
+    if (place.kind != 'V' || !header->structured || name.length > 0) { /* not padding */
+        header->fields[header->field_count++] = (crk_npy_field){name, type, place};
+    }
     return CRK_OK;
 }
 
@@ -158,36 +157,50 @@ static crk_status parse_dictionary(scanner *in, crk_npy_header *header) {
     return accept(in, "}") && accept(in, "") && in->at == in->end ? CRK_OK : damaged("its end");
 }
 
-crk_status crk_npy_parse_header(crk_slice file, crk_npy_header *header) {
-    *header = (crk_npy_header){.shape = {1, 1}};
-    const unsigned char *version = (const unsigned char *)file.start + MAGIC_BYTES;
-    if (file.length < MAGIC_BYTES + 6) {
+/* Gives where the dictionary starts, and sets the header's length. */
+static crk_status read_preamble(const crk_text *file, crk_npy_header *header, size_t *start) {
+    const unsigned char *version = (const unsigned char *)file->bytes + MAGIC_BYTES;
+    if (file->length < MAGIC_BYTES + 6) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the file is cut off in its .npy header");
     }
     if (version[0] < 1 || version[0] > 3 || version[1] != 0) {
         return CRK_FAIL(CRK_ERROR_INPUT, ".npy version %d.%d is not one of 1.0, 2.0 and 3.0",
                         version[0], version[1]);
     }
-    const size_t length_bytes = version[0] == 1 ? 2 : 4;
-    const size_t start = MAGIC_BYTES + 2 + length_bytes;
-    size_t length = 0;
-    for (size_t i = 0; i < length_bytes; i++) {
-        length |= (size_t)version[2 + i] << (8 * i);
-    }
-    if (length > file.length - start) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "the file is cut off in its .npy header");
-    }
-    if (length > HEADER_LIMIT) {
+    const crk_field length = {.size = version[0] == 1 ? 2 : 4, .kind = 'u'};
+    *start = MAGIC_BYTES + 2 + length.size;
+    header->length = *start + crk_field_bits(&length, version + 2);
+    if (header->length - *start > HEADER_LIMIT) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the .npy header is larger than the limit of 1 MiB");
     }
+    return CRK_OK;
+}
+
+static crk_status parse_header(const crk_text *file, size_t start, crk_npy_header *header) {
+    if (file->length < header->length) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "the file is cut off in its .npy header");
+    }
     /* No field is written in fewer than 8 characters. */
-    header->fields = calloc(length / 8 + 1, sizeof *header->fields);
+    header->fields = calloc(header->length / 8, sizeof *header->fields);
     if (header->fields == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    scanner in = {file.start + start, file.start + start + length};
-    header->data = (crk_slice){in.end, file.length - start - length};
+    scanner in = {file->bytes + start, file->bytes + header->length};
     return parse_dictionary(&in, header);
+}
+
+crk_status crk_npy_read_header(crk_stream *stream, crk_npy_header *header) {
+    *header = (crk_npy_header){.shape = {1, 1}};
+    size_t start = 0;
+    crk_status status = read_preamble(&stream->bytes, header, &start);
+    while (status == CRK_OK && stream->bytes.length < header->length && !stream->ended) {
+        CRK_TRY(crk_stream_more(stream));
+    }
+    if (status == CRK_OK) {
+        status = parse_header(&stream->bytes, start, header);
+    }
+    return status == CRK_OK ? CRK_OK
+                            : CRK_FAIL(status, "%s: %s", stream->label, crk_error_message());
 }
 
 void crk_npy_add_header(crk_text *text, size_t size, const size_t shape[3]) {
@@ -198,7 +211,6 @@ void crk_npy_add_header(crk_text *text, size_t size, const size_t shape[3]) {
     crk_text_add(text, CRK_NPY_MAGIC);
     crk_text_append(text, version_and_length, sizeof version_and_length);
     crk_text_format(text, "{'descr': '%cf%zu', 'fortran_order': False, 'shape': (%zu, %zu, %zu), }",
-                    __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<', size, shape[0], shape[1],
-                    shape[2]);
+                    CRK_HOST_IS_BIG_ENDIAN ? '>' : '<', size, shape[0], shape[1], shape[2]);
     crk_text_format(text, "%*s\n", (int)(end - text->length - 1), "");
 }

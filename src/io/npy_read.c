@@ -1,143 +1,237 @@
-/* Member tables in .npy files. */
+/* Tables in .npy files. */
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
+#include "base/number.h"
 #include "io/npy.h"
 
-static double half_to_double(uint64_t bits) {
-    const int exponent = (int)(bits >> 10 & 31);
-    const double fraction = (double)(bits & 1023);
-    const double size = exponent == 31  ? (fraction == 0 ? INFINITY : NAN)
-                        : exponent == 0 ? ldexp(fraction, -24)
-                                        : ldexp(1024 + fraction, exponent - 25);
-    return bits >> 15 != 0 ? -size : size;
-}
+/* An id's field may be wider than the longest id, if the rest is padding. */
+enum { MOST_ID_FIELD_BYTES = 1 << 16 };
 
-static double read_number(const char *element, const crk_npy_field *field) {
-    const unsigned char *bytes = (const unsigned char *)element + field->offset;
-    const unsigned char leading = bytes[field->big_endian ? 0 : field->size - 1];
-    uint64_t bits = field->kind == 'i' && leading >= 0x80 ? UINT64_MAX : 0;
-    for (size_t i = 0; i < field->size; i++) {
-        bits = bits << 8 | bytes[field->big_endian ? i : field->size - 1 - i];
-    }
-    if (field->kind != 'f') {
-        return field->kind == 'i' ? (double)(int64_t)bits : (double)bits;
-    }
-    const union {
-        uint32_t bits;
-        float value;
-    } narrow = {(uint32_t)bits};
-    const union {
-        uint64_t bits;
-        double value;
-    } wide = {bits};
-    return field->size == 8 ? wide.value : field->size == 4 ? narrow.value : half_to_double(bits);
-}
+typedef struct reader {
+    crk_npy_header header;
+    crk_columns *columns;
+    crk_table *table;
+    size_t file_bytes; /* as the header has it */
+    crk_field ids;     /* of size 0 if there are none */
+} reader;
 
-static crk_status check_shape(const crk_npy_header *header) {
+static crk_status check_shape(reader *npy) {
+    const crk_npy_header *header = &npy->header;
     if (header->dimensions < 1 || header->dimensions > (header->structured ? 1 : 2)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the array has %zu dimensions; its shape must be (members,)%s",
-                        header->dimensions, header->structured ? "" : " or (members, columns)");
+                        "the array has %zu dimensions; its shape must be (rows,)%s",
+                        header->dimensions, header->structured ? "" : " or (rows, columns)");
     }
     if (header->shape[0] == 0 || header->shape[1] == 0) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "the array is empty; each member is a row");
+        return CRK_FAIL(CRK_ERROR_INPUT, "the array is empty");
     }
-    size_t bytes = 0;
-    if (__builtin_mul_overflow(header->shape[0], header->shape[1], &bytes) ||
-        __builtin_mul_overflow(bytes, header->element_size, &bytes) ||
-        bytes > header->data.length) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the file is cut off: its %zu bytes of data are too few for %zu x %zu "
-                        "elements of %zu bytes",
-                        header->data.length, header->shape[0], header->shape[1],
-                        header->element_size);
-    }
-    if (bytes < header->data.length) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "%zu bytes follow the array; save one array in a file",
-                        header->data.length - bytes);
+    if (__builtin_mul_overflow(header->shape[0], header->shape[1], &npy->file_bytes) ||
+        __builtin_mul_overflow(npy->file_bytes, header->element_size, &npy->file_bytes) ||
+        __builtin_add_overflow(npy->file_bytes, header->length, &npy->file_bytes)) {
+        npy->file_bytes = SIZE_MAX;
     }
     return CRK_OK;
 }
 
-static crk_status name_by_fields(const crk_npy_header *header, const crk_model *model,
-                                 crk_table *table) {
-    if (table->columns > 0) {
+static crk_status check_length(const reader *npy, size_t length) {
+    const crk_npy_header *header = &npy->header;
+    if (length < npy->file_bytes) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the file is cut off: its %zu bytes are too few for the header and %zu x "
+                        "%zu elements of %zu bytes",
+                        length, header->shape[0], header->shape[1], header->element_size);
+    }
+    if (length > npy->file_bytes) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "%zu bytes follow the array; save one array in a file",
+                        length - npy->file_bytes);
+    }
+    return CRK_OK;
+}
+
+static crk_status name_by_fields(const crk_npy_header *header, crk_columns *columns) {
+    if (columns->given) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "the array's fields name its columns; leave out --columns");
     }
+    crk_columns_clear(columns);
     for (size_t i = 0; i < header->field_count; i++) {
-        const crk_status status = crk_columns_add(table, model, header->fields[i].name);
-        if (status != CRK_OK) {
-            return CRK_FAIL(status, "field %zu: %s", i + 1, crk_error_message());
+        CRK_TRY(crk_columns_add(columns, header->fields[i].name));
+        if (crk_columns_name(columns, i)[0] == '\0') {
+            return CRK_FAIL(CRK_ERROR_INPUT, "field %zu has no name", i + 1);
         }
     }
-    return CRK_OK;
+    size_t faulty = 0;
+    const crk_status status = columns->binder->bind(columns, &faulty);
+    return status == CRK_OK ? CRK_OK
+                            : CRK_FAIL(status, "field %zu: %s", faulty + 1, crk_error_message());
 }
 
-static crk_status name_by_count(size_t columns, const crk_model *model, crk_table *table) {
-    const size_t parameters = crk_model_count(model, CRK_PARAMETER);
-    const size_t states = crk_model_count(model, CRK_STATE);
-    const bool fits_both = columns == parameters && columns == states;
-    if (fits_both ||
-        (columns != parameters && columns != states && columns != parameters + states)) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the array has %zu unnamed column%s, which %s the model's parameters (%zu) "
-                        "%s its states (%zu); name the columns with --columns",
-                        columns, columns == 1 ? "" : "s", fits_both ? "could be" : "can be neither",
-                        parameters, fits_both ? "or" : "nor", states);
-    }
-    for (; table->columns < columns; table->columns++) {
-        table->inputs[table->columns] = (columns == states ? parameters : 0) + table->columns;
-    }
-    return CRK_OK;
-}
-
-static crk_status name_columns(const crk_npy_header *header, const crk_model *model,
-                               crk_table *table) {
+static crk_status name_columns(const crk_npy_header *header, crk_columns *columns) {
     if (header->structured) {
-        return name_by_fields(header, model, table);
+        return name_by_fields(header, columns);
     }
-    if (table->columns == 0) {
-        return name_by_count(header->shape[1], model, table);
+    if (!columns->given) {
+        return crk_columns_bind_unnamed(columns, header->shape[1]);
     }
-    if (table->columns != header->shape[1]) {
+    if (columns->count != header->shape[1]) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "--columns names %zu, but the array is %zu x %zu; each member is a row and "
                         "each name a column",
-                        table->columns, header->shape[0], header->shape[1]);
+                        columns->count, header->shape[0], header->shape[1]);
     }
     return CRK_OK;
 }
 
-static crk_status read_array(crk_slice file, crk_npy_header *header, const crk_model *model,
-                             crk_table *table) {
-    CRK_TRY(crk_npy_parse_header(file, header));
-    CRK_TRY(check_shape(header));
-    CRK_TRY(name_columns(header, model, table));
-    table->rows = header->shape[0];
-    table->values = calloc(table->rows, table->columns * sizeof *table->values);
-    if (table->values == NULL) {
+static bool is_text(const crk_field *place) {
+    return place->kind == 'S' || place->kind == 'U';
+}
+
+static bool is_number(const crk_npy_field *field) {
+    const size_t size = field->place.size;
+    const char kind = field->place.kind;
+    return size == 1 ? strchr("iub", kind) != NULL
+                     : (size == 2 || size == 4 || size == 8) && strchr("fiu", kind) != NULL &&
+                           field->type.start[0] != '|';
+}
+
+static crk_status place_column(reader *npy, size_t column, crk_purpose purpose) {
+    const crk_npy_header *header = &npy->header;
+    const crk_npy_field *field = &header->fields[header->structured ? column : 0];
+    crk_field place = field->place;
+    if (purpose == CRK_FOR_IDS && is_text(&place) &&
+        (place.size == 0 || place.size > MOST_ID_FIELD_BYTES)) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "ids cannot have the type '%s'; use astype('U100')",
+                        crk_slice_show(field->type).text);
+    }
+    if (!is_number(field) && (purpose != CRK_FOR_IDS || !is_text(&place))) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the type '%s' of column %s is not a float or integer of up to 64 bits; "
+                        "convert the data with astype(float)",
+                        crk_slice_show(field->type).text,
+                        crk_columns_show(npy->columns, column).text);
+    }
+    const size_t column_step = header->structured      ? 0
+                               : header->fortran_order ? header->shape[0]
+                                                       : 1;
+    place.offset += header->length + column * column_step * header->element_size;
+    place.stride = (header->fortran_order ? 1 : header->shape[1]) * header->element_size;
+    *(purpose == CRK_FOR_IDS ? &npy->ids : &npy->table->fields[npy->table->columns++]) = place;
+    return CRK_OK;
+}
+
+static crk_status lay_out(reader *npy, const crk_stream *stream) {
+    crk_columns *columns = npy->columns;
+    CRK_TRY(check_shape(npy));
+    if (S_ISREG(stream->about.st_mode)) {
+        CRK_TRY(check_length(npy, (size_t)stream->about.st_size));
+    }
+    CRK_TRY(name_columns(&npy->header, columns));
+    npy->table->rows = npy->header.shape[0];
+    npy->table->fields = calloc(columns->count, sizeof *npy->table->fields);
+    if (npy->table->fields == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    const size_t row_step = header->fortran_order ? 1 : header->shape[1];
-    const size_t column_step = header->structured ? 0 : header->fortran_order ? table->rows : 1;
-    for (size_t row = 0; row < table->rows; row++) {
-        for (size_t column = 0; column < table->columns; column++) {
-            const size_t element = row * row_step + column * column_step;
-            table->values[row * table->columns + column] =
-                read_number(header->data.start + element * header->element_size,
-                            &header->fields[header->structured ? column : 0]);
+    bool wants_ids = !columns->binder->by_position && crk_columns_count(columns, CRK_FOR_IDS) == 0;
+    for (size_t i = 0; i < columns->count; i++) {
+        crk_purpose purpose = columns->items[i].purpose;
+        if (purpose == CRK_FOR_INDEX && wants_ids && npy->header.structured &&
+            is_text(&npy->header.fields[i].place)) {
+            purpose = CRK_FOR_IDS;
+            wants_ids = false;
+        }
+        if (purpose == CRK_FOR_NUMBERS || purpose == CRK_FOR_IDS) {
+            CRK_TRY(place_column(npy, i, purpose));
         }
     }
     return CRK_OK;
 }
 
-crk_status crk_npy_read(const char *path, crk_slice file, const crk_model *model,
-                        crk_table *table) {
-    crk_npy_header header;
-    const crk_status status = read_array(file, &header, model, table);
-    free(header.fields);
-    return status == CRK_OK ? CRK_OK : CRK_FAIL(status, "%s: %s", path, crk_error_message());
+/* What is no character becomes a byte that is not UTF-8. */
+static void add_character(crk_text *text, uint64_t code) {
+    const size_t extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    unsigned char bytes[4] = {
+        code > 0x10ffff ? 0xff
+                        : (unsigned char)((extra > 0 ? 0xff80U >> extra : 0) | code >> 6 * extra)};
+    for (size_t i = 1; i <= extra; i++) {
+        bytes[i] = (unsigned char)(0x80 | (code >> 6 * (extra - i) & 0x3f));
+    }
+    crk_text_append(text, bytes, 1 + extra);
+}
+
+static void spell_id(const crk_field *field, const unsigned char *bytes, crk_text *id) {
+    id->length = 0;
+    if (field->kind == 'S') {
+        crk_text_append(id, bytes, field->size);
+    } else if (field->kind == 'U') {
+        const crk_field unit = {.size = 4, .kind = 'u', .big_endian = field->big_endian};
+        for (size_t i = 0; i < field->size; i += unit.size) {
+            add_character(id, crk_field_bits(&unit, bytes + i));
+        }
+    } else if (field->kind == 'f') {
+        const double value = crk_field_value(field, bytes);
+        crk_text_add(id, isnan(value) ? "" : crk_number_show(value).text);
+    } else if (field->kind == 'i') {
+        crk_text_format(id, "%" PRId64, (int64_t)crk_field_bits(field, bytes));
+    } else {
+        crk_text_format(id, "%" PRIu64, crk_field_bits(field, bytes));
+    }
+    while (id->length > 0 && id->bytes[id->length - 1] == '\0') {
+        id->length--;
+    }
+}
+
+static crk_status copy_ids(const reader *npy, const char *label, unsigned char *bytes,
+                           crk_text *text) {
+    const crk_field *field = &npy->ids;
+    for (size_t row = 0; row < npy->table->rows; row++) {
+        CRK_TRY(crk_store_read(&npy->table->numbers, field->offset + row * field->stride,
+                               field->size, bytes));
+        spell_id(field, bytes, text);
+        CRK_TRY(crk_text_status(text));
+        const crk_slice id = crk_slice_trim((crk_slice){text->bytes, text->length});
+        const char *fault = id.length == 0 ? "is empty; fill it in or remove the row"
+                            : crk_utf8_valid(id.start, id.length) < id.length
+                                ? "is not Unicode text"
+                                : crk_id_fault(id);
+        if (fault != NULL) {
+            return CRK_FAIL(CRK_ERROR_INPUT, "%s: the id at index %zu %s", label, row, fault);
+        }
+        CRK_TRY(crk_table_add_id(npy->table, id));
+    }
+    return CRK_OK;
+}
+
+static crk_status read_ids(const reader *npy, const char *label) {
+    unsigned char *bytes = malloc(npy->ids.size);
+    if (bytes == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    crk_text text = {0};
+    const crk_status status = copy_ids(npy, label, bytes, &text);
+    free(bytes);
+    crk_text_free(&text);
+    return status;
+}
+
+static crk_status read_array(reader *npy, crk_stream *stream) {
+    CRK_TRY(crk_npy_read_header(stream, &npy->header));
+    crk_status status = lay_out(npy, stream);
+    if (status == CRK_OK) {
+        CRK_TRY(crk_store_adopt(&npy->table->numbers, stream));
+        status = check_length(npy, npy->table->numbers.length);
+    }
+    if (status != CRK_OK) {
+        return CRK_FAIL(status, "%s: %s", stream->label, crk_error_message());
+    }
+    return npy->ids.size > 0 ? read_ids(npy, stream->label) : CRK_OK;
+}
+
+crk_status crk_npy_read(crk_stream *stream, crk_columns *columns, crk_table *table) {
+    reader npy = {.columns = columns, .table = table};
+    const crk_status status = read_array(&npy, stream);
+    free(npy.header.fields);
+    return status;
 }

@@ -5,24 +5,52 @@
 
 #include "base/error.h"
 #include "base/number.h"
+#include "io/slice.h"
 #include "io/writer.h"
 
-enum { BLOCK_BYTES = 1 << 16 };
+/* A wide table in Fortran order costs a read for each column of each batch. */
+enum { BLOCK_BYTES = 1 << 16, BATCH_VALUES = 1 << 15, LEAST_BATCH = 256 };
 
-/* Names are ASCII, and `lower` has no capitals. */
-static bool is_spelling_of(const char *name, const char *lower) {
-    for (; *lower != '\0'; name++, lower++) {
-        if ((*name >= 'A' && *name <= 'Z' ? *name | 0x20 : *name) != *lower) {
-            return false;
+/* Room for the work on a chunk. */
+typedef struct workspace {
+    size_t batch;   /* members */
+    double *inputs; /* [varying inputs][the members of a batch] */
+    char *start;    /* one row */
+    char *block;    /* one row beyond BLOCK_BYTES */
+    char *out;      /* in `block` */
+} workspace;
+
+/* A text that has apostrophes before such a start gets one more, so that none is ever mistaken for
+ * another. Some spreadsheets take the full-width signs too. */
+static bool starts_like_formula(const char *text) {
+    static const char *const wide[] = {"\uff1d", "\uff0b", "\uff0d", "\uff20"};
+    text += strspn(text, "' ");
+    for (size_t i = 0; i < sizeof wide / sizeof *wide; i++) {
+        if (text[0] == wide[i][0] && strncmp(text, wide[i], strlen(wide[i])) == 0) {
+            return true;
         }
     }
-    return *name == '\0';
+    return text[0] != '\0' && strchr("=+-@\t\r\n", text[0]) != NULL;
 }
 
-static bool model_has(const crk_model *model, const char *lower) {
+size_t crk_csv_cell(const char *text, char *cell) {
+    const bool quoted = strpbrk(text, ",;\"\t\r\n") != NULL;
+    char *out = mempcpy(cell, "\"", quoted);
+    out = mempcpy(out, "'", starts_like_formula(text));
+    for (; *text != '\0'; text++) {
+        *out++ = *text;
+        if (*text == '"') {
+            *out++ = '"';
+        }
+    }
+    return (size_t)(stpcpy(out, quoted ? "\"" : "") - cell);
+}
+
+static bool model_has(const crk_model *model, const char *name) {
     for (crk_kind kind = CRK_STATE; kind <= CRK_AUX; kind++) {
         for (size_t i = 0; i < crk_model_count(model, kind); i++) {
-            if (is_spelling_of(crk_model_name(model, kind, i), lower)) {
+            if (crk_slice_spells(crk_slice_of(crk_model_name(model, kind, i)),
+                                 crk_slice_of(name))) {
                 return true;
             }
         }
@@ -31,39 +59,37 @@ static bool model_has(const crk_model *model, const char *lower) {
 }
 
 /* Scripts rely on the fixed columns, so it is the model's name that gives way. */
-static void add_name(crk_text *header, const crk_model *model, const char *name) {
-    static const char *const fixed[] = {"member", "status"};
-    crk_text_format(header, "%s", name);
-    for (size_t i = 0; i < sizeof fixed / sizeof *fixed; i++) {
-        if (is_spelling_of(name, fixed[i])) {
-            char renamed[CRK_NUMBER_BYTES];
-            size_t suffix = 0;
-            do {
-                (void)snprintf(renamed, sizeof renamed, "%s_%zu", fixed[i], ++suffix);
-            } while (model_has(model, renamed));
-            crk_text_format(header, "_%zu", suffix);
-        }
+static void add_name(crk_writer *writer, const crk_model *model, const char *name) {
+    const char *fixed =
+        crk_members_have_ids(writer->members) ? "member,status,id" : "member,status";
+    char renamed[CRK_NUMBER_BYTES];
+    if (crk_slice_among(crk_slice_of(name), fixed)) {
+        size_t suffix = 0;
+        do {
+            (void)snprintf(renamed, sizeof renamed, "%.6s_%zu", name, ++suffix);
+        } while (model_has(model, renamed));
+        name = renamed;
     }
-    crk_text_add(header, ",");
+    crk_text_format(&writer->header, "%s,", name);
 }
 
-/* All columns but `status`. */
+/* All columns but `id` and `status`. */
 static size_t count_numbers(const crk_writer *writer) {
     return 2 + crk_members_input_count(writer->members) + writer->variables;
 }
 
 static size_t begin(crk_writer *writer, const crk_model *model) {
     crk_text *header = &writer->header;
-    crk_text_add(header, "member,");
+    crk_text_add(header, crk_members_have_ids(writer->members) ? "member,id," : "member,");
     for (size_t i = 0; i < crk_members_input_count(writer->members); i++) {
-        add_name(header, model, crk_members_input_name(writer->members, i));
+        add_name(writer, model, crk_members_input_name(writer->members, i));
     }
     crk_text_add(header, "t,");
     for (size_t i = 0; i < crk_model_count(model, CRK_STATE); i++) {
-        add_name(header, model, crk_model_name(model, CRK_STATE, i));
+        add_name(writer, model, crk_model_name(model, CRK_STATE, i));
     }
     for (size_t i = 0; i < crk_model_count(model, CRK_AUX); i++) {
-        add_name(header, model, crk_model_name(model, CRK_AUX, i));
+        add_name(writer, model, crk_model_name(model, CRK_AUX, i));
     }
     crk_text_add(header, "status\n");
     return 2 * count_numbers(writer) + strlen("ok\n");
@@ -81,14 +107,22 @@ static char *put_single(char *out, float value) {
     return out + 1;
 }
 
-/* The cells that all rows of a member begin with. */
-static char *put_member(char *out, const crk_members *members, size_t member) {
-    out = put_double(out, (double)member);
-    const size_t inputs = crk_members_input_count(members);
-    for (size_t i = 0; i < inputs; i++) {
-        out = put_double(out, crk_members_input(members, i, member));
+/* The cells that all rows of a member begin with. Its inputs are `stride` apart. */
+static crk_status put_member(char **end, const crk_members *members, size_t member,
+                             const double *inputs, size_t stride) {
+    char *out = put_double(*end, (double)member);
+    if (crk_members_have_ids(members)) {
+        char id[CRK_ID_BYTES];
+        CRK_TRY(crk_members_id(members, member, id));
+        out += crk_csv_cell(id, out);
+        *out++ = ',';
     }
-    return out;
+    const size_t count = crk_members_input_count(members);
+    for (size_t i = 0; i < count; i++) {
+        out = put_double(out, inputs[i * stride]);
+    }
+    *end = out;
+    return CRK_OK;
 }
 
 static char *put_values(char *out, const crk_writer *writer, const crk_results *results,
@@ -100,43 +134,62 @@ static char *put_values(char *out, const crk_writer *writer, const crk_results *
     return out;
 }
 
-/* `start` has room for one row, and `block` for one beyond BLOCK_BYTES. */
-static crk_status write_rows(const crk_writer *writer, const crk_chunk *chunk, char *start,
-                             char *block) {
-    char *out = block;
-    for (size_t i = 0; i < chunk->count; i++) {
-        const crk_outcome ending = (crk_outcome)chunk->results->outcomes[i];
-        const char *outcome = crk_outcome_name(ending);
-        const bool ended_early = chunk->at_end && ending != CRK_OUTCOME_OK &&
-                                 !crk_outcome_failed(ending) && chunk->results->reached != NULL;
-        if (outcome == NULL) {
-            return CRK_FAIL(CRK_ERROR_INPUT, "crk_writer_write: member %zu has no valid outcome",
-                            chunk->first + i);
+/* The rows of the chunk's member `i`, each with the first `length` bytes of the start. */
+static crk_status put_rows(const crk_writer *writer, const crk_chunk *chunk, size_t i,
+                           size_t length, workspace *room) {
+    const crk_outcome ending = (crk_outcome)chunk->results->outcomes[i];
+    const char *outcome = crk_outcome_name(ending);
+    const bool ended_early = chunk->at_end && ending != CRK_OUTCOME_OK &&
+                             !crk_outcome_failed(ending) && chunk->results->reached != NULL;
+    if (outcome == NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "crk_writer_write: member %zu has no valid outcome",
+                        chunk->first + i);
+    }
+    char *out = room->out;
+    for (size_t time = 0; time < writer->time_count; time++) {
+        if (out - room->block >= BLOCK_BYTES) {
+            CRK_TRY(crk_output_write(writer->output, room->block, (size_t)(out - room->block)));
+            out = room->block;
         }
-        const char *start_end = put_member(start, writer->members, chunk->first + i);
-        for (size_t time = 0; time < writer->time_count; time++) {
-            if (out - block >= BLOCK_BYTES) {
-                CRK_TRY(crk_output_write(writer->output, block, (size_t)(out - block)));
-                out = block;
-            }
-            out = mempcpy(out, start, (size_t)(start_end - start));
-            out = put_double(out, ended_early ? chunk->results->reached[i] : chunk->times[time]);
-            out = put_values(out, writer, chunk->results, i * writer->time_count + time);
-            out = stpcpy(out, outcome);
-            *out++ = '\n';
+        out = mempcpy(out, room->start, length);
+        out = put_double(out, ended_early ? chunk->results->reached[i] : chunk->times[time]);
+        out = put_values(out, writer, chunk->results, i * writer->time_count + time);
+        out = stpcpy(out, outcome);
+        *out++ = '\n';
+    }
+    room->out = out;
+    return CRK_OK;
+}
+
+static crk_status write_members(const crk_writer *writer, const crk_chunk *chunk, workspace *room) {
+    for (size_t done = 0; done < chunk->count; done += room->batch) {
+        const size_t first = chunk->first + done;
+        const size_t count = chunk->count - done < room->batch ? chunk->count - done : room->batch;
+        CRK_TRY(crk_members_values(writer->members, first, count, room->inputs));
+        for (size_t i = 0; i < count; i++) {
+            char *end = room->start;
+            CRK_TRY(put_member(&end, writer->members, first + i, room->inputs + i, count));
+            CRK_TRY(put_rows(writer, chunk, done + i, (size_t)(end - room->start), room));
         }
     }
-    return crk_output_write(writer->output, block, (size_t)(out - block));
+    return crk_output_write(writer->output, room->block, (size_t)(room->out - room->block));
 }
 
 static crk_status write_chunk(crk_writer *writer, const crk_chunk *chunk) {
-    const size_t row_bytes = (count_numbers(writer) + 1) * CRK_NUMBER_BYTES;
-    char *room = malloc(2 * row_bytes + BLOCK_BYTES);
-    if (room == NULL) {
-        return CRK_FAIL_MEMORY();
+    const size_t inputs = crk_members_input_count(writer->members);
+    const size_t row_bytes =
+        (count_numbers(writer) + 1) * CRK_NUMBER_BYTES + CRK_CELL_BYTES(CRK_ID_BYTES);
+    workspace room = {.batch = LEAST_BATCH + BATCH_VALUES / (inputs + 1),
+                      .start = malloc(2 * row_bytes + BLOCK_BYTES)};
+    room.batch = room.batch < chunk->count ? room.batch : chunk->count;
+    room.inputs = malloc((inputs * room.batch + 1) * sizeof *room.inputs);
+    crk_status status = room.start != NULL && room.inputs != NULL ? CRK_OK : CRK_FAIL_MEMORY();
+    if (status == CRK_OK) {
+        room.out = room.block = room.start + row_bytes;
+        status = write_members(writer, chunk, &room);
     }
-    const crk_status status = write_rows(writer, chunk, room, room + row_bytes);
-    free(room);
+    free(room.start);
+    free(room.inputs);
     return status;
 }
 

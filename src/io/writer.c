@@ -4,18 +4,11 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "io/slice.h"
 
 static bool has_extension(const char *path, const char *extension) {
     const char *dot = strrchr(path, '.');
-    if (dot == NULL || strlen(dot) != strlen(extension)) {
-        return false;
-    }
-    for (size_t i = 1; dot[i] != '\0'; i++) {
-        if ((dot[i] | 0x20) != extension[i]) {
-            return false;
-        }
-    }
-    return true;
+    return dot != NULL && crk_slice_spells(crk_slice_of(dot), crk_slice_of(extension));
 }
 
 static crk_status begin(crk_writer *writer, const char *path, const crk_model *model) {

@@ -10,15 +10,18 @@
 static crk_status check_device_columns(crk_inputs *inputs) {
     const crk_members *members = inputs->members;
     for (size_t i = 0; i < members->varying_count; i++) {
-        inputs->varies[members->varying[i].input] = members->varying[i].on_device;
-        inputs->on_device |= members->varying[i].on_device;
+        const bool on_device = members->varying[i].origin == CRK_FROM_DEVICE;
+        inputs->varies[members->varying[i].input] = on_device;
+        inputs->on_device |= on_device;
     }
     if (!inputs->on_device) {
         return CRK_OK;
     }
-    if (members->grid > 1) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "the members have both a sweep and an array on a GPU; "
-                                         "give the swept values as an array");
+    if (crk_members_per_row(members) > 1) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the members have both a %s and an array on a GPU; "
+                        "give its values as an array",
+                        members->grid > 1 ? "sweep" : "sample");
     }
     CRK_TRY(crk_model_followers(members->model, members->given, inputs->varies));
     for (size_t i = 0; i < members->inputs; i++) {
@@ -35,7 +38,7 @@ static crk_status check_device_columns(crk_inputs *inputs) {
 static crk_status lay_out_columns(crk_inputs *inputs, size_t capacity) {
     const crk_members *members = inputs->members;
     for (size_t i = 0; i < members->varying_count; i++) {
-        inputs->varies[members->varying[i].input] = !members->varying[i].on_device;
+        inputs->varies[members->varying[i].input] = members->varying[i].origin != CRK_FROM_DEVICE;
     }
     CRK_TRY(crk_model_followers(members->model, members->given, inputs->varies));
     size_t varying = 0;
@@ -93,20 +96,27 @@ static void resolve_followers(crk_inputs *inputs, size_t row) {
     }
 }
 
-void crk_inputs_gather(crk_inputs *inputs, size_t first, size_t count) {
+static double *place_of(void *context, size_t varying) {
+    const crk_inputs *inputs = context;
+    const crk_varying *input = &inputs->members->varying[varying];
+    return input->origin != CRK_FROM_DEVICE ? column_of(inputs, input->input) : NULL;
+}
+
+crk_status crk_inputs_gather(crk_inputs *inputs, size_t first, size_t count) {
     const crk_members *members = inputs->members;
     for (size_t i = 0; i < members->varying_count; i++) {
         const crk_varying *varying = &members->varying[i];
-        if (varying->on_device) {
-            const crk_input whole = {varying->values, varying->stride, varying->single, true};
+        if (varying->origin == CRK_FROM_DEVICE) {
+            const crk_input whole = {varying->array.values, varying->array.stride,
+                                     varying->array.single, true};
             inputs->columns[varying->input] = crk_input_from(whole, first);
-        } else {
-            crk_varying_fill(varying, first, count, column_of(inputs, varying->input));
         }
     }
+    CRK_TRY(crk_members_fill(members, first, count, place_of, inputs));
     for (size_t row = 0; inputs->has_followers && row < count; row++) {
         resolve_followers(inputs, row);
     }
+    return CRK_OK;
 }
 
 void crk_inputs_free(crk_inputs *inputs) {

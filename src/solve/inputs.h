@@ -20,7 +20,8 @@ typedef struct crk_inputs {
  */
 crk_status crk_inputs_start(crk_inputs *inputs, const crk_members *members, size_t capacity);
 
-void crk_inputs_gather(crk_inputs *inputs, size_t first, size_t count);
+/* Takes any range of members. It fails only if a member file has changed or cannot be read. */
+crk_status crk_inputs_gather(crk_inputs *inputs, size_t first, size_t count);
 
 void crk_inputs_free(crk_inputs *inputs);
 

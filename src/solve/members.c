@@ -1,3 +1,4 @@
+/* Making members. */
 #include "solve/members.h"
 
 #include <stdlib.h>
@@ -5,8 +6,9 @@
 
 #include "base/error.h"
 #include "base/number.h"
-#include "base/spacing.h"
+#include "base/sized.h"
 #include "base/text.h"
+#include "io/binding.h"
 #include "model/model.h"
 
 /* A member's number is exact in a double up to here. */
@@ -24,10 +26,8 @@ crk_status crk_members_create(const crk_model *model, crk_members **members) {
                           .given = calloc(inputs, sizeof *made->given),
                           .values = calloc(inputs, sizeof *made->values),
                           .varying = calloc(inputs, sizeof *made->varying),
-                          .tables = calloc(inputs, sizeof *made->tables),
                           .grid = 1};
-    if (made->given == NULL || made->values == NULL || made->varying == NULL ||
-        made->tables == NULL) {
+    if (made->given == NULL || made->values == NULL || made->varying == NULL) {
         crk_members_free(made);
         *members = NULL;
         return CRK_FAIL_MEMORY();
@@ -40,7 +40,15 @@ static void drop_varying_after(crk_members *members, size_t kept) {
     while (members->varying_count > kept) {
         const crk_varying *last = &members->varying[--members->varying_count];
         members->given[last->input] = false;
+        members->values[last->input] = members->model->defaults[last->input];
         free(last->name);
+    }
+}
+
+static void free_table(crk_table *table) {
+    if (table != NULL) {
+        crk_table_free(table);
+        free(table);
     }
 }
 
@@ -48,22 +56,24 @@ void crk_members_free(crk_members *members) {
     if (members == NULL) {
         return;
     }
-    drop_varying_after(members, 0);
-    for (size_t i = 0; i < members->table_count; i++) {
-        crk_table_free(&members->tables[i]);
+    for (size_t i = 0; i < members->varying_count; i++) {
+        if (members->varying[i].origin == CRK_FROM_FILE && members->varying[i].file.column == 0) {
+            free_table(members->varying[i].file.table);
+        }
     }
+    drop_varying_after(members, 0);
     free(members->given);
     free(members->values);
     free(members->varying);
-    free(members->tables);
     free(members);
 }
 
 static crk_status check_not_given(const crk_members *members, size_t input) {
     if (members->given[input]) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "'%s' is given twice; use one of a table column, a sweep or a set value",
-                        crk_input_name(members->model, input));
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "'%s' is given twice; use one of a table column, a sample, a sweep or a set value",
+            crk_input_name(members->model, input));
     }
     return CRK_OK;
 }
@@ -103,13 +113,23 @@ static crk_status add_varying(crk_members *members, crk_varying varying) {
     CRK_TRY(crk_text_status(&name));
     varying.name = name.bytes;
     members->given[varying.input] = true;
+    members->values[varying.input] = 0;
     members->varying[members->varying_count++] = varying;
     return CRK_OK;
 }
 
+/* Makes what varies more slowly than a new factor of `count` repeat for each of its values. */
+static void slow_down(crk_members *members, size_t count, bool table_only) {
+    for (size_t i = 0; i + 1 < members->varying_count; i++) {
+        crk_varying *varying = &members->varying[i];
+        varying->period *= !table_only || crk_varying_is_column(varying) ? count : 1;
+    }
+}
+
 crk_status crk_members_sweep(crk_members *members, const char *name, double low, double high,
                              size_t count, crk_spacing spacing) {
-    crk_varying axis = {.low = low, .high = high, .count = count, .spacing = spacing, .period = 1};
+    crk_varying axis = {
+        .origin = CRK_FROM_SWEEP, .count = count, .period = 1, .sweep = {low, high, spacing}};
     CRK_TRY(find_input(members, name, &axis.input));
     const char *rule = NULL;
     if (!isfinite(high - low)) {
@@ -128,10 +148,31 @@ crk_status crk_members_sweep(crk_members *members, const char *name, double low,
     }
     CRK_TRY(check_size(crk_members_count(members), count));
     CRK_TRY(add_varying(members, axis));
-    for (size_t i = 0; i + 1 < members->varying_count; i++) {
-        members->varying[i].period *= count;
-    }
+    slow_down(members, count, false);
     members->grid *= count;
+    return CRK_OK;
+}
+
+crk_status crk_members_sample(crk_members *members, const char *name, crk_distribution distribution,
+                              double first, double second, size_t count, uint64_t seed) {
+    crk_varying drawn = {.origin = CRK_FROM_SAMPLE, .count = count, .period = members->grid};
+    CRK_TRY(find_input(members, name, &drawn.input));
+    CRK_TRY(crk_sampler_start(&drawn.sample, crk_input_name(members->model, drawn.input),
+                              distribution, first, second, seed));
+    if (count == 0) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "the sample of '%s' needs a count of at least 1", name);
+    }
+    if (members->draws > 0 && count != members->draws) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "'%s' has %zu draws, but the other samples have %zu", name,
+                        count, members->draws);
+    }
+    const size_t factor = members->draws > 0 ? 1 : count;
+    CRK_TRY(check_size(crk_members_count(members), factor));
+    CRK_TRY(add_varying(members, drawn));
+    if (factor > 1) {
+        slow_down(members, factor, true);
+    }
+    members->draws = count;
     return CRK_OK;
 }
 
@@ -142,14 +183,14 @@ static crk_status add_column(crk_members *members, crk_varying column) {
         return CRK_FAIL(CRK_ERROR_INPUT, "'%s' has %zu values, but the other columns have %zu",
                         crk_input_name(members->model, column.input), column.count, members->rows);
     }
-    CRK_TRY(check_size(column.count, members->grid));
-    column.period = members->grid;
+    column.period = crk_members_per_row(members);
+    CRK_TRY(check_size(column.count, column.period));
     return add_varying(members, column);
 }
 
 static crk_status add_array(crk_members *members, const char *name, crk_varying column) {
     CRK_TRY(find_input(members, name, &column.input));
-    if (column.values == NULL || column.count == 0) {
+    if (column.array.values == NULL || column.count == 0) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the array for '%s' is empty; it needs at least one value",
                         name);
     }
@@ -160,8 +201,9 @@ static crk_status add_array(crk_members *members, const char *name, crk_varying 
 
 crk_status crk_members_array(crk_members *members, const char *name, const double *values,
                              size_t count, ptrdiff_t stride) {
-    return add_array(members, name,
-                     (crk_varying){.values = values, .stride = stride, .count = count});
+    return add_array(
+        members, name,
+        (crk_varying){.origin = CRK_FROM_ARRAY, .count = count, .array = {values, stride, false}});
 }
 
 crk_status crk_members_device_array(crk_members *members, const char *name, const void *values,
@@ -170,79 +212,50 @@ crk_status crk_members_device_array(crk_members *members, const char *name, cons
         return CRK_FAIL(CRK_ERROR_INPUT, "%d is not a crk_precision", (int)type);
     }
     return add_array(members, name,
-                     (crk_varying){.values = values,
-                                   .on_device = true,
-                                   .single = type == CRK_SINGLE,
-                                   .stride = stride,
-                                   .count = count});
+                     (crk_varying){.origin = CRK_FROM_DEVICE,
+                                   .count = count,
+                                   .array = {values, stride, type == CRK_SINGLE}});
 }
 
-crk_status crk_members_read(crk_members *members, const char *path, const char *columns) {
-    crk_table table;
-    CRK_TRY(crk_table_read(path, columns, members->model, &table));
-    const size_t before = members->varying_count;
-    for (size_t j = 0; j < table.columns; j++) {
-        const crk_status status =
-            add_column(members, (crk_varying){.input = table.inputs[j],
-                                              .values = table.values + j,
-                                              .stride = (ptrdiff_t)table.columns,
-                                              .count = table.rows});
-        if (status != CRK_OK) {
-            drop_varying_after(members, before);
-            crk_table_free(&table);
-            return CRK_FAIL(status, "%s: %s", path, crk_error_message());
-        }
+static crk_status add_table(crk_members *members, crk_table *table, const size_t *inputs) {
+    if (table->ids.length > 0 && members->ids != NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "the members have ids already; ignore this file's");
     }
-    members->rows = table.rows;
-    members->tables[members->table_count++] = table;
+    for (size_t j = 0; j < table->columns; j++) {
+        CRK_TRY(add_column(members, (crk_varying){.origin = CRK_FROM_FILE,
+                                                  .input = inputs[j],
+                                                  .count = table->rows,
+                                                  .file = {table, j}}));
+    }
+    members->rows = table->rows;
+    members->ids = table->ids.length > 0 ? table : members->ids;
     return CRK_OK;
 }
 
-size_t crk_members_count(const crk_members *members) {
-    return (members->rows > 0 ? members->rows : 1) * members->grid;
+crk_status crk_members_read_table(crk_members *members, const char *path,
+                                  const crk_table_options *options) {
+    crk_table_options chosen = CRK_TABLE_OPTIONS_INIT;
+    CRK_TRY(crk_sized_read(&chosen, options, CRK_SIZE_THROUGH(crk_table_options, encoding),
+                           "CRK_TABLE_OPTIONS_INIT"));
+    const size_t before = members->varying_count;
+    crk_table *table = calloc(1, sizeof *table);
+    size_t *inputs = calloc(members->inputs, sizeof *inputs);
+    crk_status status = table != NULL && inputs != NULL
+                            ? crk_table_read_members(path, &chosen, members->model, inputs, table)
+                            : (crk_status)CRK_FAIL_MEMORY();
+    if (status == CRK_OK && (status = add_table(members, table, inputs)) != CRK_OK) {
+        crk_error_set("%s: %s", path, crk_error_message());
+    }
+    if (status != CRK_OK) {
+        drop_varying_after(members, before);
+        free_table(table);
+    }
+    free(inputs);
+    return status;
 }
 
-size_t crk_members_input_count(const crk_members *members) {
-    return members->varying_count;
-}
-
-const char *crk_members_input_name(const crk_members *members, size_t input) {
-    return input < members->varying_count ? members->varying[input].name : NULL;
-}
-
-static double value_at(const crk_varying *varying, size_t place) {
-    if (varying->on_device) {
-        return NAN;
-    }
-    if (varying->values != NULL) {
-        return ((const double *)varying->values)[(ptrdiff_t)place * varying->stride];
-    }
-    return crk_spacing_point(varying->spacing, varying->low, varying->high, place,
-                             varying->count - 1);
-}
-
-double crk_members_input(const crk_members *members, size_t input, size_t member) {
-    if (input >= members->varying_count || member >= crk_members_count(members)) {
-        return NAN;
-    }
-    const crk_varying *varying = &members->varying[input];
-    return value_at(varying, member / varying->period % varying->count);
-}
-
-void crk_varying_fill(const crk_varying *varying, size_t first, size_t count, double *out) {
-    const size_t cycle = varying->period * varying->count;
-    size_t place = first / varying->period % varying->count;
-    size_t repeats = varying->period - first % varying->period;
-    size_t done = 0;
-    while (done < count && done < cycle) {
-        const double value = value_at(varying, place);
-        for (; repeats > 0 && done < count; repeats--) {
-            out[done++] = value;
-        }
-        place = place + 1 < varying->count ? place + 1 : 0;
-        repeats = varying->period;
-    }
-    for (; done < count; done++) {
-        out[done] = out[done - cycle];
-    }
+crk_status crk_members_read(crk_members *members, const char *path, const char *columns) {
+    crk_table_options options = CRK_TABLE_OPTIONS_INIT;
+    options.columns = columns;
+    return crk_members_read_table(members, path, &options);
 }

@@ -10,7 +10,7 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "base/file.h"
+#include "base/lines.h"
 #include "base/number.h"
 }
 
@@ -136,6 +136,7 @@ TEST(Decode, EveryEncodingGivesTheSameText) {
     }
     EXPECT_EQ(decode(""), "");
     EXPECT_EQ(decode("\xff\xfe"), "");
+    EXPECT_EQ(decode("\xc0\xaf \xed\xa0\xa3 \xe2\x82"), "À¯ í\u00a0£ â‚");
     EXPECT_EQ(decode("a\x81z"), "a\uFFFDz");
 }
 
@@ -145,6 +146,29 @@ TEST(Decode, CharactersSurviveTheEndsOfBlocks) {
         text += "€";
     }
     EXPECT_EQ(decode(text + "\xb5" + text), text + "µ" + text);
+}
+
+TEST(Decode, AFileIsTheSameWhereverItsBlocksEnd) {
+    const Scratch scratch;
+    std::u16string wide;
+    for (int i = 0; i < 9000; i++) {
+        wide += u"😀a\r\r\nb\r\n"; // 9 units, so that a block ends at each
+        wide += i % 1000 == 0 ? u"c\r" : u"";
+    }
+    const std::string bytes = widen(u"\ufeff" + wide + wide, 2, false);
+    const std::string path = scratch.write("wide", bytes);
+    crk_stream stream;
+    crk_lines lines;
+    ASSERT_EQ(crk_stream_open(&stream, path.c_str(), SIZE_MAX), CRK_OK);
+    ASSERT_EQ(crk_lines_start(&lines, &stream, nullptr), CRK_OK);
+    std::string text;
+    while (crk_lines_next(&lines) == CRK_OK && lines.line.start != nullptr) {
+        text.append(lines.line.start, lines.line.length) += "\n";
+    }
+    EXPECT_EQ(lines.number, 36018U);
+    EXPECT_TRUE(text == decode(bytes));
+    crk_lines_free(&lines);
+    crk_stream_close(&stream);
 }
 
 TEST(Decode, RefusesWhatIsNotText) {

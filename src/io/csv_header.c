@@ -1,0 +1,238 @@
+/* Finding a CSV file's separator and its header, which may be below a title. */
+#include <string.h>
+
+#include "io/cell.h"
+#include "io/csv.h"
+
+/* An unknown name costs a search for similar ones, so only a row's first cells are judged. */
+enum { MOST_TITLE_ROWS = 100, MOST_CELLS_JUDGED = 32 };
+
+typedef struct search {
+    crk_lines *lines;
+    crk_record *record;
+    crk_columns *columns;
+    char declared;   /* the separator, or 0 */
+    crk_record best; /* of the rows that were passed over, the one most like a header */
+    size_t best_score;
+    bool saw_known;
+} search;
+
+/* A row's cells, by what they hold. */
+typedef struct tally {
+    size_t numbers;
+    size_t texts;
+    size_t known; /* texts that name a wanted column */
+} tally;
+
+/* numpy.savetxt writes its header as a comment. */
+static bool is_comment(const crk_record *record) {
+    return record->text.bytes[0] == '#';
+}
+
+static crk_slice name_in(const crk_record *record, size_t cell) {
+    crk_slice name = crk_record_get(record, cell);
+    if (cell == 0 && is_comment(record)) {
+        name = crk_slice_trim((crk_slice){name.start + 1, name.length - 1});
+    }
+    return name;
+}
+
+/* Among spaces, the comment's mark is a cell of its own. */
+static size_t first_name(const crk_record *record) {
+    return record->separator == ' ' && record->count > 1 && name_in(record, 0).length == 0;
+}
+
+/* A title need not be well-formed, and then has no cells. */
+static crk_status split_and_count(search *find, char separator, tally *cells) {
+    *cells = (tally){0};
+    const crk_status status = crk_record_split(find->record, separator, NULL);
+    for (size_t i = 0; status == CRK_OK && i < find->record->count && i < MOST_CELLS_JUDGED; i++) {
+        const crk_slice text = name_in(find->record, i);
+        crk_cell cell;
+        if (text.length > 0 && crk_cell_read(text, &cell) == NULL) {
+            cells->numbers++;
+        } else if (text.length > 0) {
+            cells->texts++;
+            cells->known += find->columns->binder->knows(find->columns, text);
+        }
+    }
+    return status == CRK_ERROR_INPUT ? CRK_OK : status;
+}
+
+static bool starts_with_number(const crk_record *record) {
+    crk_cell cell;
+    return record->count > 0 && crk_cell_read(crk_record_get(record, 0), &cell) == NULL;
+}
+
+/* Splits the row as it is best understood. Any title has spaces, so they separate cells only where
+ * those are mostly numbers or mostly wanted names. */
+static crk_status judge(search *find, tally *cells) {
+    const crk_slice text = {find->record->text.bytes, find->record->text.length};
+    if (find->declared != 0) {
+        return split_and_count(find, find->declared, cells);
+    }
+    char separator = crk_record_guess(find->record);
+    if (separator == ',' && text.start[0] == '\t' && !crk_slice_has(text, ",") &&
+        !find->columns->given) {
+        separator = '\t'; /* an unnamed index, and one column */
+    }
+    CRK_TRY(split_and_count(find, separator, cells));
+    if (separator != ',' || find->record->count > 1 || cells->known + cells->numbers > 0) {
+        return CRK_OK;
+    }
+    CRK_TRY(split_and_count(find, ' ', cells));
+    const bool fits = find->columns->given ? find->record->count == find->columns->count
+                      : find->columns->binder->by_position
+                          ? starts_with_number(find->record)
+                          : cells->numbers > cells->texts || 2 * cells->known >= cells->texts;
+    return fits ? CRK_OK : split_and_count(find, separator, cells);
+}
+
+static crk_status refuse_name(const crk_record *header, size_t cell) {
+    const crk_slice name = name_in(header, cell);
+    const size_t offset = (size_t)(name.start - header->text.bytes);
+    if (header->count == 1 && crk_slice_has(name, " |:`")) {
+        return CRK_FAIL_IN(header, offset,
+                           "%s; a header has commas, semicolons or tabs between its names",
+                           crk_error_message());
+    }
+    return CRK_FAIL_IN(header, offset, "%s", crk_error_message());
+}
+
+static crk_status bind_header(const crk_record *header, crk_columns *columns) {
+    const size_t first = first_name(header);
+    size_t end = header->count;
+    while (end > first + 1 && name_in(header, end - 1).length == 0) {
+        end--;
+    }
+    crk_columns_clear(columns);
+    for (size_t i = first; i < end; i++) {
+        CRK_TRY(crk_columns_add(columns, name_in(header, i)));
+    }
+    size_t faulty = 0;
+    const crk_status status = columns->binder->bind(columns, &faulty);
+    return status == CRK_ERROR_INPUT ? refuse_name(header, first + faulty) : status;
+}
+
+/* A row such as "Exported,2024" is a title, unless it could be a row of a faulty header's table. */
+static bool is_data(const search *find, tally cells) {
+    return cells.numbers > 0 && !is_comment(find->record) &&
+           (cells.numbers > cells.texts || cells.known > 0 || find->saw_known ||
+            find->columns->binder->by_position);
+}
+
+/* Swaps the row with the best one if it is as good. */
+static void pass_over(search *find, tally cells) {
+    const size_t score =
+        find->columns->binder->by_position
+            ? 0
+            : cells.known * MOST_CELLS_JUDGED + (cells.numbers > 0 ? 0 : cells.texts);
+    find->saw_known = find->saw_known || (cells.known > 0 && !is_comment(find->record));
+    if (score >= find->best_score) {
+        const crk_record earlier = find->best;
+        find->best = *find->record;
+        *find->record = earlier;
+        find->best_score = score;
+    }
+}
+
+static size_t filled_count(const crk_record *record) {
+    size_t count = record->count;
+    while (count > 0 && record->cells[count - 1].length == 0) {
+        count--;
+    }
+    return count;
+}
+
+/* The row above the numbers is their header if it has more than one cell, or they have not. */
+static crk_status settle_by_position(search *find) {
+    crk_record *best = &find->best;
+    const crk_record *data = find->record;
+    if (best->line > 0 && crk_record_split(best, data->separator, NULL) == CRK_OK) {
+        const size_t names = filled_count(best) - first_name(best);
+        const bool fits = data->separator == ' ' || names == 1 ? names == filled_count(data) : true;
+        if (fits) {
+            return bind_header(best, find->columns);
+        }
+    }
+    const crk_status status = crk_columns_bind_unnamed(find->columns, filled_count(data));
+    if (status == CRK_ERROR_INPUT) {
+        crk_record_locate(data, 0);
+    }
+    return status;
+}
+
+/* No row was a header, so the likeliest one tells why. */
+static crk_status explain(search *find, tally last) {
+    if (last.known > 0 && find->best_score < MOST_CELLS_JUDGED) {
+        return bind_header(find->record, find->columns);
+    }
+    if (find->best.line == 0 || (find->best_score == 0 && last.numbers > 0)) {
+        return CRK_FAIL_IN(find->record, 0,
+                           "the first row holds numbers, not names; add a header row, or name the "
+                           "columns with --columns");
+    }
+    CRK_TRY(crk_record_split(&find->best, find->best.separator, NULL));
+    return bind_header(&find->best, find->columns);
+}
+
+static crk_status find_header(search *find) {
+    crk_record *record = find->record;
+    const bool by_position = find->columns->binder->by_position;
+    tally cells = {0};
+    for (size_t titles = 0; record->line > 0; titles++) {
+        CRK_TRY(judge(find, &cells));
+        const char separator = record->separator;
+        if (cells.known > 0 && (!by_position || record->count > 1)) {
+            const crk_status status = bind_header(record, find->columns);
+            if (status != CRK_ERROR_INPUT) {
+                return status == CRK_OK ? crk_record_next(record, find->lines) : status;
+            }
+        }
+        if (is_data(find, cells)) {
+            return by_position ? settle_by_position(find) : explain(find, cells);
+        }
+        if (titles == MOST_TITLE_ROWS) {
+            break;
+        }
+        pass_over(find, cells);
+        CRK_TRY(crk_record_next(record, find->lines));
+        record->separator = separator;
+        cells = (tally){0};
+    }
+    if (find->best.line == 0 || (by_position && record->line == 0)) {
+        return CRK_OK;
+    }
+    if (!by_position &&
+        (record->line == 0 || find->best_score >= MOST_CELLS_JUDGED || cells.numbers > 0)) {
+        return explain(find, (tally){0});
+    }
+    return CRK_FAIL_IN(record, 0, "there is no table within the limit of %d rows of titles",
+                       MOST_TITLE_ROWS);
+}
+
+/* Excel's first line "sep=;". */
+static crk_status read_declaration(search *find) {
+    const char *at = find->record->text.bytes + (find->record->text.bytes[0] == '"');
+    if ((strncmp(at, "sep=", 4) != 0 && strncmp(at, "SEP=", 4) != 0) || at[4] == '\0') {
+        return CRK_OK;
+    }
+    find->declared = at[4];
+    if (strchr(",;\t| ", find->declared) == NULL) {
+        return CRK_FAIL_IN(find->record, 0,
+                           "the separator must be a comma, a semicolon, a tab, a space or |");
+    }
+    return crk_record_next(find->record, find->lines);
+}
+
+crk_status crk_csv_read_header(crk_lines *lines, crk_record *record, crk_columns *columns) {
+    search find = {.lines = lines, .record = record, .columns = columns};
+    CRK_TRY(crk_record_next(record, lines));
+    CRK_TRY(read_declaration(&find));
+    tally cells;
+    const crk_status status = !columns->given    ? find_header(&find)
+                              : record->line > 0 ? judge(&find, &cells)
+                                                 : CRK_OK;
+    crk_record_free(&find.best);
+    return status;
+}
