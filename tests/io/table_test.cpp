@@ -9,7 +9,7 @@
 
 extern "C" {
 #include "base/number.h"
-#include "io/sheet.h"
+#include "io/selection.h"
 }
 
 using namespace std::string_literals;
@@ -74,25 +74,26 @@ protected:
     // Gives "width names | line: row | ...", or the message.
     std::string pick(const std::string &file,
                      const std::vector<crk_pick> &picks = {{nullptr, 0}, {nullptr, 1}}) {
-        crk_sheet sheet;
-        if (crk_sheet_read(scratch.write("m", file).c_str(), 200, picks.data(), picks.size(),
-                           &sheet) != CRK_OK) {
+        crk_selection selection;
+        if (crk_selection_read(scratch.write("m", file).c_str(), 200, picks.data(), picks.size(),
+                               &selection) != CRK_OK) {
             return crk_error_message();
         }
-        std::string text = std::to_string(sheet.width);
+        std::string text = std::to_string(selection.width);
         for (size_t i = 0; i < picks.size(); i++) {
-            text += " "s + sheet.names[i];
+            text += " "s + selection.names[i];
         }
-        for (size_t i = 0; i < sheet.rows * picks.size(); i++) {
+        for (size_t i = 0; i < selection.rows * picks.size(); i++) {
             if (i % picks.size() == 0) {
                 text +=
                     " | " +
-                    (sheet.lines != nullptr ? std::to_string(sheet.lines[i / picks.size()]) : "") +
+                    (selection.lines != nullptr ? std::to_string(selection.lines[i / picks.size()])
+                                                : "") +
                     ":";
             }
-            text += " "s + crk_number_show(sheet.values[i]).text;
+            text += " "s + crk_number_show(selection.values[i]).text;
         }
-        crk_sheet_free(&sheet);
+        crk_selection_free(&selection);
         return text;
     }
 
@@ -218,7 +219,7 @@ TEST_F(Table, LimitsAreNamed) {
     });
 }
 
-TEST_F(Table, ASheetGivesChosenColumnsWithoutAModel) {
+TEST_F(Table, ASelectionGivesChosenColumnsWithoutAModel) {
     EXPECT_EQ(pick("Rig 4\n\nt;U\n0;1,5\n\n1;2\n"), "2 t U | 4: 0 1.5 | 6: 1 2");
     EXPECT_EQ(pick(",t,u,note\n0,5,1,\n1,6,2,fine\n"), "3 t u | 2: 5 1 | 3: 6 2");
     EXPECT_EQ(pick("# from the rig\n0 1\n1 2\n"), "2   | 2: 0 1 | 3: 1 2");

@@ -1,4 +1,4 @@
-#include "io/sheet.h"
+#include "io/selection.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -92,10 +92,10 @@ static crk_status bind(crk_columns *columns, size_t *faulty) {
 }
 
 static crk_status copy_column(const crk_columns *columns, const crk_table *table, size_t pick,
-                              crk_sheet *sheet) {
+                              crk_selection *selection) {
     const choice *chosen = columns->context;
-    sheet->names[pick] = strdup(crk_columns_name(columns, chosen->columns[pick]));
-    if (sheet->names[pick] == NULL) {
+    selection->names[pick] = strdup(crk_columns_name(columns, chosen->columns[pick]));
+    if (selection->names[pick] == NULL) {
         return CRK_FAIL_MEMORY();
     }
     size_t column = 0;
@@ -103,33 +103,35 @@ static crk_status copy_column(const crk_columns *columns, const crk_table *table
         column += columns->items[i].purpose == CRK_FOR_NUMBERS;
     }
     for (size_t row = 0; row < table->rows; row++) {
-        CRK_TRY(
-            crk_table_column(table, column, row, 1, &sheet->values[row * chosen->count + pick]));
+        CRK_TRY(crk_table_column(table, column, row, 1,
+                                 &selection->values[row * chosen->count + pick]));
     }
     return CRK_OK;
 }
 
-static crk_status copy_table(const crk_columns *columns, crk_table *table, crk_sheet *sheet) {
+static crk_status copy_table(const crk_columns *columns, crk_table *table,
+                             crk_selection *selection) {
     const choice *chosen = columns->context;
-    *sheet = (crk_sheet){.rows = table->rows,
-                         .width = chosen->width,
-                         .names = calloc(chosen->count + 1, sizeof *sheet->names),
-                         .values = calloc(table->rows, chosen->count * sizeof *sheet->values),
-                         .lines = (void *)table->lines.bytes};
+    *selection =
+        (crk_selection){.rows = table->rows,
+                        .width = chosen->width,
+                        .names = calloc(chosen->count + 1, sizeof *selection->names),
+                        .values = calloc(table->rows, chosen->count * sizeof *selection->values),
+                        .lines = (void *)table->lines.bytes};
     table->lines = (crk_text){0};
-    if (sheet->names == NULL || sheet->values == NULL) {
+    if (selection->names == NULL || selection->values == NULL) {
         return CRK_FAIL_MEMORY();
     }
     for (size_t pick = 0; pick < chosen->count; pick++) {
-        CRK_TRY(copy_column(columns, table, pick, sheet));
+        CRK_TRY(copy_column(columns, table, pick, selection));
     }
     return CRK_OK;
 }
 
-crk_status crk_sheet_read(const char *path, size_t byte_limit, const crk_pick *picks,
-                          size_t pick_count, crk_sheet *sheet) {
+crk_status crk_selection_read(const char *path, size_t byte_limit, const crk_pick *picks,
+                              size_t pick_count, crk_selection *selection) {
     static const crk_binder binder = {knows, bind, true};
-    *sheet = (crk_sheet){0};
+    *selection = (crk_selection){0};
     choice chosen = {picks, pick_count, calloc(pick_count, sizeof *chosen.columns), 0};
     if (chosen.columns == NULL) {
         return CRK_FAIL_MEMORY();
@@ -137,8 +139,8 @@ crk_status crk_sheet_read(const char *path, size_t byte_limit, const crk_pick *p
     crk_columns columns = {.binder = &binder, .context = &chosen};
     crk_table table = {.keeps_lines = true};
     crk_status status = crk_table_read(path, byte_limit, NULL, &columns, &table);
-    if (status == CRK_OK && (status = copy_table(&columns, &table, sheet)) != CRK_OK) {
-        crk_sheet_free(sheet);
+    if (status == CRK_OK && (status = copy_table(&columns, &table, selection)) != CRK_OK) {
+        crk_selection_free(selection);
     }
     crk_table_free(&table);
     crk_columns_free(&columns);
@@ -146,12 +148,12 @@ crk_status crk_sheet_read(const char *path, size_t byte_limit, const crk_pick *p
     return status;
 }
 
-void crk_sheet_free(crk_sheet *sheet) {
-    for (char **name = sheet->names; name != NULL && *name != NULL; name++) {
+void crk_selection_free(crk_selection *selection) {
+    for (char **name = selection->names; name != NULL && *name != NULL; name++) {
         free(*name);
     }
-    free(sheet->names);
-    free(sheet->values);
-    free(sheet->lines);
-    *sheet = (crk_sheet){0};
+    free(selection->names);
+    free(selection->values);
+    free(selection->lines);
+    *selection = (crk_selection){0};
 }
