@@ -6,16 +6,17 @@
 
 CRK_BEGIN_DECLARATIONS
 
-/* Parsed equations. A model never changes after it is made. */
+/* Parsed equations. Only crk_model_add_feature changes a model; any number of threads may use the
+ * other functions at once. The strings that they give belong to the model. */
 typedef struct crk_model crk_model;
 
 typedef enum crk_kind { CRK_STATE = 0, CRK_PARAMETER = 1, CRK_AUX = 2 } crk_kind;
 
-/* Reads a model file, and the weights that it names, from a path relative to its own. */
+/* Reads a model file, and the weights and tables that it names, by paths relative to its own. */
 CRK_API crk_status crk_model_load(const char *path, crk_model **model);
 
 /* Parses model text, which is copied. `label` stands for the file name in messages; NULL gives
- * "model". The path of its weights is relative to the current folder. */
+ * "model". The paths of its weights and tables are relative to the current folder. */
 CRK_API crk_status crk_model_parse(const char *text, const char *label, crk_model **model);
 
 CRK_API void crk_model_free(crk_model *model);
@@ -44,6 +45,41 @@ CRK_API const char *crk_model_vector(const crk_model *model, crk_kind kind, size
  * `columns` is 0 unless it is a matrix. Either pointer may be NULL. */
 CRK_API const char *crk_model_tensor(const crk_model *model, size_t index, size_t *rows,
                                      size_t *columns);
+
+typedef enum crk_table_kind {
+    CRK_TABLE_FORMULA = 0, /* `table`, by a formula: linear between its points */
+    CRK_TABLE_LINEAR = 1,  /* `table`, from a file, as are the next two */
+    CRK_TABLE_STEPS = 2,
+    CRK_TABLE_CUBIC = 3,
+    CRK_TABLE_INTERPOLATED = 4, /* `measured`, as is the next */
+    CRK_TABLE_HELD = 5
+} crk_table_kind;
+
+/* The name of table or measured input number `index`, or NULL past the last one. Its points reach
+ * from `low` to `high`. Any pointer may be NULL. */
+CRK_API const char *crk_model_table(const crk_model *model, size_t index, crk_table_kind *kind,
+                                    size_t *points, double *low, double *high);
+
+/* The text of the condition of event number `index`, or NULL past the last one. `direction` is 1 if
+ * it fires where the condition rises through 0, -1 where it falls, and 0 where it is exactly 0.
+ * `assignments` is their text. Either pointer may be NULL. */
+CRK_API const char *crk_model_event(const crk_model *model, size_t index, int *direction,
+                                    const char **assignments);
+
+/* What a run can measure of each member, from the start up to each saved time. */
+typedef enum crk_feature {
+    CRK_FEATURE_MINIMUM = 0,         /* the column "min(NAME)" */
+    CRK_FEATURE_MAXIMUM = 1,         /* "max(NAME)" */
+    CRK_FEATURE_TIME_OF_MAXIMUM = 2, /* "argmax(NAME)" */
+    CRK_FEATURE_MEAN = 3,            /* "mean(NAME)" */
+    CRK_FEATURE_ERROR = 4            /* "error" */
+} crk_feature;
+
+/* Appends a result column, which is counted and named as one more aux output. `name` is that of a
+ * state or an aux output, and NULL for CRK_FEATURE_ERROR. Call it before members, solvers or
+ * writers are made from the model, and while no other thread uses it. A failure leaves the columns
+ * as they were. */
+CRK_API crk_status crk_model_add_feature(crk_model *model, crk_feature feature, const char *name);
 
 /* Whether the Jacobian has an entry for the derivative of state `row` by state `column`. In a model
  * with vectors, some such entries may always be zero. */

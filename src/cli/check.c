@@ -64,6 +64,52 @@ static void print_tensors(const crk_model *model) {
     }
 }
 
+static void print_tables(const crk_model *model, bool measured, const char *title) {
+    static const char *const kinds[] = {[CRK_TABLE_FORMULA] = "linear, of a formula",
+                                        [CRK_TABLE_LINEAR] = "linear",
+                                        [CRK_TABLE_STEPS] = "steps",
+                                        [CRK_TABLE_CUBIC] = "cubic",
+                                        [CRK_TABLE_INTERPOLATED] = "interpolated",
+                                        [CRK_TABLE_HELD] = "held"};
+    crk_table_kind kind = CRK_TABLE_FORMULA;
+    size_t count = 0;
+    for (size_t i = 0; crk_model_table(model, i, &kind, NULL, NULL, NULL) != NULL; i++) {
+        count += (kind >= CRK_TABLE_INTERPOLATED) == measured;
+    }
+    if (count > 0) {
+        (void)printf("%s: %zu\n", title, count);
+    }
+    for (size_t i = 0; count > 0; i++) {
+        size_t points = 0;
+        double low = 0;
+        double high = 0;
+        const char *name = crk_model_table(model, i, &kind, &points, &low, &high);
+        if ((kind >= CRK_TABLE_INTERPOLATED) == measured) {
+            (void)printf("  %s: %zu points from %s to %s, %s\n", name, points, show(low).text,
+                         show(high).text, kinds[kind]);
+            count--;
+        }
+    }
+}
+
+static void print_events(const crk_model *model) {
+    static const char *const crossings[] = {"falls through", "is exactly", "rises through"};
+    size_t count = 0;
+    while (crk_model_event(model, count, NULL, NULL) != NULL) {
+        count++;
+    }
+    if (count > 0) {
+        (void)printf("events: %zu\n", count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        int direction = 0;
+        const char *assignments = NULL;
+        const char *condition = crk_model_event(model, i, &direction, &assignments);
+        (void)printf("  when %s %s 0: %s\n", condition, crossings[direction + 1],
+                     assignments[0] != '\0' ? assignments : "nothing");
+    }
+}
+
 static void print_names(const crk_model *model, crk_kind kind, const char *title) {
     const int width = widest_name(model, kind);
     (void)printf("%s: %zu\n", title, crk_model_count(model, kind));
@@ -117,6 +163,9 @@ static int check(const settings *given) {
     print_names(model, CRK_PARAMETER, "parameters");
     print_names(model, CRK_AUX, "aux outputs");
     print_tensors(model);
+    print_tables(model, false, "tables");
+    print_tables(model, true, "measured inputs");
+    print_events(model);
     double t0 = 0;
     double t1 = 0;
     double spacing = 0;

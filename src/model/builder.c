@@ -110,6 +110,9 @@ crk_expr crk_make_shaped(crk_builder *builder, crk_node node) {
         node.uses |= operand.uses;
         values[i] = operand.value;
     }
+    if (node.uses == 0 && crk_reads_series(node.op)) {
+        return crk_make_constant(builder, crk_series_value(&node, builder->series, values[0]));
+    }
     if (node.uses == 0) {
         return crk_make_constant(builder, crk_node_value(&node, values[0], values[1], values[2]));
     }

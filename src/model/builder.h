@@ -11,7 +11,8 @@ enum { CRK_ZERO = 0, CRK_ONE = 1 };
  * node may move graph->nodes. */
 typedef struct crk_builder {
     crk_graph *graph;
-    const char *label; /* for the message of a failure */
+    const char *label;        /* for the message of a failure */
+    const crk_series *series; /* the model's, for CRK_OP_FIND and CRK_OP_ENTRY of a constant */
     size_t capacity;
     crk_expr *slots; /* a hash table of the nodes, each plus 1 */
     size_t slot_count;

@@ -149,11 +149,20 @@ bool crk_builtin_reserves(crk_word name) {
 
 const char *crk_builtin_refusal(crk_word name) {
     static const char *const refusals[][2] = {
-        {"ran", CRK_NOISE},           {"normal", CRK_NOISE},        {"poisson", CRK_NOISE},
-        {"delay", CRK_DELAY},         {"del_shft", CRK_DELAY},      {"sum", CRK_UNSUPPORTED},
-        {"shift", CRK_UNSUPPORTED},   {"ishift", CRK_UNSUPPORTED},  {"besselj", CRK_UNSUPPORTED},
-        {"bessely", CRK_UNSUPPORTED}, {"besseli", CRK_UNSUPPORTED}, {"lgamma", CRK_UNSUPPORTED},
-        {"hom_bcs", CRK_UNSUPPORTED}, {"linear", CRK_NEEDS_NAME},   {"matvec", CRK_NEEDS_NAME},
+        {"ran", CRK_NOISE "; a table's own formula may use it"},
+        {"normal", CRK_NOISE},
+        {"poisson", CRK_NOISE},
+        {"delay", CRK_DELAY},
+        {"del_shft", CRK_DELAY},
+        {"sum", "is written sum(first,last)of(formula)"},
+        {"ishift", CRK_UNSUPPORTED},
+        {"besselj", CRK_UNSUPPORTED},
+        {"bessely", CRK_UNSUPPORTED},
+        {"besseli", CRK_UNSUPPORTED},
+        {"lgamma", CRK_UNSUPPORTED},
+        {"hom_bcs", CRK_UNSUPPORTED},
+        {"linear", CRK_NEEDS_NAME},
+        {"matvec", CRK_NEEDS_NAME},
         {"tensor", CRK_NEEDS_NAME},
     };
     for (size_t i = 0; i < sizeof refusals / sizeof *refusals; i++) {

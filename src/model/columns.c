@@ -11,26 +11,19 @@ static crk_status copy_names(const crk_syntax *syntax, crk_role role, crk_string
     for (size_t i = 0; i < syntax->definitions.count; i++) {
         const crk_definition *definition = &syntax->definitions.items[i];
         if (definition->role == role) {
-            char *name = NULL;
-            CRK_TRY(CRK_PUSH(*names, name));
-            name = strndup(definition->name.text, (size_t)definition->name.length);
-            if (name == NULL) {
-                return CRK_FAIL_MEMORY();
-            }
-            names->items[names->count - 1] = name;
+            CRK_TRY(crk_strings_add(names, definition->name.text, (size_t)definition->name.length));
         }
     }
     return CRK_OK;
 }
 
-static crk_status list_vectors(const crk_syntax *syntax, crk_model *model) {
+static crk_status list_vectors(const crk_syntax *syntax, crk_role role, crk_kind kind,
+                               crk_model *model) {
     for (size_t i = 0; i < syntax->definitions.count; i++) {
         const crk_definition *whole = &syntax->definitions.items[i];
-        if (whole->role == CRK_ROLE_VECTOR || whole->role == CRK_ROLE_AUX_VECTOR) {
-            const crk_kind input = whole[1].role == CRK_ROLE_STATE ? CRK_STATE : CRK_PARAMETER;
-            crk_vector vector = {NULL,
-                                 whole->role == CRK_ROLE_VECTOR ? input : CRK_AUX,
-                                 {whole[1].index, whole->range.count}};
+        if ((whole->role == CRK_ROLE_VECTOR || whole->role == CRK_ROLE_AUX_VECTOR) &&
+            whole[1].role == role) {
+            crk_vector vector = {NULL, kind, {whole[1].index, whole->range.count}};
             CRK_TRY(CRK_PUSH(model->vectors, vector));
             vector.name = strndup(whole->name.text, (size_t)whole->name.length);
             if (vector.name == NULL) {
@@ -50,7 +43,7 @@ static crk_status index_inputs(crk_model *model, crk_kind kind, size_t first) {
     return CRK_OK;
 }
 
-static bool is_other_column(const crk_model *model, crk_word name) {
+bool crk_model_has_column(const crk_model *model, crk_word name) {
     return crk_word_is(name, "member") || crk_word_is(name, "t") || crk_word_is(name, "status") ||
            crk_model_input(model, name) != CRK_ABSENT;
 }
@@ -66,7 +59,7 @@ static crk_status rename_aux(const crk_model *model, const crk_names *labels, cr
         /* With a precision of 0, a zero prints as nothing. */
         (void)snprintf(fresh, sizeof fresh, "%.*s_aux%.0d", CRK_WORD(label),
                        number == 1 ? 0 : number);
-    } while (is_other_column(model, crk_word_of(fresh)) ||
+    } while (crk_model_has_column(model, crk_word_of(fresh)) ||
              crk_names_get(labels, crk_word_of(fresh)) != CRK_ABSENT);
     free(*name);
     *name = strdup(fresh);
@@ -85,8 +78,8 @@ static crk_status separate_aux(const crk_lowering *lowering, crk_names *labels,
     }
     for (size_t i = 0; i < syntax->definitions.count; i++) {
         const crk_definition *aux = &syntax->definitions.items[i];
-        if (aux->role == CRK_ROLE_AUX &&
-            (is_other_column(model, aux->name) || crk_names_get(labels, aux->name) != aux->index)) {
+        if (aux->role == CRK_ROLE_AUX && (crk_model_has_column(model, aux->name) ||
+                                          crk_names_get(labels, aux->name) != aux->index)) {
             CRK_TRY(rename_aux(model, labels, suffixes, aux->name,
                                &model->names[CRK_AUX].items[aux->index]));
         }
@@ -96,10 +89,11 @@ static crk_status separate_aux(const crk_lowering *lowering, crk_names *labels,
 
 crk_status crk_lower_names(crk_lowering *lowering) {
     crk_model *model = lowering->model;
-    CRK_TRY(copy_names(lowering->syntax, CRK_ROLE_STATE, &model->names[CRK_STATE]));
-    CRK_TRY(copy_names(lowering->syntax, CRK_ROLE_PARAMETER, &model->names[CRK_PARAMETER]));
-    CRK_TRY(copy_names(lowering->syntax, CRK_ROLE_AUX, &model->names[CRK_AUX]));
-    CRK_TRY(list_vectors(lowering->syntax, model));
+    static const crk_role roles[] = {CRK_ROLE_STATE, CRK_ROLE_PARAMETER, CRK_ROLE_AUX};
+    for (int kind = CRK_STATE; kind <= CRK_AUX; kind++) {
+        CRK_TRY(copy_names(lowering->syntax, roles[kind], &model->names[kind]));
+        CRK_TRY(list_vectors(lowering->syntax, roles[kind], (crk_kind)kind, model));
+    }
     model->state_count = model->names[CRK_STATE].count;
     model->parameter_count = model->names[CRK_PARAMETER].count;
     model->aux_count = model->names[CRK_AUX].count;

@@ -111,11 +111,15 @@ static crk_status add_elements(const crk_parser *parser, crk_role role, crk_word
 }
 
 crk_status crk_declare_elements(crk_parser *parser, crk_role role, crk_range range) {
-    crk_syntax *syntax = parser->syntax;
-    crk_definition *vector = &syntax->definitions.items[syntax->definitions.count - 1];
+    crk_definition *vector = crk_parser_last(parser);
     vector->range = range;
     if (role == CRK_ROLE_INITIAL) {
-        return CRK_OK;
+        parser->initials += range.count;
+        return parser->initials <= CRK_MAX_INITIALS
+                   ? CRK_OK
+                   : CRK_FAIL_AT(parser->source, vector->place,
+                                 "the ranges after 'init' set more than the limit of %d values",
+                                 CRK_MAX_INITIALS);
     }
     vector->role = role == CRK_ROLE_AUX ? CRK_ROLE_AUX_VECTOR : CRK_ROLE_VECTOR;
     parser->elements += range.count;
@@ -125,6 +129,31 @@ crk_status crk_declare_elements(crk_parser *parser, crk_role role, crk_range ran
                            CRK_MAX_ELEMENTS);
     }
     return add_elements(parser, role, vector->name, range);
+}
+
+/* To XPPAUT, "par a[1..3]=0" defines only a1 to a3, so `a` may be something else or come again. */
+static crk_status name_vectors(crk_syntax *syntax, crk_names *seen) {
+    for (size_t i = 0; i < syntax->definitions.count; i++) {
+        const crk_definition *vector = &syntax->definitions.items[i];
+        if (vector->role != CRK_ROLE_VECTOR || vector[1].role != CRK_ROLE_PARAMETER) {
+            continue;
+        }
+        if (crk_names_get(seen, vector->name) != CRK_ABSENT) {
+            CRK_TRY(crk_names_set(&syntax->names, vector->name, CRK_ABSENT));
+        } else if (crk_syntax_find(syntax, vector->name) == NULL &&
+                   !crk_builtin_reserves(vector->name)) {
+            CRK_TRY(crk_names_set(seen, vector->name, 0));
+            CRK_TRY(crk_names_set(&syntax->names, vector->name, (int32_t)i));
+        }
+    }
+    return CRK_OK;
+}
+
+crk_status crk_declare_names(crk_syntax *syntax) {
+    crk_names seen = {0};
+    const crk_status status = name_vectors(syntax, &seen);
+    crk_names_free(&seen);
+    return status;
 }
 
 static crk_status parse_vector(crk_parser *parser) {

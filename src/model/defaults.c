@@ -26,8 +26,9 @@ void crk_model_resolve(const crk_model *model, const bool *given, double *values
         if (follows(model, input) && (given == NULL || !given[input])) {
             values[input] = scratch[model->formulas[input]];
         }
-        scratch[x] = input != CRK_ABSENT ? values[input]
-                                         : crk_node_evaluate(&model->graph.nodes[x], scratch);
+        scratch[x] = input != CRK_ABSENT
+                         ? values[input]
+                         : crk_node_evaluate(&model->graph.nodes[x], scratch, model->series.items);
     }
 }
 
@@ -164,15 +165,21 @@ static crk_status lower_value(crk_lowering *lowering, const crk_definition *defi
     const crk_definition *targets = NULL;
     origin given = {.definition = definition};
     crk_expr value = CRK_ZERO;
-    CRK_TRY(crk_lower_target(lowering, definition, &targets, &given.count));
+    const bool separate = crk_syntax_sets_array(lowering->syntax, definition);
+    given.count = definition->range.count;
+    CRK_TRY(separate ? CRK_OK : crk_lower_target(lowering, definition, &targets, &given.count));
     CRK_TRY(crk_lower_sized(lowering, definition, given.count, &value));
     for (int32_t i = 0; i < given.count; i++) {
         const crk_expr formula = crk_make_slice(&lowering->builder, value, i, 1);
-        const int32_t input = crk_names_get(&lowering->model->inputs, targets[i].name);
-        given.checked = i == 0 && formula == value;
+        const crk_definition *target =
+            separate
+                ? crk_syntax_element(lowering->syntax, definition->name, definition->range.low + i)
+                : &targets[i];
+        const int32_t input = crk_names_get(&lowering->model->inputs, target->name);
+        given.checked = i == 0 && formula == value && definition->variant != CRK_ARRAY_INITIAL;
         CRK_TRY(lowering->builder.status);
         CRK_TRY(set_value(lowering, &given, input,
-                          targets[i].element ? targets[i].name : definition->name, formula,
+                          separate || target->element ? target->name : definition->name, formula,
                           origins));
     }
     return CRK_OK;

@@ -2,6 +2,8 @@
  * leaves the order of arguments open and the order of the nodes must not depend on the compiler. */
 #include "model/derivative.h"
 
+#include "model/evaluate.h"
+
 /* How many nested choices a factor is moved into. */
 enum { CHOICE_DEPTH = 3 };
 
@@ -205,7 +207,8 @@ crk_expr crk_derivative_times(crk_builder *builder, crk_expr d, crk_expr factor)
 void crk_derivative_inputs(const crk_builder *builder, crk_expr x, crk_expr inputs[2]) {
     const crk_node node = crk_node_of(builder, x);
     const bool flat = node.op == CRK_OP_LESS || node.op == CRK_OP_LESS_EQUAL ||
-                      node.op == CRK_OP_EQUAL || is_call(node, CRK_FUNCTION_floor);
+                      node.op == CRK_OP_EQUAL || is_call(node, CRK_FUNCTION_floor) ||
+                      crk_reads_series(node.op);
     const int first = node.op == CRK_OP_IF ? 1 : 0;
     for (int i = 0; i < 2; i++) {
         inputs[i] = !flat && first + i < node.arity ? node.operands[first + i] : CRK_ZERO;

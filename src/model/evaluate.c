@@ -52,7 +52,31 @@ double crk_node_value(const crk_node *node, double a, double b, double c) {
     }
 }
 
-double crk_node_evaluate(const crk_node *node, const double *values) {
+double crk_series_value(const crk_node *node, const crk_series *series, double a) {
+    const double *values = series[node->index].values;
+    int32_t low = 0;
+    int32_t high = series[node->index].count;
+    if (isnan(a)) {
+        return a;
+    }
+    if (node->op == CRK_OP_ENTRY) {
+        return values[(int32_t)fmax(0, fmin(a, high - 1))];
+    }
+    while (low < high) {
+        const int32_t middle = low + (high - low) / 2;
+        if (values[middle] <= a) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+double crk_node_evaluate(const crk_node *node, const double *values, const crk_series *series) {
+    if (crk_reads_series(node->op)) {
+        return crk_series_value(node, series, values[node->operands[0]]);
+    }
     double operands[3] = {0};
     for (int32_t i = 0; i < node->arity; i++) {
         operands[i] = values[node->operands[i]];
@@ -97,6 +121,9 @@ static double compute(const crk_node *node, size_t i, const crk_point *point, ta
         return point->parameters[index + i];
     case CRK_OP_SEED:
         return point->seed[index + i];
+    case CRK_OP_FIND:
+    case CRK_OP_ENTRY:
+        return crk_series_value(node, point->series, element(known, operands[0], 0));
     case CRK_OP_TENSOR:
         return point->tensors[index].values[i];
     case CRK_OP_LINEAR:

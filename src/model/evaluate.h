@@ -7,8 +7,16 @@
 /* The value of a constant, or of an operation whose operands have the values a, b and c. */
 double crk_node_value(const crk_node *node, double a, double b, double c);
 
-/* The same, with the operands' values in `values` [graph.count]. */
-double crk_node_evaluate(const crk_node *node, const double *values);
+/* The value of a CRK_OP_FIND or CRK_OP_ENTRY, which crk_node_value does not know. `series` are the
+ * model's. */
+double crk_series_value(const crk_node *node, const crk_series *series, double a);
+
+/* Either of these, with the operands' values in `values` [graph.count]. */
+double crk_node_evaluate(const crk_node *node, const double *values, const crk_series *series);
+
+static inline bool crk_reads_series(crk_op op) {
+    return op == CRK_OP_FIND || op == CRK_OP_ENTRY;
+}
 
 typedef struct crk_point {
     double t;
@@ -16,6 +24,7 @@ typedef struct crk_point {
     const double *parameters;
     const double *seed; /* [states] */
     const crk_tensor *tensors;
+    const crk_series *series;
 } crk_point;
 
 /* Evaluates every node into `values` [graph->count], where a vector leaves its first element. */

@@ -51,14 +51,10 @@ static const infix *find_infix(crk_token token) {
     return NULL;
 }
 
-static crk_status emit(const crk_parser *parser, crk_term term) {
-    return CRK_PUSH(parser->syntax->terms, term);
-}
-
 static crk_status emit_builtin(const crk_parser *parser, const char *name, crk_word place) {
     const crk_builtin *builtin = crk_builtin_find(crk_word_of(name));
     const int32_t index = (int32_t)(builtin - crk_builtins);
-    return emit(parser, (crk_term){CRK_TERM_BUILTIN, index, builtin->arity, place, 0});
+    return crk_parser_emit(parser, (crk_term){CRK_TERM_BUILTIN, index, builtin->arity, place, 0});
 }
 
 static crk_status parse_any(crk_parser *parser) {
@@ -88,7 +84,7 @@ static crk_status parse_number(crk_parser *parser) {
                            "the number %.*s is too large for double precision",
                            CRK_WORD(crk_excerpt(number.word)));
     }
-    return emit(parser, (crk_term){CRK_TERM_NUMBER, 0, 0, number.word, value});
+    return crk_parser_emit(parser, (crk_term){CRK_TERM_NUMBER, 0, 0, number.word, value});
 }
 
 static crk_status parse_if(crk_parser *parser, crk_word word) {
@@ -100,19 +96,31 @@ static crk_status parse_if(crk_parser *parser, crk_word word) {
     return emit_builtin(parser, "if", word);
 }
 
+/* After "sum(first,last)of". */
+static crk_status parse_sum(crk_parser *parser, crk_word name) {
+    const size_t start = parser->syntax->terms.count;
+    CRK_TRY(crk_parser_emit(parser, (crk_term){CRK_TERM_SUM, 0, 2, name, 0}));
+    CRK_TRY(parse_parenthesised(parser));
+    parser->syntax->terms.items[start].index = (int32_t)(parser->syntax->terms.count - start - 1);
+    return crk_parser_emit(parser, (crk_term){CRK_TERM_SUM_END, 0, 2, name, 0});
+}
+
 static crk_status parse_call(crk_parser *parser, crk_word name) {
-    crk_term call = {CRK_TERM_CALL, CRK_ABSENT, 0, name, 0};
+    const size_t start = parser->syntax->terms.count;
+    crk_term call = {CRK_TERM_CALL, (int32_t)start, 0, name, 0};
     do {
         CRK_TRY(parse_any(parser));
-        call.arity++;
+        if (call.arity++ == 0) {
+            call.value = (double)(parser->syntax->terms.count - start);
+        }
     } while (crk_parser_accept(parser, ","));
     if (!crk_parser_accept(parser, ")")) {
         return crk_parser_unexpected(parser, "an operator, ',' or ')'");
     }
-    if (crk_word_is(name, "sum") && crk_token_is(parser->token, "of")) {
-        return CRK_FAIL_AT(parser->source, name.text, "'sum' " CRK_UNSUPPORTED);
+    if (crk_word_is(name, "sum") && call.arity == 2 && crk_parser_accept(parser, "of")) {
+        return parse_sum(parser, name);
     }
-    return emit(parser, call);
+    return crk_parser_emit(parser, call);
 }
 
 /* After "name(", at a quote. */
@@ -133,14 +141,14 @@ static crk_status parse_layer(crk_parser *parser, crk_word name) {
         CRK_TRY(parse_any(parser));
     }
     CRK_TRY(crk_parser_expect(parser, ")"));
-    return emit(parser, layer);
+    return crk_parser_emit(parser, layer);
 }
 
 static crk_status parse_slice(crk_parser *parser) {
     const crk_word bracket = parser->token.word;
     crk_range range = {0, 0};
     CRK_TRY(crk_parse_range(parser, &range));
-    return emit(parser, (crk_term){CRK_TERM_SLICE, range.low, 1, bracket, range.count});
+    return crk_parser_emit(parser, (crk_term){CRK_TERM_SLICE, range.low, 1, bracket, range.count});
 }
 
 static crk_status parse_name(crk_parser *parser) {
@@ -153,20 +161,23 @@ static crk_status parse_name(crk_parser *parser) {
         (crk_token_is(parser->token, "{") || crk_token_is(parser->token, "["))) {
         return CRK_FAIL_AT(parser->source, name.text, "'int' " CRK_VOLTERRA);
     }
+    if (crk_word_is(name, "i") && crk_parser_accept(parser, "'")) {
+        return crk_parser_emit(parser, (crk_term){CRK_TERM_COUNTER, 0, 0, name, 0});
+    }
     if (crk_parser_accept(parser, "(")) {
         return crk_token_is(parser->token, "\"") ? parse_layer(parser, name)
                                                  : parse_call(parser, name);
     }
     for (int32_t i = 0; i < parser->argument_count; i++) {
         if (crk_word_equals(name, parser->arguments[i])) {
-            return emit(parser, (crk_term){CRK_TERM_ARGUMENT, i, 0, name, 0});
+            return crk_parser_emit(parser, (crk_term){CRK_TERM_ARGUMENT, i, 0, name, 0});
         }
     }
     if (crk_word_is(name, "pi")) {
-        return emit(parser, (crk_term){CRK_TERM_NUMBER, 0, 0, name, M_PI});
+        return crk_parser_emit(parser, (crk_term){CRK_TERM_NUMBER, 0, 0, name, M_PI});
     }
     const crk_term_kind kind = crk_word_is(name, "t") ? CRK_TERM_TIME : CRK_TERM_NAME;
-    return emit(parser, (crk_term){kind, CRK_ABSENT, 0, name, 0});
+    return crk_parser_emit(parser, (crk_term){kind, CRK_ABSENT, 0, name, 0});
 }
 
 /* `lowest` is ATOM in an exponent, so that the second ^ of a^-b^c is left to be refused. */

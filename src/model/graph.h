@@ -108,6 +108,7 @@ typedef struct crk_tensor {
 typedef struct crk_series {
     int32_t count; /* at least 1 */
     double *values;
+    bool continuous; /* of knots: whatever uses a CRK_OP_FIND in them is continuous at each one */
 } crk_series;
 
 typedef struct crk_graph {

@@ -24,17 +24,16 @@ static const keyword keywords[] = {
     {"volterra", 1, CRK_VOLTERRA},
     {"solve", 2, CRK_ALGEBRAIC},
     {"export", 2, CRK_DLL},
-    {"global", 1, CRK_UNSUPPORTED},
-    {"table", 2, CRK_UNSUPPORTED},
-    {"tabular", 2, CRK_UNSUPPORTED},
-    {"special", 2, CRK_UNSUPPORTED},
     {"options", 2, CRK_UNSUPPORTED "; give the options on an '@' line"},
 };
 
+static bool abbreviates(crk_word word, const char *spelling, int shortest) {
+    return word.length >= shortest && crk_word_starts(crk_word_of(spelling), word);
+}
+
 static const keyword *find_keyword(crk_word word) {
     for (size_t i = 0; i < sizeof keywords / sizeof *keywords; i++) {
-        if (word.length >= keywords[i].shortest &&
-            crk_word_starts(crk_word_of(keywords[i].spelling), word)) {
+        if (abbreviates(word, keywords[i].spelling, keywords[i].shortest)) {
             return &keywords[i];
         }
     }
@@ -59,6 +58,7 @@ static crk_status define_zero(crk_parser *parser, crk_role role, crk_word name) 
     }
     parser->token = crk_token_at("0");
     CRK_TRY(crk_parse_definition(parser, role, name));
+    parser->syntax->terms.items[crk_parser_last(parser)->first].word = name;
     parser->token = resume;
     return crk_source_warn(parser->source, name.text, "'%.*s' has no value and is taken as 0",
                            CRK_WORD(name));
@@ -76,6 +76,24 @@ static crk_status skip_misplaced_initial(crk_parser *parser, crk_word name) {
                            CRK_WORD(name));
 }
 
+crk_status crk_parse_annotation(crk_parser *parser) {
+    const char *place = parser->token.word.text;
+    const crk_token first = crk_token_after(parser->token);
+    if (!crk_token_is(parser->token, "[") || crk_token_is(first, "j")) {
+        return CRK_OK;
+    }
+    double bound = 0;
+    crk_parser_advance(parser);
+    CRK_TRY(crk_parse_signed(parser, "a number, as in a=5[2,10]", &bound));
+    CRK_TRY(crk_parser_expect(parser, ","));
+    CRK_TRY(crk_parse_signed(parser, "a number, as in a=5[2,10]", &bound));
+    CRK_TRY(crk_parser_expect(parser, "]"));
+    return crk_source_warn(parser->source, place,
+                           "the range after the value of '%.*s' is skipped; XPPAUT takes its first "
+                           "number for more digits of the value",
+                           CRK_WORD(crk_parser_last(parser)->name));
+}
+
 static crk_status parse_item(crk_parser *parser, crk_role role) {
     crk_word name;
     CRK_TRY(crk_parser_name(parser, &name));
@@ -91,8 +109,10 @@ static crk_status parse_item(crk_parser *parser, crk_role role) {
     if (role != CRK_ROLE_NUMBER && crk_token_is(parser->token, "[")) {
         CRK_TRY(crk_parse_range(parser, &range));
     }
-    CRK_TRY(crk_parser_accept(parser, "=") ? crk_parse_definition(parser, role, name)
-                                           : define_zero(parser, role, name));
+    const crk_role whole = range.count > 0 && role == CRK_ROLE_PARAMETER ? CRK_ROLE_VECTOR : role;
+    CRK_TRY(crk_parser_accept(parser, "=") ? crk_parse_definition(parser, whole, name)
+                                           : define_zero(parser, whole, name));
+    CRK_TRY(crk_parse_annotation(parser));
     return range.count > 0 ? crk_declare_elements(parser, role, range) : CRK_OK;
 }
 
@@ -155,9 +175,6 @@ static bool continues_formula(crk_token first) {
 static crk_status parse_unknown(crk_parser *parser) {
     const crk_token first = parser->token;
     const bool equation = crk_parser_sees(parser, "=");
-    if (crk_token_is(first, "%")) {
-        return CRK_FAIL_AT(parser->source, first.word.text, CRK_NO_ARRAYS);
-    }
     const crk_word line = crk_excerpt(skip_statement(parser));
     if (equation) {
         return CRK_FAIL_AT(parser->source, line.text,
@@ -178,6 +195,27 @@ static crk_status parse_unknown(crk_parser *parser) {
 
 static bool begins(crk_word word, const char *letters) {
     return crk_word_starts(word, crk_word_of(letters));
+}
+
+bool crk_keyword_takes_vectors(crk_word word) {
+    return begins(word, "p") || begins(word, "i") || begins(word, "a") ||
+           crk_word_is(word, "vector");
+}
+
+typedef crk_status directive(crk_parser *parser);
+
+static directive *find_directive(const crk_parser *parser, crk_word word) {
+    if (abbreviates(word, "global", 1)) {
+        return crk_parse_event;
+    }
+    if (abbreviates(word, "table", 2) || abbreviates(word, "tabular", 2)) {
+        return crk_parse_table;
+    }
+    if (abbreviates(word, "special", 2)) {
+        return crk_parse_special;
+    }
+    return crk_word_is(word, "measured") && crk_parser_sees(parser, "=") ? crk_parse_measured
+                                                                         : NULL;
 }
 
 crk_status crk_parse_keyword(crk_parser *parser) {
@@ -209,6 +247,11 @@ crk_status crk_parse_keyword(crk_parser *parser) {
     if (begins(word, "au") ||
         (crk_word_is(word, "a") && crk_token_is(crk_token_after(second), "="))) {
         return parse_aux(parser);
+    }
+    directive *parse = find_directive(parser, word);
+    if (parse != NULL) {
+        crk_parser_advance(parser);
+        return parse(parser);
     }
     const keyword *known = find_keyword(word);
     if (known != NULL && known->refusal != NULL) {

@@ -7,25 +7,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Puts the place before the message of a failure. */
-static crk_status locate(const crk_lowering *lowering, const char *place, crk_status status) {
-    if (status == CRK_ERROR_INPUT || status == CRK_ERROR_FILE) {
-        crk_source_error(lowering->source, place, "%s", crk_error_message());
+crk_status crk_lower_path(const crk_lowering *lowering, crk_word file, crk_text *path) {
+    const char *slash = lowering->path != NULL ? strrchr(lowering->path, '/') : NULL;
+    if (slash != NULL && file.text[0] != '/') {
+        crk_text_append(path, lowering->path, (size_t)(slash + 1 - lowering->path));
     }
-    return status;
+    crk_text_append(path, file.text, (size_t)file.length);
+    return crk_text_status(path);
 }
 
-crk_status crk_lower_open(crk_lowering *lowering, const char *model_path) {
+crk_status crk_lower_open(crk_lowering *lowering) {
     const crk_word file = lowering->syntax->tensors;
     if (file.text == NULL) {
         return CRK_OK;
     }
-    const char *slash = model_path != NULL ? strrchr(model_path, '/') : NULL;
-    if (slash != NULL && file.text[0] != '/') {
-        crk_text_append(&lowering->archive.path, model_path, (size_t)(slash + 1 - model_path));
-    }
-    crk_text_append(&lowering->archive.path, file.text, (size_t)file.length);
-    return locate(lowering, file.text, crk_archive_open(&lowering->archive));
+    CRK_TRY(crk_lower_path(lowering, file, &lowering->archive.path));
+    return crk_source_locate(lowering->source, file.text, crk_archive_open(&lowering->archive));
 }
 
 crk_status crk_lower_add_tensor(crk_lowering *lowering, int32_t rows, int32_t columns,
@@ -67,7 +64,8 @@ static crk_status load(crk_lowering *lowering, const char *place, crk_entry *ent
     if (tensor->name == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    return locate(lowering, place, crk_archive_read(&lowering->archive, entry, tensor->values));
+    return crk_source_locate(lowering->source, place,
+                             crk_archive_read(&lowering->archive, entry, tensor->values));
 }
 
 typedef struct key {

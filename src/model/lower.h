@@ -6,23 +6,50 @@
 #include "model/safetensors.h"
 #include "model/syntax.h"
 
-/* A node that jumps at times that do not depend on the states, and where it is written. */
-typedef struct crk_switch {
-    crk_expr node;
-    const char *place;
-} crk_switch;
+/* What the formula that is being lowered stands in. Each is CRK_ABSENT outside its construct. */
+typedef struct crk_context {
+    crk_expr time;    /* the `t` of a table's formula */
+    crk_expr point;   /* and the number of that point */
+    crk_expr counter; /* a sum's i' */
+    bool assigning;   /* states have the values that an event has assigned so far */
+} crk_context;
+
+#define CRK_NO_CONTEXT ((crk_context){CRK_ABSENT, CRK_ABSENT, CRK_ABSENT, false})
 
 typedef struct crk_lowering {
     crk_syntax *syntax;
     const crk_source *source;
+    const char *path; /* of the model; NULL if it is not from a file */
     crk_model *model;
     crk_builder builder;
     CRK_LIST(crk_expr) stack;
-    CRK_LIST(crk_switch) switches;
+    crk_context context;
+    int32_t depth;
+    int64_t work; /* terms so far */
     crk_archive archive;
     size_t tensor_capacity;
     int64_t weights; /* in the model's tensors */
+    int64_t points;  /* in its tables */
 } crk_lowering;
+
+/* Appends the path of a file that the model names. */
+crk_status crk_lower_path(const crk_lowering *lowering, crk_word file, crk_text *path);
+
+/* Counts `terms` towards the limit. */
+crk_status crk_lower_spend(crk_lowering *lowering, const char *place, double terms);
+
+/* Lowers the formula terms[first .. end), in which a function's arguments start at `frame` on the
+ * stack. This and all that call it may move the stack, and leave its contents as they were. */
+crk_status crk_lower_terms(crk_lowering *lowering, size_t first, size_t end, size_t frame,
+                           crk_expr *value);
+
+/* A function's value for `function->arity` arguments, which are not on the stack. */
+crk_status crk_lower_call(crk_lowering *lowering, const crk_definition *function,
+                          const crk_expr *arguments, crk_expr *value);
+
+/* The value of a name that is used at `place`. A quantity is lowered at its first use. */
+crk_status crk_lower_name(crk_lowering *lowering, crk_definition *definition, const char *place,
+                          crk_expr *value);
 
 crk_status crk_lower_formula(crk_lowering *lowering, const crk_definition *definition,
                              crk_expr *value);
@@ -49,12 +76,36 @@ crk_status crk_lower_check_range(const crk_lowering *lowering, const char *place
 crk_status crk_lower_add_tensor(crk_lowering *lowering, int32_t rows, int32_t columns,
                                 int32_t *index);
 
+/* Sums and shifts (indexed.c). An index is the whole part of a constant. */
+crk_status crk_lower_index(const crk_lowering *lowering, crk_word user, crk_expr formula,
+                           int32_t *index);
+crk_status crk_lower_sum(crk_lowering *lowering, const crk_term *term, size_t frame, crk_expr low,
+                         crk_expr high, crk_expr *value);
+crk_status crk_lower_shift(crk_lowering *lowering, const crk_definition *base, int32_t offset,
+                           const char *place, crk_expr *value);
+crk_status crk_lower_accumulate(crk_lowering *lowering, crk_word user, crk_expr term,
+                                crk_expr *total);
+
+/* The element of a `special` that `term` calls for (special.c). */
+crk_status crk_lower_special(crk_lowering *lowering, const crk_term *term, crk_expr argument,
+                             crk_expr *value);
+crk_status crk_lower_check_special(const crk_lowering *lowering, const crk_definition *special);
+
+/* A table or measured input at `x`, and a table at one of its own points (lookup.c). */
+crk_status crk_lower_lookup(crk_lowering *lowering, const crk_definition *table, const char *place,
+                            crk_expr x, crk_expr *value);
+crk_status crk_lower_point(crk_lowering *lowering, const crk_definition *table, int32_t point,
+                           crk_expr *value);
+crk_status crk_lower_draw(crk_lowering *lowering, const crk_term *term, crk_expr scale,
+                          crk_expr *value);
+
 /* Parts of crk_lower_equations. */
+crk_status crk_lower_events(crk_lowering *lowering);  /* events.c */
 crk_status crk_lower_outputs(crk_lowering *lowering); /* outputs.c */
 crk_status crk_lower_network(crk_lowering *lowering); /* network.c */
 
-/* Opens the file that `tensors` names, if any. `model_path` may be NULL. */
-crk_status crk_lower_open(crk_lowering *lowering, const char *model_path);
+/* Opens the file that `tensors` names, if any. */
+crk_status crk_lower_open(crk_lowering *lowering);
 
 /* Warns if XPPAUT, which reads only the number at the start of a value, takes another value. */
 crk_status crk_lower_check_value(const crk_lowering *lowering, const crk_definition *definition,
@@ -63,6 +114,7 @@ crk_status crk_lower_check_value(const crk_lowering *lowering, const crk_definit
 /* The steps, in their order. Nothing that a kernel uses is made after the Jacobian, so that a
  * change of defaults or options leaves the kernel's source as it was. */
 crk_status crk_lower_names(crk_lowering *lowering);     /* columns.c */
+crk_status crk_lower_tables(crk_lowering *lowering);    /* tables.c */
 crk_status crk_lower_equations(crk_lowering *lowering); /* lower.c; with the Jacobian */
 crk_status crk_lower_defaults(crk_lowering *lowering);  /* defaults.c */
 crk_status crk_lower_times(crk_lowering *lowering);     /* times.c */

@@ -13,7 +13,20 @@ void crk_model_free(crk_model *model) {
     }
     free(model->graph.nodes);
     free(model->rates);
+    free(model->vector_rates);
     free(model->aux);
+    free(model->events.items);
+    free(model->assignments.items);
+    crk_strings_free(&model->event_texts);
+    for (size_t i = 0; i < model->series.count; i++) {
+        free(model->series.items[i].values);
+    }
+    free(model->series.items);
+    for (size_t i = 0; i < model->lookups.count; i++) {
+        free(model->lookups.items[i].name);
+    }
+    free(model->lookups.items);
+    free(model->features.items);
     free(model->jacobian.row_start);
     free(model->jacobian.columns);
     free(model->jacobian.entries);
@@ -111,17 +124,23 @@ crk_status crk_model_find(const crk_model *model, const char *name, crk_kind *ki
     return CRK_OK;
 }
 
+static int by_first_element(const void *left, const void *right) {
+    const crk_vector *a = left;
+    const crk_vector *b = right;
+    return a->kind != b->kind ? (int)a->kind - (int)b->kind : a->elements.low - b->elements.low;
+}
+
 const char *crk_model_vector(const crk_model *model, crk_kind kind, size_t first, size_t *count) {
-    for (size_t i = 0; model != NULL && i < model->vectors.count; i++) {
-        const crk_vector *vector = &model->vectors.items[i];
-        if (vector->kind == kind && (size_t)vector->elements.low == first) {
-            if (count != NULL) {
-                *count = (size_t)vector->elements.count;
-            }
-            return vector->name;
-        }
+    if (first >= crk_model_count(model, kind) || model->vectors.count == 0) {
+        return NULL;
     }
-    return NULL;
+    const crk_vector key = {NULL, kind, {(int32_t)first, 0}};
+    const crk_vector *vector =
+        bsearch(&key, model->vectors.items, model->vectors.count, sizeof key, by_first_element);
+    if (vector != NULL && count != NULL) {
+        *count = (size_t)vector->elements.count;
+    }
+    return vector != NULL ? vector->name : NULL;
 }
 
 const char *crk_model_tensor(const crk_model *model, size_t index, size_t *rows, size_t *columns) {
@@ -136,6 +155,41 @@ const char *crk_model_tensor(const crk_model *model, size_t index, size_t *rows,
         *columns = tensor->rank == 2 ? (size_t)tensor->columns : 0;
     }
     return tensor->name;
+}
+
+const char *crk_model_table(const crk_model *model, size_t index, crk_table_kind *kind,
+                            size_t *points, double *low, double *high) {
+    if (model == NULL || index >= model->lookups.count) {
+        return NULL;
+    }
+    const crk_lookup *table = &model->lookups.items[index];
+    if (kind != NULL) {
+        *kind = table->kind;
+    }
+    if (points != NULL) {
+        *points = (size_t)table->points;
+    }
+    if (low != NULL) {
+        *low = table->low;
+    }
+    if (high != NULL) {
+        *high = table->high;
+    }
+    return table->name;
+}
+
+const char *crk_model_event(const crk_model *model, size_t index, int *direction,
+                            const char **assignments) {
+    if (model == NULL || index >= model->events.count) {
+        return NULL;
+    }
+    if (direction != NULL) {
+        *direction = model->events.items[index].direction;
+    }
+    if (assignments != NULL) {
+        *assignments = model->event_texts.items[2 * index + 1];
+    }
+    return model->event_texts.items[2 * index];
 }
 
 static bool in_pattern(const crk_pattern *pattern, size_t row, size_t column) {

@@ -39,6 +39,27 @@ typedef struct crk_event {
     crk_expr stops;        /* the member ends after the event if this is not 0 before it */
 } crk_event;
 
+/* A table or a measured input. */
+typedef struct crk_lookup {
+    char *name;
+    crk_table_kind kind;
+    int32_t points;
+    double low;
+    double high;
+    bool limits_span; /* it is a measured input that is read at the time itself */
+    /* Piece i starts at entry i of the series `knots`, and the first and the last piece have no
+     * end. The `terms` series after it hold the pieces' coefficients, from the constant one up. A
+     * formula has instead one series, of the knots without the first and the last. */
+    int32_t knots;
+    int32_t terms;
+} crk_lookup;
+
+/* A result column that the kernel computes from a member's whole trajectory. */
+typedef struct crk_feature_column {
+    crk_feature kind;
+    crk_expr expression; /* the constant 0 for CRK_FEATURE_ERROR */
+} crk_feature_column;
+
 /* The inputs of a model are its parameters and then its states' initial values. */
 struct crk_model {
     crk_graph graph;
@@ -46,13 +67,16 @@ struct crk_model {
     size_t parameter_count;
     size_t aux_count;
     crk_expr *rates;       /* [state_count]: the right-hand side */
-    crk_expr *aux;         /* [aux_count] */
+    bool *vector_rates;    /* [state_count]: whether one equation gives its whole vector's rates */
+    crk_expr *aux;         /* [aux_count]; the constant NaN for a feature */
     crk_jacobian jacobian; /* all NULL if has_vectors */
     double *defaults;      /* [inputs] */
 
     CRK_LIST(crk_event) events; /* in the order of the text */
     CRK_LIST(crk_assignment) assignments;
-    CRK_LIST(crk_series) series;
+    CRK_LIST(crk_series) series; /* some may be in no node */
+    CRK_LIST(crk_lookup) lookups;
+    CRK_LIST(crk_feature_column) features; /* the last aux outputs */
 
     crk_tensor *tensors; /* [tensor_count] */
     size_t tensor_count;
@@ -72,7 +96,8 @@ struct crk_model {
 
     crk_strings names[CRK_AUX + 1]; /* by crk_kind */
     crk_names inputs;               /* the number of each input */
-    CRK_LIST(crk_vector) vectors;   /* the declared ones */
+    CRK_LIST(crk_vector) vectors;   /* the declared ones, by kind and then by first element */
+    crk_strings event_texts;        /* of each event's condition, and then of its assignments */
     crk_strings warnings;
     crk_expr *formulas;          /* [inputs]: the defaults */
     CRK_LIST(crk_expr) schedule; /* the nodes that crk_model_resolve evaluates, in order */
@@ -83,6 +108,12 @@ int32_t crk_model_input(const crk_model *model, crk_word name);
 
 /* The name of a model's parameter, or past those of a state. */
 const char *crk_input_name(const crk_model *model, size_t input);
+
+/* Refuses a run from t0 to t1 that goes beyond the data of a measured input (measured.c). */
+crk_status crk_model_check_span(const crk_model *model, double t0, double t1);
+
+/* Whether a result column other than an aux output has this name (columns.c). */
+bool crk_model_has_column(const crk_model *model, crk_word name);
 
 /* A default can be a formula of parameters, as in x(0)=2*a, and then follows them from member to
  * member. Given which inputs vary, marks as varying those that follow them and are not `given`.

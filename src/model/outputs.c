@@ -60,6 +60,10 @@ static crk_status lower_output(crk_lowering *lowering, const crk_definition *def
                                CRK_WORD(targets[i].name));
         }
         outputs[targets[i].index] = crk_make_slice(&lowering->builder, value, i, 1);
+        if (definition->role == CRK_ROLE_RATE) {
+            lowering->model->vector_rates[targets[i].index] =
+                !crk_word_equals(definition->name, targets[i].name);
+        }
     }
     return lowering->builder.status;
 }
@@ -95,6 +99,10 @@ static crk_status lower_all(crk_lowering *lowering, crk_role role, crk_role whol
 
 crk_status crk_lower_outputs(crk_lowering *lowering) {
     crk_model *model = lowering->model;
+    model->vector_rates = calloc(model->state_count, sizeof *model->vector_rates);
+    if (model->vector_rates == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
     CRK_TRY(lower_all(lowering, CRK_ROLE_STATE, CRK_ROLE_RATE, &model->rates));
     for (size_t i = 0; i < model->state_count; i++) {
         model->has_vectors |= (model->graph.nodes[model->rates[i]].uses & CRK_USES_VECTOR) != 0;

@@ -1,6 +1,6 @@
 #include "model/parser.h"
 
-#include "model/refusals.h"
+#include "base/number.h"
 
 #include <stdio.h>
 
@@ -48,8 +48,12 @@ crk_status crk_parser_unexpected(const crk_parser *parser, const char *expected)
     if (parser->token.kind == CRK_TOKEN_END) {
         return CRK_FAIL_AT(parser->source, found.text, "expected %s, but the line ends", expected);
     }
-    if (found.text[0] == '[') {
-        return CRK_FAIL_AT(parser->source, found.text, CRK_NO_ARRAYS);
+    const bool opens = found.text[0] == '[' && crk_token_is(crk_token_after(parser->token), "j");
+    if (opens ||
+        (crk_word_is(found, "j") && parser->consumed != NULL && parser->consumed[-1] == '[')) {
+        return CRK_FAIL_AT(parser->source, found.text,
+                           "[j] is the index of an array, but this statement has no range, as in "
+                           "x[1..3]'=-x[j], and is in no '%%[1..3]' block");
     }
     if (is_control(found.text[0])) {
         return CRK_FAIL_AT(parser->source, found.text,
@@ -107,12 +111,47 @@ crk_status crk_parser_claim(const crk_parser *parser, crk_word name, const char 
     return crk_names_set(&syntax->names, name, (int32_t)syntax->definitions.count);
 }
 
+crk_status crk_parser_emit(const crk_parser *parser, crk_term term) {
+    return CRK_PUSH(parser->syntax->terms, term);
+}
+
+crk_definition *crk_parser_last(const crk_parser *parser) {
+    return &parser->syntax->definitions.items[parser->syntax->definitions.count - 1];
+}
+
+crk_status crk_parse_signed(crk_parser *parser, const char *expected, double *value) {
+    const bool negative = crk_parser_accept(parser, "-");
+    if (!negative) {
+        (void)crk_parser_accept(parser, "+");
+    }
+    *value = parser->token.kind == CRK_TOKEN_NUMBER ? crk_token_number(parser->token) : NAN;
+    if (!isfinite(*value)) {
+        return crk_parser_unexpected(parser, expected);
+    }
+    *value = negative ? -*value : *value;
+    crk_parser_advance(parser);
+    return CRK_OK;
+}
+
+crk_status crk_parse_whole(crk_parser *parser, const char *what, int32_t least, int32_t most,
+                           int32_t *whole) {
+    const char *place = parser->token.word.text;
+    double value = 0;
+    CRK_TRY(crk_parse_signed(parser, what, &value));
+    if (value != floor(value) || value < least || value > most) {
+        return CRK_FAIL_AT(parser->source, place,
+                           "%s is %s, but must be a whole number from %d to %d", what,
+                           crk_number_show(value).text, least, most);
+    }
+    *whole = (int32_t)value;
+    return CRK_OK;
+}
+
 static bool is_declared_state(const crk_syntax *syntax, crk_word name) {
-    const int32_t found = crk_names_get(&syntax->names, name);
-    if (found == CRK_ABSENT) {
+    const crk_definition *definition = crk_syntax_find(syntax, name);
+    if (definition == NULL) {
         return false;
     }
-    const crk_definition *definition = &syntax->definitions.items[found];
     definition += definition->role == CRK_ROLE_VECTOR ? 1 : 0;
     return definition->role == CRK_ROLE_STATE && definition->element;
 }
@@ -122,7 +161,7 @@ crk_status crk_parse_definition(crk_parser *parser, crk_role role, crk_word name
     if (role == CRK_ROLE_STATE && is_declared_state(syntax, name)) {
         role = CRK_ROLE_RATE;
     }
-    if (role <= CRK_ROLE_FUNCTION) {
+    if (role <= CRK_ROLE_FUNCTION && role != CRK_ROLE_VECTOR) {
         CRK_TRY(crk_parser_claim(parser, name, name.text));
     }
     crk_definition definition = {.role = role,

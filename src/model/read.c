@@ -6,16 +6,33 @@
 #include <stdlib.h>
 #include <string.h>
 
-static crk_status run_steps(crk_lowering *lowering, const char *path) {
+static crk_status run_steps(crk_lowering *lowering) {
     CRK_TRY(crk_syntax_parse(lowering->syntax));
     CRK_TRY(crk_syntax_bind(lowering->syntax));
-    CRK_TRY(crk_lower_open(lowering, path));
+    CRK_TRY(crk_syntax_number(lowering->syntax));
+    CRK_TRY(crk_syntax_order(lowering->syntax));
+    CRK_TRY(crk_lower_open(lowering));
     CRK_TRY(crk_lower_names(lowering));
     CRK_TRY(
         crk_builder_start(&lowering->builder, &lowering->model->graph, lowering->source->label));
+    CRK_TRY(crk_lower_tables(lowering));
     CRK_TRY(crk_lower_equations(lowering));
     CRK_TRY(crk_lower_defaults(lowering));
     return crk_lower_times(lowering);
+}
+
+static void free_syntax(crk_syntax *syntax) {
+    free(syntax->source.copies->text);
+    free(syntax->source.copies->stretches.items);
+    crk_strings_free(&syntax->spellings);
+    free(syntax->terms.items);
+    free(syntax->definitions.items);
+    free(syntax->tables.items);
+    for (int family = 0; family < CRK_FAMILY_NONE; family++) {
+        free(syntax->families[family].items);
+    }
+    free(syntax->order.items);
+    crk_names_free(&syntax->names);
 }
 
 /* `path` is NULL for a text that is not from a file. */
@@ -27,18 +44,18 @@ static crk_status read_bytes(const char *label, const char *path, crk_text *byte
     if (model == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    crk_syntax syntax = {.source = {label, crk_text_string(bytes), &model->warnings}};
-    crk_lowering lowering = {.syntax = &syntax, .source = &syntax.source, .model = model};
-    const crk_status status = run_steps(&lowering, path);
+    crk_copies copies = {0};
+    crk_syntax syntax = {.source = {label, crk_text_string(bytes), &model->warnings, &copies}};
+    crk_lowering lowering = {.syntax = &syntax,
+                             .source = &syntax.source,
+                             .path = path,
+                             .model = model,
+                             .context = CRK_NO_CONTEXT};
+    const crk_status status = run_steps(&lowering);
     crk_archive_close(&lowering.archive);
-    crk_strings_free(&syntax.spellings);
     crk_builder_free(&lowering.builder);
     free(lowering.stack.items);
-    free(lowering.switches.items);
-    free(syntax.terms.items);
-    free(syntax.definitions.items);
-    free(syntax.order.items);
-    crk_names_free(&syntax.names);
+    free_syntax(&syntax);
     if (status == CRK_OK) {
         *result = model;
     } else {

@@ -14,7 +14,5 @@
     "calls a DLL, so the model is not an ODE that contrakt can read; write out its formulas"
 #define CRK_UNSUPPORTED "is not supported"
 #define CRK_NEEDS_NAME "takes the name of a tensor, in double quotes, as its first argument"
-#define CRK_NO_ARRAYS                                                                              \
-    "arrays ('[...]') are not supported here; write out each element, or declare a vector"
 
 #endif

@@ -2,16 +2,41 @@
 #ifndef CRK_MODEL_SOURCE_H
 #define CRK_MODEL_SOURCE_H
 
+#include "model/limits.h"
 #include "model/list.h"
 
 typedef CRK_LIST(char *) crk_strings;
 
+crk_status crk_strings_add(crk_strings *strings, const char *text, size_t length); /* copies it */
 void crk_strings_free(crk_strings *strings);
+
+/* A part of a copy that is as in the model's text. It lasts up to the next one. */
+typedef struct crk_stretch {
+    int32_t copy; /* offsets into the two texts */
+    int32_t original;
+    int32_t j; /* CRK_NO_INDEX outside an array */
+} crk_stretch;
+
+enum { CRK_NO_INDEX = INT32_MIN };
+
+/* Statements with their brackets replaced by numbers, each ended by a NUL. A place may point here
+ * too. Starts as {0}. */
+typedef struct crk_copies {
+    char *text; /* [CRK_MAX_ARRAY_BYTES], so that it never moves; NULL until it is needed */
+    size_t length;
+    CRK_LIST(crk_stretch) stretches;
+    /* The warnings so far, so that an array gives each one once. */
+    struct {
+        const char *place;
+        const char *format;
+    } warned[CRK_MAX_WARNINGS];
+} crk_copies;
 
 typedef struct crk_source {
     const char *label;
     const char *text;
     crk_strings *warnings;
+    crk_copies *copies;
 } crk_source;
 
 /* From 1. Takes time in proportion to the text before `place`. */
@@ -23,6 +48,9 @@ void crk_source_error(const crk_source *source, const char *place, const char *f
 /* Sets the message "LABEL:LINE:COLUMN: ..." and gives CRK_ERROR_INPUT. */
 #define CRK_FAIL_AT(source, place, ...)                                                            \
     (crk_source_error(source, place, __VA_ARGS__), CRK_ERROR_INPUT)
+
+/* Puts the place before the message of a file that could not be read, and gives `status`. */
+crk_status crk_source_locate(const crk_source *source, const char *place, crk_status status);
 
 /* Adds a warning in the same form. Fails only for lack of memory. */
 crk_status crk_source_warn(const crk_source *source, const char *place, const char *format, ...)

@@ -1,4 +1,4 @@
-/* Lines, comments and the statements that begin with the name that they define. */
+/* Statements, and in full those that begin with the name that they define. */
 #include "model/parser.h"
 
 #include "model/refusals.h"
@@ -37,7 +37,9 @@ static crk_status parse_parenthesis(crk_parser *parser, crk_word name) {
         }
         crk_parser_advance(parser);
         CRK_TRY(crk_parser_expect(parser, ")"));
-        return parse_equation(parser, CRK_ROLE_INITIAL, name);
+        CRK_TRY(parse_equation(parser, CRK_ROLE_INITIAL, name));
+        crk_parser_last(parser)->variant = parser->in_array ? CRK_ARRAY_INITIAL : 0;
+        return crk_parse_annotation(parser);
     }
     if (crk_token_is(parser->token, "t") && crk_token_is(crk_token_after(parser->token), "+")) {
         return CRK_FAIL_AT(parser->source, name.text, "'%.*s(t+1)' " CRK_MAP, CRK_WORD(name));
@@ -60,6 +62,15 @@ static crk_status parse_quotient(crk_parser *parser, crk_word numerator) {
     return parse_equation(parser, CRK_ROLE_STATE, name);
 }
 
+/* Published models have x'(x,y)=f, which XPPAUT reads as x'=f. */
+static crk_status skip_dependencies(crk_parser *parser) {
+    do {
+        crk_word name;
+        CRK_TRY(crk_parser_name(parser, &name));
+    } while (crk_parser_accept(parser, ","));
+    return crk_parser_expect(parser, ")");
+}
+
 static crk_status parse_named(crk_parser *parser) {
     crk_word name;
     CRK_TRY(crk_parser_name(parser, &name));
@@ -69,6 +80,7 @@ static crk_status parse_named(crk_parser *parser) {
                                "only first derivatives can be given; write %.*s'=v and v'=...",
                                CRK_WORD(name));
         }
+        CRK_TRY(crk_parser_accept(parser, "(") ? skip_dependencies(parser) : CRK_OK);
         return parse_equation(parser, CRK_ROLE_STATE, name);
     }
     if (crk_parser_accept(parser, "/")) {
@@ -80,7 +92,7 @@ static crk_status parse_named(crk_parser *parser) {
     return parse_equation(parser, CRK_ROLE_FIXED, name);
 }
 
-static bool starts_equation(const crk_parser *parser) {
+bool crk_parser_at_equation(const crk_parser *parser) {
     const crk_token second = crk_token_after(parser->token);
     if (parser->token.kind != CRK_TOKEN_NAME || second.kind != CRK_TOKEN_SYMBOL) {
         return false;
@@ -96,7 +108,7 @@ static bool starts_equation(const crk_parser *parser) {
     return crk_token_is(second, "=") || crk_token_is(second, "'");
 }
 
-static crk_status parse_statement(crk_parser *parser) {
+crk_status crk_parse_statement(crk_parser *parser) {
     const crk_token first = parser->token;
     parser->argument_count = 0;
     if (crk_parser_accept(parser, "@")) {
@@ -109,77 +121,10 @@ static crk_status parse_statement(crk_parser *parser) {
     } else if (crk_token_is(first, "0") && crk_token_is(crk_token_after(first), "=")) {
         return CRK_FAIL_AT(parser->source, first.word.text, "'0=' " CRK_ALGEBRAIC);
     } else {
-        CRK_TRY(starts_equation(parser) ? parse_named(parser) : crk_parse_keyword(parser));
+        CRK_TRY(crk_parser_at_equation(parser) ? parse_named(parser) : crk_parse_keyword(parser));
     }
     if (parser->token.kind != CRK_TOKEN_END) {
         return crk_parser_unexpected(parser, "an operator or the end of the line");
-    }
-    return CRK_OK;
-}
-
-static const char *next_line(const char *at) {
-    at = strchrnul(at, '\n');
-    return *at == '\n' ? at + 1 : at;
-}
-
-static bool is_comment(crk_token first) {
-    return first.kind == CRK_TOKEN_END || crk_token_is(first, "\"") ||
-           (crk_token_is(first, "%") && !crk_token_is(crk_token_after(first), "["));
-}
-
-/* XPPAUT joins the next line to any line with a backslash, even to a comment. That is meant where
- * a continued statement was commented out, and is an accident after "# \alpha". */
-static crk_status skip_comment(const crk_source *source, const char *start, const char **next) {
-    const crk_token word = crk_token_at(start + (*start == '#' ? 1 : 0));
-    if (word.word.text == start + 1 && crk_token_is(word, "include")) {
-        const crk_word file = crk_token_run(crk_token_after(word), "");
-        if (file.length > 0 && crk_token_at(file.text + file.length).kind == CRK_TOKEN_END) {
-            return CRK_FAIL_AT(source, start, "'#include' " CRK_UNSUPPORTED "; paste the file in");
-        }
-    }
-    for (bool continued = true; continued; start = *next) {
-        *next = next_line(start);
-        const char *backslash = memrchr(start, '\\', (size_t)(*next - start));
-        if (backslash == NULL) {
-            break;
-        }
-        continued = backslash[1 + strspn(backslash + 1, " \t")] == '\n';
-        const char *following = *next + strspn(*next, " \t");
-        if (strchr("\n#\"%", *following) == NULL) {
-            CRK_TRY(crk_source_warn(source, following,
-                                    continued ? "this line is skipped: the comment above ends in "
-                                                "'\\', which continues it"
-                                              : "this line is read, but XPPAUT skips it because "
-                                                "of the '\\' in the comment above"));
-        }
-    }
-    return CRK_OK;
-}
-
-crk_status crk_syntax_parse(crk_syntax *syntax) {
-    crk_parser parser = {.syntax = syntax, .source = &syntax->source};
-    const char *line = syntax->source.text;
-    while (*line != '\0' && !parser.done) {
-        parser.token = crk_token_at(line);
-        if (is_comment(parser.token)) {
-            CRK_TRY(skip_comment(parser.source, parser.token.word.text, &line));
-        } else {
-            CRK_TRY(parse_statement(&parser));
-            line = next_line(parser.token.word.text);
-        }
-    }
-    for (size_t i = 0; i < syntax->definitions.count; i++) {
-        crk_definition *definition = &syntax->definitions.items[i];
-        definition->index = syntax->counts[definition->role]++;
-    }
-    if (crk_word_starts(syntax->method, crk_word_of("d"))) {
-        return CRK_FAIL_AT(parser.source, syntax->method.text, "'meth=%.*s' " CRK_MAP,
-                           CRK_WORD(crk_excerpt(syntax->method)));
-    }
-    if (syntax->counts[CRK_ROLE_STATE] == 0) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s: the model has no differential equation, such as x'=-x%s",
-                        syntax->source.label, parser.done ? ", before 'done'" : "");
     }
     return CRK_OK;
 }

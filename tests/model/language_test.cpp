@@ -178,15 +178,6 @@ TEST(Language, OptionsSetTheTimes) {
     }
 }
 
-TEST(Language, SwitchesInTimeAreThoseOfRatesWithoutStates) {
-    for (const char *text : {"x'=heav(t-a)", "x'=mod(t,a)", "x'=flr(t)", "q=t>1\nx'=q*x"}) {
-        EXPECT_TRUE(Parsed(std::string("par a=1\n") + text)->switches_in_time) << text;
-    }
-    for (const char *text : {"x'=heav(t-x)", "x'=heav(a)*sin(t)", "x'=1\nq=t>1\naux y=q"}) {
-        EXPECT_FALSE(Parsed(std::string("par a=1\n") + text)->switches_in_time) << text;
-    }
-}
-
 TEST(Model, NamesKeepTheirOrderAndSpelling) {
     const Parsed model("init v=3\npar Kb=1,ka=2\ndW/dt=1\nV'=1\naux P.E.=1\naux 0=2");
     EXPECT_THAT(model.names(CRK_STATE), ElementsAre("W", "V"));

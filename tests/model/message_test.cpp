@@ -77,16 +77,8 @@ constexpr Message errors[] = {
     {"x'=1\n@ xp= total=5", "2:3: the option 'xp' has no value"},
     {"x'=1\npar a=1\n@ total=a", "3:3: the option 'total' is the same for every member"},
     {"x'=1\n@ t0=1e308,total=1e308", " t0+total or dt*nout is too large"},
-    {"x[1..3]'=1", "1:2: arrays"},
-    {"%[1..3]", "1:1: arrays"},
-    {"number a[1..2]=1", "1:9: arrays"},
-    {"x'=sum(0,3)of(i')", "1:4: 'sum' is not supported"},
-    {"x'=shift(x,1)", "1:4: 'shift' is not supported"},
     {"x'=besselj(0,x)", "1:4: 'besselj' is not supported"},
     {"x'=linear(\"net\",x)", "1:12: there is no file to take 'net.weight' from"},
-    {"g 1 x-1 {x=0}", "1:1: 'global' is not supported"},
-    {"table f f.tab", "1:1: 'table' is not supported"},
-    {"special k=conv(even,3,1,w,x)", "1:1: 'special' is not supported"},
     {"options my.opt", "1:1: 'options' is not supported"},
     {"#include other.ode", "1:1: '#include' is not supported"},
     {"wiener w", "1:1: 'wiener' is noise, so the model is not an ODE"},
@@ -139,8 +131,6 @@ constexpr Warning warnings[] = {
     {"x'=1\n@ fold=x", "2:3: the option 'fold' is not applied", 1},
     {"#x'=2\\\n +3\nx'=1", "2:2: this line is skipped", 1},
     {"# \\alpha\nx'=1", "2:1: this line is read, but XPPAUT skips it", 1},
-    {"@ dt=.5\nx'=heav(t-1)*heav(2-t)",
-     "2:4: a rate switches in time, so no step is longer than dt=0.5", 0},
 };
 
 TEST(Messages, WarningsGivePlaceAndCauseOnce) {

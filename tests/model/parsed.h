@@ -44,8 +44,12 @@ public:
     Values evaluate(const Values &states = {}, double t = 0, const Values &seed = {}) const {
         Values values(static_cast<size_t>(model->graph.count));
         const double *initial = model->defaults + model->parameter_count;
-        const crk_point point = {t, states.empty() ? initial : states.data(), model->defaults,
-                                 seed.empty() ? initial : seed.data(), model->tensors};
+        const crk_point point = {t,
+                                 states.empty() ? initial : states.data(),
+                                 model->defaults,
+                                 seed.empty() ? initial : seed.data(),
+                                 model->tensors,
+                                 model->series.items};
         EXPECT_EQ(crk_graph_evaluate(&model->graph, &point, values.data()), CRK_OK);
         return values;
     }
