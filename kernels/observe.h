@@ -46,6 +46,18 @@ typedef struct crk_worst {
     int samples; /* that it reached */
 } crk_worst;
 
+/* Some samples on a GPU, and room for their 2-norms. */
+typedef struct crk_batch {
+    long long count;
+    const double *samples; /* [count][width] */
+    crk_measure *measures; /* [count] */
+    double *scales;        /* [count] */
+    double *b;             /* [count][states][states] */
+    double *symmetric;     /* [count][2][states][states]: (B + B')/2 and B'B */
+    double *eigenvalues;   /* [count][2][states], ascending */
+    int *failures;         /* [count][2]: cuSOLVER's `info` */
+} crk_batch;
+
 /* A model that conserves something has a logarithmic norm of exactly 0, and rounding must not make
  * it contract. */
 CRK_SHARED double crk_above_noise(const crk_lens *lens, double log_norm, double size) {
@@ -148,6 +160,14 @@ CRK_SHARED double crk_size_of_matrix(long long n, const double *b) {
         sum += crk_gram_entry(n, b, j, j);
     }
     return sqrt(sum);
+}
+
+/* From the largest eigenvalues of those two, for a B of this scale and size. */
+CRK_SHARED crk_measure crk_measure_from(const crk_lens *lens, double scale, double size,
+                                        double symmetric, double gram) {
+    const crk_measure measure = {scale * crk_above_noise(lens, symmetric, size),
+                                 gram < 0 ? 0 : scale * sqrt(gram)};
+    return measure;
 }
 
 /* A member's times that it did not reach come last, and have NaN for their states. */

@@ -50,8 +50,7 @@ enum {
 #undef X
 };
 
-/* `major` is that of the NVRTC in use. A copy that the process has loaded comes first, then the
- * places of crk_toolkit_open, then the loader's path. */
+/* `major` is that of the NVRTC in use. */
 crk_status crk_cublas_find(int major, const crk_cublas **cublas);
 
 /* The handle starts on the NULL stream, and is for one thread at a time. NULL after an error. */

@@ -121,6 +121,11 @@ static crk_status open_gpus(Cuda *cuda, const crk_generated *generated, int vers
     return status;
 }
 
+const crk_gpu *crk_cuda_gpu(const crk_device *device, int index) {
+    const Cuda *cuda = (const Cuda *)device;
+    return index < cuda->count ? &cuda->pipelines[index].gpu : NULL;
+}
+
 static bool has_cublas(int version) {
     const crk_nvrtc *nvrtc = NULL;
     const crk_cublas *cublas = NULL;

@@ -4,12 +4,15 @@
 
 #include "codegen/device.h"
 #include "codegen/source.h"
-#include "cuda/driver.h"
+#include "cuda/gpu.h"
 
 enum { CRK_ALL_GPUS = -1 };
 
 /* With CRK_ALL_GPUS, one that cannot be used is left out, and named in the description. */
 crk_status crk_cuda_open(const crk_generated *generated, crk_cuda_driver driver, int ordinal,
                          crk_device **device);
+
+/* One of the GPUs of a CUDA device, or NULL past the last. */
+const crk_gpu *crk_cuda_gpu(const crk_device *device, int index);
 
 #endif

@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "codegen/cache.h"
-#include "cuda/nvrtc.h"
 #include "cuda/ticks.h"
 
 /* Threads never work together, so a larger block would only pack the multiprocessors less well. */
@@ -61,7 +60,7 @@ static crk_status make_image(const crk_nvrtc *nvrtc, int arch, const crk_text *s
     return status;
 }
 
-static crk_status load_module(crk_gpu *gpu, const crk_text *image) {
+static crk_status load_image(const crk_text *image, crk_cu_module *loaded) {
     char log[1024] = "";
     unsigned options[] = {CRK_CU_JIT_ERROR_LOG_BUFFER, CRK_CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES};
     void *values[] = {log, (void *)(sizeof log - 1)}; /* NOLINT(performance-no-int-to-ptr) */
@@ -70,9 +69,19 @@ static crk_status load_module(crk_gpu *gpu, const crk_text *image) {
     if (status != CRK_OK) {
         return CRK_FAIL(status, "%s%s%s", crk_error_message(), log[0] != '\0' ? "\n" : "", log);
     }
-    gpu->module = module;
-    CRK_TRY(CRK_CU(cuModuleGetFunction, &gpu->advance, module, "crk_advance"));
-    return CRK_CU(cuModuleGetFunction, &gpu->add_up, module, "crk_add_up");
+    *loaded = module;
+    return CRK_OK;
+}
+
+crk_status crk_gpu_load(const crk_gpu *gpu, const crk_text *source, crk_cu_module *module,
+                        double *seconds) {
+    crk_text image = {0};
+    crk_status status = make_image(gpu->nvrtc, gpu->facts.arch, source, &image, seconds);
+    if (status == CRK_OK) {
+        status = load_image(&image, module);
+    }
+    crk_text_free(&image);
+    return status;
 }
 
 static crk_status measure_kernel(crk_gpu *gpu) {
@@ -128,8 +137,11 @@ static crk_status prepare_staging(crk_gpu *gpu, const crk_generated *generated) 
     return CRK_CU(cuModuleGetFunction, &staging->segment, gpu->module, "crk_segment");
 }
 
-static crk_status furnish(crk_gpu *gpu, const crk_text *image, const crk_generated *generated) {
-    CRK_TRY(load_module(gpu, image));
+static crk_status furnish(crk_gpu *gpu, const crk_text *source, const crk_generated *generated,
+                          double *seconds) {
+    CRK_TRY(crk_gpu_load(gpu, source, &gpu->module, seconds));
+    CRK_TRY(CRK_CU(cuModuleGetFunction, &gpu->advance, gpu->module, "crk_advance"));
+    CRK_TRY(CRK_CU(cuModuleGetFunction, &gpu->add_up, gpu->module, "crk_add_up"));
     CRK_TRY(measure_kernel(gpu));
     if (gpu->staging.cublas != NULL) {
         CRK_TRY(prepare_staging(gpu, generated));
@@ -137,33 +149,29 @@ static crk_status furnish(crk_gpu *gpu, const crk_text *image, const crk_generat
     return upload_weights(gpu, &generated->weights);
 }
 
-/* `texts` is room for the source and the image. */
 static crk_status load_kernel(crk_gpu *gpu, int driver_version, const crk_generated *generated,
-                              bool staged, crk_text texts[2], double *seconds) {
-    const crk_nvrtc *nvrtc = NULL;
-    CRK_TRY(crk_nvrtc_find(driver_version / 1000, gpu->facts.arch, &nvrtc));
+                              bool staged, crk_text *source, double *seconds) {
+    CRK_TRY(crk_nvrtc_find(driver_version / 1000, gpu->facts.arch, &gpu->nvrtc));
     if (staged) {
-        CRK_TRY(crk_cublas_find(nvrtc->major, &gpu->staging.cublas));
+        CRK_TRY(crk_cublas_find(gpu->nvrtc->major, &gpu->staging.cublas));
     }
     crk_cu_context context = NULL;
     CRK_TRY(CRK_CU(cuDevicePrimaryCtxRetain, &context, gpu->facts.handle));
     gpu->context = context;
-    CRK_TRY(crk_assemble(generated, staged ? CRK_TARGET_STAGED : CRK_TARGET_FUSED, &texts[0]));
-    CRK_TRY(make_image(nvrtc, gpu->facts.arch, &texts[0], &texts[1], seconds));
+    CRK_TRY(crk_assemble(generated, staged ? CRK_TARGET_STAGED : CRK_TARGET_FUSED, source));
     CRK_TRY(crk_gpu_enter(gpu));
-    return crk_gpu_leave(furnish(gpu, &texts[1], generated));
+    return crk_gpu_leave(furnish(gpu, source, generated, seconds));
 }
 
 crk_status crk_gpu_open(int ordinal, int driver_version, const crk_generated *generated,
                         bool staged, crk_gpu *gpu, double *seconds) {
     *gpu = (crk_gpu){0};
-    crk_text texts[2] = {{0}, {0}};
+    crk_text source = {0};
     crk_status status = crk_gpu_describe(ordinal, &gpu->facts);
     if (status == CRK_OK) {
-        status = load_kernel(gpu, driver_version, generated, staged, texts, seconds);
+        status = load_kernel(gpu, driver_version, generated, staged, &source, seconds);
     }
-    crk_text_free(&texts[0]);
-    crk_text_free(&texts[1]);
+    crk_text_free(&source);
     if (status != CRK_OK) {
         crk_gpu_close(gpu);
     }

@@ -4,6 +4,7 @@
 
 #include "codegen/source.h"
 #include "cuda/cublas.h"
+#include "cuda/nvrtc.h"
 
 enum { CRK_WARP = 32 };
 
@@ -32,6 +33,7 @@ typedef struct crk_gpu_staging {
 
 typedef struct crk_gpu {
     crk_gpu_facts facts;
+    const crk_nvrtc *nvrtc;
     crk_cu_context context; /* the primary one, which PyTorch and the CUDA runtime use too */
     crk_cu_module module;
     crk_cu_function advance;
@@ -51,6 +53,11 @@ crk_status crk_gpu_describe(int ordinal, crk_gpu_facts *facts);
  * weights. After an error nothing is held. */
 crk_status crk_gpu_open(int ordinal, int driver_version, const crk_generated *generated,
                         bool staged, crk_gpu *gpu, double *seconds);
+
+/* Compiles other kernels in the same way, and loads them for the caller to unload. The GPU's
+ * context must be current. */
+crk_status crk_gpu_load(const crk_gpu *gpu, const crk_text *source, crk_cu_module *module,
+                        double *seconds);
 
 void crk_gpu_close(crk_gpu *gpu);
 

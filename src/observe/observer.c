@@ -1,8 +1,10 @@
 #include "observe/observer.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/sized.h"
+#include "cuda/device.h"
 #include "observe/samples.h"
 #include "solve/solver.h"
 
@@ -17,7 +19,9 @@ static crk_status add_station(crk_observer *observer, const crk_solver_options *
                               crk_solver *solver) {
     crk_station *station = NULL;
     crk_status status =
-        crk_cpu_station_open(&observer->subject, solver, options->threads, &station);
+        solver->device->has_memory
+            ? crk_gpu_station_open(&observer->subject, solver, &station)
+            : crk_cpu_station_open(&observer->subject, solver, options->threads, &station);
     if (status != CRK_OK) {
         crk_solver_free(solver);
         return status;
@@ -37,11 +41,61 @@ static crk_status make_solver(crk_observer *observer, const crk_solver_options *
     return CRK_OK;
 }
 
+static crk_status open_station(crk_observer *observer, crk_solver_options options,
+                               const char *device) {
+    crk_solver *solver = NULL;
+    options.device = device;
+    CRK_TRY(make_solver(observer, &options, &solver));
+    return add_station(observer, &options, solver);
+}
+
+/* A run whose results stay on a GPU has only that one, so each gets a solver of its own. Gives the
+ * last error if none can be used. */
+static crk_status open_each_gpu(crk_observer *observer, const crk_solver_options *options,
+                                const crk_device *all) {
+    crk_status status = CRK_OK;
+    for (int i = 0; crk_cuda_gpu(all, i) != NULL; i++) {
+        char name[sizeof all->name];
+        (void)snprintf(name, sizeof name, "cuda:%d", crk_cuda_gpu(all, i)->facts.ordinal);
+        status = open_station(observer, *options, name);
+        if (status != CRK_OK) {
+            crk_text_format(&observer->description, "; not on %s", crk_error_message());
+        }
+    }
+    return observer->stations.count > 0 ? CRK_OK : status;
+}
+
+/* For GPUs that can integrate but not observe, as without cuSOLVER. */
+static crk_status fall_back(crk_observer *observer, const crk_solver_options *options) {
+    crk_text reason = {0};
+    crk_text_add(&reason, crk_error_message());
+    const crk_status status = open_station(observer, *options, "cpu");
+    if (status == CRK_OK) {
+        crk_text_free(&observer->description);
+        crk_text_format(&observer->description, "%s; not on CUDA: %s",
+                        observer->stations.items[0]->solver->device->description,
+                        crk_text_string(&reason));
+    }
+    crk_text_free(&reason);
+    return status;
+}
+
 static crk_status open_stations(crk_observer *observer, const crk_solver_options *options) {
     crk_solver *solver = NULL;
     CRK_TRY(make_solver(observer, options, &solver));
-    crk_text_add(&observer->description, solver->device->description);
-    return add_station(observer, options, solver);
+    const crk_device *device = solver->device;
+    const bool on_gpu = device->has_memory;
+    crk_text_add(&observer->description, device->description);
+    crk_status status = CRK_OK;
+    if (on_gpu && crk_cuda_gpu(device, 1) != NULL) {
+        status = open_each_gpu(observer, options, device);
+        crk_solver_free(solver);
+    } else {
+        status = add_station(observer, options, solver);
+    }
+    const bool any_device = (options->device == NULL || strcmp(options->device, "auto") == 0) &&
+                            options->driver != CRK_DRIVER_STAGED;
+    return status != CRK_OK && on_gpu && any_device ? fall_back(observer, options) : status;
 }
 
 static crk_status furnish(crk_observer *observer, const crk_solver_options *given_solver,

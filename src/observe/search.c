@@ -134,8 +134,7 @@ static crk_measure measure_sample(const crk_search *search, unsigned index) {
     bar = search->largest.norm / scale + noise;
     const double square =
         size < bar ? -INFINITY : eigenvalue_above(search, true, bar > 0 ? bar * bar : bar);
-    return (crk_measure){scale * crk_above_noise(lens, log_norm, size),
-                         square < 0 ? 0 : scale * sqrt(square)};
+    return crk_measure_from(lens, scale, size, log_norm, square);
 }
 
 void crk_search_step(crk_search *search) {

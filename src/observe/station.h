@@ -49,6 +49,10 @@ void crk_station_fit(crk_station *station, crk_load load, size_t bytes);
 crk_status crk_cpu_station_open(const crk_subject *subject, crk_solver *solver, int threads,
                                 crk_station **station);
 
+/* The solver is one for a single GPU. Its errors, and those of its functions, name the GPU. */
+crk_status crk_gpu_station_open(const crk_subject *subject, crk_solver *solver,
+                                crk_station **station);
+
 /* The direction of a run whose ends are set. */
 static inline double crk_run_sign(const crk_run_options *run) {
     return run->t1 < run->t0 ? -1 : 1;

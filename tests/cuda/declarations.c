@@ -1,6 +1,8 @@
-/* Our declarations of the driver, NVRTC and cuBLAS against NVIDIA's headers, at compile time. In C
- * an enum without negative values is compatible with unsigned, which is what we declare for it. */
+/* Our declarations of the driver, NVRTC, cuBLAS and cuSOLVER against NVIDIA's headers, at compile
+ * time. In C an enum without negative values is compatible with unsigned, which is what we declare
+ * for it. */
 #include "cuda/cublas.h"
+#include "cuda/cusolver.h"
 #include "cuda/driver.h"
 #include "cuda/nvrtc.h"
 
@@ -28,5 +30,15 @@ CRK_DRIVER_CONSTANTS(CHECK_CONSTANT)
 
 CRK_CUBLAS_FUNCTIONS(CHECK_FUNCTION)
 CRK_CUBLAS_CONSTANTS(CHECK_CONSTANT)
+#endif
+
+#if __has_include(<cusolverDn.h>)
+#include <cusolverDn.h>
+
+CRK_CUSOLVER_FUNCTIONS(CHECK_FUNCTION)
+CRK_CUSOLVER_CONSTANTS(CHECK_CONSTANT)
+#if CUSOLVER_VERSION >= 11701
+CRK_CUSOLVER_NEWER_FUNCTIONS(CHECK_FUNCTION)
+#endif
 #endif
 #endif

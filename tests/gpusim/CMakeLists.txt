@@ -16,9 +16,9 @@ target_link_options(gpusim INTERFACE LINKER:--disable-new-dtags)
 # There is no libcuda.so beside it, as on a machine that has only the driver.
 set_target_properties(gpusim PROPERTIES OUTPUT_NAME cuda SUFFIX .so.1
                                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gpusim)
-# The same file stands in for cuBLAS. Under these names the loader finds it to be loaded already,
-# and a loaded cuBLAS comes before any other, even that of CONTRAKT_CUDA_LIBS.
-foreach(major 12 13)
+# The same file stands in for cuBLAS and cuSOLVER. Under these names the loader finds it to be loaded
+# already, and a loaded library comes before any other, even that of CONTRAKT_CUDA_LIBS.
+foreach(name libcublas.so.12 libcublas.so.13 libcusolver.so.11 libcusolver.so.12)
   add_custom_command(TARGET gpusim POST_BUILD COMMAND ${CMAKE_COMMAND} -E create_symlink
-                     libcuda.so.1 ${PROJECT_BINARY_DIR}/gpusim/libcublas.so.${major})
+                     libcuda.so.1 ${PROJECT_BINARY_DIR}/gpusim/${name})
 endforeach()

@@ -81,6 +81,8 @@ json_t *stats_json(const gpusim_stats &stats) {
     FIELD(gemm_operations);
     FIELD(factor_calls);
     FIELD(factored_matrices);
+    FIELD(eigenvalue_calls);
+    FIELD(eigenvalue_matrices);
 #undef FIELD
     json_object_set_new(object, "warp_instructions", classes_json(stats.warp_instructions));
     json_object_set_new(object, "thread_instructions", classes_json(stats.thread_instructions));
@@ -117,6 +119,7 @@ void write_stats(const char *path, uint64_t leaks) {
                                                        {"streams", held.streams},
                                                        {"modules", held.modules},
                                                        {"cuBLAS handles", held.cublas_handles},
+                                                       {"cuSOLVER objects", held.cusolver_objects},
                                                        {"context retains", held.context_retains},
                                                        {"pushed contexts", held.pushed_contexts}};
     uint64_t leaks = 0;
@@ -151,6 +154,9 @@ void count_owned(int device, gpusim_held &held) {
     for (const auto &[handle, blas] : driver().blas_handles) {
         held.cublas_handles += blas.device == device ? 1 : 0;
     }
+    for (const auto &[handle, solver] : driver().solver_handles) {
+        held.cusolver_objects += solver.device == device ? 1 : 0;
+    }
 }
 
 } // namespace gpusim
@@ -171,6 +177,8 @@ void gpusim_default_config(gpusim_config *config) {
     config->init_result = setting("GPUSIM_INIT_RESULT", 0, 0, UNKNOWN);
     config->registers = setting("GPUSIM_REGISTERS", 200, 1, 255);
     config->watchdog = setting<uint64_t>("GPUSIM_WATCHDOG", 0, 0, UINT64_MAX);
+    config->cusolver_version = setting("GPUSIM_CUSOLVER_VERSION", 12004, 0, 99999);
+    config->sweeps = setting("GPUSIM_SWEEPS", 100, 0, 1000);
 }
 
 void gpusim_reset(const gpusim_config *config) {
@@ -221,6 +229,7 @@ uint64_t gpusim_calls(const char *function) {
 void gpusim_get_held(gpusim_held *held) {
     const std::lock_guard guard(driver().lock);
     *held = driver().abandoned;
+    held->cusolver_objects += driver().solver_options.size();
     for (int device = 0; device < GPUSIM_MOST_DEVICES; device++) {
         count_owned(device, *held);
         held->context_retains += driver().contexts[device].retains;

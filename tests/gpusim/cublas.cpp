@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <complex>
 
-#include "driver.h"
+#include "matrix.h"
 
 namespace gpusim {
 namespace {
@@ -26,80 +26,6 @@ unsigned status_of(CUresult result) {
     default:
         return 13; // EXECUTION_FAILED
     }
-}
-
-Blas &find_blas(const Context &context, const void *handle) {
-    const auto found = driver().blas_handles.find(to_handle(handle));
-    if (found == driver().blas_handles.end()) {
-        violate(INVALID_HANDLE, "the handle was never created, or has been destroyed");
-    }
-    check_owner(context, found->second.device, "the handle");
-    return found->second;
-}
-
-// Lets other devices work meanwhile.
-template <class Body> void without_lock(const Body &body) {
-    driver().lock.unlock();
-    body();
-    driver().lock.lock();
-}
-
-// The first and the end address of each run of adjacent values.
-using Extents = std::vector<std::pair<Address, Address>>;
-
-// Column-major, in device memory. `values` is null if it is empty.
-template <class T> struct Matrix {
-    Matrix(const char *name, int device, Address start, int height, int width, int leading)
-        : address(start), rows(height), columns(width), stride(leading) {
-        const auto refuse_it = [&](int code, const std::string &reason) {
-            violate(code, std::string(name) + ": " + reason);
-        };
-        if (leading < std::max(height, 1)) {
-            refuse_it(INVALID_VALUE, "the leading dimension " + std::to_string(leading) +
-                                         " is too small for " + std::to_string(height) + " rows");
-        }
-        if (rows == 0 || columns == 0) {
-            return;
-        }
-        if (address % sizeof(T) != 0) {
-            refuse_it(MISALIGNED_ADDRESS,
-                      hex(address) + " is not aligned to " + std::to_string(sizeof(T)) + " bytes");
-        }
-        const size_t count = std::min((columns - 1) * stride + rows, SIZE_MAX / sizeof(T));
-        try {
-            memory = device_range(driver().memory, device, address, count * sizeof(T), 0);
-        } catch (const Error &error) {
-            refuse_it(ILLEGAL_ADDRESS, error.what());
-        }
-        values = reinterpret_cast<T *>(memory->bytes + (address - memory->address));
-    }
-
-    T *column(size_t index) const {
-        return values + index * stride;
-    }
-
-    void add_extents(Extents &extents) const {
-        const size_t together = stride == rows ? columns : 1;
-        for (size_t j = 0; values != nullptr && j < columns; j += together) {
-            const Address first = address + j * stride * sizeof(T);
-            extents.emplace_back(first, first + together * rows * sizeof(T));
-        }
-    }
-
-    Address address;
-    size_t rows;
-    size_t columns;
-    size_t stride;
-    std::shared_ptr<Allocation> memory;
-    T *values = nullptr;
-};
-
-// Whether any two of the extents and the matrices share a byte.
-template <class... Matrices> bool overlap(Extents extents, const Matrices &...matrices) {
-    (matrices.add_extents(extents), ...);
-    std::sort(extents.begin(), extents.end());
-    const auto reaches = [](const auto &low, const auto &high) { return low.second > high.first; };
-    return std::adjacent_find(extents.begin(), extents.end(), reaches) != extents.end();
 }
 
 template <class T> void multiply(const Matrix<T> &a, const Matrix<T> &b, const Matrix<T> &c) {
@@ -152,7 +78,8 @@ unsigned gemm(const char *name, void *handle, unsigned transa, unsigned transb, 
               int ldc) {
     return status_of(call(name, [&] {
         Context &context = healthy(current_context());
-        const Stream stream = find_stream(context, find_blas(context, handle).stream);
+        const Stream stream = find_stream(
+            context, find_library_handle(driver().blas_handles, context, handle).stream);
         require(transa == 0 && transb == 0, "transposes are not simulated");
         require(m >= 0 && n >= 0 && k >= 0, "a dimension is negative");
         for (const T *scalar : {alpha, beta}) {
@@ -199,7 +126,8 @@ unsigned getrf(const char *name, void *handle, int n, const void *A, int lda, co
                const int *infos, int count) {
     return status_of(call(name, [&] {
         Context &context = healthy(current_context());
-        const Stream stream = find_stream(context, find_blas(context, handle).stream);
+        const Stream stream = find_stream(
+            context, find_library_handle(driver().blas_handles, context, handle).stream);
         require(pivots == nullptr, "pivoting is not simulated");
         require(n >= 0 && count >= 0, "a dimension is negative");
         require(lda >= std::max(n, 1), "the leading dimension is too small");
@@ -222,30 +150,15 @@ using namespace gpusim;
 extern "C" {
 
 unsigned cublasCreate_v2(void **handle) {
-    return status_of(call(__func__, [&] {
-        const Context &context = healthy(current_context());
-        const Handle id = new_handle();
-        output(handle) = to_pointer<void *>(id);
-        driver().blas_handles[id] = {context.device, nullptr};
-    }));
+    return status_of(create_library_handle(__func__, driver().blas_handles, handle));
 }
 
 unsigned cublasDestroy_v2(void *handle) {
-    const auto body = [&] {
-        Context &context = current_context();
-        find_blas(context, handle);
-        driver().blas_handles.erase(to_handle(handle));
-        healthy(context);
-    };
-    return status_of(call(__func__, body, Call::RELEASE));
+    return status_of(destroy_library_handle(__func__, driver().blas_handles, handle));
 }
 
 unsigned cublasSetStream_v2(void *handle, CUstream stream) {
-    return status_of(call(__func__, [&] {
-        const Context &context = current_context();
-        find_stream(context, stream);
-        find_blas(context, handle).stream = stream;
-    }));
+    return status_of(set_library_stream(__func__, driver().blas_handles, handle, stream));
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a name and a type

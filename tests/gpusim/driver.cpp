@@ -60,7 +60,9 @@ void destroy(Context &context) {
     erase_if(all.memory, [&](const auto &memory) { return memory->device == device; });
     erase_if(all.modules, [&](const auto &module) { return module->device == device; });
     erase_if(all.streams, [&](const auto &stream) { return stream.first == device; });
-    erase_if(all.blas_handles, [&](const Blas &blas) { return blas.device == device; });
+    for (LibraryHandles *handles : {&all.blas_handles, &all.solver_handles}) {
+        erase_if(*handles, [&](const LibraryHandle &handle) { return handle.device == device; });
+    }
     context.used_bytes = context.stack_bytes = context.pinned_bytes = 0;
 }
 

@@ -28,11 +28,16 @@ struct Module {
     std::vector<Warp> spare_warps;
 };
 
-// A handle of cuBLAS.
-struct Blas {
+// A handle of cuBLAS or cuSOLVER.
+struct LibraryHandle {
     int device;
     CUstream stream;
 };
+
+using LibraryHandles = std::map<Handle, LibraryHandle>;
+
+// cuSOLVER's objects that belong to no context.
+enum class SolverOptions { JACOBI, GENERAL };
 
 // Something queued on a stream.
 struct Work {
@@ -74,7 +79,9 @@ struct State {
     Memory memory;
     std::map<Handle, std::pair<int, Stream>> streams; // with the device
     std::map<Handle, std::shared_ptr<Module>> modules;
-    std::map<Handle, Blas> blas_handles;
+    LibraryHandles blas_handles;
+    LibraryHandles solver_handles;
+    std::map<Handle, SolverOptions> solver_options;
     std::map<Handle, std::pair<Handle, size_t>> kernels; // a module and its function
     std::map<Handle, std::vector<int>> context_stacks;   // by thread
     gpusim_held abandoned{};                             // in contexts that are gone

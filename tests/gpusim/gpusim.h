@@ -22,10 +22,12 @@ typedef struct gpusim_device {
 typedef struct gpusim_config {
     int device_count; /* 2. With 0, cuInit gives 100. */
     gpusim_device devices[GPUSIM_MOST_DEVICES];
-    int driver_version; /* 1000 * major + 10 * minor; 13000 */
-    int init_result;    /* of cuInit; 0 */
-    int registers;      /* per thread of every kernel; 200, so that a block holds 256 threads */
-    uint64_t watchdog;  /* the most instructions that a warp may execute; 0, no limit */
+    int driver_version;   /* 1000 * major + 10 * minor; 13000 */
+    int init_result;      /* of cuInit; 0 */
+    int registers;        /* per thread of every kernel; 200, so that a block holds 256 threads */
+    uint64_t watchdog;    /* the most instructions that a warp may execute; 0, no limit */
+    int cusolver_version; /* 1000 * major + 100 * minor + patch; 12004 */
+    int sweeps;           /* of rotations, after which eigenvalues have not converged; 100 */
 } gpusim_config;
 
 /* The defaults above, as changed by the GPUSIM_ environment variables. */
@@ -44,7 +46,8 @@ void gpusim_uninitialise(void);
  * cuGetErrorString. A call that releases something (free, destroy, unload, release, pop) or waits
  * (cuStreamSynchronize) does its work all the same, so what is left over is the caller's leak.
  * One injection is armed at a time, and an `nth` of 0 disarms it. `error` is a CUresult for cuBLAS
- * too, which gives the nearest status: ALLOC_FAILED for 2, EXECUTION_FAILED for 719 or 999. */
+ * and cuSOLVER too, which give the nearest status: ALLOC_FAILED for 2, EXECUTION_FAILED for 719 or
+ * 999. */
 void gpusim_fail_call(const char *function, uint64_t nth, int error);
 
 /* Makes the `nth` next accepted launch ruin its context with `error` when it comes to run. */
@@ -65,6 +68,7 @@ typedef struct gpusim_held {
     uint64_t streams;
     uint64_t modules;
     uint64_t cublas_handles;
+    uint64_t cusolver_objects; /* handles and options */
     uint64_t context_retains;
     uint64_t pushed_contexts;
     uint64_t device_bytes;
@@ -115,6 +119,8 @@ typedef struct gpusim_stats {
     uint64_t gemm_operations; /* the sum of 2 m n k */
     uint64_t factor_calls;
     uint64_t factored_matrices;
+    uint64_t eigenvalue_calls; /* of cuSOLVER, whose work is in no other count either */
+    uint64_t eigenvalue_matrices;
     uint64_t warp_instructions[GPUSIM_CLASSES];
     uint64_t thread_instructions[GPUSIM_CLASSES]; /* active lanes, whatever their guards say */
 } gpusim_stats;

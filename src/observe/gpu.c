@@ -1,0 +1,236 @@
+/* One GPU as a station. The samples never leave it. */
+#include <stdlib.h>
+
+#include "cuda/device.h"
+#include "observe/launches.h"
+#include "observe/station.h"
+#include "solve/solver.h"
+
+static const size_t DEFAULT_BYTES = (size_t)4 << 30;
+
+/* Multiply-adds in a batch. They keep its launches clear of a display's watchdog. */
+static const double BATCH_WORK = 2e8;
+
+/* That of cuMemAlloc, which cuSOLVER may count on. */
+enum { ALIGNMENT = 256 };
+
+/* The arrays in the station's one block of memory. */
+enum {
+    TABLES,
+    SAMPLES,
+    MEASURES,
+    WORST,
+    STATES,
+    OUTCOMES,
+    REACHED,
+    SCALES,
+    MATRICES,
+    SYMMETRIC,
+    EIGENVALUES,
+    FAILURES,
+    WORKSPACE,
+    ARRAYS
+};
+
+typedef struct Gpu {
+    crk_station station;
+    const crk_gpu *gpu;
+    crk_launcher launcher;
+    size_t batch; /* samples that are measured at once */
+    crk_cu_address memory;
+    size_t offsets[ARRAYS + 1];
+} Gpu;
+
+static void lay_out(Gpu *self) {
+    const crk_subject *subject = self->station.subject;
+    const size_t n = subject->model.state_count;
+    const size_t members = self->station.piece;
+    const size_t samples = members * self->station.window;
+    const size_t batch = subject->euclidean ? self->batch : 0;
+    const size_t sizes[ARRAYS] = {[TABLES] = subject->table_bytes,
+                                  [SAMPLES] =
+                                      samples * (size_t)subject->lens.width * sizeof(double),
+                                  [MEASURES] = samples * sizeof(crk_measure),
+                                  [WORST] = members * sizeof(crk_worst),
+                                  [STATES] = members * n * sizeof(double),
+                                  [OUTCOMES] = members * sizeof(int32_t),
+                                  [REACHED] = members * sizeof(double),
+                                  [SCALES] = batch * sizeof(double),
+                                  [MATRICES] = batch * n * n * sizeof(double),
+                                  [SYMMETRIC] = 2 * batch * n * n * sizeof(double),
+                                  [EIGENVALUES] = 2 * batch * n * sizeof(double),
+                                  [FAILURES] = 2 * batch * sizeof(int),
+                                  [WORKSPACE] = self->launcher.eigensolver.device_bytes};
+    for (int i = 0; i < ARRAYS; i++) {
+        self->offsets[i + 1] =
+            self->offsets[i] + (sizes[i] + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    }
+}
+
+static crk_cu_address address_of(const Gpu *self, int array) {
+    return self->memory + self->offsets[array];
+}
+
+static void *pointer_to(const Gpu *self, int array) {
+    return crk_cu_pointer(address_of(self, array));
+}
+
+/* Chooses the largest batch whose matrices and workspace take no more than `bytes`, or 1. */
+static crk_status choose_batch(Gpu *self, size_t bytes) {
+    const crk_subject *subject = self->station.subject;
+    const double n = (double)subject->lens.states;
+    const double most = subject->euclidean
+                            ? fmin(BATCH_WORK / (n * n * n), CRK_MOST_EIGENPROBLEMS / 2.0)
+                            : BATCH_WORK / (double)subject->lens.width;
+    self->batch = (size_t)fmax(fmin(most, (double)(self->station.piece * self->station.window)), 1);
+    for (;; self->batch /= 2) {
+        if (subject->euclidean) {
+            CRK_TRY(crk_eigensolver_plan(&self->launcher.eigensolver, 2 * (int)self->batch));
+        }
+        lay_out(self);
+        if (self->offsets[ARRAYS] - self->offsets[SCALES] <= bytes || self->batch == 1) {
+            return CRK_OK;
+        }
+    }
+}
+
+/* The samples get half of the free memory and a batch an eighth, and the solver needs the rest. */
+static crk_status allocate(Gpu *self, crk_load load) {
+    const crk_subject *subject = self->station.subject;
+    size_t free_bytes = 0;
+    size_t total = 0;
+    CRK_TRY(CRK_CU(cuMemGetInfo_v2, &free_bytes, &total));
+    const size_t wanted = load.memory > 0 ? load.memory : DEFAULT_BYTES;
+    crk_station_fit(&self->station, load, wanted < free_bytes / 2 ? wanted : free_bytes / 2);
+    CRK_TRY(choose_batch(self, free_bytes / 8));
+    crk_cu_address memory = 0;
+    CRK_TRY(CRK_CU(cuMemAlloc_v2, &memory, self->offsets[ARRAYS]));
+    self->memory = memory;
+    return CRK_CU(cuMemcpyHtoDAsync_v2, address_of(self, TABLES), subject->tables,
+                  subject->table_bytes, self->launcher.stream);
+}
+
+/* Waits for the stream, even after an error, since copies that it has queued use the host's memory.
+ * Then leaves the GPU's context. */
+static crk_status finish(const Gpu *self, crk_status status) {
+    const unsigned result = crk_cu.cuStreamSynchronize(self->launcher.stream);
+    status = status != CRK_OK ? status : crk_driver_check("a launch or a copy", result);
+    status = crk_gpu_leave(status);
+    return status == CRK_CANCELLED ? status : crk_gpu_blame(self->gpu->facts.ordinal, status);
+}
+
+static crk_status begin(const Gpu *self) {
+    return crk_gpu_blame(self->gpu->facts.ordinal, crk_gpu_enter(self->gpu));
+}
+
+static crk_status gpu_reserve(crk_station *station, crk_load load) {
+    Gpu *self = (Gpu *)station;
+    CRK_TRY(begin(self));
+    return finish(self, allocate(self, load));
+}
+
+static crk_batch batch_from(const Gpu *self, size_t first, size_t count) {
+    const size_t sample_bytes = (size_t)self->station.subject->lens.width * sizeof(double);
+    return (crk_batch){.count = (long long)count,
+                       .samples = crk_cu_pointer(address_of(self, SAMPLES) + first * sample_bytes),
+                       .measures =
+                           crk_cu_pointer(address_of(self, MEASURES) + first * sizeof(crk_measure)),
+                       .scales = pointer_to(self, SCALES),
+                       .b = pointer_to(self, MATRICES),
+                       .symmetric = pointer_to(self, SYMMETRIC),
+                       .eigenvalues = pointer_to(self, EIGENVALUES),
+                       .failures = pointer_to(self, FAILURES)};
+}
+
+static crk_status download(const Gpu *self, void *to, int array, size_t bytes) {
+    return CRK_CU(cuMemcpyDtoHAsync_v2, to, address_of(self, array), bytes, self->launcher.stream);
+}
+
+static crk_status measure(const Gpu *self, size_t members, const crk_run_options *run,
+                          const crk_findings *findings) {
+    const crk_launcher *launcher = &self->launcher;
+    const size_t samples = members * run->time_count;
+    crk_lens lens = crk_subject_lens_at(self->station.subject, pointer_to(self, TABLES));
+    lens.sign = crk_run_sign(run);
+    crk_watch watch = {.callback = run->progress, .context = run->progress_context};
+    for (size_t first = 0; first < samples; first += self->batch) {
+        const size_t count = samples - first < self->batch ? samples - first : self->batch;
+        CRK_TRY(crk_launch_measures(launcher, lens, batch_from(self, first, count),
+                                    address_of(self, WORKSPACE)));
+        /* With all batches queued at once, a request to stop would wait for them all. */
+        CRK_TRY(crk_driver_check("a launch", crk_cu.cuStreamSynchronize(launcher->stream)));
+        CRK_TRY(crk_watch_poll(&watch, 0));
+    }
+    CRK_TRY(crk_launch_picks(launcher, lens, batch_from(self, 0, samples), (int)run->time_count,
+                             address_of(self, WORST), address_of(self, STATES)));
+    CRK_TRY(download(self, findings->worst, WORST, members * sizeof(crk_worst)));
+    CRK_TRY(
+        download(self, findings->states, STATES, members * (size_t)lens.states * sizeof(double)));
+    CRK_TRY(download(self, findings->outcomes, OUTCOMES, members * sizeof(int32_t)));
+    return download(self, findings->reached, REACHED, members * sizeof(double));
+}
+
+static crk_status gpu_examine(crk_station *station, const crk_members *members,
+                              const crk_run_options *run, const crk_findings *findings) {
+    const Gpu *self = (const Gpu *)station;
+    crk_results results = CRK_RESULTS_INIT;
+    results.values = pointer_to(self, SAMPLES);
+    results.outcomes = pointer_to(self, OUTCOMES);
+    results.reached = pointer_to(self, REACHED);
+    results.on_device = true;
+    crk_run_options on_stream = *run;
+    on_stream.stream = self->launcher.stream;
+    CRK_TRY(crk_solver_run(station->solver, members, &on_stream, &results, NULL));
+    CRK_TRY(begin(self));
+    return finish(self, measure(self, crk_members_count(members), run, findings));
+}
+
+static void release(Gpu *self, bool launcher_too) {
+    crk_cu_context popped = NULL;
+    if (crk_cu.cuCtxPushCurrent_v2(self->gpu->context) == 0) {
+        if (self->memory != 0) {
+            (void)crk_cu.cuMemFree_v2(self->memory);
+        }
+        self->memory = 0;
+        if (launcher_too) {
+            crk_launcher_close(&self->launcher);
+        }
+        (void)crk_cu.cuCtxPopCurrent_v2(&popped);
+    }
+}
+
+static void gpu_release(crk_station *station) {
+    release((Gpu *)station, false);
+}
+
+static void gpu_free(crk_station *station) {
+    release((Gpu *)station, true);
+    free(station);
+}
+
+crk_status crk_gpu_station_open(const crk_subject *subject, crk_solver *solver,
+                                crk_station **station) {
+    Gpu *self = malloc(sizeof *self);
+    if (self == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    const crk_gpu *gpu = crk_cuda_gpu(solver->device, 0);
+    *self = (Gpu){.station = {.reserve = gpu_reserve,
+                              .examine = gpu_examine,
+                              .release = gpu_release,
+                              .free = gpu_free,
+                              .subject = subject,
+                              .solver = solver},
+                  .gpu = gpu};
+    crk_status status = crk_gpu_enter(gpu);
+    if (status == CRK_OK) {
+        status = crk_gpu_leave(
+            crk_launcher_open(&self->launcher, gpu, subject, &self->station.compile_seconds));
+    }
+    if (status != CRK_OK) {
+        gpu_free(&self->station);
+        return crk_gpu_blame(gpu->facts.ordinal, status);
+    }
+    *station = &self->station;
+    return CRK_OK;
+}
