@@ -144,10 +144,14 @@ crk_status crk_pipeline_step(crk_worker *worker) {
     crk_pipeline *pipeline = (crk_pipeline *)worker;
     bool moved = false;
     worker->more = false;
+    if (pipeline->starved) {
+        return CRK_OK;
+    }
     crk_status status = crk_gpu_enter(&pipeline->gpu);
     if (status == CRK_OK) {
         status = crk_gpu_leave(tend_all(pipeline, &moved));
     }
+    pipeline->starved = status == CRK_ERROR_MEMORY;
     if (status == CRK_OK && !moved) {
         const struct timespec pause = {.tv_nsec = 20000};
         (void)nanosleep(&pause, NULL);

@@ -240,6 +240,31 @@ TEST_F(Simulated, OneBadGpuIsLeftOut) {
     EXPECT_THAT(solution.report.description, HasSubstr("not on cuda:0"));
 }
 
+// With 1 KiB nothing can be reserved. With 100 KiB the stacks fail at the first launch.
+TEST_F(Simulated, AGpuThatIsShortOfMemoryIsLeftOut) {
+    for (const auto &[poor, bytes] : {std::pair{0, 1 << 10}, {1, 1 << 10}, {0, 100 << 10}}) {
+        gpusim_config tight = config;
+        tight.devices[poor].memory = bytes;
+        gpusim_reset(&tight);
+        Ensemble made = on("cuda", FOLLOWER);
+        const Solution solution = made.vary("y", std::vector<double>(600, 0)).solve();
+        for (size_t i = 0; i < 600; i++) {
+            ASSERT_NEAR(solution.last(0, i), std::sin(1), 1e-5);
+        }
+        EXPECT_EQ(solution.report.device, "cuda:" + std::to_string(1 - poor));
+        EXPECT_THAT(solution.report.description,
+                    HasSubstr("not on cuda:" + std::to_string(poor) + ", which is short"));
+    }
+    config.devices[0].memory = config.devices[1].memory = 1 << 20;
+    gpusim_reset(&config);
+    Ensemble made = on("cuda");
+    gpusim_fail_call("cuLaunchKernel", 1, 2);
+    EXPECT_STREQ(solve_sweep(made, 3).report.device, "cuda:1");
+    EXPECT_STREQ(solve_sweep(made, 3).report.device, "cuda");
+    made.clear().save_every(1e-5);
+    EXPECT_THAT(error_of([&] { made.solve(); }), HasSubstr("save fewer times"));
+}
+
 TEST_F(Simulated, TheCpuDeviceLeavesCudaAlone) {
     on("cpu").solve();
     EXPECT_EQ(gpusim_calls(nullptr), 0U);
