@@ -94,11 +94,19 @@ static crk_status choose_batch(Gpu *self, size_t bytes) {
     }
 }
 
+static void free_memory(Gpu *self) {
+    if (self->memory != 0) {
+        (void)crk_cu.cuMemFree_v2(self->memory);
+    }
+    self->memory = 0;
+}
+
 /* The samples get half of the free memory and a batch an eighth, and the solver needs the rest. */
 static crk_status allocate(Gpu *self, crk_load load) {
     const crk_subject *subject = self->station.subject;
     size_t free_bytes = 0;
     size_t total = 0;
+    free_memory(self); /* of a run that could not enter the context at its end */
     CRK_TRY(CRK_CU(cuMemGetInfo_v2, &free_bytes, &total));
     const size_t wanted = load.memory > 0 ? load.memory : DEFAULT_BYTES;
     crk_station_fit(&self->station, load, wanted < free_bytes / 2 ? wanted : free_bytes / 2);
@@ -188,10 +196,7 @@ static crk_status gpu_examine(crk_station *station, const crk_members *members,
 static void release(Gpu *self, bool launcher_too) {
     crk_cu_context popped = NULL;
     if (crk_cu.cuCtxPushCurrent_v2(self->gpu->context) == 0) {
-        if (self->memory != 0) {
-            (void)crk_cu.cuMemFree_v2(self->memory);
-        }
-        self->memory = 0;
+        free_memory(self);
         if (launcher_too) {
             crk_launcher_close(&self->launcher);
         }

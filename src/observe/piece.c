@@ -28,10 +28,9 @@ void crk_piece_free(crk_piece *piece) {
 static crk_status copy_inputs(const crk_piece *piece, size_t first, size_t count,
                               crk_members *some) {
     const crk_members *all = piece->members;
+    CRK_TRY(crk_members_values(all, first, count, piece->inputs));
     for (size_t i = 0; i < all->varying_count; i++) {
-        double *column = piece->inputs + i * count;
-        crk_varying_fill(&all->varying[i], first, count, column);
-        CRK_TRY(crk_members_array(some, all->varying[i].name, column, count, 1));
+        CRK_TRY(crk_members_array(some, all->varying[i].name, piece->inputs + i * count, count, 1));
     }
     memcpy(some->given, all->given, all->inputs * sizeof *all->given);
     memcpy(some->values, all->values, all->inputs * sizeof *all->values);

@@ -18,6 +18,7 @@ typedef struct Worker {
     crk_worker base;
     struct Run *run;
     crk_piece piece;
+    bool starved; /* its station has run out of memory */
 } Worker;
 
 typedef struct Run {
@@ -67,21 +68,49 @@ static crk_status observe_piece(crk_worker *base) {
         return CRK_OK;
     }
     const size_t count = run->end - first < most ? run->end - first : most;
-    CRK_TRY(crk_piece_observe(&worker->piece, &run->plan.options, first, count,
-                              &run->chunk.findings, first - run->first));
-    atomic_fetch_add(&run->done, count);
-    return CRK_OK;
+    const crk_status status = crk_piece_observe(&worker->piece, &run->plan.options, first, count,
+                                                &run->chunk.findings, first - run->first);
+    worker->starved = status == CRK_ERROR_MEMORY;
+    atomic_fetch_add(&run->done, status == CRK_OK ? count : 0);
+    return status;
+}
+
+/* The last error is the reason. */
+static void note_left_out(const Run *run) {
+    crk_text_format(&run->observer->run_description, "; not on %s", crk_error_message());
+}
+
+static void drop_starved(Run *run) {
+    for (int i = run->worker_count - 1; i >= 0; i--) {
+        if (run->workers[i].starved) {
+            crk_piece_free(&run->workers[i].piece);
+            run->workers[i] = run->workers[--run->worker_count];
+        }
+    }
+}
+
+/* If a station runs out of memory, the others do the chunk again. */
+static crk_status observe_chunk(Run *run) {
+    crk_watch watch = {.callback = is_wanted, .context = run};
+    for (;;) {
+        atomic_store(&run->cursor, run->first);
+        atomic_store(&run->done, run->first);
+        const crk_status status = crk_team_run(observe_piece, run->workers, sizeof *run->workers,
+                                               run->worker_count, &watch);
+        drop_starved(run);
+        if (status != CRK_ERROR_MEMORY || run->worker_count == 0) {
+            return status;
+        }
+        note_left_out(run);
+    }
 }
 
 static crk_status observe_all(Run *run) {
     const size_t total = crk_members_count(run->members);
-    crk_watch watch = {.callback = is_wanted, .context = run};
     for (run->first = 0; run->first < total; run->first = run->end) {
         run->end = total - run->first < run->capacity ? total : run->first + run->capacity;
-        atomic_store(&run->cursor, run->first);
         const double start = crk_clock_now();
-        CRK_TRY(crk_team_run(observe_piece, run->workers, sizeof *run->workers, run->worker_count,
-                             &watch));
+        CRK_TRY(observe_chunk(run));
         const crk_observations seen = crk_observed_chunk_publish(&run->chunk, &run->plan.options,
                                                                  run->first, run->end - run->first);
         crk_observations_add_up(&seen, run->members->model->state_count, run->observer->worst_state,
@@ -114,38 +143,26 @@ static crk_status start_workers(Run *run) {
             worker->run = run;
             run->worker_count++;
             run->capacity += station->piece;
-            run->report.device = run->worker_count > 1 ? "cuda" : station->solver->device->name;
             continue;
         }
         crk_piece_free(&worker->piece);
         if (status != CRK_ERROR_MEMORY || (i + 1 == stations && run->worker_count == 0)) {
             return status;
         }
-        crk_text_format(&observer->run_description, "; not on %s", crk_error_message());
+        note_left_out(run);
     }
     run->capacity *= run->worker_count > 1 && run->capacity < total ? PIECES_IN_A_CHUNK : 1;
-    return crk_text_status(&observer->run_description);
-}
-
-static crk_status check_members(const crk_observer *observer, const crk_members *members) {
-    if (members->model != observer->model) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the members and the observer were made from different models");
-    }
-    for (size_t i = 0; i < members->varying_count; i++) {
-        if (members->varying[i].on_device) {
-            return CRK_FAIL(CRK_ERROR_INPUT,
-                            "the array for '%s' is on a GPU; to observe, give it on the host",
-                            members->varying[i].name);
-        }
-    }
     return CRK_OK;
 }
 
 static crk_status plan_and_observe(Run *run, const crk_run_options *options,
                                    crk_observation_report *report) {
     crk_observer *observer = run->observer;
-    CRK_TRY(check_members(observer, run->members));
+    if (run->members->model != observer->model) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the members and the observer were made from different models");
+    }
+    CRK_TRY(crk_members_check_on_host(run->members));
     crk_observation_report checked = CRK_OBSERVATION_REPORT_INIT;
     CRK_TRY(crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_observation_report, seconds),
                            "CRK_OBSERVATION_REPORT_INIT"));
@@ -161,11 +178,13 @@ static crk_status plan_and_observe(Run *run, const crk_run_options *options,
     crk_text_add(&observer->run_description, crk_text_string(&observer->description));
     CRK_TRY(start_workers(run));
     CRK_TRY(crk_observed_chunk_make(&run->chunk, run->capacity, observer->model->state_count));
+    const crk_status status = observe_all(run);
+    run->report.device =
+        run->worker_count == 1 ? run->workers->piece.station->solver->device->name : "cuda";
     run->report.description = crk_text_string(&observer->run_description);
     run->report.worst_state = observer->worst_state;
     run->report.compile_seconds = observer->compile_seconds;
-    const crk_status status = observe_all(run);
-    crk_sized_write(report, &run->report);
+    crk_sized_write(status == CRK_OK ? report : NULL, &run->report);
     return status;
 }
 

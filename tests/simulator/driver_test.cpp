@@ -1,4 +1,4 @@
-// The rules of the driver API and of cuBLAS, and the controls.
+// The rules of the driver API, cuBLAS and cuSOLVER, and the controls.
 #include <cmath>
 #include <complex>
 #include <numeric>
@@ -11,10 +11,14 @@
 
 extern "C" {
 #include "cuda/cublas.h"
+#include "cuda/cusolver.h"
 }
 
 // The library splits a batch that is too large, so only a direct call can show the limit.
 extern "C" unsigned cublasSgetrfBatched(void *, int, float *const *, int, int *, int *, int);
+extern "C" unsigned cusolverDnDsyevjBatched_bufferSize(void *, unsigned, unsigned, int,
+                                                       const double *, int, const double *, int *,
+                                                       void *, int);
 
 namespace {
 
@@ -444,6 +448,95 @@ TEST_F(Cublas, FailsOnRequestAndCountsHandles) {
                 testing::StartsWith(
                     "cublasCreate_v2 failed with status 3, CUBLAS_STATUS_ALLOC_FAILED; free some"));
     EXPECT_CAUGHT(crk_cublas_set_stream(cublas, handle, nullptr), CRK_ERROR_DEVICE, "destroyed");
+}
+
+// The stand-in for cuSOLVER, through the library's own layer. Order 33 takes the other routine.
+class Cusolver : public Simulator {
+protected:
+    void TearDown() override {
+        crk_eigensolver_destroy(&solver);
+        EXPECT_EQ(held().cusolver_objects, 0);
+        Simulator::TearDown();
+    }
+
+    // Two matrices with -1 beside a diagonal of 2 and of 3, and NaN above it.
+    void prepare(int order, CUstream stream = nullptr) {
+        crk_eigensolver_destroy(&solver);
+        ASSERT_EQ(crk_eigensolver_create(13, order, stream, &solver), 0) << crk_error_message();
+        EXPECT_OK(crk_eigensolver_plan(&solver, 2));
+        std::vector<double> entries;
+        for (const double diagonal : {2.0, 3.0}) {
+            for (int k = 0; k < order * order; k++) {
+                const int below = k % order - k / order;
+                entries.push_back(below < 0 ? NAN : below == 0 ? diagonal : below == 1 ? -1 : 0);
+            }
+        }
+        a = upload(entries);
+        values = allocate(16 * static_cast<size_t>(order));
+        info = allocate(8);
+        work = allocate(solver.device_bytes);
+        EXPECT_OK(cuStreamSynchronize(nullptr));
+    }
+
+    crk_eigensolver solver = {};
+    CUdeviceptr a = 0, values = 0, info = 0, work = 0;
+};
+
+TEST_F(Cusolver, FindsEigenvaluesOnTheStreamOfTheHandle) {
+    CUstream stream = new_stream();
+    for (const size_t n : {size_t{3}, size_t{33}}) {
+        prepare(static_cast<int>(n), stream);
+        EXPECT_OK(crk_eigensolver_run(&solver, 2, a, values, info, work));
+        EXPECT_TRUE(std::isnan(download<double>(values, 1)[0]));
+        EXPECT_OK(cuStreamSynchronize(stream));
+        const std::vector<double> found = download<double>(values, 2 * n);
+        for (size_t k = 0; k < 2 * n; k++) {
+            const double angle = M_PI * static_cast<double>(k % n + 1) / static_cast<double>(n + 1);
+            EXPECT_NEAR(found[k], (k < n ? 2 : 3) - 2 * std::cos(angle), 1e-13);
+        }
+        EXPECT_THAT(download<int>(info, 2), testing::Each(0));
+
+        // That has left NaN in the matrices.
+        EXPECT_OK(crk_eigensolver_run(&solver, 2, a, values, info, work));
+        EXPECT_CAUGHT(cuStreamSynchronize(stream), 0, "fails its whole batch");
+        EXPECT_THAT(download<int>(info, 2), testing::Each(n + 1));
+    }
+    EXPECT_EQ(gpusim_calls("cusolverDnXsyevBatched"), 2);
+    EXPECT_EQ(stats().eigenvalue_matrices, 8);
+}
+
+TEST_F(Cusolver, ChecksItsArguments) {
+    constexpr crk_status FAILS = CRK_ERROR_DEVICE;
+    const auto pinned = reinterpret_cast<CUdeviceptr>(new_pinned());
+    for (const int order : {3, 33}) {
+        prepare(order);
+        const auto run_with = [&](int count, CUdeviceptr w, CUdeviceptr flags, CUdeviceptr room) {
+            return crk_eigensolver_run(&solver, count, a, w, flags, room);
+        };
+        EXPECT_CAUGHT(run_with(3, values, info, work), FAILS, "smaller than _bufferSize");
+        EXPECT_CAUGHT(run_with(0, values, info, work), FAILS, "must be positive");
+        EXPECT_CAUGHT(run_with(2, values, info + 4, work), FAILS, "info: ");
+        EXPECT_CAUGHT(run_with(2, values, pinned, work), FAILS, "pinned host memory");
+        EXPECT_CAUGHT(run_with(2, values, info, work + 8), FAILS, "the workspace: ");
+        EXPECT_CAUGHT(run_with(2, a, info, work), FAILS, "overlap");
+        EXPECT_CAUGHT(crk_eigensolver_plan(&solver, 3000000), FAILS, "2^31 elements");
+    }
+    EXPECT_CAUGHT(crk_eigensolver_plan(&solver, 40000), FAILS, "over 32,000");
+    solver.host_bytes--;
+    EXPECT_CAUGHT(crk_eigensolver_run(&solver, 2, a, values, info, work), FAILS,
+                  "host's workspace");
+
+    prepare(3);
+    const auto size_for = [&](int leading, void *params) {
+        int elements = 0;
+        return cusolverDnDsyevjBatched_bufferSize(solver.handle, 0, 0, 3, nullptr, leading, nullptr,
+                                                  &elements, params, 1);
+    };
+    EXPECT_CAUGHT(size_for(2, solver.jacobi), CRK_CUSOLVER_STATUS_INVALID_VALUE, "leading");
+    EXPECT_CAUGHT(size_for(3, nullptr), CRK_CUSOLVER_STATUS_INVALID_VALUE, "never created");
+    enter(1);
+    EXPECT_CAUGHT(crk_eigensolver_plan(&solver, 1), FAILS, "the handle belongs to device 0");
+    EXPECT_OK(cuCtxPopCurrent_v2(nullptr));
 }
 
 } // namespace
