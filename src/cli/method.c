@@ -1,11 +1,120 @@
 /* contrakt method */
+#include <stdio.h>
+#include <stdlib.h>
+
 #include "command.h"
 #include "message.h"
+#include "method_report.h"
+
+#define OPTIONS_HELP                                                                               \
+    "A method is a name or the path of a tableau file, then any options:\n"                        \
+    "  heun2:gamma=1/4            an explicit tableau over a resolvent; or 0.3,0.5 by stage\n"     \
+    "  rkm:gamma=0.4:order=3      an elementary Moebius method; or weights=0.3,0.7\n"              \
+    "  sdirk4:solve=coupled       solve the stages together\n"                                     \
+    "  dsrk3:relax=sor:omega=0.8  or jacobi, gauss-seidel; also window=8, sweeps=4\n"
+
+static void print_list(const crk_method_info *infos, size_t count) {
+    (void)printf("%-15s %5s %6s  %-20s %s\n", "name", "order", "stages", "kind", "method");
+    for (const crk_method_info *info = infos; info < infos + count; info++) {
+        (void)printf("%-15s %5d %6d  %-20s %s\n", info->name, info->order, info->stages,
+                     crk_method_kind_name(info->kind), info->summary);
+    }
+    (void)fputs("\n" OPTIONS_HELP "'contrakt method NAME' analyses one.\n", stdout);
+}
+
+static bool list_methods(bool json) {
+    size_t count = 1;
+    while (crk_method_name(count) != NULL) {
+        count++;
+    }
+    crk_method **methods = calloc(count, sizeof(crk_method *));
+    crk_method_info *infos = calloc(count, sizeof *infos);
+    bool done = (methods != NULL && infos != NULL) || FAIL("out of memory");
+    for (size_t i = 0; done && i < count; i++) {
+        infos[i].size = sizeof *infos;
+        done = succeeded(crk_method_load(crk_method_name(i), &methods[i])) &&
+               succeeded(crk_method_describe(methods[i], &infos[i]));
+    }
+    if (done && json) {
+        done = method_list_json(infos, count);
+    } else if (done) {
+        print_list(infos, count);
+    }
+    for (size_t i = 0; methods != NULL && i < count; i++) {
+        crk_method_free(methods[i]);
+    }
+    free(methods);
+    free(infos);
+    return done;
+}
+
+static bool asks_for_factor(const method_settings *asked) {
+    return asked->rate.given || asked->lipschitz.given || asked->step > 0 ||
+           asked->diagonal.given || asked->has_norm;
+}
+
+static bool find_factor(const crk_method *method, const method_settings *asked,
+                        method_report *report) {
+    if (!asked->rate.given || !asked->lipschitz.given || asked->step == 0) {
+        return FAIL("a factor needs --rate, --lipschitz and --step; %s is missing",
+                    !asked->rate.given        ? "--rate"
+                    : !asked->lipschitz.given ? "--lipschitz"
+                                              : "--step");
+    }
+    crk_factor_query *query = &report->query;
+    query->rate = asked->rate.value;
+    query->lipschitz = asked->lipschitz.value;
+    query->diagonal = asked->diagonal.given ? asked->diagonal.value : NAN;
+    query->step = asked->step;
+    query->norm = asked->norm;
+    return succeeded(crk_method_factor(method, query, &report->factor)) &&
+           succeeded(crk_method_largest_step(method, query, &report->largest_step));
+}
+
+bool method_e_is_maximal(const method_report *report, int eta) {
+    const int *e = report->analysis.e;
+    return e[eta - 1] > 0 && (eta == 2 * report->info.stages || e[eta] < e[eta - 1]);
+}
+
+static bool analyse(const crk_method *method, const method_settings *asked) {
+    method_report report = {.info = CRK_METHOD_INFO_INIT,
+                            .analysis = CRK_ANALYSIS_INIT,
+                            .auxiliary = CRK_AUXILIARY_INIT,
+                            .has_query = asks_for_factor(asked),
+                            .query = CRK_FACTOR_QUERY_INIT,
+                            .factor = CRK_FACTOR_INIT,
+                            .largest_step = NAN};
+    if ((report.has_query && !find_factor(method, asked, &report)) ||
+        !succeeded(crk_method_describe(method, &report.info)) ||
+        !succeeded(crk_method_analyse(method, &report.analysis)) ||
+        !succeeded(crk_method_auxiliary(method, &report.auxiliary))) {
+        return false;
+    }
+    crk_method_tableau(method, report.A, report.b, report.c);
+    crk_method_weights(method, report.embedded, report.extension);
+    if (report.info.warning != NULL) {
+        say("warning: %s", report.info.warning);
+    }
+    if (asked->json) {
+        return method_print_json(&report);
+    }
+    method_print_text(&report);
+    return true;
+}
 
 static int perform(const settings *given) {
-    (void)given;
-    say_error("this command is not available");
-    return EXIT_ERROR;
+    if (given->model == NULL && asks_for_factor(&given->method)) {
+        say_error("a factor needs a method: contrakt method NAME --rate L --lipschitz L --step H");
+        return EXIT_ERROR;
+    }
+    if (given->model == NULL) {
+        return list_methods(given->method.json) ? EXIT_DONE : EXIT_ERROR;
+    }
+    crk_method *method = NULL;
+    const bool done =
+        succeeded(crk_method_load(given->model, &method)) && analyse(method, &given->method);
+    crk_method_free(method);
+    return done ? EXIT_DONE : EXIT_ERROR;
 }
 
 const command method_command = {
@@ -13,6 +122,6 @@ const command method_command = {
     .bit = METHOD,
     .operand = "[NAME|FILE]",
     .summary = "List the methods, or analyse one",
-    .closing = "",
+    .closing = OPTIONS_HELP "\nExample: contrakt method radau5 --rate 1 --lipschitz 2 --step 0.5\n",
     .perform = perform,
 };

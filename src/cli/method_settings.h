@@ -4,8 +4,22 @@
 
 #include "contrakt.h"
 
+typedef struct given_number {
+    bool given;
+    double value;
+} given_number;
+
 typedef struct method_settings {
+    given_number rate;
+    given_number lipschitz;
+    given_number diagonal;
+    double step;
+    bool has_norm;
+    crk_norm norm;
     bool json;
 } method_settings;
+
+/* As --norm spells it. */
+const char *method_norm_name(crk_norm norm);
 
 #endif

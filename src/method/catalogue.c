@@ -69,9 +69,9 @@ static const crk_listed CATALOGUE[] = {
 
     /* Bellen, Jackiewicz and Zennaro, section 6. For ssp3 the last two polynomials of (6.2) change
      * places, so that they end at its weights. */
-    {"dsrk2", "contracts in the maximum norm at any step",
+    {"dsrk2", "maximum-norm contractive at any step",
      .file = "0 | 1/2 -1/2\n 1 | 1/2 1/2\n | 1/2 1/2\n split\n theta | 1/2 1/2"},
-    {"dsrk3", "contracts in the maximum norm at any step",
+    {"dsrk3", "maximum-norm contractive at any step",
      .file = "0 | 5/2 -2 -1/2\n 1/2 | -1 2 -1/2\n 1 | 1/6 2/3 1/6\n | 1/6 2/3 1/6\n"
              "split\n theta | 1 0 0\n theta^2 | -5/6 2/3 1/6"},
     {"split-heun2", "heun2 in split form", .file = HEUN2 "split\n theta | 1/2 1/2"},
@@ -104,12 +104,9 @@ const crk_listed *crk_catalogue_find(const char *name, size_t length) {
 }
 
 static void take_pair(const crk_pair *pair, crk_method *method) {
-    crk_tableau *tableau = &method->tableau;
-    tableau->A = pair->A;
+    method->tableau = crk_pair_tableau(pair);
     for (int i = 0; i < pair->A.size; i++) {
-        tableau->b[i] = pair->A.at[pair->A.size - 1][i];
-        tableau->c[i] = crk_tableau_row_sum(tableau, i);
-        method->embedded[i] = tableau->b[i] - pair->error[i];
+        method->embedded[i] = method->tableau.b[i] - pair->error[i];
     }
     method->has_embedded = true;
 }

@@ -33,6 +33,12 @@ long double crk_vector_dot(const long double *a, const long double *b, int size)
     return sum;
 }
 
+void crk_vector_round(const long double *vector, int size, double *rounded) {
+    for (int i = 0; i < size; i++) {
+        rounded[i] = (double)vector[i];
+    }
+}
+
 void crk_vector_fill(long double *vector, long double value, int size) {
     for (int i = 0; i < size; i++) {
         vector[i] = value;
@@ -210,4 +216,24 @@ long double crk_matrix_least_eigenvalue(const crk_matrix *matrix) {
         *(is_positive_definite(*matrix, middle) ? &low : &high) = middle;
     }
     return low;
+}
+
+long double crk_matrix_norm(const crk_matrix *matrix) {
+    crk_matrix minus_square = {.size = matrix->size};
+    for (int i = 0; i < matrix->size; i++) {
+        for (int j = 0; j < matrix->size; j++) {
+            minus_square.at[i][j] = -crk_vector_dot(matrix->at[i], matrix->at[j], matrix->size);
+        }
+    }
+    return sqrtl(-crk_matrix_least_eigenvalue(&minus_square));
+}
+
+crk_matrix crk_matrix_weighted(const crk_matrix *matrix, const long double *weights) {
+    crk_matrix weighted = {.size = matrix->size};
+    for (int i = 0; i < matrix->size; i++) {
+        for (int j = 0; j < matrix->size; j++) {
+            weighted.at[i][j] = matrix->at[i][j] * sqrtl(weights[i] / weights[j]);
+        }
+    }
+    return weighted;
 }

@@ -18,6 +18,7 @@ crk_matrix crk_matrix_product(const crk_matrix *a, const crk_matrix *b);
 void crk_matrix_apply(const crk_matrix *matrix, const long double *vector, long double *product);
 
 long double crk_vector_dot(const long double *a, const long double *b, int size);
+void crk_vector_round(const long double *vector, int size, double *rounded);
 void crk_vector_fill(long double *vector, long double value, int size);
 
 /* False if the matrix is singular. */
@@ -30,5 +31,11 @@ int crk_matrix_diagonalise(const crk_matrix *matrix, long double *eigenvalues, c
 
 /* The least eigenvalue of a symmetric matrix. */
 long double crk_matrix_least_eigenvalue(const crk_matrix *matrix);
+
+/* The largest singular value, never too small. */
+long double crk_matrix_norm(const crk_matrix *matrix);
+
+/* D^(1/2) M D^(-1/2) for the diagonal D of these weights: M in the norm that they weight. */
+crk_matrix crk_matrix_weighted(const crk_matrix *matrix, const long double *weights);
 
 #endif

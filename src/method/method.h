@@ -62,6 +62,12 @@ void crk_extension_at(const crk_extension *extension, int stages, long double th
 /* Row i holds the weights at the node c_i: how a stage of a split method sees the other states. */
 crk_matrix crk_extension_at_nodes(const crk_extension *extension, const crk_tableau *tableau);
 
+crk_method_kind crk_method_kind_of(const crk_method *method);
+
+/* Checks the arguments of a call that fills the sized struct `answer`, and reads it into `ours`. */
+crk_status crk_method_check_answer(const crk_method *method, const void *answer, void *ours,
+                                   size_t first_size, const char *macro);
+
 /* Adds a sentence to the method's warning. */
 void crk_method_warn(crk_method *method, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -48,6 +48,15 @@ void crk_pair_nodes(const crk_pair *pair, long double *c) {
     }
 }
 
+crk_tableau crk_pair_tableau(const crk_pair *pair) {
+    crk_tableau tableau = {.A = pair->A};
+    for (int i = 0; i < pair->A.size; i++) {
+        tableau.b[i] = pair->A.at[pair->A.size - 1][i];
+        tableau.c[i] = crk_tableau_row_sum(&tableau, i);
+    }
+    return tableau;
+}
+
 crk_matrix crk_pair_polynomial(const crk_pair *pair) {
     const int last = pair->A.size - 1;
     crk_matrix polynomial = {.size = pair->A.size};

@@ -2,7 +2,7 @@
 #ifndef CRK_METHOD_PAIR_H
 #define CRK_METHOD_PAIR_H
 
-#include "method/matrix.h"
+#include "method/tableau.h"
 
 enum { CRK_PAIR_DEGREE = 4 };
 
@@ -19,6 +19,8 @@ extern const crk_pair CRK_DOPRI5;
 extern const crk_pair CRK_TSIT5;
 
 void crk_pair_nodes(const crk_pair *pair, long double *c);
+
+crk_tableau crk_pair_tableau(const crk_pair *pair);
 
 /* Row k takes h times the slopes to the interpolant's coefficient of (s - 1)^(k + 1). */
 crk_matrix crk_pair_polynomial(const crk_pair *pair);

@@ -1,0 +1,200 @@
+/* The report on a method as JSON. docs/analyser.md describes its keys. A builder gives NULL if
+ * memory runs out, and Jansson's setters take over a value even when they fail. */
+#include <jansson.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "message.h"
+#include "method_report.h"
+#include "method_settings.h"
+
+enum { ANALYSIS_FORMAT = 1 };
+
+/* JSON has neither NaN nor infinity. */
+static json_t *number(double value) {
+    if (isinf(value)) {
+        return json_string(value > 0 ? "inf" : "-inf");
+    }
+    return isnan(value) ? json_null() : json_real(value);
+}
+
+static json_t *whole(int value) {
+    return value < 0 ? json_null() : json_integer(value);
+}
+
+/* A path need not be UTF-8. */
+static json_t *text(const char *bytes) {
+    json_t *string = bytes == NULL || *bytes == '\0' ? json_null() : json_string(bytes);
+    char *copy = string == NULL && bytes != NULL ? strdup(bytes) : NULL;
+    for (char *at = copy; at != NULL && *at != '\0'; at++) {
+        *at = (char)((unsigned char)*at < 0x80 ? *at : '?');
+    }
+    string = copy != NULL ? json_string(copy) : string;
+    free(copy);
+    return string;
+}
+
+static json_t *appended(json_t *array, json_t *value) {
+    if (json_array_append_new(array, value) != 0) {
+        json_decref(array);
+        return NULL;
+    }
+    return array;
+}
+
+static json_t *numbers(const double *values, int count) {
+    json_t *array = count > 0 ? json_array() : json_null();
+    for (int i = 0; i < count; i++) {
+        array = appended(array, number(values[i]));
+    }
+    return array;
+}
+
+static json_t *rows(const double *values, int count, int width) {
+    json_t *array = count > 0 ? json_array() : json_null();
+    for (int i = 0; i < count; i++) {
+        array = appended(array, numbers(values + i * width, width));
+    }
+    return array;
+}
+
+static json_t *tableau(const method_report *report) {
+    const crk_method_info *info = &report->info;
+    const int stages = info->stages;
+    if (info->kind == CRK_METHOD_RATIONAL) {
+        return json_null();
+    }
+    return json_pack("{so so so so so}", "A", rows(report->A, stages, stages), "b",
+                     numbers(report->b, stages), "c", numbers(report->c, stages), "embedded",
+                     numbers(report->embedded, info->embedded_order >= 0 ? stages : 0), "extension",
+                     rows(report->extension, info->extension_degree, stages));
+}
+
+static json_t *pairs_of_e(const method_report *report) {
+    json_t *pairs = report->analysis.e[0] >= 0 ? json_array() : json_null();
+    for (int eta = 1; eta <= 2 * report->info.stages; eta++) {
+        if (method_e_is_maximal(report, eta)) {
+            pairs = appended(pairs, json_pack("[ii]", eta, report->analysis.e[eta - 1]));
+        }
+    }
+    return pairs;
+}
+
+static json_t *stability_function(const crk_analysis *analysis) {
+    return json_pack("{so so so}", "numerator",
+                     numbers(analysis->numerator, analysis->numerator_degree + 1), "denominator",
+                     numbers(analysis->denominator, analysis->denominator_degree + 1),
+                     "at_infinity", number(analysis->at_infinity));
+}
+
+static json_t *moebius(const method_report *report) {
+    const crk_analysis *analysis = &report->analysis;
+    const int count = isnan(analysis->gamma) ? 0 : report->info.stages + 2;
+    if (report->info.kind != CRK_METHOD_DIAGONALLY_IMPLICIT) {
+        return json_null();
+    }
+    return json_pack("{so sb sb so so}", "gamma", number(analysis->gamma), "elementary",
+                     analysis->elementary, "b_stable", analysis->b_stable, "polynomial",
+                     numbers(analysis->moebius, count - 1), "laguerre",
+                     numbers(analysis->laguerre, count));
+}
+
+static json_t *query(const method_report *report) {
+    const crk_factor_query *asked = &report->query;
+    if (!report->has_query) {
+        return json_null();
+    }
+    return json_pack("{so so so so ss}", "rate", number(asked->rate), "lipschitz",
+                     number(asked->lipschitz), "diagonal", number(asked->diagonal), "step",
+                     number(asked->step), "norm", method_norm_name(asked->norm));
+}
+
+static json_t *bounds(const method_report *report) {
+    json_t *array = json_array();
+    for (crk_theorem theorem = 0; crk_theorem_name(theorem) != NULL; theorem++) {
+        const double bound = report->factor.bounds[theorem];
+        if (report->has_query && !isnan(bound)) {
+            array = appended(array, json_pack("{ss so}", "theorem", crk_theorem_name(theorem),
+                                              "factor", number(bound)));
+        }
+    }
+    return array;
+}
+
+static json_t *identity(const crk_method_info *info) {
+    return json_pack("{so ss ss si si}", "name", text(info->name), "summary", info->summary, "kind",
+                     crk_method_kind_name(info->kind), "stages", info->stages, "order",
+                     info->order);
+}
+
+/* Prints the version, then what `body` holds, and frees it. */
+static bool print_document(json_t *body) {
+    json_t *document =
+        json_pack("{si ss}", "format_version", ANALYSIS_FORMAT, "version", crk_version());
+    char *dumped =
+        json_object_update(document, body) == 0 ? json_dumps(document, JSON_INDENT(2)) : NULL;
+    json_decref(document);
+    json_decref(body);
+    if (dumped == NULL) {
+        return FAIL("out of memory");
+    }
+    (void)puts(dumped);
+    free(dumped);
+    return true;
+}
+
+bool method_print_json(const method_report *report) {
+    const crk_method_info *info = &report->info;
+    const crk_analysis *analysis = &report->analysis;
+    const crk_auxiliary *auxiliary = &report->auxiliary;
+    const struct {
+        const char *key;
+        json_t *value;
+    } entries[] = {
+        {"order_is_exact", json_boolean(info->order_is_exact)},
+        {"residual", number(info->residual)},
+        {"embedded_order", whole(info->embedded_order)},
+        {"warning", text(info->warning)},
+        {"tableau", tableau(report)},
+        {"B", whole(analysis->b)},
+        {"C", whole(analysis->c)},
+        {"D", whole(analysis->d)},
+        {"E", pairs_of_e(report)},
+        {"order_linear", whole(analysis->order_linear)},
+        {"order_constant", whole(analysis->order_constant)},
+        {"order_homogeneous", whole(analysis->order_homogeneous)},
+        {"stability_function", stability_function(analysis)},
+        {"a_stable", json_boolean(analysis->a_stable)},
+        {"l_stable", json_boolean(analysis->l_stable)},
+        {"algebraically_stable", json_boolean(analysis->algebraically_stable)},
+        {"stiffly_accurate", json_boolean(analysis->stiffly_accurate)},
+        {"alpha", number(auxiliary->alpha)},
+        {"alpha_weights", numbers(auxiliary->weights, isnan(auxiliary->alpha) ? 0 : info->stages)},
+        {"af_radius", number(analysis->af_radius)},
+        {"anf_radius", number(analysis->anf_radius)},
+        {"moebius", moebius(report)},
+        {"query", query(report)},
+        {"factor", number(report->factor.factor)},
+        {"theorem", text(report->factor.theorem)},
+        {"condition", text(report->factor.condition)},
+        {"bounds", bounds(report)},
+        {"largest_step", number(report->largest_step)},
+    };
+    json_t *body = identity(info);
+    for (size_t i = 0; i < sizeof entries / sizeof *entries; i++) {
+        if (json_object_set_new(body, entries[i].key, entries[i].value) != 0) {
+            json_decref(body);
+            body = NULL;
+        }
+    }
+    return print_document(body);
+}
+
+bool method_list_json(const crk_method_info *infos, size_t count) {
+    json_t *methods = json_array();
+    for (size_t i = 0; i < count; i++) {
+        methods = appended(methods, identity(&infos[i]));
+    }
+    return print_document(json_pack("{so}", "methods", methods));
+}
