@@ -22,6 +22,7 @@ typedef struct tally {
     size_t numbers;
     size_t texts;
     size_t known; /* texts that name a wanted column */
+    bool whole;   /* if not, a quote is amiss after these cells */
 } tally;
 
 /* numpy.savetxt writes its header as a comment. */
@@ -42,11 +43,11 @@ static size_t first_name(const crk_record *record) {
     return record->separator == ' ' && record->count > 1 && name_in(record, 0).length == 0;
 }
 
-/* A title need not be well-formed, and then has no cells. */
+/* A title need not be well-formed. */
 static crk_status split_and_count(search *find, char separator, tally *cells) {
-    *cells = (tally){0};
     const crk_status status = crk_record_split(find->record, separator, NULL);
-    for (size_t i = 0; status == CRK_OK && i < find->record->count && i < MOST_CELLS_JUDGED; i++) {
+    *cells = (tally){.whole = status == CRK_OK};
+    for (size_t i = 0; i < find->record->count && i < MOST_CELLS_JUDGED; i++) {
         const crk_slice text = name_in(find->record, i);
         crk_cell cell;
         if (text.length > 0 && crk_cell_read(text, &cell) == NULL) {
@@ -162,18 +163,17 @@ static crk_status settle_by_position(search *find) {
     return status;
 }
 
-/* No row was a header, so the likeliest one tells why. */
+/* No row could be bound, so the likeliest one tells why. */
 static crk_status explain(search *find, tally last) {
-    if (last.known > 0 && find->best_score < MOST_CELLS_JUDGED) {
-        return bind_header(find->record, find->columns);
-    }
-    if (find->best.line == 0 || (find->best_score == 0 && last.numbers > 0)) {
+    const bool last_is_likeliest = last.known > 0 && find->best_score < MOST_CELLS_JUDGED;
+    if (!last_is_likeliest && find->best_score == 0 && last.numbers > 0) {
         return CRK_FAIL_IN(find->record, 0,
                            "the first row holds numbers, not names; add a header row, or name the "
                            "columns with --columns");
     }
-    CRK_TRY(crk_record_split(&find->best, find->best.separator, NULL));
-    return bind_header(&find->best, find->columns);
+    crk_record *header = last_is_likeliest ? find->record : &find->best;
+    CRK_TRY(crk_record_split(header, header->separator, NULL));
+    return bind_header(header, find->columns);
 }
 
 static crk_status find_header(search *find) {
@@ -183,7 +183,7 @@ static crk_status find_header(search *find) {
     for (size_t titles = 0; record->line > 0; titles++) {
         CRK_TRY(judge(find, &cells));
         const char separator = record->separator;
-        if (cells.known > 0 && (!by_position || record->count > 1)) {
+        if (cells.whole && (!by_position || (cells.known > 0 && record->count > 1))) {
             const crk_status status = bind_header(record, find->columns);
             if (status != CRK_ERROR_INPUT) {
                 return status == CRK_OK ? crk_record_next(record, find->lines) : status;

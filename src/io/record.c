@@ -21,15 +21,16 @@ void crk_record_locate(const crk_record *record, size_t offset) {
                   crk_error_message());
 }
 
-/* Spreadsheets save an empty row as separators. A lone "" is a missing value, as pandas has it. */
+/* Spreadsheets save an empty row as separators. A lone "" is a missing value, as pandas has it.
+ * Backquotes close a table that was copied from Markdown. */
 static bool is_blank(crk_slice line) {
     const crk_slice content = crk_slice_trim(line);
     for (size_t i = 0; i < content.length; i++) {
-        if (strchr(",;\t \"|", content.start[i]) == NULL) {
+        if (strchr(",;\t \"|`", content.start[i]) == NULL) {
             return false;
         }
     }
-    return content.length == 0 || crk_slice_has(content, ",;\t|");
+    return content.length == 0 || crk_slice_has(content, ",;\t|`");
 }
 
 crk_status crk_record_next(crk_record *record, crk_lines *lines) {

@@ -129,6 +129,7 @@ TEST_F(Table, CsvHoweverItWasSaved) {
              "\n,,\nb,x,,\n\n1.5,-2,,\n,,,\n \n300,0.004\n\"\",\"\"\n",
              "# b,x\n1.5,-2\n300,0.004\n",
              "b,x\n1.5\u00a0,\u22122\n3.0D+02,4e\u22123\n",
+             "```csv\nb,x\n1.5,-2\n300,0.004\n```\n",
              "b x\n1.5 -2\n  300 \t 0.004 \n",
              "# b x\n1.5e+00 -2.0e+00\n3.0e+02 4.0e-03\n",
              "Sweep of b\n\nb,x\n1.5,-2\n300,0.004\n",
@@ -204,6 +205,17 @@ TEST_F(Table, AMisspeltColumnIsNeitherAnIdNorATitle) {
     }
 }
 
+TEST_F(Table, AHeaderIsFoundBehindManyIgnoredColumns) {
+    std::string names;
+    std::string texts;
+    std::string numbers;
+    for (int i = 0; i < 40; i++) {
+        names += "note,", texts += "text,", numbers += "0,";
+    }
+    expect_tables(
+        {{names + "a\n" + texts + "1\n" + numbers + "2\n", "0 | 1 | 2", nullptr, nullptr, "note"}});
+}
+
 TEST_F(Table, LimitsAreNamed) {
     std::string titles;
     for (int i = 0; i < 100; i++) {
@@ -224,6 +236,7 @@ TEST_F(Table, ASelectionGivesChosenColumnsWithoutAModel) {
     EXPECT_EQ(pick(",t,u,note\n0,5,1,\n1,6,2,fine\n"), "3 t u | 2: 5 1 | 3: 6 2");
     EXPECT_EQ(pick("# from the rig\n0 1\n1 2\n"), "2   | 2: 0 1 | 3: 1 2");
     EXPECT_EQ(pick("# t u\n0 1\n"), "2 t u | 2: 0 1");
+    EXPECT_EQ(pick("t,u,note\n0,1,\"two\nlines\"\n1,2,\n"), "3 t u | 2: 0 1 | 4: 1 2");
     EXPECT_EQ(pick("Title\n0,1\n"), "2   | 2: 0 1");
     EXPECT_EQ(pick(npy("'|u1'", "(2, 2)", "\1\2\3\4")), "2   | : 1 2 | : 3 4");
     const std::vector<crk_pick> named = {{"Flow (l/s)", 0}, {nullptr, 0}};
@@ -260,6 +273,7 @@ TEST_F(Table, CsvFaultsHaveAPlaceAndACause) {
         {"a\n1e999\n", "beyond the largest number"},
         {"a\n" + std::string(401, '1'), "...' in column 'a' is longer than the limit"},
         {"a,b\n1,\"2\n", "m:2:3: this quote is not closed"},
+        {"a,\"b\n1,2\n", "m:1:3: this quote is not closed on its line"},
         {"a,b\n\"1\"2,3\n", "m:2:4: text follows the closing quote"},
         {"a,zeta\n1,2\n", "m:1:3: the model has no parameter or state 'zeta'; rename or remove"},
         {"x,a,X(0)\n1,2,3\n", "m:1:5: 'X(0)' repeats column 1"},

@@ -91,6 +91,39 @@ TEST_F(Writer, CsvColumnsHaveDifferentNames) {
     EXPECT_THAT(scratch.read("r.csv"), StartsWith("member,member_1,t,Status_2,status_1,status\n"));
 }
 
+TEST_F(Writer, CsvCarriesIdsAsText) {
+    use("par k=1,w=1\nId'=k\naux e=2\n", "w");
+    const std::string table = scratch.write("in.csv", "k,name\n5,\"=1+\"\"2\"\",3\"\n");
+    ASSERT_EQ(crk_members_read(members, table.c_str(), nullptr), CRK_OK);
+    save("r.csv");
+    EXPECT_THAT(scratch.read("r.csv"), StartsWith("member,id,w,k,t,Id_1,e,status\n"
+                                                  "0,\"'=1+\"\"2\"\",3\",1,5,0,1,2,ok\n"));
+    EXPECT_THAT(scratch.read("r.csv"), HasSubstr("\n1,\"'=1+\"\"2\"\",3\",2,5,0,"));
+}
+
+TEST(Cell, IsQuotedAndNeverAFormula) {
+    const std::pair<std::string, const char *> cases[] = {{"", ""},
+                                                          {"A-1 b", "A-1 b"},
+                                                          {"=A1", "'=A1"},
+                                                          {"+1", "'+1"},
+                                                          {"-1", "'-1"},
+                                                          {"@SUM(A1)", "'@SUM(A1)"},
+                                                          {" =1", "' =1"},
+                                                          {"\uff1d1", "'\uff1d1"},
+                                                          {"'=1", "''=1"},
+                                                          {"'tis", "'tis"},
+                                                          {"\t1", "\"'\t1\""},
+                                                          {"\r1", "\"'\r1\""},
+                                                          {"a\nb", "\"a\nb\""},
+                                                          {"a;=1", "\"a;=1\""},
+                                                          {"=\"\"", "\"'=\"\"\"\"\""}};
+    for (const auto &[text, expected] : cases) {
+        std::vector<char> cell(CRK_CELL_BYTES(text.size()));
+        EXPECT_EQ(crk_csv_cell(text.c_str(), cell.data()), strlen(expected));
+        EXPECT_STREQ(cell.data(), expected);
+    }
+}
+
 template <typename Real> std::string expected_npy() {
     std::string bytes = "\x93NUMPY\1\0\x76\0{'descr': '<f"s + std::to_string(sizeof(Real)) +
                         "', 'fortran_order': False, 'shape': (2, 2, 2), }";
