@@ -40,7 +40,8 @@ static crk_slice name_in(const crk_record *record, size_t cell) {
 
 /* Among spaces, the comment's mark is a cell of its own. */
 static size_t first_name(const crk_record *record) {
-    return record->separator == ' ' && record->count > 1 && name_in(record, 0).length == 0;
+    return record->separator == ' ' && is_comment(record) && record->count > 1 &&
+           name_in(record, 0).length == 0;
 }
 
 /* A title need not be well-formed. */
