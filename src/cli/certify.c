@@ -1,11 +1,186 @@
-/* contrakt certify */
+/* contrakt certify: whether a model contracts, and what follows. */
+#include "certify.h"
+
+#include <stdlib.h>
+
 #include "command.h"
-#include "message.h"
+#include "contraction.h"
+#include "interrupt.h"
+#include "paths.h"
+#include "progress.h"
+
+static const double DEFAULT_TOLERANCE = 1e-6;
+
+/* The search that only gives a hint has this share of the effort. */
+static const double HINT_EFFORT = 0.2;
+
+typedef struct inquiry {
+    crk_model *model;
+    crk_members *members;
+    crk_method *method;
+    crk_certify_options options;
+    crk_certificate *certificate;
+    crk_rate_table *table;
+    double start;
+    answer found;
+} inquiry;
+
+size_t variable_count(const crk_model *model) {
+    return crk_model_count(model, CRK_PARAMETER) + crk_model_count(model, CRK_STATE) + 1;
+}
+
+const char *variable_name(const crk_model *model, size_t variable) {
+    const size_t parameters = crk_model_count(model, CRK_PARAMETER);
+    if (variable < parameters) {
+        return crk_model_name(model, CRK_PARAMETER, variable);
+    }
+    const char *state = crk_model_name(model, CRK_STATE, variable - parameters);
+    return state != NULL ? state : "t";
+}
+
+static bool prepare(inquiry *work, const settings *given) {
+    if (!((given->out == NULL || paths_are_distinct(given)) &&
+          load_model(given->model, &work->model) &&
+          gather_members(&given->members, work->model, &work->members) &&
+          succeeded(crk_method_load(given->solver.method, &work->method)) &&
+          contraction_options(&given->contraction, work->model, &work->options))) {
+        return false;
+    }
+    interrupt_catch();
+    if (!given->quiet) {
+        progress_enable();
+    }
+    return given->out == NULL ||
+           succeeded(crk_rate_table_open(given->out, work->model, work->members, &work->table));
+}
+
+static bool prove(const inquiry *work, const crk_certify_options *options,
+                  crk_certificate **certificate, crk_findings *findings) {
+    crk_run_options run = work->found.given->run;
+    run.progress = until_interrupted;
+    progress_stage("bounding the Jacobian");
+    const crk_status status = crk_certify(work->model, work->members, &run, options, certificate);
+    progress_clear();
+    return succeeded(status) && succeeded(crk_certificate_findings(*certificate, findings));
+}
+
+static bool add_gain(inquiry *work, const char *name) {
+    input_gain *next = &work->found.gains[work->found.gain_count++];
+    *next = (input_gain){name, CRK_GAIN_INIT};
+    return succeeded(crk_certificate_gain(work->certificate, name, &next->gain));
+}
+
+static bool find_gains(inquiry *work) {
+    const size_t parameters = crk_model_count(work->model, CRK_PARAMETER);
+    const char *chosen = work->found.given->contraction.input;
+    work->found.gains = calloc(parameters + 1, sizeof *work->found.gains);
+    if (work->found.gains == NULL) {
+        return FAIL("out of memory");
+    }
+    bool done = chosen == NULL || add_gain(work, chosen);
+    for (size_t k = 0; done && chosen == NULL && k < parameters; k++) {
+        const char *vector = crk_model_vector(work->model, CRK_PARAMETER, k, NULL);
+        done =
+            vector == NULL || work->found.findings.verdict != CRK_PROVED || add_gain(work, vector);
+    }
+    return done;
+}
+
+static bool on_progress(void *context, size_t done, size_t total) {
+    const inquiry *work = context;
+    progress_bar(done, total, work->start);
+    return !interrupted();
+}
+
+static crk_status on_chunk(void *context, const crk_observations *chunk) {
+    return interrupted() ? CRK_CANCELLED : crk_rate_table_write(context, chunk);
+}
+
+/* One member is integrated only if that may change the verdict. */
+static bool observe(inquiry *work) {
+    const settings *given = work->found.given;
+    const crk_findings *findings = &work->found.findings;
+    const bool varies = crk_members_count(work->members) > 1;
+    if (work->table == NULL && given->run.save == CRK_SAVE_END &&
+        (findings->verdict == CRK_PROVED || (findings->verdict == CRK_REFUTED && !varies))) {
+        return true;
+    }
+    crk_solver_options solver = given->solver;
+    solver.progress = until_interrupted;
+    crk_run_options run = given->run;
+    run.progress = on_progress;
+    run.progress_context = work;
+    work->start = seconds_now();
+    progress_stage("compiling the kernel");
+    interrupt_protect(work->table != NULL && !path_is_special(given->out));
+    const crk_status status = crk_certificate_observe(work->certificate, work->members, &solver,
+                                                      &run, work->table != NULL ? on_chunk : NULL,
+                                                      work->table, &work->found.seen);
+    progress_clear();
+    return succeeded(status) &&
+           succeeded(crk_certificate_findings(work->certificate, &work->found.findings));
+}
+
+static bool try_weights(inquiry *work) {
+    answer *found = &work->found;
+    const crk_obstacle obstacle = found->findings.obstacle;
+    const bool may_help = obstacle == CRK_OBSTACLE_NONE || obstacle == CRK_OBSTACLE_BOUNDS ||
+                          obstacle == CRK_OBSTACLE_BUDGET;
+    if (found->findings.verdict == CRK_PROVED || found->given->contraction.has_weights ||
+        !may_help || crk_model_count(work->model, CRK_STATE) == 1) {
+        return true;
+    }
+    crk_certify_options options = work->options;
+    options.weighting = CRK_WEIGHTS_SEARCH;
+    options.effort *= HINT_EFFORT;
+    crk_certificate *other = NULL;
+    found->has_searched = prove(work, &options, &other, &found->searched);
+    crk_certificate_free(other);
+    return found->has_searched;
+}
+
+static bool conclude(inquiry *work) {
+    answer *found = &work->found;
+    crk_method_info info = CRK_METHOD_INFO_INIT;
+    if (!succeeded(crk_method_describe(work->method, &info)) ||
+        !succeeded(crk_certificate_consequences(work->certificate, work->method, found->step,
+                                                found->tolerance, &found->follows)) ||
+        interrupted() || (work->table != NULL && !succeeded(crk_rate_table_commit(work->table)))) {
+        return false;
+    }
+    found->model = work->model;
+    found->certificate = work->certificate;
+    found->method = info.name;
+    if (found->given->contraction.json) {
+        return answer_print_json(found) || FAIL("out of memory");
+    }
+    answer_print(found);
+    return true;
+}
 
 static int perform(const settings *given) {
-    (void)given;
-    say_error("this command is not available");
-    return EXIT_ERROR;
+    const contraction_settings *asked = &given->contraction;
+    inquiry work = {
+        .found = {.given = given,
+                  .findings = CRK_FINDINGS_INIT,
+                  .step = asked->step > 0 ? asked->step : NAN,
+                  .tolerance = asked->tolerance > 0 ? asked->tolerance : DEFAULT_TOLERANCE,
+                  .follows = CRK_CONSEQUENCES_INIT,
+                  .seen = CRK_OBSERVATION_REPORT_INIT,
+                  .searched = CRK_FINDINGS_INIT}};
+    const bool done = prepare(&work, given) &&
+                      prove(&work, &work.options, &work.certificate, &work.found.findings) &&
+                      find_gains(&work) && try_weights(&work) && observe(&work) && conclude(&work);
+    crk_rate_table_free(work.table);
+    interrupt_protect(false);
+    free(work.found.gains);
+    crk_certificate_free(work.certificate);
+    crk_method_free(work.method);
+    crk_members_free(work.members);
+    crk_model_free(work.model);
+    enum { EXIT_NOT_PROVED = 1 };
+    return !done ? EXIT_ERROR
+                 : (work.found.findings.verdict == CRK_PROVED ? EXIT_DONE : EXIT_NOT_PROVED);
 }
 
 const command certify_command = {
@@ -13,6 +188,11 @@ const command certify_command = {
     .bit = CERTIFY,
     .operand = "MODEL",
     .summary = "Find out whether a model contracts",
-    .closing = "",
+    .closing = "Without a --box, a state ranges over all numbers, a parameter over the members'\n"
+               "values and t over the span. The verdict is proved, observed (along the members'\n"
+               "trajectories only), refuted (at a point, in that norm) or unknown.\n"
+               "Exit status: 0 proved; 1 any other verdict; 2 an error.\n\n"
+               "Example:\n"
+               "  contrakt certify model.ode --box s=0:10 --box k=1:2 --weights auto --step 0.1\n",
     .perform = perform,
 };

@@ -1,0 +1,127 @@
+/* How far an input can move a solution. With x for the input u and y for v,
+ *     (x - y)' = [f(x, u) - f(y, u)] + [f(y, u) - f(y, v)].
+ * The first part contracts at the rate r, and the second is at most |df/du| |u - v|. So the
+ * distance stays below |df/du| / r times the largest |u - v|. In the maximum norm that holds row by
+ * row, which matters where the rows have very different time scales. */
+#include "certify/certificate.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/sized.h"
+
+typedef struct inquiry {
+    const crk_certificate *certificate;
+    crk_range input;
+    const crk_interval *sides;
+    double unweigh; /* |W^-1| */
+    crk_status status;
+} inquiry;
+
+static double row_by_row(const crk_attempt *attempt, const double *pushes, size_t rows) {
+    double most = 0;
+    for (size_t i = 0; i < rows; i++) {
+        most = crk_larger(most, crk_quotient_up(pushes[i], -attempt->by_line[i]));
+    }
+    return most;
+}
+
+static double bound_tape(inquiry *ask, const crk_tape *tape, bool of_rates, bool by_states) {
+    const crk_attempt *attempt = &ask->certificate->attempt;
+    crk_prover prover;
+    crk_prover_start(&prover, ask->certificate, tape, NULL);
+    crk_search search = crk_prover_search(&prover, CRK_QUANTITY_NORM, attempt->norm,
+                                          of_rates ? &attempt->weights : NULL,
+                                          by_states ? &attempt->weights : NULL);
+    search.region = ask->sides;
+    if (of_rates && attempt->norm == CRK_NORM_INFINITY) {
+        search.by_line = crk_meter_borrow(&prover.meter, tape->rows, sizeof(double));
+    }
+    crk_search_run(&search);
+    double bound = search.above;
+    if (of_rates) {
+        bound = search.by_line != NULL ? row_by_row(attempt, search.by_line, tape->rows)
+                                       : crk_quotient_up(bound, -attempt->above);
+        ask->unweigh = crk_weights_inverse_norm(&prover.meter, &attempt->weights);
+    }
+    ask->status = crk_prover_end(&prover);
+    return bound;
+}
+
+/* The Lipschitz constant of the aux outputs by the weighted states or by the input, or with
+ * `of_rates` the gain from the input to the weighted states. */
+static double bound_map(inquiry *ask, bool of_rates, bool by_states) {
+    const crk_region *region = &ask->certificate->region;
+    const crk_model *model = region->model;
+    const crk_range states = {(int32_t)model->parameter_count, (int32_t)model->state_count};
+    const crk_tape_request request = {model,
+                                      of_rates ? model->rates : model->aux,
+                                      of_rates ? model->state_count : model->aux_count,
+                                      false,
+                                      by_states ? states : ask->input,
+                                      region->given};
+    crk_tape tape = {0};
+    ask->status = ask->status == CRK_OK ? crk_tape_make(&request, &tape) : ask->status;
+    const bool possible =
+        ask->status == CRK_OK && crk_tape_is_tractable(&tape, ask->certificate->attempt.norm);
+    const double bound = possible ? bound_tape(ask, &tape, of_rates, by_states) : INFINITY;
+    crk_tape_free(&tape);
+    return bound;
+}
+
+static crk_gain bound_gains(inquiry *ask, const crk_interval *sides) {
+    const crk_interval *region = ask->certificate->region.sides;
+    crk_gain gain = CRK_GAIN_INIT;
+    ask->sides = sides;
+    const double weighted = bound_map(ask, true, false);
+    gain.states = weighted < INFINITY ? crk_product_up(ask->unweigh, weighted) : INFINITY;
+    if (ask->certificate->region.model->aux_count > 0) {
+        const double direct = bound_map(ask, false, false);
+        ask->sides = region;
+        gain.outputs = crk_sum_up(direct, crk_product_up(bound_map(ask, false, true), weighted));
+    }
+    gain.any_change = sides != region;
+    return gain;
+}
+
+static crk_status find_gain(inquiry *ask, crk_gain *gain) {
+    const crk_region *region = &ask->certificate->region;
+    crk_interval *sides = calloc(region->variables, sizeof *sides);
+    if (sides == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    memcpy(sides, region->sides, region->variables * sizeof *sides);
+    bool has_room = false;
+    for (int32_t v = ask->input.low; v < ask->input.low + ask->input.count; v++) {
+        has_room = has_room || (!crk_is_point(sides[v]) && !crk_region_follows(region, (size_t)v));
+        sides[v] = crk_anything();
+    }
+    *gain = bound_gains(ask, sides);
+    if (gain->states == INFINITY && has_room) {
+        *gain = bound_gains(ask, region->sides);
+    }
+    free(sides);
+    return ask->status;
+}
+
+crk_status crk_certificate_gain(const crk_certificate *certificate, const char *input,
+                                crk_gain *gain) {
+    if (certificate == NULL || gain == NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "%s: an argument is NULL", __func__);
+    }
+    const crk_model *model = certificate->region.model;
+    crk_gain found = CRK_GAIN_INIT;
+    CRK_TRY(crk_sized_read(&found, gain, CRK_SIZE_THROUGH(crk_gain, any_change), "CRK_GAIN_INIT"));
+    inquiry ask = {.certificate = certificate};
+    CRK_TRY(crk_variables_find(model, input, &ask.input));
+    if ((size_t)ask.input.low >= model->parameter_count) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "'%s' is no parameter; an input is a parameter or a vector of them", input);
+    }
+    found = (crk_gain){sizeof found, INFINITY, model->aux_count > 0 ? INFINITY : NAN, false};
+    if (certificate->attempt.verdict == CRK_PROVED) {
+        CRK_TRY(find_gain(&ask, &found));
+    }
+    crk_sized_write(gain, &found);
+    return CRK_OK;
+}

@@ -1,0 +1,200 @@
+/* A bound in the 2-norm for Jacobians whose entries share a few uncertain slopes, as a layer's do.
+ * Entry by entry, the bound would be too large by the square root of the layer's width.
+ *
+ * Write each such slope as m + r^2 e with |e| <= 1. With all slopes at their middles m, the tape is
+ * a linear system
+ *     J x = J0 x + B z,    y = C x + N z,    z_k = e_k y_k,
+ * where y_k is r_k times what enters slope k, and r_k z_k is added to what leaves it. A slope's
+ * level is 1 more than the highest that feeds it, so the sizes of the y follow level by level. */
+#include "certify/gauge.h"
+
+enum { MOST_LEVELS = 16, MOST_ORDER = 2100 };
+
+typedef struct slope {
+    int32_t cell;
+    int32_t operand; /* 0 or 1 */
+    int32_t level;   /* from 0 */
+    crk_interval range;
+    double root; /* r, rounded up */
+} slope;
+
+typedef struct linear_system {
+    const crk_gauge *gauge;
+    crk_meter *meter;
+    slope *slopes; /* by level */
+    size_t count;
+    size_t starts[MOST_LEVELS + 1];
+    size_t levels;
+    crk_grid j0;
+    crk_grid b;
+    crk_grid c;
+    crk_grid n;
+} linear_system;
+
+static const crk_weights PLAIN = {0};
+
+/* Appends a cell's uncertain slopes, and gives the number of levels up to and with it. */
+static int32_t take_slopes(const crk_enclosure *enclosure, int32_t at, const int32_t *depths,
+                           slope *found, size_t *count) {
+    const crk_cell *cell = &enclosure->tape->cells.items[at];
+    int32_t depth = 0;
+    for (int32_t k = 0; cell->op == CRK_CELL_DOT && k < cell->index; k++) {
+        depth = depths[cell->operands[0] + k] > depth ? depths[cell->operands[0] + k] : depth;
+    }
+    for (int32_t k = 0; k < cell->arity && k < 2; k++) {
+        const crk_interval range = enclosure->locals[at].partials[k];
+        int32_t reached = depths[cell->operands[k]];
+        if (enclosure->carries[cell->operands[k]] &&
+            !(crk_radius(range) <= 1e-12 * fabs(crk_middle(range)))) {
+            const double root = crk_root(crk_between(0, crk_radius(range))).high;
+            found[(*count)++] = (slope){at, k, reached++, range, root};
+        }
+        depth = reached > depth ? reached : depth;
+    }
+    return depth;
+}
+
+static bool find_slopes(linear_system *system) {
+    const crk_enclosure *enclosure = system->gauge->enclosure;
+    int32_t *depths = crk_meter_borrow(system->meter, enclosure->tape->cells.count, sizeof *depths);
+    slope *found = crk_meter_borrow(system->meter, 2 * enclosure->cone_count, sizeof *found);
+    size_t count = 0;
+    for (size_t k = 0; found != NULL && k < enclosure->cone_count; k++) {
+        const int32_t at = enclosure->cone[k];
+        depths[at] = enclosure->carries[at] ? take_slopes(enclosure, at, depths, found, &count) : 0;
+    }
+    system->slopes = crk_meter_borrow(system->meter, count, sizeof *system->slopes);
+    while (system->slopes != NULL && system->count < count && system->levels < MOST_LEVELS) {
+        for (size_t k = 0; k < count; k++) {
+            if ((size_t)found[k].level == system->levels && found[k].root < INFINITY) {
+                system->slopes[system->count++] = found[k];
+            }
+        }
+        system->starts[++system->levels] = system->count;
+    }
+    return count > 0 && system->count == count && count + enclosure->tape->columns <= MOST_ORDER;
+}
+
+static void set_slopes(const linear_system *system, bool to_middles) {
+    for (size_t k = 0; k < system->count; k++) {
+        const slope *next = &system->slopes[k];
+        system->gauge->enclosure->locals[next->cell].partials[next->operand] =
+            to_middles ? crk_exactly(crk_middle(next->range)) : next->range;
+    }
+}
+
+static void build(linear_system *system) {
+    const crk_gauge *gauge = system->gauge;
+    crk_enclosure *enclosure = gauge->enclosure;
+    const crk_tape *tape = enclosure->tape;
+    const size_t rows = tape->rows;
+    const size_t columns = tape->columns;
+    const size_t count = system->count;
+    const crk_grid all = crk_grid_zeros(system->meter, rows + count, columns + count);
+    set_slopes(system, true);
+    for (size_t j = 0; j < all.columns; j++) {
+        const slope *source = j < columns ? NULL : &system->slopes[j - columns];
+        crk_flows_clear(enclosure);
+        enclosure->flows[source != NULL ? (size_t)source->cell : j] =
+            crk_exactly(source != NULL ? source->root : 1);
+        crk_flows_push(enclosure);
+        for (size_t i = 0; i < rows; i++) {
+            *crk_at(all, i, j) = enclosure->flows[tape->outputs[i]];
+        }
+        for (size_t k = 0; k < count; k++) {
+            const slope *sink = &system->slopes[k];
+            const int32_t operand = tape->cells.items[sink->cell].operands[sink->operand];
+            *crk_at(all, rows + k, j) = crk_scaled(sink->root, enclosure->flows[operand]);
+        }
+    }
+    set_slopes(system, false);
+    crk_meter *meter = system->meter;
+    system->j0 =
+        crk_weigh(meter, gauge->left, crk_grid_part(all, 0, rows, 0, columns), gauge->right);
+    system->b = crk_weigh(meter, gauge->left, crk_grid_part(all, 0, rows, columns, count), &PLAIN);
+    system->c = crk_weigh(meter, &PLAIN, crk_grid_part(all, rows, count, 0, columns), gauge->right);
+    system->n = crk_grid_part(all, rows, count, columns, count);
+}
+
+static crk_grid rows_of(const linear_system *system, crk_grid a, size_t level) {
+    const size_t *start = &system->starts[level];
+    return crk_grid_part(a, start[0], start[1] - start[0], 0, a.columns);
+}
+
+static crk_grid columns_of(const linear_system *system, crk_grid a, size_t level) {
+    const size_t *start = &system->starts[level];
+    return crk_grid_part(a, 0, a.rows, start[0], start[1] - start[0]);
+}
+
+/* Bounds |B z| / |x| for the levels after the first, and gives |B| and |C| of the first. */
+static double deep_levels(const linear_system *system, double first[2]) {
+    double sizes[MOST_LEVELS];
+    double sum = 0;
+    for (size_t level = 0; level < system->levels; level++) {
+        sizes[level] = crk_norm_above(system->meter, rows_of(system, system->c, level));
+        for (size_t earlier = 0; earlier < level; earlier++) {
+            const crk_grid link = columns_of(system, rows_of(system, system->n, level), earlier);
+            sizes[level] = crk_sum_up(
+                sizes[level], crk_product_up(crk_norm_above(system->meter, link), sizes[earlier]));
+        }
+        const double reach = crk_norm_above(system->meter, columns_of(system, system->b, level));
+        if (level == 0) {
+            first[0] = reach;
+            first[1] = sizes[0];
+        } else {
+            sum = crk_sum_up(sum, crk_product_up(reach, sizes[level]));
+        }
+    }
+    return sum;
+}
+
+/* sqrt(|c_k| / |b_k|), which makes the two terms of slope k equal. */
+static double own_balance(crk_grid b, crk_grid c, size_t k) {
+    double lengths[2] = {0, 0};
+    for (size_t i = 0; i < b.rows; i++) {
+        lengths[0] = hypot(lengths[0], crk_magnitude(*crk_at(b, i, k)));
+        lengths[1] = hypot(lengths[1], crk_magnitude(*crk_at(c, k, i)));
+    }
+    return sqrt(lengths[1] / lengths[0]);
+}
+
+/* For any s > 0, e (x'b)(c'x) <= ((s b'x)^2 + (c'x / s)^2) / 2. So the first level adds at most
+ * F F' / 2 to J0, where F has the columns s_k b_k and c_k / s_k. A NaN `balance` is each slope's
+ * own. */
+static double first_level(const linear_system *system, double balance) {
+    const crk_grid b = columns_of(system, system->b, 0);
+    const crk_grid c = rows_of(system, system->c, 0);
+    const crk_grid f = crk_grid_zeros(system->meter, b.rows, 2 * b.columns);
+    for (size_t k = 0; 2 * k < f.columns; k++) {
+        const double wanted = isnan(balance) ? own_balance(b, c, k) : balance;
+        const double s = crk_smaller(crk_larger(wanted, 1e-50), 1e50);
+        for (size_t i = 0; i < f.rows; i++) {
+            *crk_at(f, i, 2 * k) = crk_scaled(s, *crk_at(b, i, k));
+            *crk_at(f, i, 2 * k + 1) = crk_over(*crk_at(c, k, i), crk_exactly(s));
+        }
+    }
+    const crk_grid sum = crk_grid_product(system->meter, f, f);
+    for (size_t i = 0; i < sum.rows; i++) {
+        for (size_t j = 0; j < sum.columns; j++) {
+            *crk_at(sum, i, j) =
+                crk_plus(*crk_at(system->j0, i, j), crk_scaled(0.5, *crk_at(sum, i, j)));
+        }
+    }
+    return crk_log_norm_above(system->meter, sum);
+}
+
+double crk_bound_by_slopes(const crk_gauge *gauge) {
+    linear_system system = {.gauge = gauge, .meter = gauge->enclosure->meter};
+    if (!find_slopes(&system)) {
+        return INFINITY;
+    }
+    build(&system);
+    double first[2] = {INFINITY, INFINITY};
+    const double deep = deep_levels(&system, first);
+    if (gauge->quantity == CRK_QUANTITY_NORM) {
+        const double middle = crk_norm_above(system.meter, system.j0);
+        return crk_sum_up(crk_sum_up(middle, crk_product_up(first[0], first[1])), deep);
+    }
+    const double own = first_level(&system, NAN);
+    return crk_sum_up(crk_smaller(own, first_level(&system, sqrt(first[1] / first[0]))), deep);
+}

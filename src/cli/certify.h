@@ -1,0 +1,37 @@
+/* The answer of contrakt certify, and its two forms. */
+#ifndef CRK_CLI_CERTIFY_H
+#define CRK_CLI_CERTIFY_H
+
+#include "settings.h"
+
+typedef struct input_gain {
+    const char *name;
+    crk_gain gain;
+} input_gain;
+
+typedef struct answer {
+    const settings *given;
+    const crk_model *model;
+    const crk_certificate *certificate;
+    crk_findings findings;
+    const char *method;
+    double step; /* NaN: none */
+    double tolerance;
+    crk_consequences follows;
+    input_gain *gains;
+    size_t gain_count;
+    crk_observation_report seen; /* without members if there was no observation */
+    bool has_searched;           /* for weights, though the verdict is about the plain norm */
+    crk_findings searched;       /* only its numbers are valid */
+} answer;
+
+size_t variable_count(const crk_model *model);
+
+const char *variable_name(const crk_model *model, size_t variable);
+
+void answer_print(const answer *found);
+
+/* False if memory ran out. */
+bool answer_print_json(const answer *found);
+
+#endif
