@@ -1,0 +1,127 @@
+"""XPPAUT's answer for a model, over as much of its span as that answer can be trusted."""
+
+import hashlib
+import json
+import re
+import shutil
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from trajectory import Trajectory, gaps
+
+ROWS = 200
+# Two runs, one with half the step and a tighter tolerance, must agree this well.
+TRUST = 1e-5
+LEAST_ROWS = 20
+SECONDS = 10
+# Of the model's span. They are not round, so that no row falls on the edge of a pulse.
+SHARES = [0.98713, 0.098713, 0.0098713, 0.00098713]
+
+
+@dataclass
+class Setting:
+    method: str
+    # XPPAUT looks for events and pulses only at the ends of steps, so these are short.
+    steps_per_row: int
+    adaptive: bool
+
+    def options(self, span: float, fine: bool) -> tuple[str, int]:
+        """The `@` lines, and how many of XPPAUT's rows make one of ours."""
+        steps = self.steps_per_row * (2 if fine else 1)
+        tolerance = 1e-12 if fine else 1e-10
+        text = (
+            f"@ meth={self.method},tol={tolerance},atol={tolerance / 100},bound=1e30\n"
+            f"@ total={abs(span)!r},dt={span / ROWS / steps!r},trans=0,maxstor=20000\n"
+            f"@ nout={1 if self.adaptive else steps},poimap=off,range=0\n"
+        )
+        return text, steps if self.adaptive else 1
+
+
+SMOOTH = [Setting("83dp", 10, True), Setting("cvode", 10, True)]
+# With events, XPPAUT is accurate only with short fixed steps.
+WITH_EVENTS = [Setting("rungekutta", 2000, False), Setting("cvode", 40, True)]
+
+
+def statements(path: Path) -> list[str]:
+    """The lines before `done`."""
+    lines = []
+    for line in path.read_text(encoding="latin-1").split("\n"):
+        if re.match(r"\s*d\w*(\s[^=]*)?$", line, re.IGNORECASE):
+            break
+        lines.append(line)
+    return lines
+
+
+def prepare(path: Path) -> str:
+    """The model without what would change which runs are made and which columns are written."""
+    text = "\n".join(statements(path)) + "\n"
+    return re.sub(r"(?im)^\s*(set|only)\s+[^=\s](.*\\\n)*.*\n", "", text)
+
+
+class Xppaut:
+    def __init__(self, program: str, cache: Path) -> None:
+        self.program = program
+        self.cache = cache
+        cache.mkdir(parents=True, exist_ok=True)
+
+    def launch(self, text: str, files: list[Path], every: int) -> list[list[float]] | None:
+        """Every so many of the rows that XPPAUT writes; None if it takes too long."""
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            for file in files:
+                shutil.copy(file, folder)
+            (folder / "compared.ode").write_text(text, encoding="latin-1")
+            try:
+                subprocess.run(
+                    [self.program, "compared.ode", "-silent", "-outfile", "compared.dat"],
+                    cwd=folder,
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    timeout=SECONDS,
+                )
+            except subprocess.TimeoutExpired:
+                return None
+            # It exits with 0 after an error too, but then writes nothing.
+            output = folder / "compared.dat"
+            lines = output.read_text().splitlines() if output.exists() else []
+            return [[float(cell) for cell in line.split()] for line in lines[::every]]
+
+    def run(self, path: Path, options: str, every: int) -> list[list[float]] | None:
+        text = prepare(path) + options + "done\n"
+        named = re.findall(r"(?im)^\s*ta\w*\s+\S+\s+([^%\s]\S*)", text)
+        files = [path.parent / name for name in named if (path.parent / name).is_file()]
+        key = repr((self.program, text, every, [file.read_bytes() for file in files]))
+        stored = self.cache / f"{hashlib.sha256(key.encode()).hexdigest()}.json"
+        if not stored.exists():
+            stored.write_text(json.dumps(self.launch(text, files, every)))
+        rows: list[list[float]] | None = json.loads(stored.read_text())
+        return rows
+
+    def reads(self, path: Path) -> bool:
+        return (
+            self.run(path, "@ meth=euler,total=2e-9,dt=1e-9,nout=1,trans=0,poimap=off\n", 1) != []
+        )
+
+    def trusted(
+        self, path: Path, setting: Setting, t0: float, span: float, states: int
+    ) -> Trajectory:
+        times = [t0 + span * row / ROWS for row in range(ROWS + 1)]
+        runs = []
+        for fine in (True, False):
+            rows = self.run(path, *setting.options(span, fine))
+            if not rows:
+                return Trajectory([], [])
+            runs.append(Trajectory(times[: len(rows)], [row[1:] for row in rows[: ROWS + 1]]))
+        apart = gaps(runs[0], runs[1], states)
+        return runs[0].first(next((i for i, gap in enumerate(apart) if gap[0] > TRUST), len(apart)))
+
+    def answer(self, path: Path, t0: float, t1: float, states: int) -> Trajectory | None:
+        events = any(re.match(r"\s*g\w*\s+[-+\d]", line, re.I) for line in statements(path))
+        for share in SHARES:
+            for setting in WITH_EVENTS if events else SMOOTH:
+                found = self.trusted(path, setting, t0, share * (t1 - t0), states)
+                if len(found.rows) >= LEAST_ROWS:
+                    return found
+        return None
