@@ -121,6 +121,20 @@ static crk_status add_formula(crk_lowering *lowering, const crk_table_syntax *wr
     return CRK_OK;
 }
 
+static crk_status check_slopes(const crk_model *model, const char *path, const crk_lookup *table) {
+    const crk_series *knots = &model->series.items[table->knots];
+    for (int32_t term = 1; term <= table->terms; term++) {
+        for (int32_t i = 0; i < knots->count; i++) {
+            if (!isfinite(knots[term].values[i])) {
+                return CRK_FAIL(CRK_ERROR_INPUT,
+                                "%s: after %s the values are too steep for double precision", path,
+                                crk_number_show(knots->values[i]).text);
+            }
+        }
+    }
+    return CRK_OK;
+}
+
 static crk_status add_file(crk_lowering *lowering, const crk_table_syntax *written,
                            crk_lookup *table) {
     crk_text path = {0};
@@ -129,6 +143,9 @@ static crk_status add_file(crk_lowering *lowering, const crk_table_syntax *writt
         status = crk_is_measured(written->kind)
                      ? crk_measured_read(lowering, path.bytes, written, table)
                      : crk_table_file_read(lowering, written->file.text, path.bytes, table);
+    }
+    if (status == CRK_OK) {
+        status = check_slopes(lowering->model, path.bytes, table);
     }
     if (status == CRK_OK) {
         lowering->model->series.items[table->knots].continuous =

@@ -62,6 +62,16 @@ public:
         return value(model->rates[0], states, t);
     }
 
+    // At the initial state.
+    Values rates() const {
+        const Values values = evaluate();
+        Values all;
+        for (size_t i = 0; i < model->state_count; i++) {
+            all.push_back(values.at(static_cast<size_t>(model->rates[i])));
+        }
+        return all;
+    }
+
     // Of the first rate.
     double derivative(int32_t column, const Values &states) const {
         for (int32_t i = 0; i < model->jacobian.row_start[1]; i++) {
