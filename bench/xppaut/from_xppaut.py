@@ -3,7 +3,9 @@
 import hashlib
 import json
 import re
+import resource
 import shutil
+import signal
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -15,7 +17,8 @@ ROWS = 200
 # Two runs, one with half the step and a tighter tolerance, must agree this well.
 TRUST = 1e-5
 LEAST_ROWS = 20
-SECONDS = 10
+# Of processor time, so that what is cached does not depend on the load.
+SECONDS = 15
 # Of the model's span. They are not round, so that no row falls on the edge of a pulse.
 SHARES = [0.98713, 0.098713, 0.0098713, 0.00098713]
 
@@ -39,7 +42,7 @@ class Setting:
         return text, steps if self.adaptive else 1
 
 
-SMOOTH = [Setting("83dp", 10, True), Setting("cvode", 10, True)]
+SMOOTH = [Setting("83dp", 10, True), Setting("cvode", 10, True), Setting("83dp", 1, True)]
 # With events, XPPAUT is accurate only with short fixed steps.
 WITH_EVENTS = [Setting("rungekutta", 2000, False), Setting("cvode", 40, True)]
 
@@ -60,10 +63,22 @@ def prepare(path: Path) -> str:
     return re.sub(r"(?im)^\s*(set|only)\s+[^=\s](.*\\\n)*.*\n", "", text)
 
 
+def shorten_names(text: str) -> str:
+    """XPPAUT 6 cuts names off after 9 characters, so those of later models must be replaced."""
+    short: dict[str, str] = {}
+
+    def replace(match: re.Match[str]) -> str:
+        name = match["name"]
+        return short.setdefault(name.lower(), f"zz{len(short)}z") if name else match[0]
+
+    return re.sub(r"(?m)^\s*(@.*|\w+ +(?=\w))|\b(?P<name>[A-Za-z]\w{9,})", replace, text)
+
+
 class Xppaut:
     def __init__(self, program: str, cache: Path) -> None:
         self.program = program
         self.cache = cache
+        self.renamed: set[Path] = set()
         cache.mkdir(parents=True, exist_ok=True)
 
     def launch(self, text: str, files: list[Path], every: int) -> list[list[float]] | None:
@@ -73,15 +88,15 @@ class Xppaut:
             for file in files:
                 shutil.copy(file, folder)
             (folder / "compared.ode").write_text(text, encoding="latin-1")
-            try:
-                subprocess.run(
-                    [self.program, "compared.ode", "-silent", "-outfile", "compared.dat"],
-                    cwd=folder,
-                    stdin=subprocess.DEVNULL,
-                    capture_output=True,
-                    timeout=SECONDS,
-                )
-            except subprocess.TimeoutExpired:
+            done = subprocess.run(
+                [self.program, "compared.ode", "-silent", "-outfile", "compared.dat"],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (SECONDS, SECONDS)),
+            )
+            if done.returncode == -signal.SIGKILL:
                 return None
             # It exits with 0 after an error too, but then writes nothing.
             output = folder / "compared.dat"
@@ -89,7 +104,8 @@ class Xppaut:
             return [[float(cell) for cell in line.split()] for line in lines[::every]]
 
     def run(self, path: Path, options: str, every: int) -> list[list[float]] | None:
-        text = prepare(path) + options + "done\n"
+        text = shorten_names(prepare(path)) if path in self.renamed else prepare(path)
+        text += options + "done\n"
         named = re.findall(r"(?im)^\s*ta\w*\s+\S+\s+([^%\s]\S*)", text)
         files = [path.parent / name for name in named if (path.parent / name).is_file()]
         key = repr((self.program, text, every, [file.read_bytes() for file in files]))
@@ -100,9 +116,10 @@ class Xppaut:
         return rows
 
     def reads(self, path: Path) -> bool:
-        return (
-            self.run(path, "@ meth=euler,total=2e-9,dt=1e-9,nout=1,trans=0,poimap=off\n", 1) != []
-        )
+        options = "@ meth=euler,total=2e-9,dt=1e-9,nout=1,trans=0,poimap=off\n"
+        if self.run(path, options, 1) == []:
+            self.renamed.add(path)
+        return self.run(path, options, 1) != []
 
     def trusted(
         self, path: Path, setting: Setting, t0: float, span: float, states: int

@@ -63,6 +63,16 @@ crk_status crk_parser_reserve(const crk_parser *parser, const char *place, int32
     return CRK_OK;
 }
 
+crk_status crk_parser_count_lines(crk_parser *parser, const char *place, int64_t lines) {
+    parser->array_lines += lines;
+    if (parser->array_lines > CRK_MAX_ARRAY_LINES) {
+        return CRK_FAIL_AT(parser->source, place,
+                           "written out, the arrays have more than the limit of %d lines",
+                           CRK_MAX_ARRAY_LINES);
+    }
+    return CRK_OK;
+}
+
 static crk_status append(const crk_parser *parser, const char *place, const char *text,
                          size_t length) {
     crk_copies *copies = parser->source->copies;
@@ -165,6 +175,7 @@ static crk_status parse_array(crk_parser *parser, const survey *statement) {
     const crk_loop loop = loop_of(statement->range);
     const size_t bytes = (size_t)(statement->end.word.text - statement->start);
     crk_copies *copies = parser->source->copies;
+    CRK_TRY(crk_parser_count_lines(parser, statement->range.text.text, loop.count));
     for (int32_t i = 0; i < loop.count; i++) {
         CRK_TRY(crk_parser_reserve(parser, statement->range.text.text, loop.count - i, bytes));
         /* A copy counts for no less than the statement, which was read to make it. */

@@ -5,6 +5,7 @@
 enum {
     CRK_MAX_MODEL_BYTES = 8 << 20,
     CRK_MAX_ARRAY_BYTES = 16 << 20, /* of all statements with brackets, written out */
+    CRK_MAX_ARRAY_LINES = 200000,
     CRK_MAX_NAME_BYTES = 255,
     CRK_MAX_NESTING = 200,
     CRK_MAX_ARGUMENTS = 32,

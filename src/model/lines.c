@@ -55,9 +55,9 @@ static crk_status parse_line(crk_parser *parser, int32_t j, const char **next) {
 }
 
 /* Reads a block once, up to the line that begins with '%' or to the end of the model. */
-static crk_status parse_round(crk_parser *parser, int32_t j, const char **line) {
+static crk_status parse_round(crk_parser *parser, int32_t j, const char **line, int64_t *count) {
     parser->done = false;
-    while (**line != '\0' && !parser->done) {
+    for (; **line != '\0' && !parser->done; ++*count) {
         parser->token = crk_token_at(*line);
         if (crk_token_is(parser->token, "%")) {
             return is_comment(parser->token)
@@ -82,8 +82,12 @@ static crk_status parse_block(crk_parser *parser, const char **next) {
     crk_copies *copies = parser->source->copies;
     for (int32_t i = 0; i < loop.count; i++) {
         const size_t before = copies->length;
+        int64_t lines = 0;
         *next = start;
-        CRK_TRY(parse_round(parser, loop.first + i * loop.step, next));
+        CRK_TRY(parse_round(parser, loop.first + i * loop.step, next, &lines));
+        if (i == 0) {
+            CRK_TRY(crk_parser_count_lines(parser, place, (lines > 0 ? lines : 1) * loop.count));
+        }
         /* Comments take time too, so they count towards the limit. */
         const size_t bytes = (size_t)(*next - start) + 1;
         const size_t copied = copies->length - before;

@@ -15,6 +15,7 @@ typedef struct crk_parser {
     bool warned; /* of the precedence in this formula */
     bool done;
     bool in_array;                         /* the statement is one copy of a line with a range */
+    int64_t array_lines;                   /* written out so far */
     int32_t initials;                      /* set by ranges so far */
     int32_t elements;                      /* of the vectors so far */
     crk_word arguments[CRK_MAX_ARGUMENTS]; /* of the function being defined */
@@ -75,6 +76,9 @@ crk_status crk_parse_loop(crk_parser *parser, crk_loop *loop); /* the [1..3] of 
 /* Refuses `count` copies of `bytes` if they would not fit among the written-out arrays. */
 crk_status crk_parser_reserve(const crk_parser *parser, const char *place, int32_t count,
                               size_t bytes);
+
+/* Counts lines of arrays towards their limit, before they are written out. */
+crk_status crk_parser_count_lines(crk_parser *parser, const char *place, int64_t lines);
 
 /* Each reads a statement after its keyword (directive.c). */
 crk_status crk_parse_event(crk_parser *parser);
