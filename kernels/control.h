@@ -3,7 +3,7 @@
 /* The |h| that would have given an error of 1. NaN counts as a large error. */
 FUNCTION real ideal_size(const Step *step, real error) {
     const real bounded = larger(smaller(error, splat(1e12)), splat(1e-12));
-    const real share = either(step, rough_inverse_root(bounded, STAGES + 1),
+    const real share = either(step, rough_inverse_root(bounded, ESTIMATE_ORDER),
                               rough_inverse_root(bounded, PAIR_ORDER));
     return magnitude(step->h) * share;
 }
@@ -11,10 +11,10 @@ FUNCTION real ideal_size(const Step *step, real error) {
 /* A step that the iteration found hard may grow less. */
 FUNCTION real growth_limit(const Track *track, const Step *step) {
     const real most = select(step->accepted, select(track->rejected, ONE, splat(8)), splat(0.9));
-    if (NEWTON || !IMPLICIT) {
+    if (NEWTON || SOLVES == 0) {
         return most;
     }
-    return smaller(larger(splat(0.5 * ITERATION_LIMIT) / to_real(step->iterations), ONE), most);
+    return smaller(larger(splat(0.5 * SOLVES * ITERATION_LIMIT) / to_real(step->iterations), ONE), most);
 }
 
 /* A step is too short when not even the carry of the time could keep count of it. At the edge of
@@ -55,7 +55,7 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     next = select(step->converged, next, size * select(track->cold, splat(0.125), splat(0.5)));
     track->size = next;
     track->last_ideal = select(step->accepted, smaller(ideal, splat(3) * size), track->last_ideal);
-    if (NEWTON && run->interpolates) {
+    if (FILTERED && run->interpolates) {
         const real smooth = safety * ideal_size(step, step->interpolation_error);
         track->smooth_size = select(step->converged & step->implicit, smooth, track->smooth_size);
     }
@@ -80,6 +80,6 @@ FUNCTION real first_size(const Run *run, const Member *member, const Work *work)
         slopes = larger(magnitude(work->flow[0][i]) * work->weights[i], slopes);
     }
     const real span = magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
-    return larger(smaller(splat(0.01) * states / slopes, splat(EXPLICIT ? 1e-2 : 1e-3) * span),
+    return larger(smaller(splat(0.01) * states / slopes, splat(PAIR ? 1e-2 : 1e-3) * span),
                   splat(TINY));
 }

@@ -34,7 +34,7 @@ typedef long long wide_integer;
 /* The driver reserves a thread's stack for every thread that the card could hold, so arrays of more
  * than a few KiB go in a workspace in global memory instead. */
 #define CELLS                                                                                      \
-    ((IMPLICIT * 4 * STAGES + PAIR_STAGES + DEGREE + 5) * STATES +                                 \
+    (((IMPLICIT * 4 + SPLIT * (WINDOW + 2)) * STAGES + SLOPES + DEGREE + 5) * STATES +                                 \
      STAGES * (LU_ENTRIES + FORCINGS) + CONSTANTS + AUX + LAYER_CELLS)
 #define IN_WORKSPACE (STAGED || CELLS * BY_PRECISION(4, 8) > 3072)
 #if IN_WORKSPACE

@@ -5,12 +5,14 @@
  *     identity            Q^-1 r = (A x I) d
  *     tableau             Q^-1 r = d
  *     diagonal, jacobian  Q^-1 r = (T x I) (eigenvalues - hJ)^-1 (T^-1 x I) d
- * where T brings A^-1 to real block-diagonal form. */
+ * where T brings A^-1 to real block-diagonal form. If there is none, as for an SDIRK tableau, it
+ * leaves a triangular COUPLING between the blocks, which a few more solves remove exactly. */
 
 FUNCTION void place_at_stage(const Member *member, Work *work, int stage) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        work->point[i] = member->x[i] + work->z[stage][i];
+        const real z = work->z[stage][i];
+        work->point[i] = member->x[i] + (OFFSETS ? work->offsets[stage][i] + z : z);
     }
 }
 
@@ -32,7 +34,7 @@ FUNCTION void form_weight(const Run *run, const Member *member, Work *work, Step
                    work->layers, work->lu);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real entry = step->h * work->lu[LU_PIVOT[i]][0];
+        const real entry = step->solver_h * work->lu[LU_PIVOT[i]][0];
         work->diagonal[i] = entry;
         step->fastest_growth = larger(entry, step->fastest_growth);
     }
@@ -57,16 +59,6 @@ FUNCTION mask overstates_stiffness(const Run *run, const Member *member, Work *w
     return excess > splat(16);
 }
 
-/* The size of one state's values at all stages, in units of its tolerance. */
-FUNCTION real stage_norm(const real *values, real weight) {
-    real sum = magnitude(values[0]);
-    UNROLL
-    for (int k = 1; k < STAGES; k++) {
-        sum += magnitude(values[k]);
-    }
-    return sum * weight;
-}
-
 FUNCTION void transform_stages(const scalar (*matrix)[STAGES], real *values) {
     real given[STAGES];
     UNROLL
@@ -76,13 +68,6 @@ FUNCTION void transform_stages(const scalar (*matrix)[STAGES], real *values) {
     UNROLL
     for (int k = 0; k < STAGES; k++) {
         values[k] = combine(matrix[k], given);
-    }
-}
-
-FUNCTION void scatter_stages(cell (*array)[STATES], int i, const real *values) {
-    UNROLL
-    for (int k = 0; k < STAGES; k++) {
-        array[k][i] = values[k];
     }
 }
 
@@ -96,7 +81,7 @@ FUNCTION real form_defect(Work *work, const Step *step) {
         transform_stages(A_INVERSE, defect);
         UNROLL
         for (int k = 0; k < STAGES; k++) {
-            defect[k] = mad(step->h, work->flow[k][i], -defect[k]);
+            defect[k] = mad(step->solver_h, work->flow[k][i], -defect[k]);
         }
         real size = stage_norm(defect, work->weights[i]);
         if (WEIGHT == CRK_WEIGHT_DIAGONAL) {
@@ -112,8 +97,36 @@ FUNCTION real form_defect(Work *work, const Step *step) {
     return maximum_value(&norm);
 }
 
+#if PASSES > 1
+/* Each pass settles one more block. Leaves the right-hand side for the last. */
+FUNCTION void remove_coupling(Work *work) {
+    KEEP_LOOP
+    for (int pass = 0; pass < PASSES; pass++) {
+        if (pass > 0) {
+            lu_solve_all(work);
+        }
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            real values[STAGES];
+            gather_stages(work->flow, i, values);
+            if (pass == 0) {
+                scatter_stages(work->uncoupled, i, values);
+                continue;
+            }
+            UNROLL
+            for (int k = 0; k < STAGES; k++) {
+                work->flow[k][i] = work->uncoupled[k][i] - combine(COUPLING[k], values);
+            }
+        }
+    }
+}
+#endif
+
 /* Applies the other factors of a factored Q^-1. Gives the norm of the result. */
 FUNCTION real solve_weight(Work *work) {
+#if PASSES > 1
+    remove_coupling(work);
+#endif
     lu_solve_all(work);
     Maximum norm = maximum_start();
     UNROLL_STATES
@@ -140,4 +153,36 @@ FUNCTION real form_flow(Work *work, const Step *step) {
         distance = NEWTON ? update : larger(distance, update);
     }
     return distance;
+}
+
+/* Takes out of an error in `work->flow[0]` the part that stiff decay removes by the end of the step
+ * (Hairer and Wanner, IV.8), by a solve with the first factor of Q. That also divides it by the
+ * factor's eigenvalue. Leaves the magnitudes. */
+FUNCTION void filter_error(Work *work) {
+    UNROLL_STATES
+    for (int i = 0; i < STATES && FIRST_PARTS > 1; i++) {
+        work->flow[FIRST_PARTS - 1][i] = ZERO;
+    }
+    lu_solve_first(work);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real size = magnitude(work->flow[0][i]);
+        work->flow[0][i] = FIRST_PARTS > 1 ? size + magnitude(work->flow[FIRST_PARTS - 1][i]) : size;
+    }
+}
+
+/* An implicit step damps what grows too fast for it, and a state near the absolute tolerance shows
+ * no error for that. Without this check an epidemic from one case in a billion would never start.
+ */
+FUNCTION void check_growth(const Member *member, const Work *work, Step *step) {
+    if (!FACTORED || !any(step->fastest_growth > splat(MOST_GROWTH))) {
+        return;
+    }
+    mask stifled = everywhere(false);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real size = magnitude(member->x[i]) * work->weights[i];
+        stifled |= (work->diagonal[i] > splat(MOST_GROWTH)) & (size > ZERO) & (size < splat(100));
+    }
+    step->error = select(step->implicit & stifled, larger(splat(4), step->error), step->error);
 }

@@ -4,18 +4,21 @@
 FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Work *work,
                                Step *step) {
     finish_step(run, track, member, work, step);
-#if EXPLICIT
-    if (!SWITCHES || any(step->explicit_pair)) {
+#if PAIR
+    if (!BOTH_KINDS || any(step->explicit_pair)) {
         remember_explicit(member, work, step->h, step->accepted & step->explicit_pair);
-        if (SWITCHES) {
+        if (BOTH_KINDS) {
             watch_stiffness(run, track, work, step);
         }
     }
 #endif
-#if IMPLICIT
-    if (!SWITCHES || any(step->implicit)) {
+#if COLLOCATION
+    if (!BOTH_KINDS || any(step->implicit)) {
         remember_implicit(member, work, step->accepted & step->implicit);
     }
+#endif
+#if GENERAL
+    remember_general(run, member, work, step->accepted);
 #endif
 }
 
@@ -29,15 +32,26 @@ FUNCTION void attempt_step(const Run *run, Track *track, Member *member, Work *w
         take_first_slope(run, track, member, work);
     }
     plan_step(run, track, &step);
-#if EXPLICIT
-    if (!SWITCHES || any(step.explicit_pair)) {
+#if PAIR
+    if (!BOTH_KINDS || any(step.explicit_pair)) {
         try_explicit(run, track, member, work, &step);
     }
 #endif
-#if IMPLICIT
-    if (!SWITCHES || any(step.implicit)) {
+#if COLLOCATION
+    if (!BOTH_KINDS || any(step.implicit)) {
         try_implicit(run, track, member, work, &step);
     }
+#endif
+#if SPLIT
+    relax(run, track, member, work, &step);
+#elif GENERAL
+    find_slopes(run, track, member, work, &step);
+#endif
+#if RATIONAL
+    divide_slopes(work);
+#endif
+#if GENERAL
+    conclude_general(run, track, member, work, &step);
 #endif
     conclude_attempt(run, track, member, work, &step);
 }

@@ -36,7 +36,11 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->explicit_attempts = select_integer(fresh, none, track->explicit_attempts);
     track->stiffness = select_integer(fresh, none, track->stiffness);
     track->stiff = unless(track->stiff, fresh);
-    track->iterations *= widen_integer(splat_integer(1) - one_if(fresh));
+    const wide_integer kept = widen_integer(splat_integer(1) - one_if(fresh));
+    track->iterations *= kept;
+#if GENERAL
+    track->evaluations *= kept;
+#endif
     track->busy |= fresh;
     track->cold |= fresh;
     track->rejected = unless(track->rejected, fresh);

@@ -5,7 +5,7 @@
  * before LU_END[i]: those of L, the inverse of the pivot at LU_PIVOT[i], then those of U. There is
  * no test for a bad pivot: it makes the iteration fail, and the shorter step restores the diagonal.
  *
- * `parts` is STAGES, or 1 to use the first real eigenvalue alone. */
+ * `parts` is STAGES, or FIRST_PARTS to use the first eigenvalue alone. */
 
 FUNCTION void copy_parts(cell *to, const real *from) {
     UNROLL
@@ -184,6 +184,21 @@ SOLVE_FUNCTION void lu_solve_all(Work *work) {
     lu_solve(work, STAGES);
 }
 
-SOLVE_FUNCTION void lu_solve_real(Work *work) {
-    lu_solve(work, 1);
+enum { FIRST_PARTS = REAL_EIGENVALUES > 0 ? 1 : 2 };
+
+SOLVE_FUNCTION void lu_solve_first(Work *work) {
+    lu_solve(work, FIRST_PARTS);
+}
+
+/* Whether no pivot is so small that one solve loses digits by it. */
+FUNCTION mask has_sound_pivots(const Work *work) {
+    mask sound = everywhere(true);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        UNROLL
+        for (int k = 0; k < STAGES; k++) {
+            sound &= magnitude(work->lu[LU_PIVOT[i]][k]) <= splat(16);
+        }
+    }
+    return sound;
 }

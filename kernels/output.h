@@ -84,8 +84,13 @@ FUNCTION bool retire_members(const crk_job *job, Track *track) {
         job->reached[number] = LANE(track->time, lane);
         job->steps[number] = LANE(track->steps, lane);
         job->rejections[number] = LANE(track->rejections, lane);
-        job->evaluations[number] = STAGES * iterations + LANE(track->probes, lane) +
-                                   (PAIR_STAGES - 1LL) * LANE(track->explicit_attempts, lane);
+        long long evaluations = IMPLICIT * STAGES * iterations + LANE(track->probes, lane) +
+                                (SLOPES - 1LL) * LANE(track->explicit_attempts, lane);
+#if GENERAL
+        /* A split method evaluates one state's rate at a time. */
+        evaluations += LANE(track->evaluations, lane) / (SPLIT ? STATES : 1);
+#endif
+        job->evaluations[number] = evaluations;
         job->iterations[number] = iterations;
         track->finished++;
     }

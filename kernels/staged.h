@@ -22,11 +22,11 @@ FUNCTION void copy_states(cell *to, const cell *from) {
     }
 }
 
-#if EXPLICIT
+#if PAIR
 /* The stage must be a constant for its weights to be. */
 FUNCTION void want_explicit_stage(Progress *progress, const Member *member, Work *work) {
     UNROLL
-    for (int stage = 1; stage < PAIR_STAGES; stage++) {
+    for (int stage = 1; stage < SLOPES; stage++) {
         if (stage == progress->number) {
             place_explicit_stage(&progress->track, member, work, &progress->step, stage);
         }
@@ -55,7 +55,7 @@ FUNCTION void start_round(const Run *run, Progress *progress, const Member *memb
         return;
     }
     if (FACTORED) {
-        lu_factor(work, progress->step.h);
+        lu_factor(work, progress->step.solver_h);
     }
     want_stages(progress, member, work);
 }
@@ -71,7 +71,7 @@ FUNCTION scalar *matrix_part(const crk_staging *staging, int place, int row, int
 FUNCTION void hand_over_matrices(const crk_staging *staging, const Progress *progress, Work *work) {
     for (int entry = 0; entry < LU_ENTRIES; entry++) {
         real value[STAGES];
-        shifted_entry(value, work->lu[entry][0], progress->step.h,
+        shifted_entry(value, work->lu[entry][0], progress->step.solver_h,
                       entry / STATES == entry % STATES);
         UNROLL
         for (int k = 0; k < STAGES; k++) {
@@ -98,7 +98,7 @@ FUNCTION void take_factors(const crk_staging *staging, const Progress *progress,
 FUNCTION void start_attempt(const Run *run, Progress *progress, const Member *member, Work *work) {
     plan_step(run, &progress->track, &progress->step);
     progress->number = 1;
-#if EXPLICIT
+#if PAIR
     if (progress->step.explicit_pair) {
         recall_slope(&progress->track, member, work);
         want_explicit_stage(progress, member, work);
@@ -116,10 +116,10 @@ FUNCTION void start_attempt(const Run *run, Progress *progress, const Member *me
 FUNCTION bool take_rates(const Run *run, Progress *progress, const Member *member, Work *work) {
     Track *track = &progress->track;
     Step *step = &progress->step;
-#if EXPLICIT
+#if PAIR
     if (progress->phase == WANTS_EXPLICIT_STAGE) {
         copy_states(work->slopes[progress->number], work->flow[STAGES - 1]);
-        if (++progress->number < PAIR_STAGES) {
+        if (++progress->number < SLOPES) {
             want_explicit_stage(progress, member, work);
             return false;
         }

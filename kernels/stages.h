@@ -6,59 +6,6 @@ enum { FIXED_ROUNDS = 40 };
 /* Near the best tau for a model that is not stiff. The factored weights always take 1. */
 #define FIRST_TAU (WEIGHT == CRK_WEIGHT_TABLEAU ? TABLEAU_TAU : (scalar)1)
 
-/* What one round of iterations has seen. */
-typedef struct Iteration {
-    real distance; /* from the equilibrium, in units of the tolerance */
-    real last_distance;
-    real first_distance;
-    real tau;
-    real least_tau;
-    real lipschitz; /* the largest squared Lipschitz constant of the flow so far */
-    real kept_tau;  /* `least_tau` as it was when the lane stopped */
-    mask started;
-    mask active;
-    mask converged;
-    mask failed;
-    int number;
-} Iteration;
-
-/* With the Jacobian the iteration contracts steadily, so two updates give its rate, and the rate
- * gives both the error that remains and the error that the iterations left could reach. */
-FUNCTION void judge_by_rate(const Run *run, Iteration *iteration) {
-    const real distance = iteration->distance;
-    const real goal = splat(run->converged);
-    if (iteration->number == 0) {
-        /* Even a tiny update proves nothing alone: Q may overstate the stiffness. */
-        iteration->converged = distance == ZERO;
-        iteration->failed = unless(everywhere(true), is_finite(distance));
-        return;
-    }
-    const real rate = distance / iteration->last_distance;
-    const real allowed = goal * (ONE - rate);
-    real reachable = distance * rate;
-    iteration->converged = (reachable <= allowed) | (distance <= splat(run->noise));
-    for (int later = iteration->number + 1; later < ITERATION_LIMIT; later++) {
-        reachable *= rate;
-    }
-    iteration->failed = unless(everywhere(true), iteration->converged | (reachable <= allowed));
-}
-
-/* The other weights converge erratically, but their distance is a bound. */
-FUNCTION void judge_by_bound(const Run *run, Iteration *iteration) {
-    const real distance = iteration->distance;
-    if (iteration->number == 0) {
-        iteration->first_distance = distance;
-    }
-    const mask stagnant =
-        everywhere(iteration->number > 0) & (distance >= iteration->last_distance);
-    /* The diagonal converges steadily, so where it stops it has met the rounding of the model. */
-    const real tolerable = larger(splat(run->noise), splat(FACTORED ? 0.25 : 0));
-    iteration->converged =
-        (distance <= splat(run->converged)) | (stagnant & (distance <= tolerable));
-    const mask bounded = distance <= splat(FACTORED ? 1e2 : 1e5) * iteration->first_distance;
-    iteration->failed = unless(everywhere(true), iteration->converged | bounded);
-}
-
 /* A flow with rate L and Lipschitz constant l contracts fastest at tau = L / l^2. The last update
  * measured both along its own direction, in the norm of Corollary 6. Where that shows no
  * contraction, the fall-back is the guaranteed rate over the largest l yet seen. */
@@ -107,7 +54,8 @@ FUNCTION void update_stages(Work *work, real tau, mask chosen) {
 FUNCTION void weigh_by_stages(const Run *run, const Member *member, Work *work) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real reach = magnitude(member->x[i]) + magnitude(work->z[STAGES - 1][i]);
+        const real z = work->z[STAGES - 1][i];
+        const real reach = magnitude(member->x[i]) + magnitude(OFFSETS ? work->offsets[STAGES - 1][i] + z : z);
         work->weights[i] = ONE / tolerance_at(run, reach);
     }
 }
@@ -131,7 +79,7 @@ FUNCTION bool iterate(const Run *run, const Member *member, Work *work, Step *st
     step->not_finite =
         unless(step->not_finite, active) | unless(active, is_finite(iteration->distance));
     if (NEWTON) {
-        judge_by_rate(run, iteration);
+        judge_by_rate(run, step, iteration);
     } else {
         judge_by_bound(run, iteration);
     }
@@ -170,9 +118,9 @@ FUNCTION bool end_round(const Run *run, Track *track, const Member *member, Work
         track->damping =
             select(iteration->started, larger(smaller(damping, ONE), splat(1e-4)), track->damping);
     }
-    if (FACTORED && HAS_DIAGONAL) {
+    if (FACTORED && HAS_DIAGONAL && !ONE_SOLVE) {
         step->converged = unless(
-            step->converged, iteration->started & overstates_stiffness(run, member, work, step->h));
+            step->converged, iteration->started & overstates_stiffness(run, member, work, step->solver_h));
     }
     const mask unsolved = unless(step->implicit, step->converged);
     if (!run->fixed || round == FIXED_ROUNDS || !any(unsolved)) {
@@ -185,15 +133,17 @@ FUNCTION bool end_round(const Run *run, Track *track, const Member *member, Work
     return true;
 }
 
-/* Sets `converged`, `not_finite` and `iterations` of the step. */
+/* Sets `converged`, `not_finite` and `iterations` of the step. The Q at hand serves for the first
+ * round unless a `fresh` one is asked for. */
 FUNCTION void solve_stages(const Run *run, Track *track, const Member *member, Work *work,
-                           Step *step) {
+                           Step *step, bool fresh) {
     Iteration iteration;
     int round = 1;
     do {
-        if (FACTORED) {
+        if (FACTORED && (fresh || round > 1)) {
             form_weight(run, member, work, step);
-            lu_factor(work, step->h);
+            lu_factor(work, step->solver_h);
+            step->solves_exactly = ONE_SOLVE ? has_sound_pivots(work) : everywhere(false);
         }
         start_iteration(track, &iteration, unless(step->implicit, step->converged));
         do {

@@ -23,6 +23,12 @@ typedef struct Track {
     wide clock_constants[ROOM(CLOCK_CONSTANTS)];
     wide_integer member;
     wide_integer iterations;
+#if GENERAL
+    wide_integer evaluations; /* that the stage solver and `probes` do not count */
+#endif
+#if WINDOW > 1
+    integer relaxed; /* steps of the window that are solved and still to be taken */
+#endif
     real time_carry;
     real size;        /* |h| for the next attempt; 0 before the first */
     real smooth_size; /* the largest |h| that can be interpolated */
@@ -56,6 +62,12 @@ typedef struct Member {
      * x + history[0] * s + history[1] * s^2 + ... */
     cell history[DEGREE][STATES];
     cell constants[ROOM(CONSTANTS)];
+#if GENERAL
+    cell rate[STATES]; /* f at x, with adaptive steps */
+#endif
+#if SPLIT
+    cell waves[WINDOW][STAGES][STATES]; /* hf at the stages of the steps ahead */
+#endif
 } Member;
 
 /* Whether Q has a factorisation, and whether it is good enough to tell the size of an error. */
@@ -63,18 +75,25 @@ typedef struct Member {
 #define NEWTON (WEIGHT == CRK_WEIGHT_JACOBIAN)
 
 /* Beyond this many iterations a shorter step is cheaper. */
-enum { ITERATION_LIMIT = NEWTON ? 7 : FACTORED ? 40 : 200 };
+enum { ITERATION_LIMIT = NEWTON ? 7 : FACTORED || SPLIT ? 40 : 200 };
 
-#define SWITCHES (EXPLICIT && IMPLICIT)
+#define BOTH_KINDS (PAIR && IMPLICIT)
 
-/* Room for one attempt at a step. Without an implicit method STAGES is 1. */
+/* Whether a step can pass its test with an interpolant that does not. */
+#define FILTERED (COLLOCATION && NEWTON)
+
+/* Room for one attempt at a step. STAGES are those that are solved together, or else 1. */
 typedef struct Work {
-    cell z[STAGES][IMPLICIT ? STATES : 1]; /* the stages minus x */
+    cell z[STAGES][IMPLICIT ? STATES : 1]; /* the stages minus x and their offsets */
     cell flow[STAGES][STATES];             /* f at the stages, which becomes Q^-1 r in place */
     cell last_flow[STAGES][IMPLICIT && !FACTORED ? STATES : 1];
-    cell slopes[ROOM(PAIR_STAGES)][EXPLICIT ? STATES : 1]; /* f at the explicit stages */
+    cell slopes[ROOM(SLOPES)][SLOPES ? STATES : 1]; /* f at a pair's stages, or hf at others' */
+    cell offsets[STAGES][OFFSETS ? STATES : 1]; /* what earlier stages add to those being solved */
+    cell uncoupled[STAGES][PASSES > 1 ? STATES : 1];
+    cell starts[3][SPLIT ? STATES : 1]; /* of a step of the window */
     cell forcing[STAGES][ROOM(FORCINGS)];                  /* the last is for the end of the step */
     cell point[STATES];
+    cell end_rate[GENERAL ? STATES : 1];
     cell points[STAGED ? STAGES : 1][STAGED ? STATES : 1]; /* at which f is asked for */
     cell change[STATES];                                   /* the new state minus x */
     cell weights[STATES];                                  /* 1 / tolerance */
@@ -89,6 +108,7 @@ typedef struct Work {
 typedef struct Step {
     wide end; /* the time after it */
     real h;
+    real solver_h; /* what the stage solver takes for h: a resolvent has its gamma in it */
     real ratio; /* h / last_h */
     real gap;   /* the distance to the next saved time */
     real error; /* in units of the tolerance */
@@ -97,12 +117,13 @@ typedef struct Step {
     real rounding;       /* of the states, for the diagonal weight */
     real retreat;        /* the share of h to try next if a state crossed zero unduly, else 1 */
     integer iterations;
-    mask implicit; /* the lanes that take each kind of step */
+    mask implicit; /* the lanes that do not take the step of an explicit pair */
     mask explicit_pair;
     mask lands; /* `end` is exact: t1, a saved time or a point of the fixed grid */
     mask final;
     mask converged; /* the stages were found, and are finite */
     mask not_finite;
+    mask solves_exactly; /* Q is the equations' own matrix, and its factors are sound */
     mask accepted;
 } Step;
 
@@ -132,11 +153,10 @@ FUNCTION void force_at(const Track *track, Work *work, const Step *step, int sta
     model_forcing(c == 1 ? step->end : inside, track->clock_constants, work->forcing[stage]);
 }
 
-/* The first in the lanes that take an implicit step, and the second in the others. */
+/* The second in the lanes that take the step of an explicit pair, and the first in the others. */
 FUNCTION real either(const Step *step, real implicit, real explicit_pair) {
-    return SWITCHES   ? select(step->implicit, implicit, explicit_pair)
-           : IMPLICIT ? implicit
-                      : explicit_pair;
+    return BOTH_KINDS   ? select(step->implicit, implicit, explicit_pair)
+           : PAIR ? explicit_pair : implicit;
 }
 
 /* How far ahead `target` is in the direction of the run. */
@@ -148,14 +168,37 @@ FUNCTION real tolerance_at(const Run *run, real x) {
     return mad(splat(run->rtol), magnitude(x), splat(run->atol));
 }
 
-/* State i of the last step's polynomial at time + s * last_h, minus x. */
-FUNCTION real history_at(const Member *member, int i, real s) {
-    real sum = member->history[DEGREE - 1][i];
+/* State i of the last step's polynomial at time + s * last_h, minus x, from its first terms. */
+FUNCTION real taylor_at(const Member *member, int i, real s, int terms) {
+    real sum = member->history[terms - 1][i];
     UNROLL
-    for (int k = DEGREE - 2; k >= 0; k--) {
+    for (int k = terms - 2; k >= 0; k--) {
         sum = mad(sum, s, member->history[k][i]);
     }
     return sum * s;
+}
+
+FUNCTION real history_at(const Member *member, int i, real s) {
+    return taylor_at(member, i, s, DEGREE);
+}
+
+/* The change in state i at the node c of this step, to start an iteration from. Terms of a high
+ * degree would do more harm than good, and so would any where a fixed step does not resolve the
+ * solution: a wild guess could find a false root. */
+FUNCTION real guess_at(const Run *run, const Track *track, const Member *member, const Step *step,
+                       int i, scalar c) {
+    const real reach = select(track->cold | everywhere(run->fixed), ZERO, step->ratio);
+    return taylor_at(member, i, splat(c) * reach, DEGREE < 4 ? DEGREE : 4);
+}
+
+/* The sum over the first `count` stages of state i's slopes, with these weights. */
+FUNCTION real slope_sum(const Work *work, int i, int count, const scalar *weights) {
+    real slopes[ROOM(SLOPES)];
+    UNROLL
+    for (int j = 0; j < count; j++) {
+        slopes[j] = work->slopes[j][i];
+    }
+    return weighted_sum(count, weights, slopes);
 }
 
 /* The values of state i at all stages. */
@@ -164,6 +207,23 @@ FUNCTION void gather_stages(cell (*array)[STATES], int i, real *values) {
     for (int k = 0; k < STAGES; k++) {
         values[k] = array[k][i];
     }
+}
+
+FUNCTION void scatter_stages(cell (*array)[STATES], int i, const real *values) {
+    UNROLL
+    for (int k = 0; k < STAGES; k++) {
+        array[k][i] = values[k];
+    }
+}
+
+/* The size of one state's values at all stages, in units of its tolerance. */
+FUNCTION real stage_norm(const real *values, real weight) {
+    real sum = magnitude(values[0]);
+    UNROLL
+    for (int k = 1; k < STAGES; k++) {
+        sum += magnitude(values[k]);
+    }
+    return sum * weight;
 }
 
 /* Ends the chosen members, unless they have ended already. */

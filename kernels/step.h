@@ -1,8 +1,8 @@
-/* What every attempt at a step has, whatever its method: the choice of h, and the verdict. */
+/* What every attempt at a step has, whatever its method: its start, and the verdict. */
 
 /* Without a last step, the slope at x comes from the model. */
 FUNCTION bool needs_first_slope(const Run *run, const Track *track) {
-    return (EXPLICIT || !run->fixed) && any(track->cold & track->busy);
+    return (PAIR || !run->fixed) && any(track->cold & track->busy);
 }
 
 /* From `work->flow[0]`. */
@@ -17,46 +17,17 @@ FUNCTION void take_first_slope(const Run *run, Track *track, Member *member, con
         const real rate = work->flow[0][i];
         const real slope = run->fixed ? rate : finite_or_zero(rate);
         member->history[0][i] = select(cold, track->size * slope, member->history[0][i]);
+#if GENERAL
+        member->rate[i] = select(cold, slope, member->rate[i]);
+#endif
     }
-}
-
-/* Fixed steps end on a grid counted from t0, so that rounding does not add up. */
-FUNCTION void plan_fixed_step(const Run *run, const Track *track, Step *step) {
-    const crk_job *job = run->job;
-    const integer number = track->steps + splat_integer(1);
-    step->lands = everywhere(true);
-    step->final = number == splat_integer(job->step_count);
-    step->end = select_wide(step->final, splat_wide(job->t1),
-                            splat_wide(job->t0) + to_wide(number) * splat_wide(job->step));
-    step->h = narrow(step->end - track->time);
-}
-
-/* A step passes a saved time only if it is short enough to interpolate, and else lands on it. */
-FUNCTION void plan_adaptive_step(const Run *run, const Track *track, Step *step) {
-    const wide t1 = splat_wide(run->job->t1);
-    const real remaining = distance_to(run, track, t1);
-    real size = smaller(track->size, splat(run->max_size));
-    wide target = t1;
-    step->lands = everywhere(false);
-    if (NEWTON && run->interpolates) {
-        step->gap = distance_to(run, track, track->due);
-        step->lands =
-            (step->gap < remaining) & (step->gap < size) & (step->gap >= track->smooth_size);
-        size = smaller(larger(track->smooth_size, step->gap), size);
-        target = select_wide(step->lands, track->due, t1);
-    }
-    /* A slight stretch avoids a sliver of a last step. */
-    step->final = unless(remaining <= splat(1.01) * size, step->lands);
-    step->lands |= step->final;
-    step->h = splat(run->direction) * select(step->final, remaining, size);
-    step->end = select_wide(step->lands, target, track->time + widen(step->h + track->time_carry));
 }
 
 FUNCTION void begin_step(const Run *run, const Track *track, const Member *member, Work *work,
                          Step *step) {
-    step->implicit = track->busy & (SWITCHES ? track->stiff : everywhere(IMPLICIT));
+    step->implicit = track->busy & (BOTH_KINDS ? track->stiff : everywhere(!PAIR));
     step->explicit_pair = unless(track->busy, step->implicit);
-    step->converged = step->not_finite = everywhere(false);
+    step->converged = step->not_finite = step->solves_exactly = everywhere(false);
     step->error = step->interpolation_error = step->fastest_growth = ZERO;
     step->iterations = splat_integer(0);
     step->gap = splat(INFINITE);
@@ -64,15 +35,6 @@ FUNCTION void begin_step(const Run *run, const Track *track, const Member *membe
     for (int i = 0; i < STATES; i++) {
         work->weights[i] = ONE / tolerance_at(run, member->x[i]);
     }
-}
-
-FUNCTION void plan_step(const Run *run, const Track *track, Step *step) {
-    if (run->fixed) {
-        plan_fixed_step(run, track, step);
-    } else {
-        plan_adaptive_step(run, track, step);
-    }
-    step->ratio = step->h / track->last_h;
 }
 
 /* Adds what rounding took from the last step. A state that overflows fails the attempt. */

@@ -111,7 +111,7 @@ typedef struct crk_report {
     const char *device;      /* "cpu", "cuda:N", or "cuda" for several GPUs */
     const char *description; /* the device in words, such as "AVX2, 4 lanes, 8 threads" */
     const char *method;
-    crk_iteration iteration; /* CRK_ITERATION_AUTO only for an explicit method */
+    crk_iteration iteration; /* CRK_ITERATION_AUTO only for an explicit or split method */
     crk_precision precision;
     double rtol; /* as used: a tolerance below what the precision can give is raised */
     double atol;

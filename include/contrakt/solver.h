@@ -29,7 +29,7 @@ CRK_API const char *crk_driver_name(crk_cuda_driver driver);
 /* What a kernel is compiled for. Strings are read during the call only. */
 typedef struct crk_solver_options {
     size_t size;
-    const char *method; /* "radau5" (also NULL), "dopri5", "tsit5" or "auto" */
+    const char *method; /* as crk_method_load takes it; NULL: "radau5" */
     const char *device; /* "auto" (also NULL), "cpu", "cuda" (all GPUs) or "cuda:N" */
     crk_iteration iteration;
     crk_precision precision;
@@ -54,6 +54,9 @@ CRK_API crk_status crk_solver_create(const crk_model *model, const crk_solver_op
                                      crk_solver **solver);
 
 CRK_API void crk_solver_free(crk_solver *solver);
+
+/* Warning number `index` about its method, or NULL past the last one. */
+CRK_API const char *crk_solver_warning(const crk_solver *solver, size_t index);
 
 /* The weight that CRK_ITERATION_AUTO stands for with this model. */
 CRK_API crk_iteration crk_model_iteration(const crk_model *model);

@@ -11,9 +11,8 @@ static const flag common_flags[] = {
              "model's span)"},
     {"--save", "WHEN", read_save, ALL_SETTINGS, RUN,
      .help = "end (default), grid (the model's own), every:DT or\nT1,T2,..."},
-    {"--method", "NAME", read_text, FIELD(solver.method), RUN | CERTIFY | COMPILE,
-     .help = "radau5 (default), for stiff models; dopri5 or tsit5, for\nothers; auto: tsit5 until "
-             "a member turns stiff"},
+    {"--method", "NAME|FILE", read_text, FIELD(solver.method), RUN | CERTIFY | COMPILE,
+     .help = "radau5 (default), for stiff models; tsit5, for others;\nauto: tsit5 until a member turns stiff;\n'contrakt method' lists all"},
     {"--iteration", "WEIGHT", read_iteration, FIELD(solver.iteration), RUN | CERTIFY | COMPILE,
      .help = "weight of the stage iteration: auto (default),\nidentity, tableau, diagonal or "
              "jacobian"},

@@ -89,6 +89,9 @@ static bool solve(job *run) {
         return false;
     }
     progress_clear();
+    for (size_t i = 0; crk_solver_warning(run->solver, i) != NULL; i++) {
+        say("warning: %s", crk_solver_warning(run->solver, i));
+    }
     interrupt_protect(given->out != NULL && !path_is_special(given->out));
     crk_run_options options = given->run;
     options.progress = on_progress;

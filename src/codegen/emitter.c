@@ -44,7 +44,7 @@ void crk_emitter_begin(crk_emitter *emitter, crk_scope scope) {
     crk_text_free(&emitter->body);
     emitter->scope = scope;
     emitter->depth = 1;
-    emitter->statements = emitter->calls = emitter->cells = 0;
+    emitter->statements = emitter->out_of_scope = emitter->calls = emitter->cells = 0;
     memset(emitter->uses, 0, (size_t)emitter->model->graph.count * sizeof *emitter->uses);
 }
 

@@ -55,6 +55,7 @@ typedef struct crk_emitter {
     bool exact_division; /* never multiply by a reciprocal */
     int depth;           /* of indentation */
     int32_t statements;
+    int32_t out_of_scope; /* the variables of this many were in a block that has closed */
     int32_t calls;
     int32_t cells;
     crk_use *uses; /* [nodes] */

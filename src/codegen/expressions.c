@@ -177,7 +177,7 @@ static void write_statement(crk_emitter *emitter, crk_expr node) {
 }
 
 static bool is_missing(const crk_emitter *emitter, crk_expr node) {
-    return crk_is_computed_here(emitter, node) && emitter->uses[node].variable == 0 &&
+    return crk_is_computed_here(emitter, node) && emitter->uses[node].variable <= emitter->out_of_scope &&
            emitter->uses[node].cell == 0;
 }
 

@@ -133,6 +133,9 @@ crk_status crk_emit_functions(const crk_model *model, const crk_lu_plan *plan, b
         crk_write_jacobian(&routine, plan);
         crk_text_format(&generated->sizes, "#define HAS_DIAGONAL %d\n",
                         crk_write_diagonal(&routine, plan));
+        if (generated->method->form == CRK_FORM_SPLIT) {
+            crk_text_format(&generated->sizes, "#define HAS_COMPONENTS %d\n", crk_write_components(&routine));
+        }
         write_aux(&routine);
         write_invariants(&routine);
         crk_text_format(&generated->sizes,

@@ -111,3 +111,62 @@ bool crk_write_diagonal(crk_routine *routine, const crk_lu_plan *plan) {
     crk_routine_end(routine);
     return count > 0;
 }
+
+/* Where the states share a long formula, writing it for each would take the square of its length. */
+enum { STATES_IN_A_PART = 32, MOST_REPEATS = 20, SPARE_STATEMENTS = 20000 };
+
+#define COMPONENT_PARAMETERS                                                                       \
+    "int i, const cell *x, const cell *c, const cell *u, const scalar *w, real *out"
+
+static void write_component(crk_routine *routine, int32_t state) {
+    crk_emitter *emitter = &routine->emitter;
+    const crk_jacobian *jacobian = &emitter->model->jacobian;
+    emitter->out_of_scope = emitter->statements;
+    CRK_LINE(emitter, "case %d: {\n", state);
+    emitter->depth++;
+    routine->assignments = 0;
+    crk_routine_assign(routine, CRK_PLAIN_OUT, 0, emitter->model->rates[state]);
+    for (int32_t k = jacobian->row_start[state]; k < jacobian->row_start[state + 1]; k++) {
+        if (jacobian->columns[k] == state) {
+            routine->assignments = 0;
+            crk_routine_assign(routine, CRK_PLAIN_OUT, 1, jacobian->entries[k]);
+        }
+    }
+    CRK_LINE(emitter, "return;\n");
+    crk_close_block(emitter);
+}
+
+bool crk_write_components(crk_routine *routine) {
+    static const crk_signature signature = {.scope = CRK_SCOPE_STAGE};
+    crk_emitter *emitter = &routine->emitter;
+    const crk_model *model = emitter->model;
+    const int32_t states = model->has_vectors ? 0 : (int32_t)model->state_count;
+    int64_t budget = SPARE_STATEMENTS + (int64_t)MOST_REPEATS * model->graph.count;
+    crk_text parts = {0};
+    crk_text calls = {0};
+    for (int32_t first = 0; first < states && budget >= 0; first += STATES_IN_A_PART) {
+        crk_routine_begin(routine, &signature);
+        for (int32_t i = first; i < states && i < first + STATES_IN_A_PART; i++) {
+            write_component(routine, i);
+        }
+        budget -= emitter->statements;
+        crk_text_format(&parts,
+                        "\nSUBROUTINE void model_component_%d(" COMPONENT_PARAMETERS ") {\n"
+                        "    out[1] = ZERO;\n    switch (i) {\n%s    }\n}\n",
+                        first, crk_text_string(&emitter->body));
+        crk_text_format(&calls, "    case %d: model_component_%d(i, x, c, u, w, out); return;\n",
+                        first / STATES_IN_A_PART, first);
+        parts.failed |= emitter->body.failed;
+    }
+    const bool written = states > 0 && budget >= 0;
+    if (written) {
+        crk_text_format(routine->code,
+                        "%s\nFUNCTION void model_component(" COMPONENT_PARAMETERS ") {\n"
+                        "    switch (i / %d) {\n%s    }\n}\n",
+                        crk_text_string(&parts), STATES_IN_A_PART, crk_text_string(&calls));
+    }
+    routine->code->failed |= parts.failed || calls.failed;
+    crk_text_free(&parts);
+    crk_text_free(&calls);
+    return written;
+}

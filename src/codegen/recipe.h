@@ -1,4 +1,4 @@
-/* How the kernel carries out a method. */
+/* Which of the kernel's parts carry out a method. */
 #ifndef CRK_CODEGEN_RECIPE_H
 #define CRK_CODEGEN_RECIPE_H
 
@@ -6,11 +6,24 @@
 #include "method/scheme.h"
 
 typedef struct crk_recipe {
-    const char *name;
-    const crk_pair *pair;
-    bool implicit;
-    int stages;
+    const crk_method *method;
+    bool implicit;    /* it needs the stage solver, and `scheme` is set */
+    bool collocation; /* Radau IIA, which has a step of its own */
+    bool general;     /* neither that nor a pair; the rest is set only then */
+    int stages;       /* that are solved together, or else 1 */
     crk_scheme scheme;
+
+    /* A without the blocks that the stage solver takes. A block's first stage has the factor of h
+     * that goes with the scheme's A, and an explicit stage has 0. */
+    crk_matrix earlier;
+    long double gammas[CRK_MAX_STAGES];
+    int solves; /* blocks in a step */
+    crk_extension extension;
 } crk_recipe;
+
+crk_status crk_recipe_make(const crk_method *method, crk_precision precision, crk_recipe *recipe);
+
+/* Whether a stage depends on none but those before it. */
+bool crk_stage_is_explicit(const crk_matrix *A, int stage);
 
 #endif

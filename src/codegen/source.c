@@ -1,107 +1,35 @@
 #include "codegen/source.h"
 
-#include <string.h>
-
 #include "base/error.h"
+#include "codegen/choices.h"
+#include "codegen/coefficients.h"
 #include "codegen/functions.h"
 #include "codegen/tables.h"
+#include "codegen/traits.h"
 #include "embedded_kernels.h"
-#include "kernels/job.h"
 
-_Static_assert((int)CRK_WEIGHT_IDENTITY == (int)CRK_ITERATION_IDENTITY &&
-                   (int)CRK_WEIGHT_JACOBIAN == (int)CRK_ITERATION_JACOBIAN,
-               "the kernel numbers the weights as the API does");
-
-/* Past this many multiply-adds in a factorisation, one costs as much as hundreds of iterations. */
-static const int64_t MOST_PRODUCTS = 5000000;
-
-/* A recurrent network is stiff through the leaks on its diagonal, and past this size its dense LU
- * costs more than the iterations that it saves. */
-enum { MOST_FACTORED_UNITS = 12 };
-
-static crk_iteration choose_weight(const crk_model *model, const crk_lu_plan *plan) {
-    if (model->has_vectors && model->leaks && model->diagonal != NULL &&
-        model->state_count > MOST_FACTORED_UNITS) {
-        return CRK_ITERATION_DIAGONAL;
-    }
-    return plan->fits && plan->products <= MOST_PRODUCTS ? CRK_ITERATION_JACOBIAN
-                                                         : CRK_ITERATION_DIAGONAL;
-}
-
-crk_iteration crk_model_iteration(const crk_model *model) {
-    crk_lu_plan plan;
-    (void)crk_lu_plan_make(model, false, &plan); /* without the memory to plan it, none fits */
-    const crk_iteration weight = choose_weight(model, &plan);
-    crk_lu_plan_free(&plan);
-    return weight;
-}
-
-const char *crk_iteration_name(crk_iteration iteration) {
-    static const char *const names[] = {"auto", "identity", "tableau", "diagonal", "jacobian"};
-    return (size_t)iteration < sizeof names / sizeof *names ? names[iteration] : NULL;
-}
-
-const char *crk_driver_name(crk_cuda_driver driver) {
-    static const char *const names[] = {"auto", "fused", "staged"};
-    return (size_t)driver < sizeof names / sizeof *names ? names[driver] : NULL;
-}
-
-/* Settles `weight` if it is CRK_ITERATION_AUTO. */
-static crk_status plan_weight(const crk_model *model, crk_iteration *weight, crk_lu_plan *plan) {
-    if (*weight == CRK_ITERATION_AUTO || *weight == CRK_ITERATION_JACOBIAN) {
-        CRK_TRY(crk_lu_plan_make(model, false, plan));
-        *weight = *weight == CRK_ITERATION_AUTO ? choose_weight(model, plan) : *weight;
-    }
-    if (*weight == CRK_ITERATION_JACOBIAN && !plan->fits) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the jacobian iteration takes up to %d states and %d entries in the LU "
-                        "factors, and this model has more; use the diagonal iteration",
-                        CRK_LU_MAX_STATES, CRK_LU_MAX_ENTRIES);
-    }
-    if (*weight == CRK_ITERATION_DIAGONAL) {
-        crk_lu_plan_free(plan);
-        return crk_lu_plan_make(model, true, plan);
-    }
-    return CRK_OK;
-}
-
-/* Past this width a layer's weights outgrow a multiprocessor's cache, and past this order a thread
- * takes long over one LU. Both are estimates: no GPU has been measured. */
-enum { WIDE_LAYER = 128, LARGE_LU = 32, LEAST_LIBRARY_LU = 8 };
-
-static bool wants_staged(const crk_model *model, const crk_solver_options *options,
-                         crk_iteration weight) {
-    if (options->driver != CRK_DRIVER_AUTO ||
-        (options->device != NULL && strcmp(options->device, "cpu") == 0)) {
-        return options->driver == CRK_DRIVER_STAGED;
-    }
-    bool large = weight == CRK_ITERATION_JACOBIAN && model->state_count > LARGE_LU;
-    for (size_t i = 0; i < model->tensor_count; i++) {
-        large |=
-            (int64_t)model->tensors[i].rows * model->tensors[i].columns >= WIDE_LAYER * WIDE_LAYER;
-    }
-    return large && model->has_vectors;
-}
-
-static crk_status write_generated(const crk_model *model, const crk_recipe *method,
+static crk_status write_generated(const crk_model *model, const crk_recipe *recipe,
                                   const crk_lu_plan *plan, bool staged, crk_generated *generated) {
     const size_t states = model->state_count;
     crk_text *sizes = &generated->sizes;
-    crk_text_format(sizes, "/* method %s, iteration %s */\n", method->name,
-                    method->implicit ? crk_iteration_name(generated->iteration) : "none");
+    crk_traits traits;
+    CRK_TRY(crk_traits_find(model, &traits));
+    const bool one_solve = recipe->general && generated->iteration == CRK_ITERATION_JACOBIAN &&
+                           traits.rates <= (recipe->stages == 1 ? CRK_AFFINE_IN_TIME : CRK_AFFINE);
+    crk_text_format(sizes, "/* order %d, iteration %s */\n", recipe->method->order,
+                    recipe->implicit ? crk_iteration_name(generated->iteration) : "none");
+    crk_text_format(sizes, "#define ONE_SOLVE %d\n#define CONSTANT_JACOBIAN %d\n", one_solve,
+                    traits.rates <= CRK_AFFINE);
     crk_text_format(sizes, "#define SINGLE %d\n#define WEIGHT %d\n",
                     generated->precision == CRK_SINGLE, (int)generated->iteration);
     crk_text_format(sizes, "#define STATES %zu\n#define PARAMETERS %zu\n#define AUX %zu\n", states,
                     model->parameter_count, model->aux_count);
-    crk_emit_method(method, sizes, &generated->code);
+    crk_emit_method(recipe, sizes, &generated->code);
     crk_emit_lu_plan(plan, states, sizes, &generated->code);
     crk_emit_guards(model, &generated->code);
     CRK_TRY(crk_emit_functions(model, plan, staged, generated));
-    const bool dense = model->has_vectors && generated->iteration == CRK_ITERATION_JACOBIAN;
-    generated->staged.stages = method->stages;
-    /* The staged kernel knows of one real and one complex matrix. */
-    generated->staged.lu_order =
-        dense && states >= LEAST_LIBRARY_LU && generated->staged.stages == 3 ? (int32_t)states : 0;
+    generated->staged.stages = recipe->stages;
+    generated->staged.lu_order = crk_library_lu_order(model, recipe, generated->iteration);
     CRK_TRY(crk_text_status(&generated->staged.code));
     CRK_TRY(crk_text_status(&generated->staged.products));
     CRK_TRY(crk_text_status(sizes));
@@ -121,37 +49,28 @@ crk_status crk_generate(const crk_model *model, const crk_solver_options *option
     if (crk_driver_name(options->driver) == NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%d is not a crk_cuda_driver", (int)options->driver);
     }
-    CRK_TRY(crk_method_load(options->method, &generated->loaded));
-    const crk_method *loaded = generated->loaded;
-    crk_recipe method = {.name = loaded->name,
-                         .pair = loaded->pair,
-                         .implicit = loaded->pair == NULL || loaded->switches,
-                         .stages = 1};
-    if (method.implicit) {
-        method.stages = loaded->tableau.A.size;
-        CRK_TRY(crk_scheme_derive(&loaded->tableau, &method.scheme));
-    }
-    if (!method.implicit && options->iteration != CRK_ITERATION_AUTO) {
-        return CRK_FAIL(
-            CRK_ERROR_INPUT,
-            "method '%s' is explicit, so it has no use for the %s iteration; leave that out",
-            method.name, crk_iteration_name(options->iteration));
-    }
-    generated->has_explicit = method.pair != NULL;
-    generated->has_implicit = method.implicit;
+    crk_recipe recipe;
+    CRK_TRY(crk_method_load(options->method, &generated->method));
+    CRK_TRY(crk_recipe_make(generated->method, options->precision, &recipe));
+    generated->implicit = recipe.implicit;
+    generated->collocation = recipe.collocation;
+    generated->general = recipe.general;
 
     crk_lu_plan plan = {0};
-    crk_status status = method.implicit ? plan_weight(model, &generated->iteration, &plan) : CRK_OK;
+    bool staged = false;
+    crk_status status = crk_choose_weight(model, &recipe, &generated->iteration, &plan);
     if (status == CRK_OK) {
-        status = write_generated(model, &method, &plan,
-                                 wants_staged(model, options, generated->iteration), generated);
+        status = crk_choose_staged(model, &recipe, options, generated->iteration, &staged);
+    }
+    if (status == CRK_OK) {
+        status = write_generated(model, &recipe, &plan, staged, generated);
     }
     crk_lu_plan_free(&plan);
     return status;
 }
 
 void crk_generated_free(crk_generated *generated) {
-    crk_method_free(generated->loaded);
+    crk_method_free(generated->method);
     crk_text_free(&generated->sizes);
     crk_text_free(&generated->code);
     crk_text_free(&generated->weights);
@@ -161,6 +80,7 @@ void crk_generated_free(crk_generated *generated) {
 
 crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_text *source) {
     const bool cpu = target == CRK_TARGET_CPU;
+    const bool split = generated->method->form == CRK_FORM_SPLIT;
     const bool staged = target == CRK_TARGET_STAGED;
     crk_text_format(source, "#define STAGED %d\n#define LIBRARY_LU %d\n", staged,
                     staged && generated->staged.lu_order > 0);
@@ -177,11 +97,18 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {generated->code.bytes, true},
         {generated->staged.code.bytes, staged},
         {KERNEL_state, true},
-        {KERNEL_lu, generated->has_implicit},
-        {KERNEL_flow, generated->has_implicit},
-        {KERNEL_stages, generated->has_implicit},
-        {KERNEL_implicit, generated->has_implicit},
-        {KERNEL_explicit, generated->has_explicit},
+        {KERNEL_plan, true},
+        {KERNEL_convergence, generated->implicit || split},
+        {KERNEL_lu, generated->implicit},
+        {KERNEL_flow, generated->implicit},
+        {KERNEL_stages, generated->implicit},
+        {KERNEL_collocation, generated->collocation},
+        {KERNEL_pair, generated->method->pair != NULL},
+        {KERNEL_general, generated->general},
+        {KERNEL_sequence, generated->general && !split},
+        {KERNEL_component, split},
+        {KERNEL_split, split},
+        {KERNEL_rational, generated->method->form == CRK_FORM_RATIONAL},
         {KERNEL_control, true},
         {KERNEL_crossing, true},
         {KERNEL_step, true},

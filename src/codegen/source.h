@@ -3,8 +3,8 @@
 #define CRK_CODEGEN_SOURCE_H
 
 #include "base/text.h"
-#include "contrakt/method.h"
 #include "contrakt/solver.h"
+#include "method/method.h"
 
 /* A matrix product of the staged driver. `input` and `output` are first cells of a column. */
 typedef struct crk_product {
@@ -30,10 +30,11 @@ typedef struct crk_generated {
     crk_text code;    /* tables and functions */
     crk_text weights; /* data that the code reads at run time, through the job */
     crk_staged staged;
-    crk_method *loaded;
-    bool has_explicit;
-    bool has_implicit;
-    crk_iteration iteration; /* CRK_ITERATION_AUTO only without an implicit method */
+    crk_method *method;
+    bool implicit; /* these three as in crk_recipe */
+    bool collocation;
+    bool general;
+    crk_iteration iteration; /* CRK_ITERATION_AUTO only without the stage solver */
     crk_precision precision;
 } crk_generated;
 

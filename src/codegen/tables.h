@@ -1,13 +1,9 @@
-/* The constant tables of a kernel in C. */
+/* The constant tables of a model in C. */
 #ifndef CRK_CODEGEN_TABLES_H
 #define CRK_CODEGEN_TABLES_H
 
 #include "base/text.h"
 #include "codegen/lu_plan.h"
-#include "codegen/recipe.h"
-
-/* Appends macros for its size to `sizes`. */
-void crk_emit_method(const crk_recipe *method, crk_text *sizes, crk_text *code);
 
 /* Which states kernels/crossing.h watches: all but those of vector equations. */
 void crk_emit_guards(const crk_model *model, crk_text *code);

@@ -1,64 +1,135 @@
 #include "method/scheme.h"
 
-#include "base/error.h"
+#include <lapacke.h>
 
-/* Weights that are 0 or 1 but for rounding become so exactly, and cost the kernel nothing. */
-static long double snap(long double value) {
-    return fabsl(value - roundl(value)) < 1e-17L ? roundl(value) + 0 : value;
+static long double largest_entry(const crk_matrix *matrix) {
+    long double largest = 0;
+    for (int i = 0; i < matrix->size; i++) {
+        for (int j = 0; j < matrix->size; j++) {
+            const long double size = fabsl(matrix->at[i][j]);
+            largest = size <= largest ? largest : isnan(size) ? INFINITY : size;
+        }
+    }
+    return largest;
+}
+
+static int block_of(const crk_scheme *scheme, int k) {
+    const int reals = scheme->real_eigenvalues;
+    return k < reals ? k : reals + (k - reals) / 2;
+}
+
+/* Given T and the eigenvalues, sets the inverse of T and all that the blocks leave of A^-1. */
+static bool find_coupling(crk_scheme *scheme) {
+    if (!crk_matrix_invert(&scheme->T, &scheme->T_inverse)) {
+        return false;
+    }
+    const crk_matrix half = crk_matrix_product(&scheme->A_inverse, &scheme->T);
+    crk_matrix *rest = &scheme->coupling;
+    *rest = crk_matrix_product(&scheme->T_inverse, &half);
+    for (int k = 0; k < rest->size; k++) {
+        rest->at[k][k] -= scheme->eigenvalues[k];
+        if (k >= scheme->real_eigenvalues) {
+            rest->at[k + 1][k + 1] -= scheme->eigenvalues[k];
+            rest->at[k + 1][k] -= scheme->eigenvalues[k + 1];
+            rest->at[k][k + 1] += scheme->eigenvalues[k + 1];
+            k++;
+        }
+    }
+    return true;
+}
+
+/* False if the eigenvectors are too near each other to be a basis. */
+static bool diagonalise(crk_scheme *scheme) {
+    scheme->passes = 1;
+    scheme->real_eigenvalues =
+        crk_matrix_diagonalise(&scheme->A_inverse, scheme->eigenvalues, &scheme->T);
+    return (scheme->T.size - scheme->real_eigenvalues) % 2 == 0 && find_coupling(scheme) &&
+           largest_entry(&scheme->T) * largest_entry(&scheme->T_inverse) < 1e5L &&
+           largest_entry(&scheme->coupling) < 1e-12L * largest_entry(&scheme->A_inverse);
+}
+
+static lapack_logical is_real(const double *re, const double *im) {
+    (void)re;
+    return *im == 0;
+}
+
+/* The real Schur form, with the real eigenvalues first. */
+static bool triangularise(crk_scheme *scheme) {
+    enum { MOST = CRK_MAX_STAGES, ROOM = 8 * MOST };
+    const int size = scheme->A_inverse.size;
+    double form[MOST][MOST]; /* by columns, as is the next */
+    double basis[MOST][MOST];
+    double re[MOST];
+    double im[MOST];
+    double room[ROOM];
+    lapack_logical marks[MOST];
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size; j++) {
+            form[j][i] = (double)scheme->A_inverse.at[i][j];
+        }
+    }
+    lapack_int reals = 0;
+    if (LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'S', is_real, size, form[0], MOST, &reals, re, im,
+                           basis[0], MOST, room, ROOM, marks) != 0) {
+        return false;
+    }
+    scheme->real_eigenvalues = reals;
+    scheme->passes = block_of(scheme, size - 1) + 1;
+    scheme->T.size = size;
+    for (int k = 0; k < size; k++) {
+        /* Scaling the second vector of a pair makes its block [a -b; b a]. */
+        const bool second = k >= reals && (k - reals) % 2 == 1;
+        scheme->eigenvalues[k] = second ? fabs(im[k]) : re[k];
+        for (int i = 0; i < size; i++) {
+            scheme->T.at[i][k] = basis[k][i] * (second ? form[k - 1][k] / fabs(im[k]) : 1);
+        }
+    }
+    if (!find_coupling(scheme)) {
+        return false;
+    }
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size; j++) {
+            const bool above = block_of(scheme, j) > block_of(scheme, i);
+            scheme->coupling.at[i][j] = above ? scheme->coupling.at[i][j] : 0;
+        }
+    }
+    return true;
 }
 
 static void derive_contraction(crk_scheme *scheme) {
-    const crk_tableau *tableau = &scheme->tableau;
-    const int stages = tableau->A.size;
-    for (int i = 0; i < stages; i++) {
-        scheme->stage_norm[i] = tableau->b[i] / tableau->c[i];
+    const int stages = scheme->A_inverse.size;
+    scheme->alpha = crk_tableau_alpha(&scheme->tableau, scheme->stage_norm);
+    scheme->contracts = scheme->alpha > 1e-6L;
+    for (int i = 0; i < stages && !scheme->contracts; i++) {
+        scheme->stage_norm[i] = 1;
     }
     crk_matrix scaled = {.size = stages};
-    crk_matrix minus_transpose = {.size = stages};
+    crk_matrix transpose = {.size = stages};
     for (int i = 0; i < stages; i++) {
         for (int j = 0; j < stages; j++) {
-            scaled.at[i][j] =
+            scaled.at[i][j] = transpose.at[j][i] =
                 scheme->A_inverse.at[i][j] * sqrtl(scheme->stage_norm[i] / scheme->stage_norm[j]);
-            minus_transpose.at[j][i] = -scaled.at[i][j];
         }
     }
-    crk_matrix symmetric = {.size = stages};
+    crk_matrix square = crk_matrix_product(&transpose, &scaled);
+    if (!scheme->contracts) {
+        scheme->alpha = sqrtl(crk_matrix_least_eigenvalue(&square));
+    }
     for (int i = 0; i < stages; i++) {
         for (int j = 0; j < stages; j++) {
-            symmetric.at[i][j] = (scaled.at[i][j] + scaled.at[j][i]) / 2;
+            square.at[i][j] = -square.at[i][j];
         }
     }
-    const crk_matrix minus_square = crk_matrix_product(&minus_transpose, &scaled);
-    scheme->alpha = crk_matrix_least_eigenvalue(&symmetric);
-    scheme->tableau_tau = scheme->alpha / -crk_matrix_least_eigenvalue(&minus_square);
+    scheme->tableau_tau = scheme->alpha / -crk_matrix_least_eigenvalue(&square);
 }
 
-crk_status crk_scheme_derive(const crk_tableau *tableau, crk_scheme *scheme) {
+bool crk_scheme_derive(const crk_tableau *tableau, crk_scheme *scheme) {
     *scheme = (crk_scheme){.tableau = *tableau};
-    const int stages = tableau->A.size;
-    const crk_matrix about_start = crk_tableau_powers(tableau, 0);
-    const crk_matrix about_end = crk_tableau_powers(tableau, -1);
-    crk_matrix start_polynomial;
     if (!crk_matrix_invert(&tableau->A, &scheme->A_inverse) ||
-        !crk_matrix_invert(&about_start, &start_polynomial) ||
-        !crk_matrix_invert(&about_end, &scheme->polynomial)) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the method needs an invertible A and distinct nodes above 0");
-    }
-    scheme->real_eigenvalues =
-        crk_matrix_diagonalise(&scheme->A_inverse, scheme->eigenvalues, &scheme->T);
-    if (scheme->real_eigenvalues == 0 || !crk_matrix_invert(&scheme->T, &scheme->T_inverse)) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the method needs distinct eigenvalues of A, one of them real");
-    }
-    for (int j = 0; j < stages; j++) {
-        long double weight = 0;
-        for (int i = 0; i < stages; i++) {
-            weight += tableau->b[i] * scheme->A_inverse.at[i][j];
-        }
-        scheme->end_weights[j] = snap(weight);
-        scheme->start_slope[j] = start_polynomial.at[0][j];
+        largest_entry(&tableau->A) * largest_entry(&scheme->A_inverse) > 1e8L ||
+        !(diagonalise(scheme) || triangularise(scheme))) {
+        return false;
     }
     derive_contraction(scheme);
-    return CRK_OK;
+    return true;
 }

@@ -1,5 +1,5 @@
-/* The constants that the kernel needs of an implicit method, all derived from its tableau. The
- * kernel's unknowns are z, the stages minus the state. */
+/* The constants that the stage solver needs of stages that it solves together. Its unknowns are z,
+ * the stages minus the state. */
 #ifndef CRK_METHOD_SCHEME_H
 #define CRK_METHOD_SCHEME_H
 
@@ -9,26 +9,25 @@ typedef struct crk_scheme {
     crk_tableau tableau;
     crk_matrix A_inverse;
 
-    /* A^-1 in the form of crk_matrix_diagonalise. */
+    /* T^-1 A^-1 T is the block-diagonal form of crk_matrix_diagonalise, plus `coupling` above the
+     * blocks. `passes` is the number of blocks, or 1 if there is no coupling. */
     crk_matrix T;
     crk_matrix T_inverse;
     long double eigenvalues[CRK_MAX_STAGES];
     int real_eigenvalues;
-
-    /* These take z to the state's change, to h times the polynomial's slope at the start of the
-     * step, and to the polynomial's coefficients about the end of the step. */
-    long double end_weights[CRK_MAX_STAGES];
-    long double start_slope[CRK_MAX_STAGES];
-    crk_matrix polynomial;
+    crk_matrix coupling;
+    int passes;
 
     /* In the norm with these weights on the stages, the auxiliary dynamics with Q = A x I contracts
      * at the rate alpha (Kawano and Bullo, Corollary 6), and `tableau_tau` is its guaranteed step
-     * as h tends to 0. */
+     * as h tends to 0. Unless it `contracts`, alpha is only the least gain of A^-1. */
     long double stage_norm[CRK_MAX_STAGES];
+    bool contracts;
     long double alpha;
     long double tableau_tau;
 } crk_scheme;
 
-crk_status crk_scheme_derive(const crk_tableau *tableau, crk_scheme *scheme);
+/* False if A is singular. */
+bool crk_scheme_derive(const crk_tableau *tableau, crk_scheme *scheme);
 
 #endif

@@ -146,6 +146,19 @@ crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
     return CRK_OK;
 }
 
+crk_status crk_plan_check_method(const crk_plan *plan, const crk_method *method) {
+    const bool fixed = plan->options.step != 0;
+    if (fixed && method->switches) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "method 'auto' finds stiffness by its adaptive steps; for fixed steps, name a method");
+    }
+    if (!fixed && (method->form == CRK_FORM_RATIONAL || (method->form == CRK_FORM_SPLIT && method->relaxation.window > 1))) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "method '%s' takes fixed steps only; give a step size", method->name);
+    }
+    return CRK_OK;
+}
+
 void crk_plan_free(crk_plan *plan) {
     free(plan->times);
 }

@@ -191,11 +191,7 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
     CRK_TRY(
         crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_report, driver), "CRK_REPORT_INIT"));
     CRK_TRY(crk_plan_make(solver->model, options, solver->precision, &run->plan));
-    if (solver->switches && run->plan.options.step != 0) {
-        return CRK_FAIL(
-            CRK_ERROR_INPUT,
-            "method 'auto' finds stiffness by its adaptive steps; for fixed steps, name a method");
-    }
+    CRK_TRY(crk_plan_check_method(&run->plan, solver->method));
     CRK_TRY(allocate_chunk(run));
     CRK_TRY(check_device_memory(run));
     run->report =

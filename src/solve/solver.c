@@ -75,13 +75,12 @@ crk_status crk_solver_create(const crk_model *model, const crk_solver_options *o
     crk_status status = crk_generate(model, &chosen, &generated);
     if (status == CRK_OK) {
         *made = (crk_solver){.model = model,
-                             .method = generated.loaded,
-                             .switches = generated.has_explicit && generated.has_implicit,
+                             .method = generated.method,
                              .iteration = generated.iteration,
                              .precision = generated.precision};
         status = open_device(&generated, &chosen, &made->device);
     }
-    generated.loaded = status == CRK_OK ? NULL : generated.loaded;
+    generated.method = status == CRK_OK ? NULL : generated.method;
     crk_generated_free(&generated);
     if (status != CRK_OK) {
         free(made);
@@ -97,4 +96,8 @@ void crk_solver_free(crk_solver *solver) {
         crk_method_free(solver->method);
         free(solver);
     }
+}
+
+const char *crk_solver_warning(const crk_solver *solver, size_t index) {
+    return index == 0 ? solver->method->warning : NULL;
 }

@@ -9,7 +9,6 @@ struct crk_solver {
     const crk_model *model;
     crk_device *device;
     crk_method *method;
-    bool switches; /* from an explicit to an implicit method */
     crk_iteration iteration;
     crk_precision precision;
 };

@@ -1,13 +1,6 @@
 /* The step of an explicit pair whose last stage is the new state, so that its slope is the first of
  * the next step. */
 
-FUNCTION void gather_slopes(const Work *work, int i, int count, real *slopes) {
-    UNROLL
-    for (int j = 0; j < count; j++) {
-        slopes[j] = work->slopes[j][i];
-    }
-}
-
 FUNCTION void recall_slope(const Track *track, const Member *member, Work *work) {
     const real per_time = ONE / track->last_h;
     UNROLL_STATES
@@ -24,11 +17,9 @@ FUNCTION void place_explicit_stage(const Track *track, const Member *member, Wor
     }
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        real slopes[PAIR_STAGES];
-        gather_slopes(work, i, stage, slopes);
-        const real change = step->h * weighted_sum(stage, PAIR_A[stage], slopes);
+        const real change = step->h * slope_sum(work, i, stage, PAIR_A[stage]);
         work->point[i] = member->x[i] + change;
-        if (stage == PAIR_STAGES - 1) {
+        if (stage == SLOPES - 1) {
             work->change[i] = change;
         }
     }
@@ -38,9 +29,7 @@ FUNCTION void conclude_explicit(Track *track, const Work *work, Step *step) {
     Maximum error = maximum_start();
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        real slopes[PAIR_STAGES];
-        gather_slopes(work, i, PAIR_STAGES, slopes);
-        maximum_add(&error, magnitude(step->h * weighted_sum(PAIR_STAGES, PAIR_ERROR, slopes)) *
+        maximum_add(&error, magnitude(step->h * slope_sum(work, i, SLOPES, PAIR_ERROR)) *
                                 work->weights[i]);
     }
     step->error = maximum_value(&error);
@@ -53,7 +42,7 @@ FUNCTION void try_explicit(const Run *run, Track *track, const Member *member, W
                            Step *step) {
     recall_slope(track, member, work);
     UNROLL
-    for (int stage = 1; stage < PAIR_STAGES; stage++) {
+    for (int stage = 1; stage < SLOPES; stage++) {
         place_explicit_stage(track, member, work, step, stage);
         evaluate_rates(run, member, work, work->point, STAGES - 1, work->slopes[stage]);
     }
@@ -63,11 +52,9 @@ FUNCTION void try_explicit(const Run *run, Track *track, const Member *member, W
 FUNCTION void remember_explicit(Member *member, const Work *work, real h, mask accepted) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        real slopes[PAIR_STAGES];
-        gather_slopes(work, i, PAIR_STAGES, slopes);
         UNROLL
         for (int k = 0; k < DEGREE; k++) {
-            const real term = h * weighted_sum(PAIR_STAGES, PAIR_POLYNOMIAL[k], slopes);
+            const real term = h * slope_sum(work, i, SLOPES, PAIR_POLYNOMIAL[k]);
             member->history[k][i] = select(accepted, term, member->history[k][i]);
         }
     }
@@ -83,11 +70,9 @@ FUNCTION void watch_stiffness(const Run *run, Track *track, const Work *work, co
     real slopes_apart = ZERO;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        real slopes[PAIR_STAGES];
-        gather_slopes(work, i, PAIR_STAGES, slopes);
         const real scale = step->h * work->weights[i];
-        const real stages = scale * weighted_sum(PAIR_STAGES, PAIR_LAST_DIFFERENCE, slopes);
-        const real rates = scale * (slopes[PAIR_STAGES - 1] - slopes[PAIR_STAGES - 2]);
+        const real stages = scale * slope_sum(work, i, SLOPES, PAIR_LAST_DIFFERENCE);
+        const real rates = scale * (work->slopes[SLOPES - 1][i] - work->slopes[SLOPES - 2][i]);
         apart = mad(stages, stages, apart);
         slopes_apart = mad(rates, rates, slopes_apart);
     }
