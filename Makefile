@@ -9,11 +9,12 @@
 #   make bench-networks
 #                   measure against torchdiffeq, torchode and diffrax; takes ARGS too
 #   make gpu-model  count what the kernels execute on the simulated GPU
+#   make fuzz       fuzz each parser for five minutes; ARGS="SECONDS TARGET..." chooses
 #   make clean      remove build/
 #
 # JOBS=N limits the parallel jobs. With CI set, compiler warnings are errors.
 
-.PHONY: all demo test sanitize gpu-model lint bench bench-networks clean
+.PHONY: all demo test sanitize gpu-model lint bench bench-networks fuzz clean
 # The targets share one build folder, and each is parallel inside.
 .NOTPARALLEL:
 
@@ -25,6 +26,9 @@ bench:
 
 bench-networks:
 	@scripts/bench_networks.sh $(ARGS)
+
+fuzz:
+	@scripts/fuzz.sh $(ARGS)
 
 lint:
 	@scripts/lint.sh

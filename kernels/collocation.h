@@ -5,7 +5,7 @@ FUNCTION void guess_stages(const Run *run, const Track *track, const Member *mem
                            const Step *step) {
     UNROLL
     for (int k = 0; k < STAGES; k++) {
-        force_at(track, work, step, k, C[k]);
+        force_at(run, track, work, step, k, C[k]);
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             work->z[k][i] = guess_at(run, track, member, step, i, C[k]);
@@ -16,7 +16,8 @@ FUNCTION void guess_stages(const Run *run, const Track *track, const Member *mem
 /* The collocation polynomial meets the equation at the stages but not at the start of the step. Its
  * defect there is the jump in slope from the last polynomial, and is of order h^(STAGES + 1).
  *
- * The jump bounds the error between the stages, and what the filter leaves of it that at the end. */
+ * The jump bounds the error between the stages, and what the filter leaves of it that at the end.
+ */
 FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, Step *step) {
     Maximum between = maximum_start();
     UNROLL_STATES
@@ -25,17 +26,20 @@ FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, S
         gather_stages(work->z, i, z);
         const real jump = mad(step->ratio, member->history[0][i], -combine(START_SLOPE, z));
         work->flow[0][i] = jump;
-        if (!NEWTON || run->interpolates) {
+        note_error(work, IN_BETWEEN, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
+        note_error(work, AT_THE_END, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
+        if (!FILTERED || run->interpolates) {
             maximum_add(&between, magnitude(jump) * work->weights[i]);
         }
     }
     real error = maximum_value(&between) * splat(ERROR_GAIN);
     step->interpolation_error = either(step, error, ZERO);
-    if (NEWTON) {
+    if (FILTERED) {
         filter_error(work);
         Maximum at_end = maximum_start();
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
+            note_error(work, AT_THE_END, i, work->flow[0][i], step->implicit);
             maximum_add(&at_end, work->flow[0][i] * work->weights[i]);
         }
         error = maximum_value(&at_end);
@@ -44,7 +48,8 @@ FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, S
 }
 
 FUNCTION void conclude_implicit(const Run *run, const Member *member, Work *work, Step *step) {
-    /* From the last stage: fresh values of f would multiply the iteration's error by the stiffness. */
+    /* From the last stage: fresh values of f would multiply the iteration's error by the stiffness.
+     */
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         work->change[i] = either(step, work->z[STAGES - 1][i], work->change[i]);

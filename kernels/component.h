@@ -20,7 +20,8 @@ FUNCTION void evaluate_component(const Run *run, const Member *member, Work *wor
     model_component(i, x, member->constants, work->forcing[stage], run->tensors, pair);
 #else
     const real own = x[i];
-    const real nudge = square_root(splat(EPSILON)) * (magnitude(own) + splat(run->atol / run->rtol));
+    const real nudge =
+        square_root(splat(EPSILON)) * (magnitude(own) + splat(run->atol / run->rtol));
     KEEP_LOOP
     for (int k = 0; k < 2; k++) {
         x[i] = k == 0 ? own : own + nudge;
@@ -56,7 +57,8 @@ FUNCTION void weigh_residual(const real *gains, real *residual) {
             for (int j = k + 1; j < STAGES && row != k; j++) {
                 q[row][j] = minus_mad(q[row][k], q[k][j], q[row][j]);
             }
-            residual[row] = row == k ? residual[k] : minus_mad(q[row][k], residual[k], residual[row]);
+            residual[row] =
+                row == k ? residual[k] : minus_mad(q[row][k], residual[k], residual[row]);
         }
     }
 }
@@ -82,8 +84,8 @@ FUNCTION real form_residual(const Run *run, const Member *member, Work *work, re
         noise += magnitude(gains[k]) + ONE;
         *reach = larger(magnitude(own), *reach);
     }
-    const real largest = mad(splat(4 * EPSILON), stage_norm(component->slopes, ONE) + *reach,
-                             component->rounding);
+    const real largest =
+        mad(splat(4 * EPSILON), stage_norm(component->slopes, ONE) + *reach, component->rounding);
     return larger(ZERO, minus_mad(noise, largest, size));
 }
 
@@ -115,12 +117,14 @@ FUNCTION void solve_component(const Run *run, Track *track, const Member *member
         weigh_residual(gains, residual);
         const mask better = size < best;
         best = select(better, size, best);
-        const real enough = mad(splat(SWEEPS > 0 ? 0 : 1e-4), reach, splat(run->converged) * tolerance);
+        const real enough =
+            mad(splat(SWEEPS > 0 ? 0 : 1e-4), reach, splat(run->converged) * tolerance);
         const mask small = (size == ZERO) | (stage_norm(residual, ONE) <= enough);
         const mask done = (better & small) | unless(size <= splat(run->noise) * tolerance, better);
         UNROLL
         for (int k = 0; k < STAGES; k++) {
-            update[k] = number == 0 ? residual[k] : select(better, residual[k], splat(0.5) * update[k]);
+            update[k] =
+                number == 0 ? residual[k] : select(better, residual[k], splat(0.5) * update[k]);
             const real moved = component->slopes[k] + select(better, update[k], -update[k]);
             component->slopes[k] = select(active, moved, component->slopes[k]);
         }

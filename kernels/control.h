@@ -14,7 +14,8 @@ FUNCTION real growth_limit(const Track *track, const Step *step) {
     if (NEWTON || SOLVES == 0) {
         return most;
     }
-    return smaller(larger(splat(0.5 * SOLVES * ITERATION_LIMIT) / to_real(step->iterations), ONE), most);
+    return smaller(larger(splat(0.5 * SOLVES * ITERATION_LIMIT) / to_real(step->iterations), ONE),
+                   most);
 }
 
 /* A step is too short when not even the carry of the time could keep count of it. At the edge of
@@ -53,7 +54,10 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     const mask again = unless(track->rejected, step->accepted) & (step->error > ONE);
     next = select(again, smaller(size * splat(0.33), next), next);
     next = select(step->converged, next, size * select(track->cold, splat(0.125), splat(0.5)));
-    track->size = next;
+    /* A step that a switch cut short says little of the next. */
+    const mask cut_short =
+        everywhere(SWITCHES) & step->accepted & step->lands & (size < splat(0.5) * track->size);
+    track->size = select(cut_short, larger(track->size, next), next);
     track->last_ideal = select(step->accepted, smaller(ideal, splat(3) * size), track->last_ideal);
     if (FILTERED && run->interpolates) {
         const real smooth = safety * ideal_size(step, step->interpolation_error);
@@ -66,7 +70,7 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     track->stalls += one_if(stalled);
     track->left_domain = unless(track->left_domain, stalled) | step->not_finite;
     const mask stuck = unless(track->busy & (next < size), next > least_size(run, track, step));
-    end_members(track, unless(stuck, step->accepted & step->final), failure_of(step));
+    end_members(track, unless(stuck, cut_short | (step->accepted & step->final)), failure_of(step));
 }
 
 /* The first step changes no state by more than a hundredth of the largest, in units of the

@@ -75,6 +75,9 @@ FUNCTION real to_real(integer a) {
 FUNCTION wide to_wide(integer a) {
     return __builtin_convertvector(a, wide);
 }
+FUNCTION integer to_integer(wide a) {
+    return __builtin_convertvector(a, integer);
+}
 FUNCTION integer bits_of(real a) {
     return (integer)a;
 }

@@ -167,7 +167,8 @@ FUNCTION void filter_error(Work *work) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real size = magnitude(work->flow[0][i]);
-        work->flow[0][i] = FIRST_PARTS > 1 ? size + magnitude(work->flow[FIRST_PARTS - 1][i]) : size;
+        work->flow[0][i] =
+            FIRST_PARTS > 1 ? size + magnitude(work->flow[FIRST_PARTS - 1][i]) : size;
     }
 }
 

@@ -15,7 +15,7 @@ FUNCTION void count_evaluations(Track *track, mask lanes, int count) {
 FUNCTION void sample_defect(const Run *run, Track *track, const Member *member, Work *work,
                             const Step *step, int sample) {
     if (sample != AT_START) {
-        force_at(track, work, step, STAGES - 1, SAMPLE_C[sample]);
+        force_at(run, track, work, step, STAGES - 1, SAMPLE_C[sample]);
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             work->point[i] = member->x[i] + slope_sum(work, i, SLOPES, SAMPLE_VALUE[sample]);
@@ -37,14 +37,22 @@ FUNCTION void estimate_by_defect(const Run *run, Track *track, const Member *mem
     UNROLL_SLOPES
     for (int sample = 0; sample < SAMPLES; sample++) {
         sample_defect(run, track, member, work, step, sample);
-#if NEWTON
-        filter_error(work);
+#if IMPLICIT
+        if (NEWTON) {
+            filter_error(work);
+        }
 #endif
         /* A stiff state's offset at the start passed the last test, and no h can lessen it. */
-        const real gain = splat((sample == AT_START ? 0.5 : 1) * (NEWTON ? FILTER_GAIN : ERROR_GAIN));
+        const real gain =
+            splat((sample == AT_START ? 0.5 : 1) * (NEWTON ? FILTER_GAIN : ERROR_GAIN));
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
-            maximum_add(&error, gain * magnitude(work->flow[0][i]) * work->weights[i]);
+            const real size = gain * magnitude(work->flow[0][i]);
+            const mask is_largest = everywhere(sample == AT_START) |
+                                    (size > work->errors[IN_BETWEEN][ERROR_COLUMN >= 0 ? i : 0]);
+            note_error(work, IN_BETWEEN, i, size, is_largest);
+            note_error(work, AT_THE_END, i, size, is_largest);
+            maximum_add(&error, size * work->weights[i]);
         }
     }
     step->error = maximum_value(&error);

@@ -20,6 +20,12 @@ FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Wor
 #if GENERAL
     remember_general(run, member, work, step->accepted);
 #endif
+#if LOCATES
+    locate_events(run, track, member, work, step);
+#endif
+#if UNTIL_STEADY
+    check_steady(run, track, member, work, step);
+#endif
 }
 
 /* One attempt at a step in every busy lane. */
@@ -27,7 +33,7 @@ FUNCTION void attempt_step(const Run *run, Track *track, Member *member, Work *w
     Step step;
     begin_step(run, track, member, work, &step);
     if (needs_first_slope(run, track)) {
-        model_forcing(track->time, track->clock_constants, work->forcing[0]);
+        force(run, track, track->time, work->forcing[0]);
         evaluate_rates(run, member, work, member->x, 0, work->flow[0]);
         take_first_slope(run, track, member, work);
     }
@@ -56,15 +62,20 @@ FUNCTION void attempt_step(const Run *run, Track *track, Member *member, Work *w
     conclude_attempt(run, track, member, work, &step);
 }
 
-/* Saves what is due and replaces the members that have ended, until every busy lane is ready for a
- * step. Gives false if the budget ran out first. */
+/* Saves what is due, passes switches and events, and replaces the members that have ended, until
+ * every busy lane is ready for a step. Gives false if the budget ran out first. */
 FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *work, int *budget) {
     do {
         load_members(run, track, member, work);
         if (!save_due_times(run, track, member, work, budget)) {
             return false;
         }
-    } while (retire_members(run->job, track));
+#if WATCHED > 0
+        const mask behind =
+            track->busy & goes_on(track) & is_before(run, track->watched_until, track->time);
+        watch_until(run, track, member, work, ZERO, track->time, behind);
+#endif
+    } while (pass_interruptions(run, track, member, work) || retire_members(run->job, track));
     return true;
 }
 

@@ -19,6 +19,9 @@ enum {
 /* The values of crk_iteration. */
 enum { CRK_WEIGHT_IDENTITY = 1, CRK_WEIGHT_TABLEAU, CRK_WEIGHT_DIAGONAL, CRK_WEIGHT_JACOBIAN };
 
+/* The values of crk_feature. */
+enum { CRK_KIND_MINIMUM, CRK_KIND_MAXIMUM, CRK_KIND_TIME_OF_MAXIMUM, CRK_KIND_MEAN };
+
 /* Member i has values[i * stride], so a stride of 0 shares one value. */
 typedef struct crk_input {
     const void *values; /* doubles, or floats if `single` */
@@ -79,6 +82,7 @@ typedef struct crk_job {
     const double *times; /* [time_count], in order from t0 to t1 */
     int time_count;
     int interpolates; /* whether a saved time lies strictly between t0 and t1 */
+    int at_end;       /* the one saved time is each member's own end */
 
     double step;     /* a fixed step with its sign, or 0 */
     int step_count;  /* fixed steps from t0 to t1, or 0 */

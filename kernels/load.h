@@ -41,6 +41,16 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
 #if GENERAL
     track->evaluations *= kept;
 #endif
+#if SWITCHES
+    const wide span = splat_wide(run->job->t1 - run->job->t0);
+    track->barrier = select_wide(fresh, track->time, track->barrier);
+    track->piece_lengths[0] = select_wide(fresh, span, track->piece_lengths[0]);
+    track->piece_lengths[1] = select_wide(fresh, span, track->piece_lengths[1]);
+#endif
+#if ERROR_COLUMN >= 0
+    track->error_before = select(fresh, ZERO, track->error_before);
+    track->errors[AT_THE_END] = select(fresh, ZERO, track->errors[AT_THE_END]);
+#endif
     track->busy |= fresh;
     track->cold |= fresh;
     track->rejected = unless(track->rejected, fresh);
@@ -54,9 +64,13 @@ FUNCTION void load_members(const Run *run, Track *track, Member *member, Work *w
         return;
     }
     reset_track(run, track, fresh);
-    /* The other lanes compute the constants that they already have. */
-    model_constants(job->inputs, track->member, member->constants, track->clock_constants);
-    model_fixed_layers(job->inputs, track->member, member->constants, run->tensors, work->layers);
+#if EVENTS > 0
+    reset_events(run, track, member, fresh);
+#endif
+#if WATCHED > 0
+    reset_features(run, track, fresh);
+#endif
+    compute_constants(run, track, member, work);
 
     wide poison = splat_wide(0);
     for (int i = 0; i < PARAMETERS; i++) {

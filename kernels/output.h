@@ -15,10 +15,16 @@ FUNCTION double saved_time(const Run *run, int slot) {
     return slot < job->time_count ? job->times[slot] : run->direction * INFINITE;
 }
 
-/* Puts the state at the next saved time in `work->point`, and its aux outputs in `work->aux`. */
-FUNCTION void interpolate(const Run *run, const Track *track, const Member *member, Work *work,
-                          real ahead) {
-    const real back = ahead / magnitude(track->last_h);
+/* Puts the state at a time in `work->point`, and its aux outputs in `work->aux`. A time beyond the
+ * member's own has its last state. */
+FUNCTION void interpolate(const Run *run, Track *track, const Member *member, Work *work, wide time,
+                          mask lanes) {
+    const real ahead = distance_to(run, track, time);
+    const real back = select(ahead < -slack_at(run, track), ahead / magnitude(track->last_h), ZERO);
+#if WATCHED > 0
+    watch_until(run, track, member, work,
+                select(ahead > ZERO, ahead, back * magnitude(track->last_h)), time, lanes);
+#endif
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real value = member->x[i] + history_at(member, i, back);
@@ -27,28 +33,49 @@ FUNCTION void interpolate(const Run *run, const Track *track, const Member *memb
         work->point[i] = select(dips & everywhere(IS_GUARDED(i) && !run->fixed), ZERO, value);
     }
     if (AUX > 0) {
-        model_forcing(track->due, track->clock_constants, work->forcing[0]);
+        model_forcing(time, track->clock_constants, run->tensors, work->forcing[0]);
         model_aux(work->point, member->constants, work->forcing[0], run->tensors, work->layers,
                   work->aux);
     }
+#if WATCHED > 0
+    report_features(run, track, work);
+#endif
+#if ERROR_COLUMN >= 0
+    work->aux[ERROR_COLUMN] = error_at(run, track, ahead);
+#endif
 }
 
-/* Saves every time that the last step passed, and NaN for those that a failed member will not
- * reach. Each takes one from `budget`. Gives false if that ran out first. */
+/* The lanes that have a value for their next saved time. */
+FUNCTION mask has_reached(const Run *run, const Track *track, mask interrupted, mask ended_early) {
+    const real ahead = distance_to(run, track, track->due);
+    const real slack = slack_at(run, track);
+    const mask stopped = track->outcome == splat_integer(CRK_MEMBER_STOPPED);
+    const mask passed =
+        unless(ahead <= select(stopped, slack, ZERO), interrupted & (ahead >= -slack));
+    const mask at_rest =
+        ended_early & (everywhere(run->job->at_end) | unless(ended_early, stopped));
+    return unless(passed | at_rest, track->outcome == splat_integer(CRK_MEMBER_INVALID_INPUT));
+}
+
+/* Saves every time that the last step passed, and NaN for those that a member will not reach. Each
+ * takes one from `budget`. Gives false if that ran out first. */
 FUNCTION bool save_due_times(const Run *run, Track *track, const Member *member, Work *work,
                              int *budget) {
-    const mask valid = track->outcome != splat_integer(CRK_MEMBER_INVALID_INPUT);
-    const mask ended = track->outcome != splat_integer(CRK_MEMBER_RUNNING);
+    const mask interrupted = is_interrupted(run, track);
+    const mask ended = unless(track->outcome != splat_integer(CRK_MEMBER_RUNNING), interrupted);
+    const mask ended_early = everywhere(EVENTS > 0 || UNTIL_STEADY) &
+                             (track->outcome >= splat_integer(CRK_MEMBER_STOPPED));
     for (;; --*budget) {
-        const real ahead = distance_to(run, track, track->due);
-        const mask reached = valid & (ahead <= ZERO);
-        const mask due = track->busy &
-                         (reached | (ended & (track->saved < splat_integer(run->job->time_count))));
+        const mask reached = has_reached(run, track, interrupted, ended_early);
+        const mask due =
+            track->busy & (reached | ended) & (track->saved < splat_integer(run->job->time_count));
         if (!any(due) || *budget <= 0) {
             return !any(due);
         }
         if (any(due & reached)) {
-            interpolate(run, track, member, work, ahead);
+            const wide time =
+                select_wide(ended_early & everywhere(run->job->at_end), track->time, track->due);
+            interpolate(run, track, member, work, time, due & reached);
         }
         const integer known = one_if(reached);
         EACH_LANE (lane, due) {

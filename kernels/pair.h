@@ -10,10 +10,10 @@ FUNCTION void recall_slope(const Track *track, const Member *member, Work *work)
 }
 
 /* Sets `work->point` and the last forcing. */
-FUNCTION void place_explicit_stage(const Track *track, const Member *member, Work *work,
-                                   const Step *step, int stage) {
+FUNCTION void place_explicit_stage(const Run *run, const Track *track, const Member *member,
+                                   Work *work, const Step *step, int stage) {
     if (PAIR_C[stage] != PAIR_C[stage - 1]) {
-        force_at(track, work, step, STAGES - 1, PAIR_C[stage]);
+        force_at(run, track, work, step, STAGES - 1, PAIR_C[stage]);
     }
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
@@ -25,12 +25,14 @@ FUNCTION void place_explicit_stage(const Track *track, const Member *member, Wor
     }
 }
 
-FUNCTION void conclude_explicit(Track *track, const Work *work, Step *step) {
+FUNCTION void conclude_explicit(Track *track, Work *work, Step *step) {
     Maximum error = maximum_start();
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        maximum_add(&error, magnitude(step->h * slope_sum(work, i, SLOPES, PAIR_ERROR)) *
-                                work->weights[i]);
+        const real size = magnitude(step->h * slope_sum(work, i, SLOPES, PAIR_ERROR));
+        note_error(work, IN_BETWEEN, i, size, everywhere(true));
+        note_error(work, AT_THE_END, i, size, everywhere(true));
+        maximum_add(&error, size * work->weights[i]);
     }
     step->error = maximum_value(&error);
     step->converged = step->explicit_pair & is_finite(step->error);
@@ -43,7 +45,7 @@ FUNCTION void try_explicit(const Run *run, Track *track, const Member *member, W
     recall_slope(track, member, work);
     UNROLL
     for (int stage = 1; stage < SLOPES; stage++) {
-        place_explicit_stage(track, member, work, step, stage);
+        place_explicit_stage(run, track, member, work, step, stage);
         evaluate_rates(run, member, work, work->point, STAGES - 1, work->slopes[stage]);
     }
     conclude_explicit(track, work, step);

@@ -9,7 +9,7 @@ FUNCTION void take_explicit_stage(const Run *run, Track *track, const Member *me
                                   const Step *step, int stage) {
     const bool known = stage == 0 && NODES[0] == 0 && !run->fixed;
     if (!known) {
-        force_at(track, work, step, 0, NODES[stage]);
+        force_at(run, track, work, step, 0, NODES[stage]);
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             work->point[i] = member->x[i] + slope_sum(work, i, SLOPES, EARLIER[stage]);
@@ -30,7 +30,7 @@ FUNCTION void solve_block(const Run *run, Track *track, const Member *member, Wo
                           Step *step, int first, bool fresh) {
     UNROLL
     for (int k = 0; k < STAGES; k++) {
-        force_at(track, work, step, k, NODES[first + k]);
+        force_at(run, track, work, step, k, NODES[first + k]);
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             const real offset = OFFSETS ? slope_sum(work, i, SLOPES, EARLIER[first + k]) : ZERO;

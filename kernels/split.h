@@ -47,7 +47,8 @@ FUNCTION void sweep_step(const Run *run, Track *track, const Member *member, Wor
         solve_component(run, track, member, work, h, &component, sweep->lanes);
         maximum_add(&sweep->distance, component.distance);
         sweep->solved &= component.solved;
-        work->starts[OWN_START][i] = component.start + combine(SAMPLE_VALUE[AT_END], component.slopes);
+        work->starts[OWN_START][i] =
+            component.start + combine(SAMPLE_VALUE[AT_END], component.slopes);
 
         real blended[STAGES];
         UNROLL
@@ -58,7 +59,8 @@ FUNCTION void sweep_step(const Run *run, Track *track, const Member *member, Wor
         }
         work->starts[OLD_START][i] = show_waveform(work, i, work->starts[OLD_START][i], old);
         if (!JACOBI) {
-            work->starts[NEW_START][i] = show_waveform(work, i, work->starts[NEW_START][i], blended);
+            work->starts[NEW_START][i] =
+                show_waveform(work, i, work->starts[NEW_START][i], blended);
         }
     }
 }
@@ -81,7 +83,7 @@ FUNCTION void sweep_window(const Run *run, Track *track, Member *member, Work *w
         }
         UNROLL
         for (int k = 0; k < STAGES; k++) {
-            force_at(&ahead, work, &step, k, NODES[k]);
+            force_at(run, &ahead, work, &step, k, NODES[k]);
         }
         sweep_step(run, track, member, work, step.h, member->waves[n], sweep);
     }
@@ -99,7 +101,9 @@ FUNCTION mask relax_window(const Run *run, Track *track, Member *member, Work *w
             *slope = select(lanes, ZERO, *slope);
         }
     }
-    const int limit = SWEEPS > 0 ? SWEEPS : run->fixed ? (int)FIXED_SWEEP_LIMIT : (int)ITERATION_LIMIT;
+    const int limit = SWEEPS > 0   ? SWEEPS
+                      : run->fixed ? (int)FIXED_SWEEP_LIMIT
+                                   : (int)ITERATION_LIMIT;
     Iteration iteration;
     iteration.distance = ZERO;
     iteration.converged = iteration.failed = everywhere(false);
@@ -126,7 +130,8 @@ FUNCTION void relax(const Run *run, Track *track, Member *member, Work *work, St
     mask lanes = track->busy;
 #if WINDOW > 1
     lanes &= track->cold | (track->relaxed == splat_integer(0));
-    track->relaxed = select_integer(lanes, splat_integer(WINDOW), track->relaxed) - splat_integer(1);
+    track->relaxed =
+        select_integer(lanes, splat_integer(WINDOW), track->relaxed) - splat_integer(1);
 #endif
     step->converged = unless(track->busy, lanes);
     if (any(lanes)) {

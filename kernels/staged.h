@@ -24,11 +24,12 @@ FUNCTION void copy_states(cell *to, const cell *from) {
 
 #if PAIR
 /* The stage must be a constant for its weights to be. */
-FUNCTION void want_explicit_stage(Progress *progress, const Member *member, Work *work) {
+FUNCTION void want_explicit_stage(const Run *run, Progress *progress, const Member *member,
+                                  Work *work) {
     UNROLL
     for (int stage = 1; stage < SLOPES; stage++) {
         if (stage == progress->number) {
-            place_explicit_stage(&progress->track, member, work, &progress->step, stage);
+            place_explicit_stage(run, &progress->track, member, work, &progress->step, stage);
         }
     }
     copy_states(work->points[STAGES - 1], work->point);
@@ -101,7 +102,7 @@ FUNCTION void start_attempt(const Run *run, Progress *progress, const Member *me
 #if PAIR
     if (progress->step.explicit_pair) {
         recall_slope(&progress->track, member, work);
-        want_explicit_stage(progress, member, work);
+        want_explicit_stage(run, progress, member, work);
     }
 #endif
 #if IMPLICIT
@@ -120,7 +121,7 @@ FUNCTION bool take_rates(const Run *run, Progress *progress, const Member *membe
     if (progress->phase == WANTS_EXPLICIT_STAGE) {
         copy_states(work->slopes[progress->number], work->flow[STAGES - 1]);
         if (++progress->number < SLOPES) {
-            want_explicit_stage(progress, member, work);
+            want_explicit_stage(run, progress, member, work);
             return false;
         }
         conclude_explicit(track, work, step);
@@ -170,7 +171,7 @@ FUNCTION void proceed(const Run *run, const crk_staging *staging, Progress *prog
         }
         begin_step(run, track, member, work, &progress->step);
         if (needs_first_slope(run, track)) {
-            model_forcing(track->time, track->clock_constants, work->forcing[0]);
+            force(run, track, track->time, work->forcing[0]);
             copy_states(work->points[0], member->x);
             progress->phase = WANTS_SLOPE;
             return;

@@ -55,7 +55,8 @@ FUNCTION void weigh_by_stages(const Run *run, const Member *member, Work *work) 
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real z = work->z[STAGES - 1][i];
-        const real reach = magnitude(member->x[i]) + magnitude(OFFSETS ? work->offsets[STAGES - 1][i] + z : z);
+        const real reach =
+            magnitude(member->x[i]) + magnitude(OFFSETS ? work->offsets[STAGES - 1][i] + z : z);
         work->weights[i] = ONE / tolerance_at(run, reach);
     }
 }
@@ -119,8 +120,9 @@ FUNCTION bool end_round(const Run *run, Track *track, const Member *member, Work
             select(iteration->started, larger(smaller(damping, ONE), splat(1e-4)), track->damping);
     }
     if (FACTORED && HAS_DIAGONAL && !ONE_SOLVE) {
-        step->converged = unless(
-            step->converged, iteration->started & overstates_stiffness(run, member, work, step->solver_h));
+        step->converged =
+            unless(step->converged,
+                   iteration->started & overstates_stiffness(run, member, work, step->solver_h));
     }
     const mask unsolved = unless(step->implicit, step->converged);
     if (!run->fixed || round == FIXED_ROUNDS || !any(unsolved)) {

@@ -12,7 +12,20 @@ typedef struct Run {
     scalar converged;
     scalar noise;
     scalar max_size;
+    double least_time; /* the resolution of times near 0 */
 } Run;
+
+#define INTERRUPTED (SWITCHES || EVENTS > 0)
+
+/* The two places of a step's error. */
+enum { AT_THE_END, IN_BETWEEN };
+
+/* How an event has been firing: the time since it last did, the gap before that, the sum of the
+ * gaps that have shrunk in a row, and how many in a row looked like chatter. */
+enum { SINCE, LAST_GAP, SHRINKING, ALARMS, RHYTHM };
+
+/* What an event does at one instant. */
+enum { IDLE, FIRING, FIRED };
 
 /* The part of a member whose size does not grow with the states. It lasts between launches, and
  * all zeros is a thread that has no members yet. */
@@ -21,6 +34,26 @@ typedef struct Track {
     wide time;
     wide due; /* the next time to save; infinite after the last */
     wide clock_constants[ROOM(CLOCK_CONSTANTS)];
+#if SWITCHES
+    wide piece_first; /* the times between two switches, both included */
+    wide piece_last;
+    wide barrier;          /* the first time of the next piece; infinite if there is none */
+    wide piece_lengths[2]; /* of this one and the last */
+#endif
+#if EVENTS > 0
+    wide held[ROOM(HELD)]; /* the parameters that events assign */
+    wide last_instant;     /* at which events were looked for */
+#endif
+#if WATCHED > 0
+    wide watched_until;
+    wide tallies[WATCHED]; /* an integral, or the time of the record */
+    real records[WATCHED];
+#endif
+#if ERROR_COLUMN >= 0
+    real error_before; /* the global error at the start of the last step */
+    real error_length; /* of that step */
+    real errors[2];    /* and its own */
+#endif
     wide_integer member;
     wide_integer iterations;
 #if GENERAL
@@ -46,6 +79,7 @@ typedef struct Track {
     mask busy;
     mask cold; /* there is no last step to extrapolate from */
     mask rejected;
+    mask pending;     /* events are due */
     mask stiff;       /* has moved on to the implicit method, if there are both */
     mask left_domain; /* the last stall was for a value that is not finite */
     long long next;   /* this thread's claim is the members from `next` to before `end` */
@@ -65,6 +99,10 @@ typedef struct Member {
 #if GENERAL
     cell rate[STATES]; /* f at x, with adaptive steps */
 #endif
+#if EVENTS > 0
+    cell sides[EVENTS];
+    cell rhythms[EVENTS][RHYTHM];
+#endif
 #if SPLIT
     cell waves[WINDOW][STAGES][STATES]; /* hf at the stages of the steps ahead */
 #endif
@@ -79,8 +117,9 @@ enum { ITERATION_LIMIT = NEWTON ? 7 : FACTORED || SPLIT ? 40 : 200 };
 
 #define BOTH_KINDS (PAIR && IMPLICIT)
 
-/* Whether a step can pass its test with an interpolant that does not. */
-#define FILTERED (COLLOCATION && NEWTON)
+/* Whether a step can pass its test with an interpolant that does not. Events and features need
+ * every step's. */
+#define FILTERED (COLLOCATION && NEWTON && !LOCATES && WATCHED == 0)
 
 /* Room for one attempt at a step. STAGES are those that are solved together, or else 1. */
 typedef struct Work {
@@ -90,8 +129,8 @@ typedef struct Work {
     cell slopes[ROOM(SLOPES)][SLOPES ? STATES : 1]; /* f at a pair's stages, or hf at others' */
     cell offsets[STAGES][OFFSETS ? STATES : 1]; /* what earlier stages add to those being solved */
     cell uncoupled[STAGES][PASSES > 1 ? STATES : 1];
-    cell starts[3][SPLIT ? STATES : 1]; /* of a step of the window */
-    cell forcing[STAGES][ROOM(FORCINGS)];                  /* the last is for the end of the step */
+    cell starts[3][SPLIT ? STATES : 1];   /* of a step of the window */
+    cell forcing[STAGES][ROOM(FORCINGS)]; /* the last is for the end of the step */
     cell point[STATES];
     cell end_rate[GENERAL ? STATES : 1];
     cell points[STAGED ? STAGES : 1][STAGED ? STATES : 1]; /* at which f is asked for */
@@ -101,6 +140,16 @@ typedef struct Work {
     cell lu[ROOM(LU_ENTRIES)][STAGES];
     cell row[NEWTON ? STATES : 1][STAGES];
     cell aux[ROOM(AUX)];
+#if EVENTS > 0
+    cell conditions[EVENTS];
+    cell earlier_sides[EVENTS];
+    cell firing[EVENTS];
+    cell assigned[ASSIGNMENTS + EVENTS]; /* then whether each event stops the member */
+#endif
+#if WATCHED > 0
+    cell samples[6][WATCHED];
+#endif
+    cell errors[2][ERROR_COLUMN >= 0 ? STATES : 1];
     cell layers[ROOM(LAYER_CELLS)]; /* a network's vectors */
 } Work;
 
@@ -109,9 +158,9 @@ typedef struct Step {
     wide end; /* the time after it */
     real h;
     real solver_h; /* what the stage solver takes for h: a resolvent has its gamma in it */
-    real ratio; /* h / last_h */
-    real gap;   /* the distance to the next saved time */
-    real error; /* in units of the tolerance */
+    real ratio;    /* h / last_h */
+    real gap;      /* the distance to the next saved time */
+    real error;    /* in units of the tolerance */
     real interpolation_error;
     real fastest_growth; /* the largest entry on the diagonal of hJ */
     real rounding;       /* of the states, for the diagonal weight */
@@ -121,6 +170,7 @@ typedef struct Step {
     mask explicit_pair;
     mask lands; /* `end` is exact: t1, a saved time or a point of the fixed grid */
     mask final;
+    mask restarted; /* it does not follow smoothly on the last */
     mask converged; /* the stages were found, and are finite */
     mask not_finite;
     mask solves_exactly; /* Q is the equations' own matrix, and its factors are sound */
@@ -139,6 +189,7 @@ FUNCTION Run run_from(const crk_job *job) {
     run.converged = BY_PRECISION(job->single.converged, job->converged);
     run.noise = BY_PRECISION(job->single.noise, job->noise);
     run.max_size = BY_PRECISION(job->single.max_size, job->max_size);
+    run.least_time = 1e-30 * run.direction * (job->t1 - job->t0);
     return run;
 }
 
@@ -147,21 +198,24 @@ FUNCTION void evaluate_rates(const Run *run, const Member *member, Work *work, c
     model_rates(x, member->constants, work->forcing[stage], run->tensors, work->layers, out);
 }
 
-/* Sets the forcing of `stage` for a time within the step. */
-FUNCTION void force_at(const Track *track, Work *work, const Step *step, int stage, scalar c) {
-    const wide inside = track->time + widen(mad(splat(c), step->h, track->time_carry));
-    model_forcing(c == 1 ? step->end : inside, track->clock_constants, work->forcing[stage]);
+/* The other lanes compute the constants that they already have. */
+FUNCTION void compute_constants(const Run *run, Track *track, Member *member, Work *work) {
+    const crk_input *inputs = run->job->inputs;
+#if EVENTS > 0
+    const wide *held = track->held;
+#else
+    const wide *held = 0;
+#endif
+    model_constants(inputs, track->member, held, run->tensors, member->constants,
+                    track->clock_constants);
+    model_fixed_layers(inputs, track->member, held, member->constants, run->tensors, work->layers);
 }
 
 /* The second in the lanes that take the step of an explicit pair, and the first in the others. */
 FUNCTION real either(const Step *step, real implicit, real explicit_pair) {
-    return BOTH_KINDS   ? select(step->implicit, implicit, explicit_pair)
-           : PAIR ? explicit_pair : implicit;
-}
-
-/* How far ahead `target` is in the direction of the run. */
-FUNCTION real distance_to(const Run *run, const Track *track, wide target) {
-    return splat(run->direction) * (narrow(target - track->time) - track->time_carry);
+    return BOTH_KINDS ? select(step->implicit, implicit, explicit_pair)
+           : PAIR     ? explicit_pair
+                      : implicit;
 }
 
 FUNCTION real tolerance_at(const Run *run, real x) {
@@ -180,6 +234,21 @@ FUNCTION real taylor_at(const Member *member, int i, real s, int terms) {
 
 FUNCTION real history_at(const Member *member, int i, real s) {
     return taylor_at(member, i, s, DEGREE);
+}
+
+FUNCTION void place_in_history(const Member *member, Work *work, real s) {
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real x = member->x[i];
+        work->point[i] = x + history_at(member, i, s);
+    }
+}
+
+/* Keeps the size of an error in state i, if the global error is wanted. */
+FUNCTION void note_error(Work *work, int place, int i, real size, mask lanes) {
+    if (ERROR_COLUMN >= 0) {
+        work->errors[place][i] = select(lanes, size, work->errors[place][i]);
+    }
 }
 
 /* The change in state i at the node c of this step, to start an iteration from. Terms of a high
@@ -224,6 +293,11 @@ FUNCTION real stage_norm(const real *values, real weight) {
         sum += magnitude(values[k]);
     }
     return sum * weight;
+}
+
+/* Whether a member is running, or has just reached t1. */
+FUNCTION mask goes_on(const Track *track) {
+    return track->outcome <= splat_integer(CRK_MEMBER_OK);
 }
 
 /* Ends the chosen members, unless they have ended already. */

@@ -29,6 +29,7 @@ FUNCTION void begin_step(const Run *run, const Track *track, const Member *membe
     step->explicit_pair = unless(track->busy, step->implicit);
     step->converged = step->not_finite = step->solves_exactly = everywhere(false);
     step->error = step->interpolation_error = step->fastest_growth = ZERO;
+    step->restarted = track->cold;
     step->iterations = splat_integer(0);
     step->gap = splat(INFINITE);
     UNROLL_STATES
@@ -97,6 +98,9 @@ FUNCTION void finish_step(const Run *run, Track *track, Member *member, Work *wo
             cut = check_crossings(run, track, member, work, step);
         }
         choose_size(run, track, step);
+#if ERROR_COLUMN >= 0
+        add_local_error(run, track, member, work, step);
+#endif
     }
     advance_members(track, member, work, step);
     /* A guess that left the model's domain is not tried again. */

@@ -18,6 +18,7 @@ if(CUDA_HEADERS)
 endif()
 
 add_subdirectory(gpusim)
+add_subdirectory(fuzz)
 
 # A precompiled header needs the same flags everywhere, not -fPIC here and -fPIE there.
 set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
@@ -53,9 +54,12 @@ add_dependencies(cli_test contrakt gpusim)
 add_dependencies(solve_test gpusim)
 target_link_libraries(simulator_test PRIVATE gpusim)
 target_link_libraries(cuda_test PRIVATE gpusim)
-if(TARGET observe_test)
-  target_link_libraries(observe_test PRIVATE gpusim)
-endif()
+target_link_libraries(observe_test PRIVATE gpusim)
+foreach(suite certify method)
+  if(TARGET ${suite}_test)
+    add_dependencies(${suite}_test contrakt)
+  endif()
+endforeach()
 
 # The solver's suite once more, with the simulator in place of the machine's driver.
 # The staged driver is spared three tests that take it through millions of launches.

@@ -14,27 +14,6 @@ typedef enum crk_save {
     CRK_SAVE_TIMES = 3  /* `times` */
 } crk_save;
 
-typedef enum crk_rate_source {
-    CRK_RATE_GIVEN = 0,
-    CRK_RATE_PROVED = 1,
-    CRK_RATE_OBSERVED = 2
-} crk_rate_source;
-
-/* How fast a model forgets: any two solutions obey
- *     |W (x(t) - y(t))| <= overshoot exp(-rate t) |W (x(0) - y(0))|
- * where W has the weights on its diagonal, and t counts in the direction of the run. */
-typedef struct crk_contraction {
-    size_t size;
-    crk_rate_source source;
-    double rate; /* negative if they may move apart */
-    crk_norm norm;
-    const double *weights; /* [states], positive; NULL: all 1 */
-    double overshoot;      /* at least 1 */
-} crk_contraction;
-
-#define CRK_CONTRACTION_INIT                                                                       \
-    { sizeof(crk_contraction), CRK_RATE_GIVEN, NAN, CRK_NORM_2, NULL, 1 }
-
 /* What one run does. None of it is compiled into the kernel. */
 typedef struct crk_run_options {
     size_t size;

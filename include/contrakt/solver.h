@@ -26,7 +26,28 @@ typedef enum crk_cuda_driver {
 /* "auto", "fused" or "staged"; NULL for any other value. */
 CRK_API const char *crk_driver_name(crk_cuda_driver driver);
 
-/* What a kernel is compiled for. Strings are read during the call only. */
+typedef enum crk_rate_source {
+    CRK_RATE_GIVEN = 0,
+    CRK_RATE_PROVED = 1,
+    CRK_RATE_OBSERVED = 2
+} crk_rate_source;
+
+/* How fast a model forgets: any two solutions obey
+ *     |W (x(t) - y(t))| <= overshoot exp(-rate t) |W (x(0) - y(0))|
+ * where W has the weights on its diagonal, and t counts in the direction of the run. */
+typedef struct crk_contraction {
+    size_t size;
+    crk_rate_source source;
+    double rate; /* negative if they may move apart */
+    crk_norm norm;
+    const double *weights; /* [states], positive; NULL: all 1 */
+    double overshoot;      /* at least 1 */
+} crk_contraction;
+
+#define CRK_CONTRACTION_INIT                                                                       \
+    { sizeof(crk_contraction), CRK_RATE_GIVEN, NAN, CRK_NORM_2, NULL, 1 }
+
+/* What a kernel is compiled for. What it points to is read during the call only. */
 typedef struct crk_solver_options {
     size_t size;
     const char *method; /* as crk_method_load takes it; NULL: "radau5" */
@@ -38,12 +59,17 @@ typedef struct crk_solver_options {
     crk_progress_callback *progress; /* while the C compiler runs; may be NULL */
     void *progress_context;
     crk_cuda_driver driver;
+    /* For the next option and for a model with CRK_FEATURE_ERROR. Its numbers are not compiled in.
+     */
+    const crk_contraction *contraction;
+    bool
+        until_steady; /* end a member once every state is within its tolerance of the equilibrium */
 } crk_solver_options;
 
 #define CRK_SOLVER_OPTIONS_INIT                                                                    \
     {                                                                                              \
         sizeof(crk_solver_options), NULL, NULL, CRK_ITERATION_AUTO, CRK_DOUBLE, 0, 0, NULL, NULL,  \
-            CRK_DRIVER_AUTO                                                                        \
+            CRK_DRIVER_AUTO, NULL, false                                                           \
     }
 
 /* A model's kernel, ready on a device for any number of runs. */

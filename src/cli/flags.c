@@ -1,6 +1,7 @@
 #include "flags.h"
 
 #include "command.h"
+#include "extras.h"
 #include "values.h"
 
 static const flag common_flags[] = {
@@ -11,8 +12,13 @@ static const flag common_flags[] = {
              "model's span)"},
     {"--save", "WHEN", read_save, ALL_SETTINGS, RUN,
      .help = "end (default), grid (the model's own), every:DT or\nT1,T2,..."},
+    {"--feature", "KIND:NAME", read_feature, ALL_SETTINGS, RUN,
+     .help = "a column with the min, max, argmax or mean of a state\nor an aux output so far; "
+             "repeatable",
+     .repeats = true},
     {"--method", "NAME|FILE", read_text, FIELD(solver.method), RUN | CERTIFY | COMPILE,
-     .help = "radau5 (default), for stiff models; tsit5, for others;\nauto: tsit5 until a member turns stiff;\n'contrakt method' lists all"},
+     .help = "radau5 (default), for stiff models; tsit5, for others;\nauto: tsit5 until a member "
+             "turns stiff;\n'contrakt method' lists all"},
     {"--iteration", "WEIGHT", read_iteration, FIELD(solver.iteration), RUN | CERTIFY | COMPILE,
      .help = "weight of the stage iteration: auto (default),\nidentity, tableau, diagonal or "
              "jacobian"},

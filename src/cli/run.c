@@ -5,7 +5,9 @@
 
 #include "account.h"
 #include "command.h"
+#include "contraction.h"
 #include "draft.h"
+#include "extras.h"
 #include "interrupt.h"
 #include "message.h"
 #include "paths.h"
@@ -15,6 +17,8 @@ typedef struct job {
     const settings *given;
     crk_model *model;
     crk_members *members;
+    crk_contraction contraction;
+    crk_certificate *certificate; /* holds its weights */
     crk_writer *writer;
     draft report;
     crk_solver *solver;
@@ -85,6 +89,8 @@ static bool solve(job *run) {
     progress_stage("compiling the kernel");
     crk_solver_options solver = given->solver;
     solver.progress = until_interrupted;
+    solver.contraction = &run->contraction;
+    solver.until_steady = given->contraction.until_steady;
     if (!succeeded(crk_solver_create(run->model, &solver, &run->solver)) || interrupted()) {
         return false;
     }
@@ -118,11 +124,14 @@ static bool commit(job *run) {
 }
 
 static int perform(const settings *given) {
-    job run = {.given = given, .account.totals = CRK_REPORT_INIT};
-    const bool done = paths_are_distinct(given) && load_model(given->model, &run.model) &&
-                      plan_times(&run) &&
-                      gather_members(&given->members, run.model, &run.members) &&
-                      open_outputs(&run) && solve(&run) && commit(&run);
+    job run = {
+        .given = given, .contraction = CRK_CONTRACTION_INIT, .account.totals = CRK_REPORT_INIT};
+    const bool done =
+        paths_are_distinct(given) && load_model(given->model, &run.model) &&
+        add_features(given, run.model) && plan_times(&run) &&
+        gather_members(&given->members, run.model, &run.members) && open_outputs(&run) &&
+        settle_contraction(given, run.model, run.members, &run.contraction, &run.certificate) &&
+        solve(&run) && commit(&run);
     draft_free(&run.report);
     crk_writer_free(run.writer);
     interrupt_protect(false);
@@ -130,6 +139,7 @@ static int perform(const settings *given) {
         account_print(&run.account, given, run.members);
     }
     crk_solver_free(run.solver);
+    crk_certificate_free(run.certificate);
     crk_members_free(run.members);
     crk_model_free(run.model);
     return !done ? EXIT_ERROR : run.account.totals.failed > 0 ? EXIT_MEMBERS_FAILED : EXIT_DONE;

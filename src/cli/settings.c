@@ -5,5 +5,6 @@
 void settings_free(settings *given) {
     member_settings_free(&given->members);
     free(given->times);
+    free(given->features);
     contraction_settings_free(&given->contraction);
 }

@@ -13,7 +13,9 @@ typedef struct settings {
     member_settings members;
     crk_solver_options solver;
     crk_run_options run;
-    double *times; /* behind run.times */
+    double *times;         /* behind run.times */
+    const char **features; /* as typed */
+    size_t feature_count;
     const char *out;
     const char *report;
     bool quiet;

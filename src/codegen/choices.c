@@ -53,7 +53,8 @@ static crk_status check_weight(const crk_recipe *recipe, crk_iteration weight) {
     if (!recipe->implicit && weight != CRK_ITERATION_AUTO) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "method '%s' is %s, so it has no use for the %s iteration; leave that out",
-                        name, recipe->solves > 0 ? "split" : "explicit", crk_iteration_name(weight));
+                        name, recipe->solves > 0 ? "split" : "explicit",
+                        crk_iteration_name(weight));
     }
     if (weight == CRK_ITERATION_TABLEAU && !recipe->scheme.contracts) {
         return CRK_FAIL(CRK_ERROR_INPUT,
@@ -64,7 +65,8 @@ static crk_status check_weight(const crk_recipe *recipe, crk_iteration weight) {
     return CRK_OK;
 }
 
-crk_status crk_choose_weight(const crk_model *model, const crk_recipe *recipe, crk_iteration *weight, crk_lu_plan *plan) {
+crk_status crk_choose_weight(const crk_model *model, const crk_recipe *recipe,
+                             crk_iteration *weight, crk_lu_plan *plan) {
     CRK_TRY(check_weight(recipe, *weight));
     if (recipe->implicit && *weight == CRK_ITERATION_AUTO) {
         CRK_TRY(choose_weight(model, weight, plan));
@@ -98,7 +100,8 @@ static bool is_large_network(const crk_model *model, crk_iteration weight) {
 }
 
 crk_status crk_choose_staged(const crk_model *model, const crk_recipe *recipe,
-                             const crk_solver_options *options, crk_iteration weight, bool *staged) {
+                             const crk_solver_options *options, crk_iteration weight,
+                             bool *staged) {
     *staged = options->driver == CRK_DRIVER_STAGED;
     if (*staged && recipe->general) {
         return CRK_FAIL(CRK_ERROR_INPUT,
@@ -114,7 +117,10 @@ crk_status crk_choose_staged(const crk_model *model, const crk_recipe *recipe,
 }
 
 /* The staged kernel knows of one real and one complex matrix. */
-int32_t crk_library_lu_order(const crk_model *model, const crk_recipe *recipe, crk_iteration weight) {
+int32_t crk_library_lu_order(const crk_model *model, const crk_recipe *recipe,
+                             crk_iteration weight) {
     const bool dense = model->has_vectors && weight == CRK_ITERATION_JACOBIAN;
-    return dense && model->state_count >= LEAST_LIBRARY_LU && recipe->stages == 3 ? (int32_t)model->state_count : 0;
+    return dense && model->state_count >= LEAST_LIBRARY_LU && recipe->stages == 3
+               ? (int32_t)model->state_count
+               : 0;
 }

@@ -47,7 +47,8 @@ static long double last_gamma(const crk_recipe *recipe) {
 }
 
 static long double first_eigenvalue(const crk_scheme *scheme) {
-    return hypotl(scheme->eigenvalues[0], scheme->real_eigenvalues > 0 ? 0 : scheme->eigenvalues[1]);
+    return hypotl(scheme->eigenvalues[0],
+                  scheme->real_eigenvalues > 0 ? 0 : scheme->eigenvalues[1]);
 }
 
 static void write_scheme(const crk_recipe *recipe, crk_text *code) {
@@ -148,14 +149,9 @@ static void write_general(const crk_recipe *recipe, crk_text *code) {
 static void write_split(const crk_recipe *recipe, crk_text *code) {
     const crk_tableau *tableau = &recipe->method->tableau;
     const crk_relaxation *relaxation = &recipe->method->relaxation;
-    crk_matrix others = {.size = tableau->A.size};
-    bool is_explicit = true;
-    for (int k = 0; k < others.size; k++) {
-        expand(&recipe->extension, tableau->c[k], 0, others.at[k]);
-        is_explicit &= crk_stage_is_explicit(&tableau->A, k);
-    }
+    const crk_matrix others = crk_extension_at_nodes(&recipe->extension, tableau);
     crk_text_format(code, "#define JACOBI %d\n#define SWEEPS %d\n#define OWN_EXPLICIT %d\n",
-                    relaxation->jacobi, relaxation->sweeps, is_explicit);
+                    relaxation->jacobi, relaxation->sweeps, crk_tableau_is_explicit(tableau));
     write_scalar(code, "OMEGA", relaxation->omega);
     write_matrix(code, "OWN", &tableau->A);
     write_matrix(code, "OTHERS", &others);

@@ -19,15 +19,26 @@ crk_status crk_emitter_start(crk_emitter *emitter, const crk_model *model, crk_p
                              .nodes = model->graph.nodes,
                              .single = precision == CRK_SINGLE,
                              .weights = weights,
-                             .tensor_starts =
-                                 calloc(model->tensor_count + 1, sizeof *emitter->tensor_starts),
+                             .tensor_starts = calloc(model->tensor_count + model->series.count + 1,
+                                                     sizeof *emitter->tensor_starts),
+                             .held = calloc(model->parameter_count + 1, sizeof *emitter->held),
                              .uses = calloc(nodes, sizeof *emitter->uses),
                              .stack = calloc(nodes, sizeof *emitter->stack)};
-    const bool allocated = emitter->tensor_starts != NULL && emitter->uses != NULL &&
-                           emitter->stack != NULL && start_slots(&emitter->constants, nodes) &&
-                           start_slots(&emitter->clock_constants, nodes) &&
-                           start_slots(&emitter->forcings, nodes);
-    return allocated ? CRK_OK : CRK_FAIL_MEMORY();
+    const bool allocated =
+        emitter->tensor_starts != NULL && emitter->held != NULL && emitter->uses != NULL &&
+        emitter->stack != NULL && start_slots(&emitter->constants, nodes) &&
+        start_slots(&emitter->clock_constants, nodes) && start_slots(&emitter->forcings, nodes);
+    if (!allocated) {
+        return CRK_FAIL_MEMORY();
+    }
+    emitter->series_starts = emitter->tensor_starts + model->tensor_count;
+    for (size_t i = 0; i < model->assignments.count; i++) {
+        const int32_t input = model->assignments.items[i].input;
+        if ((size_t)input < model->parameter_count && emitter->held[input] == 0) {
+            emitter->held[input] = ++emitter->held_count;
+        }
+    }
+    return CRK_OK;
 }
 
 void crk_emitter_free(crk_emitter *emitter) {
@@ -35,6 +46,7 @@ void crk_emitter_free(crk_emitter *emitter) {
     free(emitter->clock_constants.keys);
     free(emitter->forcings.keys);
     free(emitter->tensor_starts);
+    free(emitter->held);
     free(emitter->uses);
     free(emitter->stack);
     crk_text_free(&emitter->body);
@@ -103,6 +115,18 @@ int64_t crk_emitter_tensor(crk_emitter *emitter, int32_t index) {
         }
     }
     return emitter->tensor_starts[index] - 1;
+}
+
+int64_t crk_emitter_series(crk_emitter *emitter, int32_t index) {
+    const crk_series *series = &emitter->model->series.items[index];
+    if (emitter->series_starts[index] == 0) {
+        if (emitter->weights->length % sizeof(double) != 0) {
+            append_weight(emitter, 0);
+        }
+        emitter->series_starts[index] = (int64_t)(emitter->weights->length / sizeof(double)) + 1;
+        crk_text_append(emitter->weights, series->values, (size_t)series->count * sizeof(double));
+    }
+    return emitter->series_starts[index] - 1;
 }
 
 /* Aligned, since cuBLAS has faster kernels for that. */

@@ -47,6 +47,9 @@ typedef struct crk_emitter {
     bool single;
     crk_text *weights;      /* w[]: the tensors, in the working precision */
     int64_t *tensor_starts; /* [tensors]: in w[] + 1, or 0 */
+    int64_t *series_starts; /* [series]: the same, in doubles */
+    int32_t *held; /* [parameters]: the place in held[] + 1 of one that events assign, or 0 */
+    int32_t held_count;
 
     /* The function being written. */
     crk_text body;
@@ -85,6 +88,9 @@ int32_t crk_emitter_cells(crk_emitter *emitter, int32_t count);
 
 /* Where a tensor begins in w[]. A matrix is stored by panels, as kernels/layers.h reads it. */
 int64_t crk_emitter_tensor(crk_emitter *emitter, int32_t index);
+
+/* Where a series begins in w[], in doubles. */
+int64_t crk_emitter_series(crk_emitter *emitter, int32_t index);
 
 /* Appends a matrix to w[] by rows, as cuBLAS reads it, and gives where it begins. */
 int64_t crk_emitter_plain_matrix(crk_emitter *emitter, int32_t index);

@@ -13,6 +13,17 @@ static const char *const OPERATIONS[] = {
     [CRK_OP_EQUAL] = "equal", [CRK_OP_IF] = "branch",
 };
 
+const char *crk_function_name(const crk_node *call) {
+    return FUNCTION_NAMES[call->index];
+}
+
+void crk_emit_series_call(crk_emitter *emitter, const crk_node *node) {
+    crk_text_format(&emitter->body, "%s(w, %lld, %d, ",
+                    node->op == CRK_OP_FIND ? "find_in" : "entry_of",
+                    (long long)crk_emitter_series(emitter, node->index),
+                    emitter->model->series.items[node->index].count);
+}
+
 static bool is_wide(const crk_emitter *emitter) {
     return emitter->scope == CRK_SCOPE_MEMBER || emitter->scope == CRK_SCOPE_TIME;
 }
@@ -139,6 +150,24 @@ static void write_call(crk_emitter *emitter, const crk_node *node) {
     }
 }
 
+/* A member keeps its own copy of a parameter that events assign. */
+static void write_parameter(crk_emitter *emitter, const crk_node *node) {
+    crk_text *out = &emitter->body;
+    if (node->op == CRK_OP_PARAMETER) {
+        const int32_t held = emitter->held[node->index];
+        crk_text_format(out, held > 0 ? "held[%d]" : "read_input(inputs, member, %d)",
+                        held > 0 ? held - 1 : node->index);
+        return;
+    }
+    crk_text_add(out, "narrow(");
+    for (int32_t i = 0; i < node->width; i++) {
+        if (emitter->held[node->index + i] > 0) {
+            crk_text_format(out, "i == %d ? held[%d] : ", i, emitter->held[node->index + i] - 1);
+        }
+    }
+    crk_text_format(out, "read_input(inputs, member, i + %d))", node->index);
+}
+
 static void write_statement(crk_emitter *emitter, crk_expr node) {
     const crk_node *at = &emitter->nodes[node];
     crk_text *out = &emitter->body;
@@ -152,10 +181,17 @@ static void write_statement(crk_emitter *emitter, crk_expr node) {
         crk_text_format(out, "x[%d]", at->index);
         break;
     case CRK_OP_PARAMETER:
-        crk_text_format(out, "read_input(inputs, member, %d)", at->index);
-        break;
     case CRK_OP_PARAMETERS:
-        crk_text_format(out, "narrow(read_input(inputs, member, i + %d))", at->index);
+        write_parameter(emitter, at);
+        break;
+    case CRK_OP_FIND:
+    case CRK_OP_ENTRY:
+        crk_text_add(out, is_wide(emitter) ? "" : "narrow(");
+        crk_emit_series_call(emitter, at);
+        crk_text_add(out, is_wide(emitter) ? "" : "widen(");
+        crk_emit_value(emitter, at->operands[0]);
+        crk_text_add(out, is_wide(emitter) ? ")" : ")))");
+        emitter->calls++;
         break;
     case CRK_OP_SLICE:
         crk_emit_element(emitter, at->operands[0], "0", at->index);
@@ -177,8 +213,8 @@ static void write_statement(crk_emitter *emitter, crk_expr node) {
 }
 
 static bool is_missing(const crk_emitter *emitter, crk_expr node) {
-    return crk_is_computed_here(emitter, node) && emitter->uses[node].variable <= emitter->out_of_scope &&
-           emitter->uses[node].cell == 0;
+    return crk_is_computed_here(emitter, node) &&
+           emitter->uses[node].variable <= emitter->out_of_scope && emitter->uses[node].cell == 0;
 }
 
 /* Depth first, which keeps few values alive at once, and without recursion, since a long sum is as

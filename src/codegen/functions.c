@@ -1,32 +1,31 @@
 #include "codegen/functions.h"
 
+#include "base/error.h"
+#include "codegen/events.h"
 #include "codegen/expressions.h"
 #include "codegen/jacobian.h"
 #include "codegen/layers.h"
+#include "codegen/switches.h"
 
-static const crk_signature RATES = {.name = "rates",
-                                    .scope = CRK_SCOPE_STAGE,
-                                    .parameters = CRK_STAGE_INPUTS "cell *__restrict__ out",
-                                    .arguments = CRK_STAGE_ARGUMENTS};
-static const crk_signature AUX = {.name = "aux",
-                                  .scope = CRK_SCOPE_STAGE,
-                                  .parameters = CRK_STAGE_INPUTS "cell *__restrict__ out",
-                                  .arguments = CRK_STAGE_ARGUMENTS,
-                                  .exact_division = true};
+static const crk_signature RATES = CRK_STAGE_SIGNATURE("rates", false);
+static const crk_signature AUX = CRK_STAGE_SIGNATURE("aux", true);
 static const crk_signature LAYERS = {
     .name = "fixed_layers",
     .scope = CRK_SCOPE_LAYERS,
-    .parameters = "const crk_input *inputs, wide_integer member, cell *c, const scalar *w, cell *v",
-    .arguments = "inputs, member, c, w, v"};
+    .parameters = "const crk_input *inputs, wide_integer member, const wide *held,\n"
+                  "    cell *c, const scalar *w, cell *v",
+    .arguments = "inputs, member, held, c, w, v"};
 static const crk_signature FORCING = {.name = "forcing",
                                       .scope = CRK_SCOPE_TIME,
-                                      .parameters = "wide t, const wide *k, cell *u",
-                                      .arguments = "t, k, u"};
+                                      .parameters =
+                                          "wide t, const wide *k, const scalar *w, cell *u",
+                                      .arguments = "t, k, w, u"};
 static const crk_signature CONSTANTS = {
     .name = "constants",
     .scope = CRK_SCOPE_MEMBER,
-    .parameters = "const crk_input *inputs, wide_integer member, cell *c, wide *k",
-    .arguments = "inputs, member, c, k"};
+    .parameters = "const crk_input *inputs, wide_integer member, const wide *held,\n"
+                  "    const scalar *w, cell *c, wide *k",
+    .arguments = "inputs, member, held, w, c, k"};
 
 /* Aux outputs that use the seed are the tangents once for each state: the Jacobian by columns. */
 static void write_aux(crk_routine *routine) {
@@ -118,31 +117,41 @@ static void write_invariants(crk_routine *routine) {
     crk_routine_end(routine);
 }
 
+/* Inner scopes come first, since they decide which slots the outer ones fill. */
+static crk_status write_all(crk_routine *routine, const crk_lu_plan *plan, bool staged,
+                            crk_generated *generated) {
+    const crk_emitter *emitter = &routine->emitter;
+    const crk_model *model = emitter->model;
+    crk_text *sizes = &generated->sizes;
+    crk_routine_write(routine, &RATES, CRK_PLAIN_OUT, model->rates, model->state_count);
+    if (staged) {
+        write_segments(routine, CRK_PLAIN_OUT, &generated->staged);
+    }
+    crk_write_jacobian(routine, plan);
+    crk_text_format(sizes, "#define HAS_DIAGONAL %d\n", crk_write_diagonal(routine, plan));
+    if (generated->method->form == CRK_FORM_SPLIT) {
+        crk_text_format(sizes, "#define HAS_COMPONENTS %d\n", crk_write_components(routine));
+    }
+    write_aux(routine);
+    CRK_TRY(crk_write_features(routine, sizes));
+    CRK_TRY(crk_write_events(routine, sizes));
+    CRK_TRY(crk_write_switches(routine, &generated->switches));
+    write_invariants(routine);
+    crk_text_format(sizes,
+                    "#define SWITCHES %d\n#define CONSTANTS %d\n#define CLOCK_CONSTANTS %d\n"
+                    "#define FORCINGS %d\n#define LAYER_CELLS %d\n#define PANEL_ROWS %d\n",
+                    generated->switches, emitter->constants.cells, emitter->clock_constants.cells,
+                    emitter->forcings.cells, emitter->layer_cells, CRK_PANEL_ROWS);
+    return CRK_OK;
+}
+
 crk_status crk_emit_functions(const crk_model *model, const crk_lu_plan *plan, bool staged,
                               crk_generated *generated) {
     crk_routine routine = {.code = &generated->code};
-    const crk_emitter *emitter = &routine.emitter;
-    const crk_status status =
+    crk_status status =
         crk_emitter_start(&routine.emitter, model, generated->precision, &generated->weights);
     if (status == CRK_OK) {
-        /* Inner scopes come first, since they decide which slots the outer ones fill. */
-        crk_routine_write(&routine, &RATES, CRK_PLAIN_OUT, model->rates, model->state_count);
-        if (staged) {
-            write_segments(&routine, CRK_PLAIN_OUT, &generated->staged);
-        }
-        crk_write_jacobian(&routine, plan);
-        crk_text_format(&generated->sizes, "#define HAS_DIAGONAL %d\n",
-                        crk_write_diagonal(&routine, plan));
-        if (generated->method->form == CRK_FORM_SPLIT) {
-            crk_text_format(&generated->sizes, "#define HAS_COMPONENTS %d\n", crk_write_components(&routine));
-        }
-        write_aux(&routine);
-        write_invariants(&routine);
-        crk_text_format(&generated->sizes,
-                        "#define CONSTANTS %d\n#define CLOCK_CONSTANTS %d\n#define FORCINGS %d\n"
-                        "#define LAYER_CELLS %d\n#define PANEL_ROWS %d\n",
-                        emitter->constants.cells, emitter->clock_constants.cells,
-                        emitter->forcings.cells, emitter->layer_cells, CRK_PANEL_ROWS);
+        status = write_all(&routine, plan, staged, generated);
     }
     crk_emitter_free(&routine.emitter);
     return status;

@@ -7,10 +7,7 @@ static const crk_signature JACOBIAN = {.name = "jacobian",
                                        .parameters =
                                            CRK_STAGE_INPUTS "cell (*__restrict__ out)[STAGES]",
                                        .arguments = CRK_STAGE_ARGUMENTS};
-static const crk_signature DIAGONAL = {.name = "diagonal",
-                                       .scope = CRK_SCOPE_STAGE,
-                                       .parameters = CRK_STAGE_INPUTS "cell *__restrict__ out",
-                                       .arguments = CRK_STAGE_ARGUMENTS};
+static const crk_signature DIAGONAL = CRK_STAGE_SIGNATURE("diagonal", false);
 
 /* Whether a rate can be finite where its slope is not. */
 static bool has_steep_functions(const crk_graph *graph) {
@@ -112,7 +109,8 @@ bool crk_write_diagonal(crk_routine *routine, const crk_lu_plan *plan) {
     return count > 0;
 }
 
-/* Where the states share a long formula, writing it for each would take the square of its length. */
+/* Where the states share a long formula, writing it for each would take the square of its length.
+ */
 enum { STATES_IN_A_PART = 32, MOST_REPEATS = 20, SPARE_STATEMENTS = 20000 };
 
 #define COMPONENT_PARAMETERS                                                                       \

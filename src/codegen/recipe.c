@@ -14,10 +14,6 @@ static int last_source(const crk_matrix *A, int stage) {
     return last;
 }
 
-bool crk_stage_is_explicit(const crk_matrix *A, int stage) {
-    return last_source(A, stage) < stage;
-}
-
 /* Among the methods of order 2s - 1 whose last stage is the new state, there is no other. */
 static bool is_radau(const crk_method *method) {
     const crk_tableau *tableau = &method->tableau;

@@ -23,7 +23,4 @@ typedef struct crk_recipe {
 
 crk_status crk_recipe_make(const crk_method *method, crk_precision precision, crk_recipe *recipe);
 
-/* Whether a stage depends on none but those before it. */
-bool crk_stage_is_explicit(const crk_matrix *A, int stage);
-
 #endif

@@ -21,6 +21,13 @@ typedef struct crk_signature {
     "    const scalar *__restrict__ w, cell *__restrict__ v, "
 #define CRK_STAGE_ARGUMENTS "x, c, u, w, v, out"
 
+/* A function of a stage that fills an array. */
+#define CRK_STAGE_SIGNATURE(name, exact_division)                                                  \
+    {                                                                                              \
+        name, CRK_SCOPE_STAGE, CRK_STAGE_INPUTS "cell *__restrict__ out", CRK_STAGE_ARGUMENTS,     \
+            exact_division                                                                         \
+    }
+
 /* The function being written. */
 typedef struct crk_routine {
     crk_emitter emitter;

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "codegen/choices.h"
 #include "codegen/coefficients.h"
+#include "codegen/contraction.h"
 #include "codegen/functions.h"
 #include "codegen/tables.h"
 #include "codegen/traits.h"
@@ -24,6 +25,14 @@ static crk_status write_generated(const crk_model *model, const crk_recipe *reci
                     generated->precision == CRK_SINGLE, (int)generated->iteration);
     crk_text_format(sizes, "#define STATES %zu\n#define PARAMETERS %zu\n#define AUX %zu\n", states,
                     model->parameter_count, model->aux_count);
+    generated->has_series = model->series.count > 0;
+    generated->has_events = model->events.count > 0;
+    generated->locates = traits.conditions != CRK_STATELESS;
+    for (size_t i = 0; i < model->features.count; i++) {
+        generated->watches |= model->features.items[i].kind != CRK_FEATURE_ERROR;
+    }
+    crk_text_format(sizes, "#define LOCATES %d\n#define CURVED_CONDITIONS %d\n", generated->locates,
+                    traits.conditions > CRK_AFFINE);
     crk_emit_method(recipe, sizes, &generated->code);
     crk_emit_lu_plan(plan, states, sizes, &generated->code);
     crk_emit_guards(model, &generated->code);
@@ -52,9 +61,12 @@ crk_status crk_generate(const crk_model *model, const crk_solver_options *option
     crk_recipe recipe;
     CRK_TRY(crk_method_load(options->method, &generated->method));
     CRK_TRY(crk_recipe_make(generated->method, options->precision, &recipe));
+    generated->has_explicit = generated->method->pair != NULL;
     generated->implicit = recipe.implicit;
     generated->collocation = recipe.collocation;
     generated->general = recipe.general;
+
+    CRK_TRY(crk_emit_contraction(model, options, generated));
 
     crk_lu_plan plan = {0};
     bool staged = false;
@@ -94,16 +106,19 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_cuda_prelude, !cpu},
         {KERNEL_arithmetic, true},
         {KERNEL_layers, true},
+        {KERNEL_series, generated->has_series || generated->switches},
+        {KERNEL_spans, generated->switches},
         {generated->code.bytes, true},
         {generated->staged.code.bytes, staged},
         {KERNEL_state, true},
+        {KERNEL_clock, true},
         {KERNEL_plan, true},
         {KERNEL_convergence, generated->implicit || split},
         {KERNEL_lu, generated->implicit},
         {KERNEL_flow, generated->implicit},
         {KERNEL_stages, generated->implicit},
         {KERNEL_collocation, generated->collocation},
-        {KERNEL_pair, generated->method->pair != NULL},
+        {KERNEL_pair, generated->has_explicit},
         {KERNEL_general, generated->general},
         {KERNEL_sequence, generated->general && !split},
         {KERNEL_component, split},
@@ -111,7 +126,13 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_rational, generated->method->form == CRK_FORM_RATIONAL},
         {KERNEL_control, true},
         {KERNEL_crossing, true},
+        {KERNEL_contraction, generated->contracts},
         {KERNEL_step, true},
+        {KERNEL_jumps, generated->switches},
+        {KERNEL_events, generated->has_events},
+        {KERNEL_locate, generated->locates},
+        {KERNEL_interrupt, true},
+        {KERNEL_features, generated->watches},
         {KERNEL_output, true},
         {KERNEL_load, true},
         {KERNEL_integrate, true},

@@ -31,9 +31,17 @@ typedef struct crk_generated {
     crk_text weights; /* data that the code reads at run time, through the job */
     crk_staged staged;
     crk_method *method;
-    bool implicit; /* these three as in crk_recipe */
+    bool has_explicit; /* a pair */
+    bool implicit;     /* these three as in crk_recipe */
     bool collocation;
     bool general;
+    bool has_series; /* these tell which other parts of kernels/ it needs */
+    bool switches;
+    bool has_events;
+    bool locates;
+    bool watches;
+    bool contracts;
+    bool estimates_error;
     crk_iteration iteration; /* CRK_ITERATION_AUTO only without the stage solver */
     crk_precision precision;
 } crk_generated;

@@ -6,7 +6,7 @@ void crk_emit_guards(const crk_model *model, crk_text *code) {
     size_t guarded = 0;
     crk_text table = {0};
     for (size_t i = 0; i < model->state_count; i++) {
-        const bool is_scalar = model->graph.nodes[model->rates[i]].op != CRK_OP_SLICE;
+        const bool is_scalar = !model->vector_rates[i];
         guarded += is_scalar;
         crk_text_format(&table, "%s%d,", i % 40 == 0 ? "\n    " : "", is_scalar);
     }
@@ -21,7 +21,7 @@ void crk_emit_guards(const crk_model *model, crk_text *code) {
     crk_text_free(&table);
 }
 
-static void write_indices(crk_text *code, const char *name, const int32_t *values, size_t count) {
+void crk_emit_indices(crk_text *code, const char *name, const int32_t *values, size_t count) {
     enum { IN_A_LINE = 20 };
     crk_text_format(code, "TABLE int %s[] = {", name);
     for (size_t i = 0; i < count; i++) {
@@ -63,11 +63,11 @@ void crk_emit_lu_plan(const crk_lu_plan *plan, size_t states, crk_text *sizes, c
                     plan->entries, (long long)plan->products, listed);
     const size_t rows = plan->entries > 0 ? states : 0;
     crk_text_add(code, "\n");
-    write_indices(code, "LU_ORDER", plan->order, rows);
-    write_indices(code, "LU_FIRST", plan->first, rows);
-    write_indices(code, "LU_PIVOT", plan->pivot, rows);
-    write_indices(code, "LU_END", plan->end, rows);
-    write_indices(code, "LU_COLUMN", plan->column, (size_t)plan->entries);
+    crk_emit_indices(code, "LU_ORDER", plan->order, rows);
+    crk_emit_indices(code, "LU_FIRST", plan->first, rows);
+    crk_emit_indices(code, "LU_PIVOT", plan->pivot, rows);
+    crk_emit_indices(code, "LU_END", plan->end, rows);
+    crk_emit_indices(code, "LU_COLUMN", plan->column, (size_t)plan->entries);
     if (listed) {
         write_lists(plan, rows, code);
     }

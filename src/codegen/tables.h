@@ -5,6 +5,9 @@
 #include "base/text.h"
 #include "codegen/lu_plan.h"
 
+/* A table of ints, which has one entry if `count` is 0. */
+void crk_emit_indices(crk_text *code, const char *name, const int32_t *values, size_t count);
+
 /* Which states kernels/crossing.h watches: all but those of vector equations. */
 void crk_emit_guards(const crk_model *model, crk_text *code);
 

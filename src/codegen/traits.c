@@ -15,7 +15,8 @@ static crk_linearity scaled(crk_linearity kind, const crk_node *factor) {
                                           : kind;
 }
 
-static crk_linearity linearity_of(const crk_node *nodes, const crk_linearity *known, crk_expr node) {
+static crk_linearity linearity_of(const crk_node *nodes, const crk_linearity *known,
+                                  crk_expr node) {
     const crk_node *at = &nodes[node];
     if ((at->uses & CRK_USES_STATE) == 0) {
         return CRK_STATELESS;
@@ -46,18 +47,44 @@ static crk_linearity linearity_of(const crk_node *nodes, const crk_linearity *kn
     }
 }
 
+bool crk_is_stepwise(const crk_node *node) {
+    return (node->op >= CRK_OP_LESS && node->op <= CRK_OP_EQUAL) || node->op == CRK_OP_FIND ||
+           (node->op == CRK_OP_CALL && node->index == CRK_FUNCTION_floor);
+}
+
+/* Whether the time moves a node between the switches that the kernel finds. */
+static bool drifts(const crk_node *at, const bool *known) {
+    bool found = at->op == CRK_OP_TIME;
+    for (int32_t k = 0; k < at->arity; k++) {
+        found |= known[at->operands[k]];
+    }
+    return found && at->width == 0 && !(crk_is_stepwise(at) && (at->uses & CRK_USES_STATE) == 0);
+}
+
 crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {
     *traits = (crk_traits){0};
-    crk_linearity *known = calloc((size_t)model->graph.count, sizeof *known);
-    if (known == NULL) {
+    const size_t count = (size_t)model->graph.count;
+    crk_linearity *kinds = calloc(count, sizeof *kinds + sizeof(bool));
+    if (kinds == NULL) {
         return CRK_FAIL_MEMORY();
     }
+    bool *drifting = (bool *)(kinds + count);
     for (crk_expr node = 0; node < model->graph.count; node++) {
-        known[node] = linearity_of(model->graph.nodes, known, node);
+        const crk_node *at = &model->graph.nodes[node];
+        kinds[node] = linearity_of(model->graph.nodes, kinds, node);
+        drifting[node] = drifts(at, drifting);
+        traits->can_surprise |=
+            crk_is_stepwise(at) && at->width == 0 && (at->uses & CRK_USES_STATE);
     }
     for (size_t i = 0; i < model->state_count; i++) {
-        traits->rates = higher(traits->rates, known[model->rates[i]]);
+        traits->rates = higher(traits->rates, kinds[model->rates[i]]);
+        traits->can_surprise |= drifting[model->rates[i]];
     }
-    free(known);
+    for (size_t i = 0; i < model->events.count; i++) {
+        const crk_expr condition = model->events.items[i].condition;
+        traits->conditions = higher(traits->conditions, kinds[condition]);
+        traits->can_surprise |= drifting[condition] && kinds[condition] != CRK_STATELESS;
+    }
+    free(kinds);
     return CRK_OK;
 }

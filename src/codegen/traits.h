@@ -14,7 +14,14 @@ typedef enum crk_linearity {
 
 typedef struct crk_traits {
     crk_linearity rates;
+    crk_linearity conditions; /* of the events */
+    /* The rates or the conditions can change with no warning in the states: they depend on the time
+     * between switches, or have corners. A network's time input and activations do not count. */
+    bool can_surprise;
 } crk_traits;
+
+/* Whether a node has whole values that change in jumps. */
+bool crk_is_stepwise(const crk_node *node);
 
 crk_status crk_traits_find(const crk_model *model, crk_traits *traits);
 

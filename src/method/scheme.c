@@ -103,24 +103,11 @@ static void derive_contraction(crk_scheme *scheme) {
     for (int i = 0; i < stages && !scheme->contracts; i++) {
         scheme->stage_norm[i] = 1;
     }
-    crk_matrix scaled = {.size = stages};
-    crk_matrix transpose = {.size = stages};
-    for (int i = 0; i < stages; i++) {
-        for (int j = 0; j < stages; j++) {
-            scaled.at[i][j] = transpose.at[j][i] =
-                scheme->A_inverse.at[i][j] * sqrtl(scheme->stage_norm[i] / scheme->stage_norm[j]);
-        }
-    }
-    crk_matrix square = crk_matrix_product(&transpose, &scaled);
     if (!scheme->contracts) {
-        scheme->alpha = sqrtl(crk_matrix_least_eigenvalue(&square));
+        scheme->alpha = 1 / crk_matrix_norm(&scheme->tableau.A);
     }
-    for (int i = 0; i < stages; i++) {
-        for (int j = 0; j < stages; j++) {
-            square.at[i][j] = -square.at[i][j];
-        }
-    }
-    scheme->tableau_tau = scheme->alpha / -crk_matrix_least_eigenvalue(&square);
+    const crk_matrix scaled = crk_matrix_weighted(&scheme->A_inverse, scheme->stage_norm);
+    scheme->tableau_tau = scheme->alpha / powl(crk_matrix_norm(&scaled), 2);
 }
 
 bool crk_scheme_derive(const crk_tableau *tableau, crk_scheme *scheme) {

@@ -8,7 +8,7 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "base/sized.h"
-#include "model/model.h"
+#include "codegen/traits.h"
 #include "solve/times.h"
 
 enum { SPARE_STEPS = 1000000, MOST_STEPS = 2000000000 };
@@ -79,22 +79,6 @@ static crk_status settle_fixed_step(double step, crk_job *job) {
     return CRK_OK;
 }
 
-/* Whether the rates can change with no warning in the states: they depend on the time, or have
- * corners. A network's time input and activations do not count. */
-static bool can_surprise(const crk_model *model) {
-    bool found = false;
-    for (size_t i = 0; i < model->state_count; i++) {
-        const crk_node *rate = &model->graph.nodes[model->rates[i]];
-        found |= (rate->uses & CRK_USES_TIME) && rate->op != CRK_OP_SLICE;
-    }
-    for (crk_expr node = 0; node < model->graph.count; node++) {
-        const crk_node *at = &model->graph.nodes[node];
-        found |= (at->op == CRK_OP_LESS || at->op == CRK_OP_LESS_EQUAL) && at->width == 0 &&
-                 (at->uses & CRK_USES_STATE);
-    }
-    return found;
-}
-
 static crk_status settle_largest_step(const crk_model *model, const crk_run_options *options,
                                       crk_job *job) {
     enum { LEAST_STEPS = 64 };
@@ -106,8 +90,9 @@ static crk_status settle_largest_step(const crk_model *model, const crk_run_opti
     }
     job->max_size = options->largest_step;
     if (job->max_size == 0) {
-        const double share = can_surprise(model) ? fabs(job->t1 - job->t0) / LEAST_STEPS : INFINITY;
-        job->max_size = fmin(share, model->switches_in_time ? model->dt : INFINITY);
+        crk_traits traits;
+        CRK_TRY(crk_traits_find(model, &traits));
+        job->max_size = traits.can_surprise ? fabs(job->t1 - job->t0) / LEAST_STEPS : INFINITY;
     }
     return CRK_OK;
 }
@@ -135,27 +120,16 @@ crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
     CRK_TRY(crk_sized_read(&plan->options, run, CRK_SIZE_THROUGH(crk_run_options, largest_step),
                            "CRK_RUN_OPTIONS_INIT"));
     CRK_TRY(crk_plan_times(model, plan));
+    CRK_TRY(crk_model_check_span(model, plan->job.t0, plan->job.t1));
     CRK_TRY(settle_tolerances(&plan->options, precision, &plan->job));
     CRK_TRY(settle_steps(model, &plan->options, &plan->job));
     crk_job *job = &plan->job;
+    job->at_end = plan->options.save == CRK_SAVE_END;
     job->single.max_size = (float)job->max_size;
     job->single.rtol = (float)job->rtol;
     job->single.atol = (float)job->atol;
     job->single.converged = (float)job->converged;
     job->single.noise = (float)job->noise;
-    return CRK_OK;
-}
-
-crk_status crk_plan_check_method(const crk_plan *plan, const crk_method *method) {
-    const bool fixed = plan->options.step != 0;
-    if (fixed && method->switches) {
-        return CRK_FAIL(
-            CRK_ERROR_INPUT,
-            "method 'auto' finds stiffness by its adaptive steps; for fixed steps, name a method");
-    }
-    if (!fixed && (method->form == CRK_FORM_RATIONAL || (method->form == CRK_FORM_SPLIT && method->relaxation.window > 1))) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "method '%s' takes fixed steps only; give a step size", method->name);
-    }
     return CRK_OK;
 }
 

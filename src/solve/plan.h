@@ -4,7 +4,6 @@
 
 #include "contrakt/run.h"
 #include "kernels/job.h"
-#include "method/method.h"
 
 typedef struct crk_plan {
     crk_run_options options;
@@ -15,9 +14,6 @@ typedef struct crk_plan {
 /* `run` may be NULL. The caller frees the plan whatever the status. */
 crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
                          crk_precision precision, crk_plan *plan);
-
-/* Refuses the kind of steps that a method cannot take. */
-crk_status crk_plan_check_method(const crk_plan *plan, const crk_method *method);
 
 void crk_plan_free(crk_plan *plan);
 

@@ -122,7 +122,7 @@ static crk_totals add_up(const crk_results *results, size_t count) {
 
 static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *watch) {
     const crk_results *results = chunk->results;
-    crk_inputs_gather(&run->inputs, chunk->first, chunk->count);
+    CRK_TRY(crk_inputs_gather(&run->inputs, chunk->first, chunk->count));
     crk_task task = {.model = run->solver->model,
                      .job = run->plan.job,
                      .input_count = run->members->inputs,
@@ -169,7 +169,7 @@ static crk_status integrate_all(Run *run) {
                                  .times = run->plan.times,
                                  .time_count = (size_t)run->plan.job.time_count,
                                  .results = &results,
-                                 .at_end = options->save == CRK_SAVE_END};
+                                 .at_end = run->plan.job.at_end};
         const double start = crk_clock_now();
         CRK_TRY(integrate_chunk(run, &chunk, &watch));
         run->report.solve_seconds += crk_clock_now() - start;
@@ -191,7 +191,7 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
     CRK_TRY(
         crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_report, driver), "CRK_REPORT_INIT"));
     CRK_TRY(crk_plan_make(solver->model, options, solver->precision, &run->plan));
-    CRK_TRY(crk_plan_check_method(&run->plan, solver->method));
+    CRK_TRY(crk_solver_check_run(solver, &run->plan.job));
     CRK_TRY(allocate_chunk(run));
     CRK_TRY(check_device_memory(run));
     run->report =

@@ -8,10 +8,11 @@
 #include "base/sized.h"
 #include "cpu/device.h"
 #include "cuda/device.h"
+#include "model/model.h"
 
 crk_status crk_solver_options_read(const crk_solver_options *given, crk_solver_options *options) {
     *options = (crk_solver_options)CRK_SOLVER_OPTIONS_INIT;
-    return crk_sized_read(options, given, CRK_SIZE_THROUGH(crk_solver_options, driver),
+    return crk_sized_read(options, given, CRK_SIZE_THROUGH(crk_solver_options, until_steady),
                           "CRK_SOLVER_OPTIONS_INIT");
 }
 
@@ -76,6 +77,9 @@ crk_status crk_solver_create(const crk_model *model, const crk_solver_options *o
     if (status == CRK_OK) {
         *made = (crk_solver){.model = model,
                              .method = generated.method,
+                             .columns = model->state_count + model->aux_count,
+                             .estimates_error = generated.estimates_error,
+                             .until_steady = chosen.until_steady,
                              .iteration = generated.iteration,
                              .precision = generated.precision};
         status = open_device(&generated, &chosen, &made->device);
@@ -100,4 +104,33 @@ void crk_solver_free(crk_solver *solver) {
 
 const char *crk_solver_warning(const crk_solver *solver, size_t index) {
     return index == 0 ? solver->method->warning : NULL;
+}
+
+crk_status crk_solver_check_run(const crk_solver *solver, const crk_job *job) {
+    const crk_method *method = solver->method;
+    const bool fixed = job->step != 0;
+    if (solver->columns != solver->model->state_count + solver->model->aux_count) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the model has gained a feature since the solver was made; make a new one");
+    }
+    if (fixed && solver->estimates_error) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "the error estimate adds up those of adaptive steps; fixed steps have none");
+    }
+    if (solver->until_steady && job->t1 < job->t0) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "a steady state is sought forwards in time, but t1 is before t0");
+    }
+    if (fixed && method->switches) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "method 'auto' finds stiffness by its adaptive steps; for fixed steps, name a method");
+    }
+    if (!fixed && (method->form == CRK_FORM_RATIONAL ||
+                   (method->form == CRK_FORM_SPLIT && method->relaxation.window > 1))) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "method '%s' takes fixed steps only; give a step size",
+                        method->name);
+    }
+    return CRK_OK;
 }

@@ -4,7 +4,7 @@
 
 #include <gmock/gmock.h>
 
-#include "cli/process.h"
+#include "support/process.h"
 
 class Command : public testing::Test {
 protected:

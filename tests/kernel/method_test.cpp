@@ -17,7 +17,7 @@ crk_scheme radau5() {
     crk_method *method = nullptr;
     check(crk_method_load("radau5", &method));
     crk_scheme scheme;
-    check(crk_scheme_derive(&method->tableau, &scheme));
+    EXPECT_TRUE(crk_scheme_derive(&method->tableau, &scheme));
     crk_method_free(method);
     return scheme;
 }

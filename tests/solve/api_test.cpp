@@ -115,7 +115,7 @@ TEST(Run, BadInputNamesTheValueAndTheRule) {
         {[](Ensemble &e) { e.run.max_steps = -3; }, "steps is -3"},
         {[](Ensemble &e) { e.run.size = 0; }, "CRK_RUN_OPTIONS_INIT"},
         {[](Ensemble &e) { e.options.method = "rk99"; },
-         "unknown method 'rk99'; the methods are: radau5"},
+         "unknown method 'rk99'; did you mean 'rk4'?"},
         {[](Ensemble &e) {
              e.options.method = "tsit5", e.options.iteration = CRK_ITERATION_DIAGONAL;
          },

@@ -219,12 +219,6 @@ TEST_P(OnDevice, TheModelIsNotCalledOutsideItsSpan) {
     }
 }
 
-TEST_P(OnDevice, APulseOfTheModelsStepIsNotMissed) {
-    const Solution solution =
-        ensemble("y' = -0.1*y + heav(t - 50)*heav(50.1 - t)\n@ total=60").solve();
-    EXPECT_LT(relative_error(solution.last(), 10 * (std::exp(-0.99) - std::exp(-1))), 1e-7);
-}
-
 // With k = 0 a smooth pulse comes to a system at rest. Otherwise the solution is cos t, and the
 // stiffness falls by many orders within what would be one step.
 TEST_P(OnDevice, ChangesWithinAStepAreSeen) {

@@ -7,7 +7,7 @@ extern "C" {
 }
 
 void OnDevice::SetUp() {
-    if (std::string(GetParam()) == "cpu") {
+    if (is_cpu()) {
         return;
     }
     if (!crk_cuda_installed()) {
@@ -30,7 +30,7 @@ void OnDevice::TearDown() {
 Ensemble OnDevice::ensemble(const std::string &text, crk_precision precision,
                             crk_iteration iteration) {
     crk_solver_options options = CRK_SOLVER_OPTIONS_INIT;
-    const bool staged = std::string(GetParam()) == "staged";
+    const bool staged = is_staged();
     options.device = staged ? "cuda" : GetParam();
     options.driver = staged ? CRK_DRIVER_STAGED : CRK_DRIVER_FUSED;
     options.precision = precision;
@@ -40,5 +40,22 @@ Ensemble OnDevice::ensemble(const std::string &text, crk_precision precision,
     return made;
 }
 
+Ensemble OnDevice::with_method(const std::string &text, const char *method) {
+    Ensemble made = ensemble(text);
+    made.options.method = method;
+    return made;
+}
+
+bool OnDevice::is_cpu() {
+    return std::string(GetParam()) == "cpu";
+}
+
+bool OnDevice::is_staged() {
+    return std::string(GetParam()) == "staged";
+}
+
+INSTANTIATE_TEST_SUITE_P(Cpu, OnCpu, testing::Values("cpu"));
+INSTANTIATE_TEST_SUITE_P(Cpu, OnFusedDevice, testing::Values("cpu"));
+INSTANTIATE_TEST_SUITE_P(Cuda, OnFusedDevice, testing::Values("cuda"));
 INSTANTIATE_TEST_SUITE_P(Cpu, OnDevice, testing::Values("cpu"));
 INSTANTIATE_TEST_SUITE_P(Cuda, OnDevice, testing::Values("cuda", "staged"));

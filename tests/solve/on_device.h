@@ -15,7 +15,16 @@ protected:
     // With rtol 1e-8 and atol 1e-12 in double, and 1e-4 and 1e-9 in single precision.
     static Ensemble ensemble(const std::string &text, crk_precision precision = CRK_DOUBLE,
                              crk_iteration iteration = CRK_ITERATION_AUTO);
+    static Ensemble with_method(const std::string &text, const char *method);
+    static bool is_cpu();
+    static bool is_staged();
 };
+
+// For methods that the staged driver does not take.
+class OnFusedDevice : public OnDevice {};
+
+// For more cases of code that the others cover on every device.
+class OnCpu : public OnDevice {};
 
 inline constexpr crk_precision PRECISIONS[] = {CRK_DOUBLE, CRK_SINGLE};
 

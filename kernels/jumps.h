@@ -1,0 +1,87 @@
+/* Finds the times at which the model's formulas of the time switch: a comparison flips, a remainder
+ * wraps or a table passes a knot.
+ *
+ * Between two of them lies a piece of time on which the formulas are smooth. A piece runs from one
+ * double to another, and the next begins at the very next double. Steps end there, and the model
+ * never sees a time outside the step's piece, so each stage gets the value of its own side. */
+
+typedef struct Search {
+    wide last;      /* known to be in the piece */
+    wide width;     /* of the next interval to try, with the sign of the run */
+    integer streak; /* of intervals without a switch */
+} Search;
+
+/* Intervals cannot tell that sin(t) - sin(t) is never positive. So a search that drags on begins to
+ * judge short intervals by their ends. Gives the width up to which it does. */
+FUNCTION double blind_width(const Run *run, int tries) {
+    enum { EXACT_TRIES = 400, TRIES_TO_DOUBLE = 16, MOST_DOUBLINGS = 20 };
+    const int doublings = (tries - EXACT_TRIES) / TRIES_TO_DOUBLE;
+    const double span = run->direction * (run->job->t1 - run->job->t0);
+    return tries < EXACT_TRIES
+               ? 0
+               : 1e-9 * span *
+                     (1 << (doublings < MOST_DOUBLINGS ? doublings : (int)MOST_DOUBLINGS));
+}
+
+FUNCTION Switches switches_in(const Run *run, const Track *track, wide from, wide to) {
+    return model_switches(hull(from, to), track->clock_constants, run->tensors);
+}
+
+/* The width of one or two doubles at `time`. */
+FUNCTION wide grain_at(const Run *run, wide time) {
+    const wide size = select_wide(narrow_mask(time < splat_wide(0)), -time, time);
+    return splat_wide(run->direction) *
+           (splat_wide(TIME_EPSILON) * size + splat_wide(run->least_time));
+}
+
+/* Bisects while intervals fail now and then, and gallops while they do not. The first try is just
+ * short of the length of the last piece but one, which is all that a pulse train needs. */
+FUNCTION void find_piece(const Run *run, Track *track, mask lanes) {
+    const wide t1 = splat_wide(run->job->t1);
+    const wide limit = t1 + splat_wide(SLACK_GRAINS) * grain_at(run, t1);
+    const wide never = splat_wide(run->direction * INFINITE);
+    const wide first = later(run, track->piece_first, track->time);
+    const wide margin = splat_wide(SLACK_GRAINS) * grain_at(run, first + track->piece_lengths[1]);
+    Search search = {first, later(run, track->piece_lengths[1] - margin, margin), splat_integer(0)};
+    track->piece_last = select_wide(lanes, never, track->piece_last);
+    track->barrier = select_wide(lanes, never, track->barrier);
+    mask active = lanes & is_before(run, first, limit);
+    for (int tries = 0; any(active); tries++) {
+        const wide end = earlier(run, search.last + search.width, limit);
+        const wide width = end - search.last;
+        const wide middle = search.last + splat_wide(0.5) * width;
+        const mask adjacent =
+            narrow_mask(middle == search.last) | narrow_mask(middle == end) |
+            is_before(run, width, splat_wide(2 * run->direction * run->least_time));
+        mask flips = active & switches_in(run, track, search.last, end).may_flip;
+        const mask judged =
+            flips & (adjacent |
+                     is_before(run, width, splat_wide(run->direction * blind_width(run, tries))));
+        if (any(judged)) {
+            const wide before = switches_in(run, track, search.last, search.last).signature;
+            flips = unless(
+                flips, judged & narrow_mask(before == switches_in(run, track, end, end).signature));
+        }
+        const mask found = flips & adjacent;
+        track->piece_last = select_wide(found, search.last, track->piece_last);
+        track->barrier = select_wide(found, end, track->barrier);
+        search.streak = select_integer(flips, splat_integer(0), search.streak + splat_integer(1));
+        const wide factor =
+            select_wide(search.streak > splat_integer(2), splat_wide(4), splat_wide(0.5));
+        search.last = select_wide(flips, search.last, end);
+        const wide onward =
+            later(run, tries == 0 ? margin + margin : factor * width, grain_at(run, end));
+        search.width = select_wide(flips, factor * width, onward);
+        active = unless(active, found) & is_before(run, search.last, limit);
+    }
+    const wide length = earlier(run, track->barrier, limit) - first;
+    const mask lasting = lanes & is_before(run, margin, length);
+    track->piece_lengths[1] =
+        select_wide(lasting, track->piece_lengths[0], track->piece_lengths[1]);
+    track->piece_lengths[0] = select_wide(lasting, length, track->piece_lengths[0]);
+}
+
+FUNCTION void enter_piece(Track *track, mask lanes) {
+    track->piece_first = select_wide(lanes, track->barrier, track->piece_first);
+    track->piece_last = select_wide(lanes, track->barrier, track->piece_last);
+}

@@ -1,0 +1,11 @@
+/* The switches of a model in C: the places where its formulas of the time alone jump or bend. */
+#ifndef CRK_CODEGEN_SWITCHES_H
+#define CRK_CODEGEN_SWITCHES_H
+
+#include "codegen/routine.h"
+
+/* Writes model_switches, which takes those formulas over an interval of time as kernels/spans.h has
+ * it, if there are any. */
+crk_status crk_write_switches(crk_routine *routine, bool *found);
+
+#endif
