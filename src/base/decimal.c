@@ -3,9 +3,10 @@
  * which is then the shortest decimal, and otherwise an integer next to the value. */
 #include "base/decimal.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <stdbool.h>
-#include <stddef.h>
+#include <stdlib.h>
 
 __extension__ typedef unsigned __int128 wide;
 
@@ -99,4 +100,26 @@ crk_decimal crk_decimal_shortest(uint64_t bits, int fraction_bits, int bias) {
     const bool above = 4 * (units + 1) <= high;
     const bool nearer_above = value + (units & 1) > 4 * units + 2;
     return (crk_decimal){units + (below == above ? nearer_above : above), exponent};
+}
+
+/* 10^k is 5^k * 2^k. A product with 5^k is exact in 128 bits. A quotient has 63 bits or more, and
+ * its last one is set if there is a remainder, so that it is never taken for a tie. Either is then
+ * rounded once. */
+double crk_decimal_nearest(crk_decimal decimal) {
+    if (decimal.digits == 0) {
+        return 0;
+    }
+    uint64_t fives = 1;
+    uint64_t square = 5;
+    for (int rest = abs(decimal.exponent); rest > 0; rest /= 2) {
+        fives *= rest % 2 == 1 ? square : 1;
+        square *= square;
+    }
+    if (decimal.exponent >= 0) {
+        return (double)((wide)decimal.digits * fives) * (double)(1 << decimal.exponent);
+    }
+    const int shift = __builtin_clzll(decimal.digits) + 63 - __builtin_clzll(fives);
+    const wide scaled = (wide)decimal.digits << shift;
+    const uint64_t quotient = (uint64_t)(scaled / fives);
+    return ldexp((double)(quotient | ((wide)quotient * fives != scaled)), decimal.exponent - shift);
 }

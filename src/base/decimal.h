@@ -1,4 +1,4 @@
-/* The shortest decimal that reads back as a binary floating-point number. */
+/* Exact conversions between decimals and binary floating-point numbers. */
 #ifndef CRK_BASE_DECIMAL_H
 #define CRK_BASE_DECIMAL_H
 
@@ -14,5 +14,11 @@ typedef struct crk_decimal {
  * `fraction_bits` bits and whose exponent has the bias `bias`. Of several shortest decimals it
  * gives the nearest. */
 crk_decimal crk_decimal_shortest(uint64_t bits, int fraction_bits, int bias);
+
+/* 5^27 fits in 63 bits. */
+enum { CRK_DECIMAL_MOST_EXPONENT = 27 };
+
+/* The nearest double, with ties to even, for an exponent of at most that size. */
+double crk_decimal_nearest(crk_decimal decimal);
 
 #endif

@@ -21,7 +21,51 @@ static void find_c_locale(void) {
     c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 }
 
+static bool is_digit(char character) {
+    return character >= '0' && character <= '9';
+}
+
+/* Gives the end of an unsigned decimal whose digits fit in 64 bits, or NULL for any other text. */
+static const char *scan_decimal(const char *at, crk_decimal *decimal) {
+    enum { LONGEST = 40, MOST_EXPONENT_DIGITS = 3 };
+    const char *start = at;
+    const char *point = NULL;
+    *decimal = (crk_decimal){0};
+    for (; is_digit(*at) || (*at == '.' && point == NULL); at++) {
+        if (decimal->digits >= UINT64_MAX / 10 || at - start == LONGEST) {
+            return NULL;
+        }
+        point = *at == '.' ? at : point;
+        decimal->digits =
+            *at == '.' ? decimal->digits : 10 * decimal->digits + (uint64_t)(*at - '0');
+    }
+    if (at - start == (point != NULL) || *at == 'x' || *at == 'X') {
+        return NULL;
+    }
+    decimal->exponent = point != NULL ? (int)(point + 1 - at) : 0;
+    if (*at != 'e' && *at != 'E') {
+        return at;
+    }
+    const bool negative = at[1] == '-';
+    start = at + 1 + (negative || at[1] == '+');
+    int exponent = 0;
+    for (at = start; is_digit(*at) && at - start < MOST_EXPONENT_DIGITS; at++) {
+        exponent = 10 * exponent + (*at - '0');
+    }
+    decimal->exponent += negative ? -exponent : exponent;
+    return at > start && !is_digit(*at) ? at : NULL;
+}
+
+/* Most numbers in tables are short, and strtod takes several times as long for them. */
 double crk_number_parse(const char *text, const char **end) {
+    crk_decimal decimal;
+    const char *after = scan_decimal(text + (*text == '-' || *text == '+'), &decimal);
+    if (after != NULL && abs(decimal.exponent) <= CRK_DECIMAL_MOST_EXPONENT) {
+        if (end != NULL) {
+            *end = after;
+        }
+        return *text == '-' ? -crk_decimal_nearest(decimal) : crk_decimal_nearest(decimal);
+    }
     (void)pthread_once(&c_locale_once, find_c_locale);
     char *stop = NULL;
     const double value = strtod_l(text, &stop, c_locale);

@@ -70,7 +70,7 @@ static crk_status fill_in_cycle(const crk_varying *varying, size_t first, size_t
     return CRK_OK;
 }
 
-crk_status crk_varying_fill(const crk_varying *varying, size_t first, size_t count, double *out) {
+static crk_status fill(const crk_varying *varying, size_t first, size_t count, double *out) {
     const size_t cycle = varying->period * varying->count;
     size_t done = 0;
     while (done < least(count, cycle)) {
@@ -97,8 +97,8 @@ crk_status crk_members_fill(const crk_members *members, size_t first, size_t cou
             for (size_t i = start; i < end; i++) {
                 double *out = place(context, i);
                 if (out != NULL) {
-                    CRK_TRY(crk_varying_fill(&members->varying[i], first + done,
-                                             least(tile, count - done), out + done));
+                    CRK_TRY(fill(&members->varying[i], first + done, least(tile, count - done),
+                                 out + done));
                 }
             }
         }

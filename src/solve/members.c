@@ -112,7 +112,6 @@ static crk_status add_varying(crk_members *members, crk_varying varying) {
                     is_state ? "(0)" : "");
     CRK_TRY(crk_text_status(&name));
     varying.name = name.bytes;
-    varying.on_device = varying.origin == CRK_FROM_DEVICE;
     members->given[varying.input] = true;
     members->values[varying.input] = 0;
     members->varying[members->varying_count++] = varying;

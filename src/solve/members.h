@@ -20,7 +20,6 @@ typedef struct crk_varying {
     char *name;
     size_t count;
     size_t period;
-    bool on_device; /* whether the origin is CRK_FROM_DEVICE */
     union {
         struct {
             const void *values; /* doubles unless on a device */
@@ -63,9 +62,6 @@ static inline size_t crk_members_per_row(const crk_members *members) {
 
 /* Writes an input's values from number `first`, not those of members. NaN if it is on a GPU. */
 crk_status crk_varying_read(const crk_varying *varying, size_t first, size_t count, double *out);
-
-/* Writes an input's values in `count` members from `first`. */
-crk_status crk_varying_fill(const crk_varying *varying, size_t first, size_t count, double *out);
 
 /* Where the values of a varying input go, or NULL if they are not wanted. */
 typedef double *crk_place_callback(void *context, size_t varying);

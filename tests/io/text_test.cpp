@@ -89,6 +89,47 @@ TEST(Number, FloatsAreShortestAndNearest) {
     expect_shortest_everywhere<float>();
 }
 
+TEST(Number, ReadsAsStrtodDoes) {
+    std::vector<std::string> texts = {"",
+                                      ".",
+                                      "-",
+                                      "+.e1",
+                                      "1e",
+                                      "1e+",
+                                      "-0",
+                                      "0e99",
+                                      "1.2.3",
+                                      "0x10",
+                                      "1x",
+                                      " 1",
+                                      "1e0001",
+                                      "5.",
+                                      "--1",
+                                      "9007199254740993",
+                                      "9007199254740995",
+                                      "4503599627370496.5",
+                                      "4503599627370497.5",
+                                      "4503599627370496.501",
+                                      "18446744073709551609e27",
+                                      "18446744073709551616",
+                                      "1e-27",
+                                      "1e23"};
+    std::mt19937_64 random(2);
+    for (int i = 0; i < 100000; i++) {
+        std::string text = std::to_string(random() >> random() % 64);
+        text.insert(random() % (text.size() + 1), ".");
+        texts.push_back(i % 2 == 0 ? text : "-" + text + "E" + std::to_string(i % 79 - 35));
+    }
+    for (const std::string &text : texts) {
+        const char *end = nullptr;
+        char *expected_end = nullptr;
+        ASSERT_EQ(format(crk_number_parse(text.c_str(), &end)),
+                  format(std::strtod(text.c_str(), &expected_end)))
+            << text;
+        ASSERT_EQ(end - expected_end, 0) << text;
+    }
+}
+
 TEST(Number, Layout) {
     for (const char *text :
          {"0", "-0", "3", "0.1", "-123.456", "1200", "0.0001", "1e-05", "1.5e-07", "1e+16", "1e+23",
