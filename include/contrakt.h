@@ -26,6 +26,7 @@
 #include "contrakt/observe.h"
 #include "contrakt/run.h"
 #include "contrakt/solver.h"
+#include "contrakt/summary.h"
 #include "contrakt/writer.h"
 
 #endif

@@ -34,12 +34,16 @@ typedef struct crk_run_options {
     void *stream;
     /* Of the adaptive steps, so that none passes over a short input. 0: what the model suggests. */
     double largest_step;
+    /* Only these members are run, and row 0 of the caller's arrays is the first of them. A count of
+     * 0 means all from there on. */
+    size_t first_member;
+    size_t member_count;
 } crk_run_options;
 
 #define CRK_RUN_OPTIONS_INIT                                                                       \
     {                                                                                              \
         sizeof(crk_run_options), NAN, NAN, NAN, NAN, 0, 0, CRK_SAVE_END, 0, NULL, 0, NULL, NULL,   \
-            NULL, 0                                                                                \
+            NULL, 0, 0, 0                                                                          \
     }
 
 /* Checks a run's options and gives the number of times that it saves. If `times` is not NULL it

@@ -117,7 +117,7 @@ static crk_status settle_steps(const crk_model *model, const crk_run_options *op
 crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
                          crk_precision precision, crk_plan *plan) {
     *plan = (crk_plan){.options = CRK_RUN_OPTIONS_INIT};
-    CRK_TRY(crk_sized_read(&plan->options, run, CRK_SIZE_THROUGH(crk_run_options, largest_step),
+    CRK_TRY(crk_sized_read(&plan->options, run, CRK_SIZE_THROUGH(crk_run_options, member_count),
                            "CRK_RUN_OPTIONS_INIT"));
     CRK_TRY(crk_plan_times(model, plan));
     CRK_TRY(crk_model_check_span(model, plan->job.t0, plan->job.t1));

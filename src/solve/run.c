@@ -24,6 +24,7 @@ typedef struct Run {
     crk_plan plan;
     crk_inputs inputs;
     size_t member_values;
+    size_t total;     /* members in this run */
     size_t capacity;  /* of a chunk, in members */
     crk_results ours; /* for one chunk */
     crk_report report;
@@ -41,13 +42,26 @@ bool crk_outcome_failed(crk_outcome outcome) {
            outcome != CRK_OUTCOME_STEADY;
 }
 
+static crk_status count_members(Run *run) {
+    const size_t all = crk_members_count(run->members);
+    const size_t first = run->plan.options.first_member;
+    const size_t count = run->plan.options.member_count;
+    if (first >= all || count > all - first) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the run asks for %zu members from number %zu, but there are %zu", count,
+                        first, all);
+    }
+    run->total = count > 0 ? count : all - first;
+    return CRK_OK;
+}
+
 static crk_status allocate_chunk(Run *run) {
     const crk_model *model = run->solver->model;
     const bool single = run->solver->precision == CRK_SINGLE;
     run->member_values = (size_t)run->plan.job.time_count * (model->state_count + model->aux_count);
     const size_t value_bytes =
         run->sink != NULL ? run->member_values * (single ? sizeof(float) : sizeof(double)) : 0;
-    const size_t total = crk_members_count(run->members);
+    const size_t total = run->total;
     const size_t fitting =
         1 + run->solver->device->chunk_bytes /
                 (value_bytes + RECORD_BYTES + run->members->inputs * sizeof(double));
@@ -155,7 +169,7 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
 }
 
 static crk_status integrate_all(Run *run) {
-    const size_t total = crk_members_count(run->members);
+    const size_t total = run->total;
     const crk_run_options *options = &run->plan.options;
     crk_watch watch = {
         .callback = options->progress, .context = options->progress_context, .total = total};
@@ -164,7 +178,7 @@ static crk_status integrate_all(Run *run) {
         const size_t left = total - watch.before;
         const crk_results results = results_from(run, watch.before);
         const crk_chunk chunk = {.size = sizeof chunk,
-                                 .first = watch.before,
+                                 .first = options->first_member + watch.before,
                                  .count = left < run->capacity ? left : run->capacity,
                                  .times = run->plan.times,
                                  .time_count = (size_t)run->plan.job.time_count,
@@ -192,6 +206,7 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
         crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_report, driver), "CRK_REPORT_INIT"));
     CRK_TRY(crk_plan_make(solver->model, options, solver->precision, &run->plan));
     CRK_TRY(crk_solver_check_run(solver, &run->plan.job));
+    CRK_TRY(count_members(run));
     CRK_TRY(allocate_chunk(run));
     CRK_TRY(check_device_memory(run));
     run->report =

@@ -114,6 +114,7 @@ TEST(Run, BadInputNamesTheValueAndTheRule) {
         {[](Ensemble &e) { e.run.step = 1e-12; }, "too small for the span"},
         {[](Ensemble &e) { e.run.max_steps = -3; }, "steps is -3"},
         {[](Ensemble &e) { e.run.size = 0; }, "CRK_RUN_OPTIONS_INIT"},
+        {[](Ensemble &e) { e.run.member_count = 2; }, "asks for 2 members from number 0"},
         {[](Ensemble &e) { e.options.method = "rk99"; },
          "unknown method 'rk99'; did you mean 'rk4'?"},
         {[](Ensemble &e) {
