@@ -3,6 +3,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 find_package(GTest REQUIRED)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 # The tests spend their time in the library, and optimising them would double the build.
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O0>)
 if(CONTRAKT_SANITIZE)
