@@ -27,6 +27,7 @@ static crk_status add_station(crk_observer *observer, const crk_solver_options *
         return status;
     }
     observer->compile_seconds += station->compile_seconds;
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the list is one of pointers */
     status = CRK_PUSH(observer->stations, station);
     if (status != CRK_OK) {
         close_station(station);

@@ -73,7 +73,7 @@ crk_status crk_weights_check(const crk_model *model, const crk_observe_options *
 /* The largest row sum of |R| |R^-1|, which is Skeel's condition number of R^-1. */
 static crk_status find_condition(size_t n, const double *root, const double *inverse,
                                  double *condition) {
-    double *sums = calloc(n, sizeof *sums);
+    double *sums = calloc(n + 1, sizeof *sums);
     if (sums == NULL) {
         return CRK_FAIL_MEMORY();
     }
