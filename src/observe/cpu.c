@@ -111,7 +111,7 @@ static crk_status cpu_examine(crk_station *station, const crk_members *members,
     results.reached = findings->reached;
     CRK_TRY(crk_solver_run(station->solver, members, run, &results, NULL));
 
-    const size_t count = crk_members_count(members);
+    const size_t count = run->member_count;
     const crk_lens *lens = &cpu->lens;
     cpu->lens.sign = crk_run_sign(run);
     cpu->window = run->time_count;

@@ -154,9 +154,10 @@ static crk_status download(const Gpu *self, void *to, int array, size_t bytes) {
     return CRK_CU(cuMemcpyDtoHAsync_v2, to, address_of(self, array), bytes, self->launcher.stream);
 }
 
-static crk_status measure(const Gpu *self, size_t members, const crk_run_options *run,
+static crk_status measure(const Gpu *self, const crk_run_options *run,
                           const crk_findings *findings) {
     const crk_launcher *launcher = &self->launcher;
+    const size_t members = run->member_count;
     const size_t samples = members * run->time_count;
     crk_lens lens = crk_subject_lens_at(self->station.subject, pointer_to(self, TABLES));
     lens.sign = crk_run_sign(run);
@@ -190,7 +191,7 @@ static crk_status gpu_examine(crk_station *station, const crk_members *members,
     on_stream.stream = self->launcher.stream;
     CRK_TRY(crk_solver_run(station->solver, members, &on_stream, &results, NULL));
     CRK_TRY(begin(self));
-    return finish(self, measure(self, crk_members_count(members), run, findings));
+    return finish(self, measure(self, run, findings));
 }
 
 static void release(Gpu *self, bool launcher_too) {

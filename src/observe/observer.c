@@ -130,6 +130,7 @@ crk_status crk_observer_create(const crk_model *model, const crk_solver_options 
         return CRK_FAIL_MEMORY();
     }
     made->model = model;
+    made->feature_count = model->features.count;
     const crk_status status = furnish(made, solver, options);
     if (status != CRK_OK) {
         crk_observer_free(made);

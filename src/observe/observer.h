@@ -7,6 +7,7 @@
 
 struct crk_observer {
     const crk_model *model;
+    size_t feature_count; /* a later one would move what the subject shares with the model */
     crk_subject subject;
     crk_precision precision;
     size_t samples;

@@ -6,8 +6,7 @@
 
 typedef struct crk_piece {
     crk_station *station;
-    const crk_members *members; /* of the whole run */
-    double *inputs;             /* [those that vary][the station's piece] */
+    const crk_members *members; /* of the subject's model */
     crk_findings window;        /* of some of the times */
 } crk_piece;
 
@@ -20,7 +19,7 @@ void crk_piece_free(crk_piece *piece);
 
 /* Observes `count` members from `first`, at the times that `run` lists, into `findings` from its
  * row `row` on. */
-crk_status crk_piece_observe(crk_piece *piece, const crk_run_options *run, size_t first,
+crk_status crk_piece_observe(const crk_piece *piece, const crk_run_options *run, size_t first,
                              size_t count, const crk_findings *findings, size_t row);
 
 #endif

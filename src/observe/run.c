@@ -23,7 +23,7 @@ typedef struct Worker {
 
 typedef struct Run {
     crk_observer *observer;
-    const crk_members *members;
+    crk_members members; /* a shallow copy, for the subject's model */
     crk_observation_callback *sink;
     void *context;
 
@@ -94,7 +94,7 @@ static crk_status observe_chunk(Run *run) {
     crk_watch watch = {.callback = is_wanted, .context = run};
     for (;;) {
         atomic_store(&run->cursor, run->first);
-        atomic_store(&run->done, run->first);
+        atomic_store(&run->done, run->first - run->plan.options.first_member);
         const crk_status status = crk_team_run(observe_piece, run->workers, sizeof *run->workers,
                                                run->worker_count, &watch);
         drop_starved(run);
@@ -106,15 +106,15 @@ static crk_status observe_chunk(Run *run) {
 }
 
 static crk_status observe_all(Run *run) {
-    const size_t total = crk_members_count(run->members);
-    for (run->first = 0; run->first < total; run->first = run->end) {
-        run->end = total - run->first < run->capacity ? total : run->first + run->capacity;
+    const size_t end = run->plan.options.first_member + run->watch.total;
+    for (run->first = run->plan.options.first_member; run->first < end; run->first = run->end) {
+        run->end = end - run->first < run->capacity ? end : run->first + run->capacity;
         const double start = crk_clock_now();
         CRK_TRY(observe_chunk(run));
         const crk_observations seen = crk_observed_chunk_publish(&run->chunk, &run->plan.options,
                                                                  run->first, run->end - run->first);
-        crk_observations_add_up(&seen, run->members->model->state_count, run->observer->worst_state,
-                                &run->report);
+        crk_observations_add_up(&seen, run->observer->model->state_count,
+                                run->observer->worst_state, &run->report);
         run->report.seconds += crk_clock_now() - start;
         if (run->sink != NULL) {
             CRK_TRY(run->sink(run->context, &seen));
@@ -127,7 +127,7 @@ static crk_status observe_all(Run *run) {
 static crk_status start_workers(Run *run) {
     crk_observer *observer = run->observer;
     const size_t stations = observer->stations.count;
-    const size_t total = crk_members_count(run->members);
+    const size_t total = run->watch.total;
     const crk_load load = {.members = (total - 1) / stations + 1,
                            .samples = run->plan.options.time_count,
                            .memory = observer->memory};
@@ -138,7 +138,7 @@ static crk_status start_workers(Run *run) {
     for (size_t i = 0; i < stations && run->capacity < total; i++) {
         Worker *worker = &run->workers[run->worker_count];
         crk_station *station = observer->stations.items[i];
-        const crk_status status = crk_piece_start(&worker->piece, station, run->members, load);
+        const crk_status status = crk_piece_start(&worker->piece, station, &run->members, load);
         if (status == CRK_OK) {
             worker->run = run;
             run->worker_count++;
@@ -155,24 +155,49 @@ static crk_status start_workers(Run *run) {
     return CRK_OK;
 }
 
-static crk_status plan_and_observe(Run *run, const crk_run_options *options,
-                                   crk_observation_report *report) {
-    crk_observer *observer = run->observer;
-    if (run->members->model != observer->model) {
+static crk_status take_members(Run *run) {
+    const crk_observer *observer = run->observer;
+    if (run->members.model != observer->model) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "the members and the observer were made from different models");
     }
-    CRK_TRY(crk_members_check_on_host(run->members));
+    if (observer->model->features.count != observer->feature_count) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "the model has gained a feature since the observer was made; make a new one");
+    }
+    run->members.model = &observer->subject.model;
+    return crk_members_check_on_host(&run->members);
+}
+
+/* Hands the caller's progress callback to the run's watch. */
+static crk_status start_watch(Run *run) {
+    crk_run_options *options = &run->plan.options;
+    const size_t all = crk_members_count(&run->members);
+    if (options->first_member >= all || options->member_count > all - options->first_member) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the run asks for %zu members from number %zu, but there are %zu",
+                        options->member_count, options->first_member, all);
+    }
+    run->watch = (crk_watch){.callback = options->progress,
+                             .context = options->progress_context,
+                             .total = options->member_count > 0 ? options->member_count
+                                                                : all - options->first_member};
+    options->progress = is_wanted;
+    options->progress_context = run;
+    return CRK_OK;
+}
+
+static crk_status plan_and_observe(Run *run, const crk_run_options *options,
+                                   crk_observation_report *report) {
+    crk_observer *observer = run->observer;
+    CRK_TRY(take_members(run));
     crk_observation_report checked = CRK_OBSERVATION_REPORT_INIT;
     CRK_TRY(crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_observation_report, seconds),
                            "CRK_OBSERVATION_REPORT_INIT"));
     CRK_TRY(crk_samples_plan(observer->model, options, observer->precision, observer->samples,
                              &run->plan));
-    run->watch = (crk_watch){.callback = run->plan.options.progress,
-                             .context = run->plan.options.progress_context,
-                             .total = crk_members_count(run->members)};
-    run->plan.options.progress = is_wanted;
-    run->plan.options.progress_context = run;
+    CRK_TRY(start_watch(run));
 
     crk_text_free(&observer->run_description);
     crk_text_add(&observer->run_description, crk_text_string(&observer->description));
@@ -196,7 +221,7 @@ crk_status crk_observer_run(crk_observer *observer, const crk_members *members,
         CRK_TRY(crk_members_create(observer->model, &one));
     }
     Run state = {.observer = observer,
-                 .members = members != NULL ? members : one,
+                 .members = *(members != NULL ? members : one),
                  .sink = sink,
                  .context = context,
                  .report = CRK_OBSERVATION_REPORT_INIT,

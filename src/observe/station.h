@@ -29,7 +29,8 @@ typedef struct crk_load {
 typedef struct crk_station {
     /* Sets `piece` and `window`, and makes room for them. */
     crk_status (*reserve)(struct crk_station *station, crk_load load);
-    /* Integrates the members, with up to `window` saved times, and measures every sample. */
+    /* Integrates the run's `member_count` members, with up to `window` saved times, and measures
+     * every sample. */
     crk_status (*examine)(struct crk_station *station, const crk_members *members,
                           const crk_run_options *run, const crk_findings *findings);
     /* Gives the room back. Neither of these sets a message. */

@@ -98,6 +98,7 @@ crk_status crk_subject_make(const crk_model *model, const crk_observe_options *o
     const size_t n = model->state_count;
     *subject = (crk_subject){.model = *model, .euclidean = options->norm == CRK_NORM_2};
     subject->model.aux = NULL;
+    subject->model.features.count = 0;
     CRK_TRY(crk_weights_check(model, options));
     if (model->has_vectors || subject->euclidean) {
         CRK_TRY(check_dense_size(n));

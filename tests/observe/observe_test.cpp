@@ -35,7 +35,7 @@ constexpr crk_norm NORMS[] = {CRK_NORM_1, CRK_NORM_2, CRK_NORM_INFINITY};
 struct Seen {
     std::vector<double> times, log_norms, norms, worst_times, worst_states, reached;
     std::vector<int32_t> samples, outcomes;
-    size_t chunks = 0;
+    size_t first = 0, chunks = 0;
     crk_observation_report report = CRK_OBSERVATION_REPORT_INIT;
     std::string device, description;
     std::vector<double> worst_state;
@@ -52,7 +52,8 @@ struct Watched : Ensemble {
         const auto append = [&](auto &to, const auto *from, size_t width = 1) {
             to.insert(to.end(), from, from + chunk->count * width);
         };
-        EXPECT_EQ(chunk->first, seen.norms.size());
+        seen.first = seen.chunks == 0 ? chunk->first : seen.first;
+        EXPECT_EQ(chunk->first, seen.first + seen.norms.size());
         seen.times.assign(chunk->times, chunk->times + chunk->time_count);
         append(seen.log_norms, chunk->log_norms);
         append(seen.norms, chunk->norms);
@@ -251,6 +252,40 @@ TEST_P(Observed, WhatIsNotFiniteOrNotReachedNeverContracts) {
     const Seen cut = made.observe();
     EXPECT_EQ(cut.log_norms[0], -1);
     EXPECT_EQ(cut.report.contracting, 0U);
+}
+
+// A feature's column is none of the Jacobian's.
+TEST_P(Observed, AnEventChangesAParameterOrStopsAMember) {
+    Watched made(GetParam(), "par a=-1, halt=0\ninit x=1\nx' = a*x\n"
+                             "global 1 t - 0.55 {a=a+3; arret=halt}\n@ total=1\n");
+    made.options.method = "tsit5";
+    check(crk_model_add_feature(made.model.get(), CRK_FEATURE_MAXIMUM, "x"));
+    made.clear().vary("halt", {0, 1}).save_every(0.25);
+    const Seen seen = made.observe();
+    EXPECT_THAT(seen.log_norms, ElementsAre(2, -1));
+    EXPECT_THAT(seen.worst_times, ElementsAre(0.75, 0));
+    EXPECT_THAT(seen.samples, ElementsAre(5, 3));
+    EXPECT_THAT(seen.outcomes, ElementsAre(CRK_OUTCOME_OK, CRK_OUTCOME_STOPPED));
+    EXPECT_EQ(seen.report.contracting, 1U);
+
+    const auto earlier = made.observer();
+    check(crk_model_add_feature(made.model.get(), CRK_FEATURE_MEAN, "x"));
+    EXPECT_EQ(crk_observer_run(earlier.get(), nullptr, nullptr, nullptr, nullptr, nullptr),
+              CRK_ERROR_INPUT);
+}
+
+TEST_P(Observed, ARunCanTakeSomeOfTheMembers) {
+    Watched made(GetParam());
+    made.sweep("a", 0, 9, 10).set("b", 0).span(0, 0);
+    made.run.first_member = 6;
+    EXPECT_THAT(made.observe().log_norms, ElementsAre(6, 7, 8, 9));
+    made.run.member_count = 3;
+    const Seen seen = made.observe();
+    EXPECT_THAT(seen.log_norms, ElementsAre(6, 7, 8));
+    EXPECT_EQ(seen.first, 6U);
+    EXPECT_EQ(seen.report.worst_member, 8U);
+    made.run.member_count = 5;
+    EXPECT_THAT(made.error(), HasSubstr("but there are 10"));
 }
 
 TEST_P(Observed, SquaresNeitherOverflowNorVanish) {
