@@ -9,8 +9,8 @@ static void mark_place(crk_certificate *certificate, crk_search *search, const c
     if (variables == NULL) {
         return;
     }
-    (void)crk_gauge_above(&search->gauge, 0, box);
-    const size_t count = crk_gauge_variables(&search->gauge, 0, variables);
+    (void)crk_gauge_above(&search->gauge, search->worst_line, box);
+    const size_t count = crk_gauge_variables(&search->gauge, search->worst_line, variables);
     for (size_t k = 0; k < count; k++) {
         certificate->place[variables[k]] = crk_middle(box[variables[k]]);
     }
@@ -23,6 +23,14 @@ static void look_for_flaws(crk_certificate *certificate, crk_prover *prover) {
         return;
     }
     crk_search search = crk_prover_search(prover, CRK_QUANTITY_FLAWS, CRK_NORM_2, NULL, NULL);
+    if (!crk_meter_goes_on(&prover->meter) ||
+        crk_gauge_above(&search.gauge, 0, search.region) < 0) {
+        return;
+    }
+    /* Row by row, the cuts that clear one rate do not multiply those of another. */
+    if (crk_tape_is_tractable(&certificate->tape, CRK_NORM_INFINITY)) {
+        search.gauge.norm = CRK_NORM_INFINITY;
+    }
     search.worst =
         crk_meter_borrow(&prover->meter, certificate->region.variables, sizeof(crk_interval));
     crk_search_run(&search);

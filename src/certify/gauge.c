@@ -1,8 +1,8 @@
 #include "certify/gauge.h"
 
 static bool is_whole(const crk_gauge *gauge) {
-    return gauge->norm == CRK_NORM_2 &&
-           (gauge->quantity == CRK_QUANTITY_LOG_NORM || gauge->quantity == CRK_QUANTITY_NORM);
+    return gauge->norm == CRK_NORM_2 && gauge->quantity != CRK_QUANTITY_DIAGONAL &&
+           gauge->quantity != CRK_QUANTITY_OUTFLOW;
 }
 
 static bool by_columns(const crk_gauge *gauge) {
@@ -13,7 +13,7 @@ static bool by_columns(const crk_gauge *gauge) {
 
 size_t crk_gauge_lines(const crk_gauge *gauge) {
     const crk_tape *tape = gauge->enclosure->tape;
-    if (is_whole(gauge) || gauge->quantity == CRK_QUANTITY_FLAWS) {
+    if (is_whole(gauge)) {
         return 1;
     }
     if (gauge->quantity == CRK_QUANTITY_OUTFLOW) {
@@ -38,7 +38,7 @@ static void focus(crk_gauge *gauge, size_t line) {
     }
     gauge->focus = line + 1;
     const int32_t index = (int32_t)(gauge->quantity == CRK_QUANTITY_OUTFLOW ? line / 2 : line);
-    const bool all = is_whole(gauge) || gauge->quantity == CRK_QUANTITY_FLAWS;
+    const bool all = is_whole(gauge);
     const bool column = by_columns(gauge) || gauge->quantity == CRK_QUANTITY_DIAGONAL;
     crk_enclosure_focus(gauge->enclosure, all || by_columns(gauge) ? CRK_ALL : index,
                         column ? index : CRK_ALL);

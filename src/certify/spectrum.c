@@ -7,6 +7,9 @@
 /* Entries up to this size have squares, and sums of those, that do not overflow. */
 static const double HUGE_ENTRY = 1e150;
 
+enum { MOST_ATTEMPTS = 48 };
+static const double BISECTION_WORK = 2e8;
+
 double crk_top_eigenvalue(crk_meter *meter, const double *a, size_t n, double *vector) {
     enum { WORK = 26, INTEGERS = 12 }; /* for each row, as dsyevr asks */
     const size_t kept = meter->loans.count;
@@ -71,24 +74,36 @@ static double gershgorin(const double *a, size_t n) {
     return most;
 }
 
-/* An upper bound of the eigenvalues of the symmetric `a`. */
+/* An upper bound of the eigenvalues of the symmetric `a`. LAPACK's error goes with the largest
+ * entry, which in a stiff model dwarfs the rate. Cholesky's does not, so bisection then goes on. */
 static double eigenvalues_above(crk_meter *meter, const double *a, size_t n) {
-    const double discs = gershgorin(a, n);
+    double bound = gershgorin(a, n);
     const double estimate = n > 1 ? crk_top_eigenvalue(meter, a, n, NULL) : NAN;
     double *factor = crk_meter_borrow(meter, n * n, sizeof *factor);
-    double scale = INFINITY;
-    for (size_t i = 0; i < n; i++) {
-        scale = crk_smaller(scale, fabs(estimate - a[i * n + i]));
+    if (factor == NULL || isnan(estimate)) {
+        return bound;
     }
-    double slack = (double)(n * (n + 2)) * DBL_EPSILON * (scale + fabs(estimate)) + 1 / HUGE_ENTRY;
-    for (int attempt = 0; factor != NULL && attempt < 24 && estimate + slack < discs; attempt++) {
-        meter->work += (double)(n * n) * (10 + (double)n / 4);
-        if (dominates(estimate + slack, a, n, factor)) {
-            return estimate + slack;
-        }
+    crk_interval gaps = {INFINITY, 0};
+    for (size_t i = 0; i < n; i++) {
+        gaps = crk_hull(gaps, crk_exactly(fabs(estimate - a[i * n + i])));
+    }
+    const double cost = (double)(n * n) * (10 + (double)n / 4);
+    double slack =
+        (double)(n * (n + 2)) * DBL_EPSILON * (gaps.low + fabs(estimate)) + 1 / HUGE_ENTRY;
+    for (int attempt = 0; attempt < MOST_ATTEMPTS && estimate + slack < bound; attempt++) {
+        meter->work += cost;
+        bound = dominates(estimate + slack, a, n, factor) ? estimate + slack : bound;
         slack *= 8;
     }
-    return discs;
+    double failed = estimate - 4 * DBL_EPSILON * gaps.high;
+    for (int attempt = 0; attempt < MOST_ATTEMPTS && attempt * cost < BISECTION_WORK &&
+                          bound - failed > 1e-10 * fabs(bound);
+         attempt++) {
+        const double shift = failed / 2 + bound / 2;
+        meter->work += cost;
+        *(dominates(shift, a, n, factor) ? &bound : &failed) = shift;
+    }
+    return bound;
 }
 
 static crk_interval symmetric_entry(crk_grid a, size_t i, size_t j) {
@@ -158,10 +173,13 @@ double crk_log_norm_below(crk_meter *meter, crk_grid a) {
         for (size_t i = 0; i < n; i++) {
             largest = crk_larger(largest, fabs(vector[i]));
         }
-        for (size_t i = 0; i < n; i++) {
-            vector[i] = round(12 * vector[i] / largest);
+        static const double grains[] = {4, 12};
+        for (size_t k = 0; k < sizeof grains / sizeof *grains; k++) {
+            for (size_t i = 0; i < n; i++) {
+                middle[i] = round(grains[k] * vector[i] / largest);
+            }
+            bound = crk_larger(bound, rayleigh_below(a, middle));
         }
-        bound = crk_larger(bound, rayleigh_below(a, vector));
     }
     meter->work += 50 * (double)(n * n);
     crk_meter_return(meter, kept);
