@@ -8,13 +8,15 @@
 #   make bench      measure against GSL and CVODE; ARGS=--help lists the options
 #   make bench-networks
 #                   measure against torchdiffeq, torchode and diffrax; takes ARGS too
+#   make bench-scaling
+#                   measure threads, ranks and writing; takes ARGS too
 #   make gpu-model  count what the kernels execute on the simulated GPU
 #   make fuzz       fuzz each parser for five minutes; ARGS="SECONDS TARGET..." chooses
 #   make clean      remove build/
 #
 # JOBS=N limits the parallel jobs. With CI set, compiler warnings are errors.
 
-.PHONY: all demo test sanitize gpu-model lint bench bench-networks fuzz clean
+.PHONY: all demo test sanitize gpu-model lint bench bench-networks bench-scaling fuzz clean
 # The targets share one build folder, and each is parallel inside.
 .NOTPARALLEL:
 
@@ -26,6 +28,9 @@ bench:
 
 bench-networks:
 	@scripts/bench_networks.sh $(ARGS)
+
+bench-scaling: all
+	@python3 bench/scaling/scaling.py $(ARGS)
 
 fuzz:
 	@scripts/fuzz.sh $(ARGS)

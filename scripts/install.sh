@@ -12,7 +12,7 @@ packages() {
             liblapacke-dev librandom123-dev
         ;;
     fuzz) echo clang libclang-rt-dev llvm ;;
-    test) echo g++ libgtest-dev libgmock-dev ;;
+    test) echo g++ libgtest-dev libgmock-dev libopenmpi-dev openmpi-bin ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     bench) echo libgsl-dev xz-utils ;;
     sundials) echo libsundials-dev ;;
@@ -65,6 +65,8 @@ has() {
     libgtest-dev) pkg-config --exists gtest || has_header gtest/gtest.h "${cxx_compiler[@]}" c++ ;;
     libgmock-dev) pkg-config --exists gmock || has_header gmock/gmock.h "${cxx_compiler[@]}" c++ ;;
     libsundials-dev) has_header cvode/cvode.h "${c_compiler[@]}" c ;;
+    libopenmpi-dev) command -v mpicc ;;
+    openmpi-bin) command -v mpiexec ;;
     xz-utils) command -v xz ;;
     python3-pip) python3 -m pip --version ;;
     python3-venv) python3 -c 'import ensurepip, venv' ;;
