@@ -25,6 +25,8 @@ endforeach()
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME contrakt)
 # Kernels are compiled at run time.
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "gcc (>= 4:10) | clang (>= 1:12)")
+# --plot loads it at run time.
+set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS libplplot17)
 
 set(suggested "")
 foreach(module ${modules})

@@ -12,7 +12,7 @@ packages() {
             liblapacke-dev librandom123-dev
         ;;
     fuzz) echo clang libclang-rt-dev llvm ;;
-    test) echo g++ libgtest-dev libgmock-dev libopenmpi-dev openmpi-bin ;;
+    test) echo g++ libgtest-dev libgmock-dev libopenmpi-dev openmpi-bin libplplot17 ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     bench) echo libgsl-dev xz-utils ;;
     sundials) echo libsundials-dev ;;
@@ -67,6 +67,7 @@ has() {
     libsundials-dev) has_header cvode/cvode.h "${c_compiler[@]}" c ;;
     libopenmpi-dev) command -v mpicc ;;
     openmpi-bin) command -v mpiexec ;;
+    libplplot17) [[ $(PATH=$PATH:/sbin:/usr/sbin ldconfig -p) == *libplplot.so.17* ]] ;;
     xz-utils) command -v xz ;;
     python3-pip) python3 -m pip --version ;;
     python3-venv) python3 -c 'import ensurepip, venv' ;;
