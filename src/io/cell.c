@@ -18,15 +18,14 @@ static size_t count_digits(const char *text) {
 
 /* Word processors and some locales write the minus sign U+2212. */
 static void copy_with_plain_minus(crk_slice text, char *out) {
-    for (size_t i = 0; i < text.length; i++) {
-        if (text.length - i >= 3 && memcmp(text.start + i, "\xe2\x88\x92", 3) == 0) {
-            *out++ = '-';
-            i += 2;
-        } else {
-            *out++ = text.start[i];
+    memcpy(out, text.start, text.length);
+    out[text.length] = '\0';
+    for (char *at = out; (at = strchr(at, '\xe2')) != NULL; at++) {
+        if (strncmp(at, "\u2212", 3) == 0) {
+            *at = '-';
+            memmove(at + 1, at + 3, strlen(at + 3) + 1);
         }
     }
-    *out = '\0';
 }
 
 /* Such as 1,234,567 or 1.234,5 or 1 000. `rest` follows the first digits. */

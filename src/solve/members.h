@@ -13,6 +13,23 @@ typedef enum crk_origin {
     CRK_FROM_SWEEP
 } crk_origin;
 
+typedef struct crk_array_column {
+    const void *values; /* doubles unless on a device */
+    ptrdiff_t stride;
+    bool single;
+} crk_array_column;
+
+typedef struct crk_file_column {
+    crk_table *table; /* owned by its column 0, which the others follow */
+    size_t column;
+} crk_file_column;
+
+typedef struct crk_sweep_axis {
+    double low;
+    double high;
+    crk_spacing spacing;
+} crk_sweep_axis;
+
 /* An input that varies. Member m has its value number m / period % count. */
 typedef struct crk_varying {
     crk_origin origin;
@@ -21,21 +38,10 @@ typedef struct crk_varying {
     size_t count;
     size_t period;
     union {
-        struct {
-            const void *values; /* doubles unless on a device */
-            ptrdiff_t stride;
-            bool single;
-        } array;
-        struct {
-            crk_table *table; /* owned by its column 0, which the others follow */
-            size_t column;
-        } file;
+        crk_array_column array;
+        crk_file_column file;
         crk_sampler sample;
-        struct {
-            double low;
-            double high;
-            crk_spacing spacing;
-        } sweep;
+        crk_sweep_axis sweep;
     };
 } crk_varying;
 

@@ -39,7 +39,7 @@ protected:
                                            given.encoding};
         const crk_status status =
             crk_members_read_table(members, scratch.write("m", given.file).c_str(), &options);
-        const std::string text = status == CRK_OK ? show(model, members) : crk_error_message();
+        std::string text = status == CRK_OK ? show(model, members) : crk_error_message();
         EXPECT_EQ(status == CRK_OK, crk_members_input_count(members) > 0);
         crk_members_free(members);
         crk_model_free(model);
