@@ -24,7 +24,7 @@ FUNCTION double blind_width(const Run *run, int tries) {
 }
 
 FUNCTION Switches switches_in(const Run *run, const Track *track, wide from, wide to) {
-    return model_switches(hull(from, to), track->clock_constants, run->tensors);
+    return model_switches(hull(from, to), !run->fixed, track->clock_constants, run->tensors);
 }
 
 /* The width of one or two doubles at `time`. */
@@ -34,15 +34,16 @@ FUNCTION wide grain_at(const Run *run, wide time) {
            (splat_wide(TIME_EPSILON) * size + splat_wide(run->least_time));
 }
 
-/* Bisects while intervals fail now and then, and gallops while they do not. The first try is just
- * short of the length of the last piece but one, which is all that a pulse train needs. */
+/* Bisects while intervals fail now and then, and gallops while they do not. The first tries are for
+ * a piece of one instant, and for one as long as the last but one, as in a pulse train. */
 FUNCTION void find_piece(const Run *run, Track *track, mask lanes) {
     const wide t1 = splat_wide(run->job->t1);
     const wide limit = t1 + splat_wide(SLACK_GRAINS) * grain_at(run, t1);
     const wide never = splat_wide(run->direction * INFINITE);
     const wide first = later(run, track->piece_first, track->time);
     const wide margin = splat_wide(SLACK_GRAINS) * grain_at(run, first + track->piece_lengths[1]);
-    Search search = {first, later(run, track->piece_lengths[1] - margin, margin), splat_integer(0)};
+    const wide guess = later(run, track->piece_lengths[1] - margin, margin);
+    Search search = {first, grain_at(run, first), splat_integer(0)};
     track->piece_last = select_wide(lanes, never, track->piece_last);
     track->barrier = select_wide(lanes, never, track->barrier);
     mask active = lanes & is_before(run, first, limit);
@@ -65,12 +66,16 @@ FUNCTION void find_piece(const Run *run, Track *track, mask lanes) {
         const mask found = flips & adjacent;
         track->piece_last = select_wide(found, search.last, track->piece_last);
         track->barrier = select_wide(found, end, track->barrier);
-        search.streak = select_integer(flips, splat_integer(0), search.streak + splat_integer(1));
+        search.streak = select_integer(flips | everywhere(tries == 0), splat_integer(0),
+                                       search.streak + splat_integer(1));
         const wide factor =
             select_wide(search.streak > splat_integer(2), splat_wide(4), splat_wide(0.5));
         search.last = select_wide(flips, search.last, end);
-        const wide onward =
-            later(run, tries == 0 ? margin + margin : factor * width, grain_at(run, end));
+        const wide onward = later(run,
+                                  tries == 0   ? guess
+                                  : tries == 1 ? margin + margin
+                                               : factor * width,
+                                  grain_at(run, end));
         search.width = select_wide(flips, factor * width, onward);
         active = unless(active, found) & is_before(run, search.last, limit);
     }

@@ -12,6 +12,7 @@ typedef struct Span {
 typedef struct Switches {
     mask may_flip;
     wide signature; /* their states, as one number; for an interval of one point */
+    bool middles;   /* whether those of smooth pulses count */
 } Switches;
 
 FUNCTION Span point_span(wide a) {
@@ -122,11 +123,28 @@ FUNCTION Span span_sign(Span a) {
 
 #define HALF_TURN 3.141592653589793
 
-/* Whether the span holds the angle, give or take whole periods. */
-FUNCTION mask passes_angle(Span a, double angle, double period) {
+/* How many whole periods lie between the angle and the span. */
+FUNCTION Span periods_from(Span a, double angle, double period) {
     const Span turns = {(a.low - splat_wide(angle)) / splat_wide(period),
                         (a.high - splat_wide(angle)) / splat_wide(period)};
-    return unless(everywhere(true), is_point(AT_ENDS(floor, turns)));
+    return AT_ENDS(floor, turns);
+}
+
+FUNCTION mask passes_angle(Span a, double angle, double period) {
+    return unless(everywhere(true), is_point(periods_from(a, angle, period)));
+}
+
+/* Nothing jumps in the middle of a smooth pulse, but a step that ends there cannot miss it. */
+FUNCTION void note_middle(Switches *switches, double weight, Span a, double level) {
+    if (switches->middles) {
+        note_switch(switches, weight, span_less(a, point_span(splat_wide(level))));
+    }
+}
+
+FUNCTION void note_crest(Switches *switches, double weight, Span a, double angle) {
+    if (switches->middles) {
+        note_switch(switches, weight, periods_from(a, angle, HALF_TURN));
+    }
 }
 
 /* Of a sine or a cosine that has its crest at this angle. */

@@ -7,7 +7,13 @@
 #include "codegen/traits.h"
 
 /* Bits of a node's marks. */
-enum { MATTERS = 1, SPANNED = 2, SIGN_MATTERS = 4 };
+enum {
+    MATTERS = 1,      /* to the rates, the conditions or the features */
+    SPANNED = 2,      /* its range over an interval is needed */
+    SIGN_MATTERS = 4, /* it is a condition */
+    SHARPENED = 8,    /* it goes into a function that can make a narrow pulse of it */
+    CURVED = 16       /* it is not affine in the time */
+};
 
 static const char *const OPERATIONS[] = {
     [CRK_OP_NEGATE] = "negate",         [CRK_OP_ADD] = "add",       [CRK_OP_SUBTRACT] = "subtract",
@@ -30,6 +36,37 @@ static bool is_monotonic(const crk_node *node) {
            !calls(node, CRK_FUNCTION_tan) && !calls(node, CRK_FUNCTION_cosh) && !has_branches(node);
 }
 
+static bool is_square(const crk_node *node) {
+    return node->op == CRK_OP_MULTIPLY && node->operands[0] == node->operands[1];
+}
+
+static bool is_wave(const crk_node *node) {
+    return calls(node, CRK_FUNCTION_sin) || calls(node, CRK_FUNCTION_cos);
+}
+
+/* Bells and smoothed steps are made of these, and have their middles where the operand is 0. */
+static bool sharpens(const crk_node *node) {
+    return is_square(node) || calls(node, CRK_FUNCTION_pow) || calls(node, CRK_FUNCTION_exp) ||
+           calls(node, CRK_FUNCTION_tanh) || calls(node, CRK_FUNCTION_cosh) ||
+           calls(node, CRK_FUNCTION_atan) || calls(node, CRK_FUNCTION_erf) ||
+           calls(node, CRK_FUNCTION_erfc);
+}
+
+static void mark_curved(const crk_graph *graph, unsigned char *marks) {
+    for (crk_expr node = 0; node < graph->count; node++) {
+        const crk_node *at = &graph->nodes[node];
+        int timed = 0;
+        for (int32_t k = 0; k < at->arity; k++) {
+            timed += (graph->nodes[at->operands[k]].uses & CRK_USES_TIME) != 0;
+            marks[node] |= marks[at->operands[k]] & CURVED;
+        }
+        if (timed > (at->op == CRK_OP_CALL ? 0 : 1) && at->op != CRK_OP_ADD &&
+            at->op != CRK_OP_SUBTRACT) {
+            marks[node] |= CURVED;
+        }
+    }
+}
+
 /* The aux outputs are left out: they are computed at their own times. */
 static bool mark_nodes(const crk_model *model, unsigned char *marks) {
     for (size_t i = 0; i < model->state_count; i++) {
@@ -47,16 +84,19 @@ static bool mark_nodes(const crk_model *model, unsigned char *marks) {
     for (crk_expr node = model->graph.count - 1; node >= 0; node--) {
         const crk_node *at = &model->graph.nodes[node];
         const bool timed = crk_scope_of(at) == CRK_SCOPE_TIME;
-        const bool switches =
-            (marks[node] & SIGN_MATTERS) || crk_is_stepwise(at) || has_branches(at);
+        const bool switches = (marks[node] & SIGN_MATTERS) || crk_is_stepwise(at) ||
+                              has_branches(at) || sharpens(at) ||
+                              (is_wave(at) && (marks[node] & SHARPENED));
         if (!timed) {
             marks[node] &= MATTERS;
         } else if ((marks[node] & MATTERS) && switches) {
             marks[node] |= SPANNED;
             found = true;
         }
+        const int sharpened = (marks[node] & SPANNED) && sharpens(at) ? SHARPENED : 0;
         for (int32_t k = 0; k < at->arity; k++) {
-            marks[at->operands[k]] |= marks[node] & (MATTERS | SPANNED);
+            marks[at->operands[k]] |=
+                (unsigned char)((marks[node] & (MATTERS | SPANNED | SHARPENED)) | sharpened);
         }
     }
     return found;
@@ -87,7 +127,7 @@ static void write_operands(crk_emitter *emitter, const crk_node *at, int32_t cou
 
 static void write_span(crk_emitter *emitter, const crk_node *at) {
     crk_text *out = &emitter->body;
-    const bool squares = at->op == CRK_OP_MULTIPLY && at->operands[0] == at->operands[1];
+    const bool squares = is_square(at);
     if (at->op == CRK_OP_TIME) {
         crk_text_add(out, "t");
         return;
@@ -106,7 +146,27 @@ static void write_span(crk_emitter *emitter, const crk_node *at) {
     write_operands(emitter, at, squares ? 1 : at->arity);
 }
 
-static void write_node(crk_emitter *emitter, crk_expr node, bool sign_matters) {
+/* The exponent of a bell only touches 0, where rounding could cross it a million times, so there
+ * the shoulders are taken. */
+static void write_middles(crk_emitter *emitter, const crk_node *at, const unsigned char *marks) {
+    const bool crests = is_wave(at) && (marks[at - emitter->nodes] & SHARPENED);
+    for (int32_t k = 0; k < (is_square(at) ? 1 : at->arity) && (crests || sharpens(at)); k++) {
+        const crk_expr operand = at->operands[k];
+        if (crk_scope_of(&emitter->nodes[operand]) != CRK_SCOPE_TIME) {
+            continue;
+        }
+        const bool is_bell = calls(at, CRK_FUNCTION_exp) && (marks[operand] & CURVED);
+        CRK_LINE(emitter, "note_%s(", crests ? "crest" : "middle");
+        write_note(emitter);
+        crk_text_format(&emitter->body, "s%d, %s);\n", operand,
+                        calls(at, CRK_FUNCTION_sin) ? "HALF_TURN / 2"
+                        : is_bell                   ? "-0.618"
+                                                    : "0");
+    }
+}
+
+static void write_node(crk_emitter *emitter, crk_expr node, const unsigned char *marks) {
+    const bool sign_matters = marks[node] & SIGN_MATTERS;
     const crk_node *at = &emitter->nodes[node];
     CRK_LINE(emitter, "const Span s%d = ", node);
     write_span(emitter, at);
@@ -117,6 +177,7 @@ static void write_node(crk_emitter *emitter, crk_expr node, bool sign_matters) {
         crk_text_format(&emitter->body, crk_is_stepwise(at) ? "s%d);\n" : "span_sign(s%d));\n",
                         node);
     }
+    write_middles(emitter, at, marks);
 }
 
 crk_status crk_write_switches(crk_routine *routine, bool *found) {
@@ -125,20 +186,22 @@ crk_status crk_write_switches(crk_routine *routine, bool *found) {
     if (marks == NULL) {
         return CRK_FAIL_MEMORY();
     }
+    mark_curved(&emitter->model->graph, marks);
     *found = mark_nodes(emitter->model, marks);
     crk_emitter_begin(emitter, CRK_SCOPE_TIME);
     for (crk_expr node = 0; node < emitter->model->graph.count; node++) {
         if (marks[node] & SPANNED) {
-            write_node(emitter, node, marks[node] & SIGN_MATTERS);
+            write_node(emitter, node, marks);
         }
     }
     free(marks);
     if (*found) {
-        crk_text_format(
-            routine->code,
-            "\nSUBROUTINE Switches model_switches(Span t, const wide *k, const scalar *w) {\n"
-            "    Switches found = {everywhere(false), splat_wide(0)};\n%s    return found;\n}\n",
-            crk_text_string(&emitter->body));
+        crk_text_format(routine->code,
+                        "\nSUBROUTINE Switches model_switches(Span t, bool middles, const wide *k, "
+                        "const scalar *w) {\n"
+                        "    Switches found = {everywhere(false), splat_wide(0), middles};\n%s    "
+                        "return found;\n}\n",
+                        crk_text_string(&emitter->body));
     }
     return crk_text_status(&emitter->body);
 }

@@ -1,4 +1,5 @@
-/* The switches of a model in C: the places where its formulas of the time alone jump or bend. */
+/* The switches of a model in C: the places where its formulas of the time alone jump or bend, and
+ * the middles of their smooth pulses. */
 #ifndef CRK_CODEGEN_SWITCHES_H
 #define CRK_CODEGEN_SWITCHES_H
 

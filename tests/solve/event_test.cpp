@@ -95,6 +95,34 @@ TEST_P(OnCpu, SwitchesThatIntervalsCannotDecideAreFoundToo) {
     EXPECT_LT(solution.steps[0], 200);
 }
 
+TEST_P(OnCpu, NarrowSmoothPulsesAreNotSteppedOver) {
+    Ensemble made = ensemble("par at=50, w=1e-4\n"
+                             "bell' = exp(-((t - at)/w)^2)/w\n"
+                             "box' = (tanh((t - at - 7)/w) - tanh((t - at - 7.001)/w))/0.002\n"
+                             "train' = exp(1e6*(cos(t) - 1))*1e3\n");
+    const Solution solution = made.vary("at", {50, 1.234, 88}).span(1, 100).solve();
+    for (size_t i = 0; i < 3; i++) {
+        EXPECT_NEAR(solution.last(0, i), std::sqrt(M_PI), 1e-7);
+        EXPECT_NEAR(solution.last(1, i), 1, 1e-7);
+        EXPECT_NEAR(solution.last(2, i), 15 * std::sqrt(2 * M_PI) * (1 + 1.25e-7), 1e-6);
+    }
+}
+
+// The input rises from 0 to 2 and falls to 1; once it is held and once interpolated.
+TEST_P(OnDevice, MeasuredInputsAreFollowedFromKnotToKnot) {
+    const Scratch folder;
+    const std::string path =
+        folder.write("input.csv", "t,u\n0,0\n10,0\n10.001,2\n10.003,1\n10.004,0\n40,0\n");
+    Ensemble made =
+        ensemble("par lag=0\nmeasured a = held(\"" + path + "\")\nmeasured b = interpolated(\"" +
+                 path + "\")\nx' = a*heav(t - lag)\ny' = b\n");
+    const Solution solution = made.vary("lag", {0, 0.7}).span(1, 30).solve();
+    for (size_t i = 0; i < 2; i++) {
+        EXPECT_NEAR(solution.last(0, i), 0.005, 1e-13);
+        EXPECT_NEAR(solution.last(1, i), 0.0045, 1e-13);
+    }
+}
+
 constexpr char STOPS[] =
     "par a=1, b=0.5\ny' = 1\nglobal 1 y - a {arret=1}\nglobal 1 y - b {arret=1}\naux clock = t\n";
 
