@@ -152,14 +152,15 @@ crk_status crk_catalogue_refuse(const char *name, size_t length) {
         crk_suggest_consider(&near, listed->name, listed_length);
         if (stem_length(listed->name, listed_length) == stem &&
             memcmp(listed->name, name, stem) == 0) {
-            crk_text_format(&orders, "%s'%s'", orders.length > 0 ? " or " : "", listed->name);
+            crk_text_format(&orders, "%s'%s'", orders.length > 0 ? ", " : "", listed->name);
         }
     }
     if (orders.length == 0 && near.best != NULL) {
         crk_text_format(&orders, "'%s'", near.best);
     }
     if (orders.length > 0) {
-        crk_error_set("unknown method '%.*s'; did you mean %s?", (int)length, name, orders.bytes);
+        crk_error_set("unknown method '%.*s'; did you mean %s%s?", (int)length, name,
+                      strchr(orders.bytes, ',') != NULL ? "one of " : "", orders.bytes);
     } else {
         crk_error_set("unknown method '%.*s', and no file has that name; 'contrakt method' lists "
                       "the methods",

@@ -168,7 +168,7 @@ static bool does_not_expand(const void *context, long double step) {
 /* The steps that a theorem allows make an interval from 0. It is sought from where h times the
  * largest constant is tiny to where h times the smallest is huge. */
 static long double find_largest_step(const Question *question) {
-    enum { HALVINGS = 64, STRIDE = 16 };
+    enum { HALVINGS = 44, STRIDE = 16 };
     const double constants[] = {question->query.rate, question->query.diagonal,
                                 question->query.lipschitz};
     double smallest = INFINITY;

@@ -42,6 +42,22 @@ static bool ends_line(char letter) {
     return letter == '\0' || letter == '\n' || letter == '#';
 }
 
+/* Undoes a spreadsheet's semicolons and quotes, unless a comma may then be a decimal one. */
+static void unwrap_cells(char *line) {
+    const size_t length = strcspn(line, "#\n");
+    const bool has_comma = memchr(line, ',', length) != NULL;
+    for (char *at = line; at < line + length; at++) {
+        char *close = *at == '"' ? at + 1 + strcspn(at + 1, "\",#\n") : at;
+        if (*close == '"') {
+            *at = *close = ' ';
+        } else if (*at == '"') {
+            return;
+        } else if (*at == ';' && !has_comma) {
+            *at = ',';
+        }
+    }
+}
+
 static crk_status finish_line(crk_scanner *scanner) {
     scanner->at += strspn(scanner->at, " \t,");
     return ends_line(*scanner->at) ? CRK_OK : crk_scan_expected(scanner, "the end of the line");
@@ -219,7 +235,8 @@ crk_status crk_sheet_read(char *text, const char *label, crk_sheet *sheet) {
     make_plain(text);
     crk_scanner scanner = {.at = text};
     for (int line = 1; *scanner.at != '\0'; line++) {
-        const char *start = scanner.at;
+        char *start = text + (scanner.at - text);
+        unwrap_cells(start);
         if (read_line(&scanner, line, sheet) != CRK_OK) {
             return CRK_FAIL(CRK_ERROR_INPUT, "%s:%d:%d: %s", label, line,
                             column_of(start, scanner.at), crk_error_message());

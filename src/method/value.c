@@ -6,7 +6,7 @@
 #include "base/number.h"
 #include "base/suggest.h"
 
-enum { DEEPEST = 32, LONGEST_SHOWN = 40 };
+enum { DEEPEST = 32 };
 
 static const long double LARGEST = 1e6L;
 
@@ -17,73 +17,6 @@ static const struct {
 
 enum { FUNCTION_COUNT = sizeof FUNCTIONS / sizeof *FUNCTIONS };
 
-static bool is_digit(char letter) {
-    return letter >= '0' && letter <= '9';
-}
-
-static bool is_blank(char letter) {
-    return letter == ' ' || letter == '\t';
-}
-
-static int shown(size_t length) {
-    return length < LONGEST_SHOWN ? (int)length : LONGEST_SHOWN;
-}
-
-bool crk_scan_blanks(crk_scanner *scanner) {
-    const char *start = scanner->at;
-    while (is_blank(*scanner->at)) {
-        scanner->at++;
-    }
-    return scanner->at > start;
-}
-
-bool crk_scan_take(crk_scanner *scanner, const char *text) {
-    const bool found = strncmp(scanner->at, text, strlen(text)) == 0;
-    scanner->at += found ? strlen(text) : 0;
-    return found;
-}
-
-size_t crk_scan_name(const crk_scanner *scanner) {
-    const char *end = scanner->at;
-    for (;;) {
-        const int lower = *end | ' ';
-        if ((*end == '\xce' || *end == '\xcf') && end[1] != '\0') { /* a Greek letter */
-            end += 2;
-        } else if ((lower >= 'a' && lower <= 'z') ||
-                   (end > scanner->at && (is_digit(*end) || *end == '_'))) {
-            end++;
-        } else {
-            return (size_t)(end - scanner->at);
-        }
-    }
-}
-
-bool crk_scan_word(crk_scanner *scanner, const char *word) {
-    const size_t length = crk_scan_name(scanner);
-    bool same = length == strlen(word);
-    for (size_t i = 0; same && i < length; i++) {
-        const char letter = scanner->at[i];
-        same = letter == word[i] || (letter >= 'A' && letter <= 'Z' && (letter | ' ') == word[i]);
-    }
-    scanner->at += same ? length : 0;
-    return same;
-}
-
-crk_status crk_scan_expected(const crk_scanner *scanner, const char *what) {
-    const unsigned char next = (unsigned char)*scanner->at;
-    if (next == '\0' || next == '\n' || next == '#') {
-        return CRK_FAIL(CRK_ERROR_INPUT, "expected %s, but nothing follows", what);
-    }
-    if (next < ' ' || next == 0x7f) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "expected %s, not the control character %d", what, next);
-    }
-    size_t length = crk_scan_name(scanner);
-    for (length += length == 0; (scanner->at[length] & 0xc0) == 0x80;) {
-        length++;
-    }
-    return CRK_FAIL(CRK_ERROR_INPUT, "expected %s, not '%.*s'", what, shown(length), scanner->at);
-}
-
 /* The power of ten after a number's digits, 0 if there is none. Fortran writes it with a d. */
 static int read_exponent(crk_scanner *scanner) {
     const char *at = scanner->at;
@@ -93,7 +26,7 @@ static int read_exponent(crk_scanner *scanner) {
     const bool negative = *++at == '-';
     at += negative || *at == '+';
     int exponent = 0;
-    for (; is_digit(*at); scanner->at = ++at) {
+    for (; crk_is_digit(*at); scanner->at = ++at) {
         exponent = exponent < 100000 ? 10 * exponent + (*at - '0') : exponent;
     }
     return negative ? -exponent : exponent;
@@ -105,7 +38,7 @@ static long double read_decimal(crk_scanner *scanner) {
     long double digits = 0;
     int exponent = 0;
     bool point = false;
-    for (; is_digit(*scanner->at) || (*scanner->at == '.' && !point); scanner->at++) {
+    for (; crk_is_digit(*scanner->at) || (*scanner->at == '.' && !point); scanner->at++) {
         if (*scanner->at == '.') {
             point = true;
         } else if (digits < 1e40L) {
@@ -144,12 +77,12 @@ static crk_status refuse_name(const crk_scanner *scanner, size_t length) {
         crk_suggest_consider(&near, scanner->constants[i].name, scanner->constants[i].length);
     }
     if (near.best != NULL) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "unknown name '%.*s'; did you mean '%.*s'?", shown(length),
-                        scanner->at, shown(near.best_length), near.best);
+        return CRK_FAIL(CRK_ERROR_INPUT, "unknown name '%.*s'; did you mean '%.*s'?", crk_scan_shown(length),
+                        scanner->at, crk_scan_shown(near.best_length), near.best);
     }
     return CRK_FAIL(CRK_ERROR_INPUT,
                     "unknown name '%.*s'; a value is a number such as 0.25, 1/3 or (3-sqrt(3))/6",
-                    shown(length), scanner->at);
+                    crk_scan_shown(length), scanner->at);
 }
 
 static crk_status read_sum(crk_scanner *scanner, bool enclosed, long double *value);
@@ -165,7 +98,7 @@ static crk_status read_enclosed(crk_scanner *scanner, long double *value) {
 }
 
 static crk_status read_operand(crk_scanner *scanner, long double *value) {
-    if (is_digit(scanner->at[scanner->at[0] == '.'])) {
+    if (crk_is_digit(scanner->at[scanner->at[0] == '.'])) {
         *value = read_decimal(scanner);
         return CRK_OK;
     }
@@ -241,8 +174,8 @@ static crk_status read_sum(crk_scanner *scanner, bool enclosed, long double *val
     for (;;) {
         const char *end = scanner->at;
         const char sign = take_operator(scanner, "+-");
-        const bool apart = sign != '\0' && !enclosed && is_blank(*end);
-        if (sign == '\0' || (apart && !is_blank(*scanner->at))) {
+        const bool apart = sign != '\0' && !enclosed && crk_is_blank(*end);
+        if (sign == '\0' || (apart && !crk_is_blank(*scanner->at))) {
             scanner->at = end;
             return CRK_OK;
         }
@@ -272,9 +205,9 @@ static crk_status read_checked(crk_scanner *scanner, bool enclosed, long double 
     if (isnan(*value)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "'%.*s' has no value: it divides by 0 or takes a root of a negative number",
-                        shown(length), start);
+                        crk_scan_shown(length), start);
     }
-    return CRK_FAIL(CRK_ERROR_INPUT, "'%.*s' is larger than the limit of %s", shown(length), start,
+    return CRK_FAIL(CRK_ERROR_INPUT, "'%.*s' is larger than the limit of %s", crk_scan_shown(length), start,
                     crk_number_show((double)LARGEST).text);
 }
 
@@ -296,7 +229,7 @@ crk_status crk_scan_constant(crk_scanner *scanner) {
     crk_constant constant = {.name = scanner->at, .length = crk_scan_name(scanner)};
     if (is_reserved(scanner) || crk_scan_knows(scanner)) {
         return CRK_FAIL(CRK_ERROR_INPUT, "'%.*s' has a meaning already; choose another name",
-                        shown(constant.length), constant.name);
+                        crk_scan_shown(constant.length), constant.name);
     }
     if (scanner->constant_count == CRK_MAX_CONSTANTS) {
         return CRK_FAIL(CRK_ERROR_INPUT, "there are more constants than the limit of %d",
