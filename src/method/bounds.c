@@ -198,7 +198,8 @@ crk_bound crk_bound_split(const crk_method *method, const crk_scaled *system) {
     }
     const long double far = fminl(system->diagonal, CRK_FARTHEST);
     if (isnan(crk_radius_least_gain(method, 0, far))) {
-        return crk_bound_fail("h max|df_i/dx_i| = %s must not exceed the semi-AN_f(0) radius", brief(system->diagonal).text);
+        return crk_bound_fail("h max|df_i/dx_i| = %s must not exceed the semi-AN_f(0) radius",
+                              brief(system->diagonal).text);
     }
     const long double gain =
         far < system->diagonal ? 0 : crk_radius_least_gain(method, system->rate, far);

@@ -70,5 +70,6 @@ crk_status crk_scan_expected(const crk_scanner *scanner, const char *what) {
     for (length += length == 0; (scanner->at[length] & 0xc0) == 0x80;) {
         length++;
     }
-    return CRK_FAIL(CRK_ERROR_INPUT, "expected %s, not '%.*s'", what, crk_scan_shown(length), scanner->at);
+    return CRK_FAIL(CRK_ERROR_INPUT, "expected %s, not '%.*s'", what, crk_scan_shown(length),
+                    scanner->at);
 }

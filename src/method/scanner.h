@@ -1,4 +1,5 @@
-/* Moving through a line of a tableau file, or a method's options. Messages have no place in them. */
+/* Moving through a line of a tableau file, or a method's options. Messages have no place in them.
+ */
 #ifndef CRK_METHOD_SCANNER_H
 #define CRK_METHOD_SCANNER_H
 

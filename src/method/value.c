@@ -77,8 +77,9 @@ static crk_status refuse_name(const crk_scanner *scanner, size_t length) {
         crk_suggest_consider(&near, scanner->constants[i].name, scanner->constants[i].length);
     }
     if (near.best != NULL) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "unknown name '%.*s'; did you mean '%.*s'?", crk_scan_shown(length),
-                        scanner->at, crk_scan_shown(near.best_length), near.best);
+        return CRK_FAIL(CRK_ERROR_INPUT, "unknown name '%.*s'; did you mean '%.*s'?",
+                        crk_scan_shown(length), scanner->at, crk_scan_shown(near.best_length),
+                        near.best);
     }
     return CRK_FAIL(CRK_ERROR_INPUT,
                     "unknown name '%.*s'; a value is a number such as 0.25, 1/3 or (3-sqrt(3))/6",
@@ -207,8 +208,8 @@ static crk_status read_checked(crk_scanner *scanner, bool enclosed, long double 
                         "'%.*s' has no value: it divides by 0 or takes a root of a negative number",
                         crk_scan_shown(length), start);
     }
-    return CRK_FAIL(CRK_ERROR_INPUT, "'%.*s' is larger than the limit of %s", crk_scan_shown(length), start,
-                    crk_number_show((double)LARGEST).text);
+    return CRK_FAIL(CRK_ERROR_INPUT, "'%.*s' is larger than the limit of %s",
+                    crk_scan_shown(length), start, crk_number_show((double)LARGEST).text);
 }
 
 crk_status crk_scan_value(crk_scanner *scanner, long double *value) {

@@ -1,14 +1,19 @@
 // contrakt method
+#include <gmock/gmock.h>
 #include <jansson.h>
 
-#include "cli/fixture.h"
+#include "support/process.h"
 
 namespace {
 
 using testing::HasSubstr;
 
-class MethodCommand : public Command {
+class MethodCommand : public testing::Test {
 protected:
+    Ending run(const std::string &arguments) const {
+        return Process(folder, arguments).wait();
+    }
+
     // The keys of its JSON, each with its value as text.
     std::map<std::string, std::string> answer(const std::string &arguments) const {
         const Ending ending = run("method --json " + arguments);
@@ -25,6 +30,8 @@ protected:
         json_decref(document);
         return values;
     }
+
+    Scratch folder;
 };
 
 TEST_F(MethodCommand, ListsTheMethods) {
@@ -72,6 +79,7 @@ TEST_F(MethodCommand, ReportsAsJson) {
 }
 
 TEST_F(MethodCommand, RefusesBadInput) {
+    folder.write("m.ode", "par k=1\nx' = -k*x\n");
     folder.write("bad.txt", "0 |\n1 | 2\n| 1/2 1/2\n");
     const std::pair<const char *, const char *> cases[] = {
         {"bad.txt --json", "error: bad.txt:2: the node is 1, but the row sums to 2"},
