@@ -44,5 +44,9 @@ endif()
 # The pages link to one another and to the examples, so they keep their places.
 set(manual_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/contrakt)
 install(FILES README.md LICENSE DESTINATION ${manual_folder} COMPONENT manual)
+if(private_lapack)
+  install(FILES /usr/share/doc/liblapack-dev/copyright RENAME LICENSE.lapack
+          DESTINATION ${manual_folder} COMPONENT library OPTIONAL)
+endif()
 install(DIRECTORY docs examples DESTINATION ${manual_folder} COMPONENT manual
         PATTERN __pycache__ EXCLUDE)

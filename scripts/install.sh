@@ -9,13 +9,15 @@ packages() {
     case $1 in
     build)
         echo gcc libc6-dev make cmake pkg-config libsleef-dev libxxhash-dev libjansson-dev \
-            liblapacke-dev librandom123-dev
+            liblapacke-dev liblapack-dev libblas-dev librandom123-dev
         ;;
     fuzz) echo clang libclang-rt-dev llvm ;;
     test) echo g++ libgtest-dev libgmock-dev libopenmpi-dev openmpi-bin libplplot17 ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     bench) echo libgsl-dev xz-utils ;;
     sundials) echo libsundials-dev ;;
+    deb) echo dpkg-dev file ;;
+    git) echo git ;;
     pip) echo python3-pip ;;
     venv) echo python3-venv ;;
     *)
@@ -58,6 +60,9 @@ has() {
     libxxhash-dev) has_library libxxhash xxhash.h ;;
     libjansson-dev) has_library jansson jansson.h ;;
     liblapacke-dev) has_library lapacke lapacke.h ;;
+    # Only Debian's archives are used, and elsewhere the system's LAPACK (cmake/lapack.cmake).
+    liblapack-dev) ! command -v dpkg || compgen -G '/usr/lib/*/liblapack_pic.a' ;;
+    libblas-dev) ! command -v dpkg || compgen -G '/usr/lib/*/blas/libblas.a' ;;
     librandom123-dev) has_header Random123/philox.h "${c_compiler[@]}" c ;;
     libclang-rt-dev) compgen -G "$(clang -print-runtime-dir)/libclang_rt.fuzzer*" ;;
     llvm) command -v llvm-cov && command -v llvm-profdata ;;
@@ -68,6 +73,7 @@ has() {
     libopenmpi-dev) command -v mpicc ;;
     openmpi-bin) command -v mpiexec ;;
     libplplot17) [[ $(PATH=$PATH:/sbin:/usr/sbin ldconfig -p) == *libplplot.so.17* ]] ;;
+    dpkg-dev) command -v dpkg-shlibdeps ;;
     xz-utils) command -v xz ;;
     python3-pip) python3 -m pip --version ;;
     python3-venv) python3 -c 'import ensurepip, venv' ;;
