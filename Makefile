@@ -3,7 +3,9 @@
 #   make            build/contrakt and both libraries
 #   make demo       integrate 100,000 variants of a stiff reaction
 #   make test       run the tests
-#   make sanitize   run the tests under ASan and UBSan, in build/sanitize
+#   make install    install under /usr/local, or under PREFIX=FOLDER
+#   make deb        build/contrakt_*.deb, and a package for each module
+#   make sanitize   run the tests under ASan and UBSan; ARGS=--all instruments the tests' own code too
 #   make lint       check format and run the static analysers
 #   make bench      measure against GSL and CVODE; ARGS=--help lists the options
 #   make bench-networks
@@ -16,14 +18,20 @@
 #
 # JOBS=N limits the parallel jobs. With CI set, compiler warnings are errors.
 
-.PHONY: all demo test sanitize gpu-model lint bench bench-networks bench-scaling fuzz clean
+.PHONY: all demo test install deb sanitize gpu-model lint
+.PHONY: bench bench-networks bench-scaling fuzz clean
 # The targets share one build folder, and each is parallel inside.
 .NOTPARALLEL:
 
-all demo test sanitize gpu-model:
+PREFIX ?= /usr/local
+
+all demo test deb gpu-model:
 	@scripts/build.sh $@
 
-bench:
+install:
+	@scripts/build.sh $@ "$(PREFIX)"
+
+bench sanitize:
 	@scripts/build.sh $@ $(ARGS)
 
 bench-networks:

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: build.sh all|demo|test|sanitize|gpu-model|bench [OPTION of the benchmark...]
+# Usage: build.sh TARGET [ARGUMENT...], for the targets of the Makefile that build.
 source "$(dirname "$0")/common.sh"
 
 has_nvrtc() {
@@ -39,14 +39,24 @@ show_skipped() {
          /^\[  SKIPPED \] [0-9]/ { print suite ": " $0 }' "$1/Testing/Temporary/LastTest.log" | uniq
 }
 
-# run_tests FOLDER [OPTION of CMake...]
-run_tests() {
+build_product() {
+    scripts/install.sh build
+    configure build
+    compile build contrakt contrakt_shared contrakt_static
+}
+
+# build_tests FOLDER [OPTION of CMake...]
+build_tests() {
     scripts/install.sh build test
+    configure "$@" -DCONTRAKT_TESTS=ON
+    compile "$1" all
+}
+
+# run_tests FOLDER
+run_tests() {
     provide_nvrtc
     # Kernels are the same whichever build asks for them.
     export CONTRAKT_CACHE=$PWD/build/test-cache
-    configure "$@" -DCONTRAKT_TESTS=ON
-    compile "$1" all
     local status=0
     ctest --test-dir "$1" --parallel "$JOBS" --output-on-failure --no-tests=error || status=$?
     show_skipped "$1"
@@ -55,9 +65,22 @@ run_tests() {
 
 case ${1:-} in
 all)
-    scripts/install.sh build
-    configure build
-    compile build contrakt contrakt_shared
+    build_product
+    ;;
+install)
+    build_product
+    # The shell leaves the tilde of PREFIX=~/folder as it is.
+    prefix=${2:-/usr/local}
+    cmake --install build --prefix "${prefix/#\~\//$HOME/}"
+    if (($(id -u) == 0)) && [[ -z ${DESTDIR:-} && $prefix == /usr* ]]; then
+        ldconfig
+    fi
+    ;;
+deb)
+    scripts/install.sh deb
+    build_product
+    cd build
+    cpack
     ;;
 demo)
     scripts/install.sh build
@@ -67,11 +90,19 @@ demo)
     exec build/demo examples/robertson.ode
     ;;
 test)
+    build_tests build
     run_tests build
     ;;
 sanitize)
     export UBSAN_OPTIONS=${UBSAN_OPTIONS:-print_stacktrace=1}
-    run_tests build/sanitize -DCONTRAKT_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug
+    if [[ ${2:-} == --all ]]; then
+        folder=build/sanitize-all plain=
+    else
+        folder=build/sanitize plain=$PWD/build
+        build_tests build
+    fi
+    build_tests "$folder" -DCONTRAKT_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug -DCONTRAKT_PLAIN_BUILD="$plain"
+    run_tests "$folder"
     ;;
 bench)
     scripts/install.sh build bench
@@ -88,7 +119,7 @@ gpu-model)
     exec build/tests/gpu_model
     ;;
 *)
-    say "usage: build.sh all|demo|test|sanitize|gpu-model|bench"
+    say "usage: build.sh all|demo|test|install|deb|sanitize|gpu-model|bench"
     exit 2
     ;;
 esac

@@ -21,15 +21,22 @@ quietly() {
     return "$status"
 }
 
+# alone FOLDER COMMAND... Two make targets may run at once, but only one may change a folder.
+alone() {
+    mkdir -p "$1"
+    flock --close "$1" "${@:2}"
+}
+
 # configure FOLDER [OPTION...]. Options from earlier calls stay in CMake's cache, so going from
 # one make target to another only adds to a build.
 configure() {
-    quietly cmake -S . -B "$1" -DCMAKE_TARGET_MESSAGES=OFF ${CI:+-DCONTRAKT_WERROR=ON} "${@:2}"
+    quietly alone "$1" cmake -S . -B "$1" -DCMAKE_TARGET_MESSAGES=OFF \
+        ${CI:+-DCONTRAKT_WERROR=ON} "${@:2}"
 }
 
 # compile FOLDER TARGET...
 compile() {
-    cmake --build "$1" --parallel "$JOBS" --target "${@:2}"
+    alone "$1" cmake --build "$1" --parallel "$JOBS" --target "${@:2}"
 }
 
 # Adds bench/ to the build, with an optimised CVODE if one can be had.
