@@ -24,7 +24,8 @@ typedef struct crk_summary_options {
     /* Quantiles are exact up to this many values, and then come from about as many buckets. From 64
      * to 1048576. 0: 4096, or down to 512 if there are too many times and variables for 128 MiB. */
     size_t resolution;
-    int32_t threads; /* for crk_summary_add; 0: one for each core that the process may use */
+    int32_t
+        threads; /* that reduce values on the host; 0: one for each core that the process may use */
 } crk_summary_options;
 
 #define CRK_SUMMARY_OPTIONS_INIT                                                                   \

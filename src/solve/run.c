@@ -7,6 +7,7 @@
 #include "solve/inputs.h"
 #include "solve/plan.h"
 #include "solve/solver.h"
+#include "summary/summary.h"
 
 _Static_assert((int)CRK_MEMBER_OK == (int)CRK_OUTCOME_OK &&
                    (int)CRK_MEMBER_STEADY == (int)CRK_OUTCOME_STEADY,
@@ -20,6 +21,7 @@ typedef struct Run {
     crk_results theirs; /* for all members */
     crk_sink_callback *sink;
     void *context;
+    crk_summary *summary;
 
     crk_plan plan;
     crk_inputs inputs;
@@ -55,12 +57,32 @@ static crk_status count_members(Run *run) {
     return CRK_OK;
 }
 
+static bool is_streamed(const Run *run) {
+    return run->sink != NULL || run->summary != NULL;
+}
+
+static crk_status prepare_summary(Run *run) {
+    const crk_summary *summary = run->summary;
+    const size_t columns = run->solver->columns;
+    if (summary == NULL) {
+        return CRK_OK;
+    }
+    if (summary->time_count != (size_t)run->plan.job.time_count ||
+        summary->column_count != columns) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the summary is for %zu times and %zu columns, but the run has %d and %zu",
+                        summary->time_count, summary->column_count, run->plan.job.time_count,
+                        columns);
+    }
+    return crk_summary_check(summary);
+}
+
 static crk_status allocate_chunk(Run *run) {
     const crk_model *model = run->solver->model;
     const bool single = run->solver->precision == CRK_SINGLE;
     run->member_values = (size_t)run->plan.job.time_count * (model->state_count + model->aux_count);
     const size_t value_bytes =
-        run->sink != NULL ? run->member_values * (single ? sizeof(float) : sizeof(double)) : 0;
+        is_streamed(run) ? run->member_values * (single ? sizeof(float) : sizeof(double)) : 0;
     const size_t total = run->total;
     const size_t fitting =
         1 + run->solver->device->chunk_bytes /
@@ -97,7 +119,7 @@ static crk_status check_device_memory(const Run *run) {
             "some arrays are on a GPU, but the solver's device is %s; make one for cuda",
             run->solver->device->name);
     }
-    if (run->inputs.on_device && run->sink != NULL) {
+    if (run->inputs.on_device && is_streamed(run)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "members with an array on a GPU cannot be streamed; use crk_solver_run");
     }
@@ -156,6 +178,9 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
     job->evaluations = (long long *)results->evaluations;
     job->iterations = (long long *)results->iterations;
     CRK_TRY(run->solver->device->run(run->solver->device, &task, watch));
+    if (run->summary != NULL) {
+        CRK_TRY(crk_summary_add(run->summary, results, chunk->count));
+    }
 
     const crk_totals totals = task.results_on_device ? task.totals : add_up(results, chunk->count);
     crk_report *report = &run->report;
@@ -207,6 +232,7 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
     CRK_TRY(crk_plan_make(solver->model, options, solver->precision, &run->plan));
     CRK_TRY(crk_solver_check_run(solver, &run->plan.job));
     CRK_TRY(count_members(run));
+    CRK_TRY(prepare_summary(run));
     CRK_TRY(allocate_chunk(run));
     CRK_TRY(check_device_memory(run));
     run->report =
@@ -260,5 +286,13 @@ crk_status crk_solver_stream(crk_solver *solver, const crk_members *members,
                              const crk_run_options *run, crk_sink_callback *sink, void *context,
                              crk_report *report) {
     Run state = {.solver = solver, .members = members, .sink = sink, .context = context};
+    return carry_out(&state, run, report);
+}
+
+crk_status crk_solver_summarize(crk_solver *solver, const crk_members *members,
+                                const crk_run_options *run, crk_summary *summary,
+                                crk_sink_callback *sink, void *context, crk_report *report) {
+    Run state = {
+        .solver = solver, .members = members, .sink = sink, .context = context, .summary = summary};
     return carry_out(&state, run, report);
 }
