@@ -18,7 +18,8 @@ typedef struct digest_request {
     const member_settings *member_flags;
     const crk_members *members;
     const crk_run_options *run;
-    bool writes; /* this process will write the files, so check now that it can */
+    int32_t threads; /* as the solver's options have them */
+    bool writes;     /* this process will write the files, so check now that it can */
 } digest_request;
 
 /* Gives a NULL digest if neither file is asked for. The caller frees it in either case. */
@@ -30,6 +31,9 @@ bool digest_open(const digest_request *request, digest **opened);
 crk_status digest_stream(digest *kept, crk_solver *solver, const crk_members *members,
                          const crk_run_options *run, bool sink_needs_values,
                          crk_sink_callback *sink, void *context, crk_report *report);
+
+/* Adds a chunk that has its values and outcomes, from a run that was not digest_stream's. */
+bool digest_add(digest *kept, const crk_chunk *chunk);
 
 /* How many members it has, with those that failed. */
 size_t digest_members(const digest *kept);

@@ -1,0 +1,143 @@
+#include "plot_canvas.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "message.h"
+#include "plot_library.h"
+
+/* The svg driver's font size for a character height of 1. */
+static const double POINTS_PER_UNIT = 3.68;
+
+/* PLplot's own state is global too. */
+static struct {
+    double width;
+    double height;
+    char *text;
+    size_t length;
+} page;
+
+static void append(caption *words, const char *bytes, size_t length) {
+    const size_t used = strlen(words->text);
+    if (used + length < sizeof words->text) {
+        memcpy(words->text + used, bytes, length);
+        words->text[used + length] = '\0';
+    }
+}
+
+/* The length of the UTF-8 character at `text`, or 0 if it is none that XML and PLplot take. */
+static size_t character_length(const unsigned char *text) {
+    static const unsigned least[] = {0, ' ', 0xa0, 0x800};
+    const size_t length = *text < 0x7f ? 1 : *text >> 5 == 6 ? 2 : *text >> 4 == 14 ? 3 : 0;
+    unsigned code = length > 1 ? *text & 0x1fU : *text;
+    for (size_t i = 1; i < length; i++) {
+        if (text[i] >> 6 != 2) {
+            return 0;
+        }
+        code = code << 6 | (text[i] & 0x3fU);
+    }
+    return code >= least[length] && code >> 11 != 0x1b && code < 0xfffe ? length : 0;
+}
+
+void caption_quote(caption *words, const char *text, size_t most) {
+    for (size_t count = 0; *text != '\0'; count++) {
+        const size_t length = character_length((const unsigned char *)text);
+        words->characters++;
+        if (count == most) {
+            append(words, "…", strlen("…"));
+            return;
+        }
+        if (length == 0 || *text == '#') {
+            append(words, length == 0 ? "?" : "##", length == 0 ? 1 : 2);
+        } else {
+            append(words, text, length);
+        }
+        text += length > 0 ? length : 1;
+    }
+}
+
+void caption_format(caption *words, const char *format, ...) {
+    char text[sizeof words->text];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    append(words, text, strlen(text));
+    words->characters += strlen(text);
+}
+
+bool canvas_open(double width, double height) {
+    FILE *stream = open_memstream(&page.text, &page.length);
+    if (stream == NULL) {
+        return FAIL("out of memory");
+    }
+    page.width = width;
+    page.height = height;
+    pl.c_plsdev("svg");
+    pl.plsfile(stream);
+    pl.c_plspage(0, 0, (int32_t)width, (int32_t)height, 0, 0);
+    pl.c_plscolbg(0xff, 0xff, 0xff);
+    pl.c_plinit();
+    pl.c_pladv(0);
+    pl.c_plsmaj(1.2, 1);
+    pl.c_plsmin(0.6, 1);
+    canvas_page();
+    return true;
+}
+
+/* The driver indents every attribute and every few points on lines of their own. */
+static void drop_indentation(char *text) {
+    char *out = text;
+    for (const char *in = text; *in != '\0'; in += *in == '\n' ? 1 + strspn(in + 1, " ") : 1) {
+        *out++ = *in;
+    }
+    out -= out > text && out[-1] == '\n';
+    *out = '\0';
+}
+
+char *canvas_close(void) {
+    pl.c_plend(); /* closes the stream */
+    if (page.text == NULL || strstr(page.text, "</svg>") == NULL) {
+        free(page.text);
+        say_error("out of memory");
+        return NULL;
+    }
+    drop_indentation(page.text);
+    return page.text;
+}
+
+void canvas_window(box area, double left, double right, double bottom, double top) {
+    pl.c_plvpor(area.left / page.width, (area.left + area.width) / page.width,
+                1 - (area.top + area.height) / page.height, 1 - area.top / page.height);
+    pl.c_plwind(left, right, bottom, top);
+    pl.c_plschr(TEXT_SIZE / POINTS_PER_UNIT, 1);
+}
+
+void canvas_page(void) {
+    canvas_window((box){0, 0, page.width, page.height}, 0, page.width, page.height, 0);
+}
+
+void canvas_pen(colour shade, double width) {
+    pl.c_plscol0a(1, (int32_t)(shade >> 16), (int32_t)(shade >> 8 & 0xff), (int32_t)(shade & 0xff),
+                  1);
+    pl.c_plcol0(1);
+    pl.c_plwidth(width);
+}
+
+void canvas_rectangle(double x0, double y0, double x1, double y1) {
+    pl.c_plfill(4, (double[]){x0, x1, x1, x0}, (double[]){y0, y0, y1, y1});
+}
+
+void canvas_text(const caption *words, double x, double y, int alignment, bool upright,
+                 double size) {
+    pl.c_plschr(size / POINTS_PER_UNIT, 1);
+    pl.c_plptex(x, y, upright ? 0 : 1, upright ? -1 : 0, alignment / 2.0, words->text);
+}
+
+void canvas_cross(double x, double y) {
+    const double arm = 3.5;
+    canvas_pen(RED, 1.8);
+    pl.c_plline(2, (double[]){x - arm, x + arm}, (double[]){y - arm, y + arm});
+    pl.c_plline(2, (double[]){x - arm, x + arm}, (double[]){y + arm, y - arm});
+}

@@ -1,0 +1,51 @@
+/* An SVG page to draw on, one at a time. Lengths are in points, from its top left corner. */
+#ifndef CRK_CLI_PLOT_CANVAS_H
+#define CRK_CLI_PLOT_CANVAS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct box {
+    double left;
+    double top;
+    double width;
+    double height;
+} box;
+
+/* 0xRRGGBB */
+typedef unsigned colour;
+
+enum { INK = 0x222222, FAINT = 0xe4e4e4, BLUE = 0x0b5394, RED = 0xd7191c, PALE_RED = 0xf9c9c9 };
+
+enum { TEXT_SIZE = 11, LEFT = 0, CENTRED = 1, RIGHT = 2 };
+
+/* Text for PLplot, in which '#' begins a command. Starts as {0}, and drops what does not fit. */
+typedef struct caption {
+    char text[512];
+    size_t characters;
+} caption;
+
+/* Appends up to `most` characters of a user's text, so that they show as they are. */
+void caption_quote(caption *words, const char *text, size_t most);
+
+void caption_format(caption *words, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* These two print why they fail. The second gives the SVG, which the caller frees, or NULL. */
+bool canvas_open(double width, double height);
+char *canvas_close(void);
+
+/* What follows is drawn within `area`, whose edges have these coordinates. */
+void canvas_window(box area, double left, double right, double bottom, double top);
+
+/* Goes back to the whole page. */
+void canvas_page(void);
+
+void canvas_pen(colour shade, double width);
+void canvas_rectangle(double x0, double y0, double x1, double y1);
+
+/* These two are for the whole page. `upright` text reads from the bottom up. */
+void canvas_text(const caption *words, double x, double y, int alignment, bool upright,
+                 double size);
+void canvas_cross(double x, double y);
+
+#endif

@@ -1,0 +1,85 @@
+/* The frame of a panel: its ticks, numbers and names. */
+#include "message.h"
+#include "plot_axis.h"
+#include "plot_library.h"
+
+/* PLplot's own logarithmic axis labels every decade, which is too many beyond this. */
+enum { MOST_LABELS = 8 };
+
+enum { X_AXIS = 1 };
+
+typedef struct ticks {
+    char options[16];
+    double spacing; /* 0 leaves it to PLplot, as with the next */
+    int32_t parts;
+} ticks;
+
+static ticks ticks_of(const axis *along, const char *options) {
+    ticks chosen = {0};
+    const double span = along->high - along->low;
+    const bool every_decade = along->logarithmic && span <= MOST_LABELS;
+    (void)snprintf(chosen.options, sizeof chosen.options, "%s%s", options, every_decade ? "l" : "");
+    if (along->logarithmic && !every_decade) {
+        static const int32_t spacings[] = {2, 3, 5, 10, 20, 50, 100};
+        size_t i = 0;
+        while (span > MOST_LABELS * spacings[i]) {
+            i++;
+        }
+        chosen.spacing = spacings[i];
+        chosen.parts = spacings[i] <= 5 ? spacings[i] : 2;
+    }
+    return chosen;
+}
+
+static void label_tick(int32_t direction, double place, char *label, int32_t room, void *context) {
+    const axis *along = ((const axis **)context)[direction == X_AXIS ? 0 : 1];
+    const bool is_zero = fabs(place) < 1e-9 * (along->high - along->low);
+    const char *sign = place < 0 && !is_zero ? "−" : "";
+    (void)snprintf(label, (size_t)room, along->logarithmic ? "10#u%s%g#d" : "%s%g", sign,
+                   is_zero ? 0 : fabs(place));
+}
+
+static caption title_of(const axis *along) {
+    caption title = {0};
+    caption_quote(&title, along->name, 24);
+    if (along->offset != 0) {
+        caption_format(&title, " %s %.15g", along->offset > 0 ? "−" : "+", fabs(along->offset));
+    }
+    if (along->exponent != 0) {
+        caption_format(&title, " (×10#u%s%d#d)", along->exponent < 0 ? "−" : "",
+                       along->exponent < 0 ? -along->exponent : along->exponent);
+    }
+    return title;
+}
+
+static void draw_box(box area, const axis *x, const char *x_options, const axis *y,
+                     const char *y_options) {
+    const axis *both[] = {x, y};
+    const ticks across = x != NULL ? ticks_of(x, x_options) : (ticks){.options = "bc"};
+    const ticks up = ticks_of(y, y_options);
+    canvas_window(area, x != NULL ? x->low : 0, x != NULL ? x->high : 1, y->low, y->high);
+    pl.c_plslabelfunc(label_tick, both);
+    pl.c_plbox(across.options, across.spacing, across.parts, up.options, up.spacing, up.parts);
+    pl.c_plslabelfunc(NULL, NULL);
+}
+
+void draw_grid(box area, const axis *x, const axis *y) {
+    canvas_pen(FAINT, 0.6);
+    draw_box(area, x, "g", y, "g");
+}
+
+void draw_axes(box area, const axis *x, const axis *y) {
+    enum { TITLE_BELOW = 35, TITLE_BESIDE = 52, TITLE_SIZE = 12 };
+    canvas_page();
+    canvas_pen(INK, 0.8);
+    if (x != NULL) {
+        const caption below = title_of(x);
+        canvas_text(&below, area.left + area.width / 2, area.top + area.height + TITLE_BELOW,
+                    CENTRED, false, TITLE_SIZE);
+    }
+    const caption beside = title_of(y);
+    canvas_text(&beside,
+                x != NULL ? area.left - TITLE_BESIDE : area.left + area.width + TITLE_BESIDE,
+                area.top + area.height / 2, CENTRED, true, TITLE_SIZE);
+    draw_box(area, x, "bcnost", y, x != NULL ? "bcnostv" : "bcmotv");
+}

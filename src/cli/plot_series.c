@@ -1,0 +1,174 @@
+/* Panels of lines, bands or a curve. */
+#include "plot_library.h"
+#include "plot_panel.h"
+
+/* A line may leave its points by this many points of the page. */
+static const double TOLERANCE = 0.1;
+
+/* Up to this many points, each has a dot. */
+enum { MOST_DOTS = 30 };
+
+typedef struct sketch {
+    const panels *all;
+    size_t panel;
+    box area;
+    axis y;
+} sketch;
+
+colour series_colour(const plot *picture, size_t series) {
+    static const colour bands[BANDS] = {0xe3edf7, 0xb4cfea, 0x7aa9d8, BLUE};
+    static const colour lines[MOST_LINES] = {BLUE,     0xe69f00, 0x009e73, 0xcc79a7,
+                                             0x56b4e9, 0x8c510a, 0x6a3d9a, 0x7f7f7f,
+                                             0xa6b81f, 0x000000, 0x17becf, 0xf4a582};
+    return picture->kind == PLOT_BANDS ? bands[series] : lines[series];
+}
+
+/* The two coordinates within the panel, in points from its bottom left corner. */
+static double across(const sketch *on, size_t point) {
+    const axis *x = &on->all->x;
+    return (on->all->places[point] - x->low) / (x->high - x->low) * on->area.width;
+}
+
+static double up(const sketch *on, double value) {
+    const double share = (axis_place(&on->y, value) - on->y.low) / (on->y.high - on->y.low);
+    return fmin(fmax(share, -1), 2) * on->area.height;
+}
+
+static const range *range_at(const sketch *on, size_t series, size_t point) {
+    return plot_range(on->all->picture, series, point, on->panel);
+}
+
+static bool is_drawn(const sketch *on, size_t series, size_t point) {
+    const range *values = range_at(on, series, point);
+    /* A time of 0 has no place on a logarithmic axis. */
+    const bool has_place = across(on, point) > -TOLERANCE || on->all->picture->kind == PLOT_CURVE;
+    return has_place && values->low <= values->high;
+}
+
+static double distance_from_chord(const double *x, const double *y, size_t first, size_t last,
+                                  size_t i) {
+    const double dx = x[last] - x[first];
+    const double dy = y[last] - y[first];
+    const double along = ((x[i] - x[first]) * dx + (y[i] - y[first]) * dy) / (dx * dx + dy * dy);
+    const double share = fmin(fmax(along, 0), 1);
+    const double off_x = x[first] + share * dx - x[i];
+    const double off_y = y[first] + share * dy - y[i];
+    return sqrt(off_x * off_x + off_y * off_y);
+}
+
+/* Drops the corners that the line can do without, and gives how many are left. */
+static int32_t simplify(double *x, double *y, size_t count) {
+    enum { LONGEST_CHORD = 256 };
+    size_t kept = 1;
+    for (size_t first = 0, last = 1; last < count; last++) {
+        bool reaches_next = last + 1 < count && last - first < LONGEST_CHORD;
+        for (size_t i = first + 1; i <= last && reaches_next; i++) {
+            reaches_next = distance_from_chord(x, y, first, last + 1, i) <= TOLERANCE;
+        }
+        if (!reaches_next) {
+            x[kept] = x[last];
+            y[kept++] = y[last];
+            first = last;
+        }
+    }
+    return (int32_t)kept;
+}
+
+static void draw_dot(double x, double y) {
+    enum { CORNERS = 8 };
+    double xs[CORNERS];
+    double ys[CORNERS];
+    for (int i = 0; i < CORNERS; i++) {
+        xs[i] = x + 1.8 * cos(2 * M_PI * i / CORNERS);
+        ys[i] = y + 1.8 * sin(2 * M_PI * i / CORNERS);
+    }
+    pl.c_plfill(CORNERS, xs, ys);
+}
+
+/* Draws the points from `first` to before `end`, as a band or as a line through both ends of each.
+ */
+static void draw_stretch(const sketch *on, size_t series, size_t first, size_t end) {
+    const plot *picture = on->all->picture;
+    const bool is_band = picture->kind == PLOT_BANDS && series < BANDS - 1;
+    double *x = on->all->outline_x;
+    double *y = on->all->outline_y;
+    const size_t count = 2 * (end - first);
+    for (size_t i = 0; i < end - first; i++) {
+        const range *values = range_at(on, series, first + i);
+        const bool falls = i > 0 && values->low < range_at(on, series, first + i - 1)->low;
+        const size_t low = is_band ? i : 2 * i + falls;
+        const size_t high = is_band ? count - 1 - i : 2 * i + !falls;
+        x[low] = x[high] = across(on, first + i);
+        y[low] = up(on, values->low);
+        y[high] = up(on, values->high);
+        if (!is_band && (picture->points <= MOST_DOTS || end - first == 1)) {
+            canvas_pen(series_colour(picture, series), 1);
+            draw_dot(x[low], y[low]);
+        }
+    }
+    canvas_pen(series_colour(picture, series), is_band ? 0.5 : 1.5);
+    const int32_t corners = simplify(x, y, count);
+    (is_band && corners > 2 ? pl.c_plfill : pl.c_plline)(corners, x, y);
+}
+
+static void draw_one(const sketch *on, size_t series) {
+    const size_t points = on->all->picture->points;
+    for (size_t first = 0; first < points; first++) {
+        size_t end = first;
+        while (end < points && is_drawn(on, series, end)) {
+            end++;
+        }
+        if (end > first) {
+            draw_stretch(on, series, first, end);
+        }
+        first = end;
+    }
+}
+
+static void shade_failures(const sketch *on) {
+    const plot *picture = on->all->picture;
+    canvas_pen(PALE_RED, 1);
+    for (size_t first = 0; first < picture->points; first++) {
+        size_t end = first;
+        while (end < picture->points && picture->failure[end]) {
+            end++;
+        }
+        if (end > first) {
+            canvas_rectangle(parameter_edge(picture, 0, &on->all->x, first), on->y.low,
+                             parameter_edge(picture, 0, &on->all->x, end), on->y.high);
+        }
+        first = end;
+    }
+}
+
+/* At the last saved time that the member reached, or in the corner if there is none. */
+static void mark_failure(const sketch *on, size_t series) {
+    size_t end = on->all->picture->points;
+    while (end > 0 && !is_drawn(on, series, end - 1)) {
+        end--;
+    }
+    const double x = end > 0 ? across(on, end - 1) : 0;
+    const double y = end > 0 ? up(on, range_at(on, series, end - 1)->high) : 0;
+    canvas_cross(on->area.left + x,
+                 on->area.top + fmin(fmax(on->area.height - y, 0), on->area.height));
+}
+
+void draw_series(const panels *all, size_t panel, box area) {
+    const plot *picture = all->picture;
+    const sketch on = {all, panel, area, value_axis(picture, panel, &all->x, all->places)};
+    draw_grid(area, &all->x, &on.y);
+    if (picture->kind == PLOT_CURVE) {
+        shade_failures(&on);
+    }
+    canvas_window(area, 0, area.width, 0, area.height);
+    for (size_t series = 0; series < picture->series; series++) {
+        draw_one(&on, series);
+    }
+    draw_axes(area, &all->x, &on.y);
+    canvas_page();
+    for (size_t series = 0; series < picture->series && picture->kind == PLOT_LINES; series++) {
+        if (picture->failure[series * picture->points]) {
+            mark_failure(&on, series);
+        }
+    }
+}
