@@ -17,6 +17,10 @@ typedef struct crk_task {
     bool results_on_device; /* then any of their arrays may be null */
     bool uses_device_memory;
     void *stream;
+    /* For a device with memory of its own: it empties this summary and reduces the values into its
+     * cells, and the job has no array for them. Or NULL. */
+    struct crk_summary *summary;
+    bool single;       /* the precision of those values */
     crk_totals totals; /* set by the device if `results_on_device` */
 } crk_task;
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "contrakt/summary.h"
 #include "cuda/pipeline.h"
 #include "cuda/pointers.h"
 
@@ -76,6 +77,9 @@ static crk_status share_out(Cuda *cuda, crk_pipeline *first, crk_task *task, crk
     for (size_t threads = 0; end < cuda->pipelines + cuda->count && threads < members; end++) {
         threads += end->starved ? 0 : end->gpu.resident_threads;
         sharers += !end->starved;
+    }
+    if (task->summary != NULL) {
+        crk_summary_clear(task->summary);
     }
     atomic_size_t cursor = 0;
     for (crk_pipeline *pipeline = first; pipeline < end; pipeline++) {

@@ -185,6 +185,9 @@ void crk_gpu_close(crk_gpu *gpu) {
         if (gpu->weights != 0) {
             (void)crk_cu.cuMemFree_v2(gpu->weights);
         }
+        if (gpu->reducing_module != NULL) {
+            (void)crk_cu.cuModuleUnload(gpu->reducing_module);
+        }
         (void)crk_cu.cuModuleUnload(gpu->module);
         (void)crk_cu.cuCtxPopCurrent_v2(&popped);
     }

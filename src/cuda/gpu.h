@@ -6,7 +6,7 @@
 #include "cuda/cublas.h"
 #include "cuda/nvrtc.h"
 
-enum { CRK_WARP = 32 };
+enum { CRK_WARP = 32, CRK_REDUCING_KERNELS = 4 };
 
 typedef struct crk_gpu_facts {
     int ordinal;
@@ -38,6 +38,8 @@ typedef struct crk_gpu {
     crk_cu_module module;
     crk_cu_function advance;
     crk_cu_function add_up;
+    crk_cu_module reducing_module; /* NULL until the first summary */
+    crk_cu_function reducing[CRK_REDUCING_KERNELS];
     crk_cu_address weights; /* 0 if there are none */
     crk_gpu_staging staging;
     size_t thread_bytes;

@@ -2,11 +2,17 @@
 
 #include <string.h>
 
+#include "summary/summary.h"
+
 /* That of cuMemAlloc, so that a warp's accesses never straddle a line without need. */
 enum { ALIGNMENT = 256 };
 
 /* The first two hold the saved values. The kernel needs all the others. */
 enum { VALUE_ARRAYS = 2 };
+
+/* A reduction has enough threads to fill a large GPU, if each then has enough members. One thread
+ * joins all the slices of a cell. */
+enum { REDUCING_THREADS = 1 << 16, SLICE_MEMBERS = 64, MOST_SLICES = 2048 };
 
 static const struct {
     const char *name;
@@ -39,6 +45,19 @@ static size_t values_to_upload(const crk_input *input, size_t count) {
     return input->on_device ? 0 : input->stride == 0 ? 1 : count;
 }
 
+static void reserve_reduction(const crk_summary *summary, size_t count, crk_layout *layout,
+                              size_t *end) {
+    const size_t cells = summary->cell_count;
+    const crk_allowance allowance = summary->allowance;
+    const size_t words = CRK_DIGITS + (count <= allowance.resolution ? count : allowance.most);
+    size_t slices = count / SLICE_MEMBERS < MOST_SLICES ? count / SLICE_MEMBERS : MOST_SLICES;
+    slices = slices < REDUCING_THREADS / cells ? slices : REDUCING_THREADS / cells;
+    layout->slices = slices > 0 ? slices : 1;
+    layout->plans = reserve(end, cells * sizeof(crk_cell_plan));
+    layout->extents = reserve(end, layout->slices * cells * sizeof(crk_extent));
+    layout->words = reserve(end, cells * words * sizeof(crk_bits));
+}
+
 crk_layout crk_layout_make(const crk_task *task, size_t count) {
     crk_layout layout = {0};
     size_t end = 0;
@@ -57,10 +76,15 @@ crk_layout crk_layout_make(const crk_task *task, size_t count) {
             layout.results[i] = reserve(&end, count * array.member_bytes);
         }
     }
+    layout.results_end = end;
+    if (task->summary != NULL) {
+        reserve_reduction(task->summary, count, &layout, &end);
+    }
     layout.download_end = end;
-    for (int i = VALUE_ARRAYS; i < CRK_RESULT_ARRAYS; i++) {
+    for (int i = 0; i < CRK_RESULT_ARRAYS; i++) {
         const crk_result_array array = crk_result_array_of(task, i);
-        if (array.start == NULL) {
+        const bool is_reduced = task->summary != NULL && i == (task->single ? 1 : 0);
+        if (array.start == NULL && (i >= VALUE_ARRAYS || is_reduced)) {
             layout.results[i] = reserve(&end, count * array.member_bytes);
         }
     }

@@ -1,8 +1,8 @@
 /* Where a piece of a task lies in a block of memory. The block on the GPU has a pinned twin on the
  * host with the same offsets, so that one copy goes each way:
  *
- *     tally, inputs, times | results for the host | results that nobody asked for, threads
- *     to the GPU           | from the GPU         | on the GPU alone
+ *     tally, inputs, times | results for the host | a reduction | other results, threads
+ *     to the GPU           | from the GPU         | both ways   | on the GPU alone
  */
 #ifndef CRK_CUDA_LAYOUT_H
 #define CRK_CUDA_LAYOUT_H
@@ -19,6 +19,11 @@ typedef struct crk_layout {
     size_t input_values;
     size_t upload_end;
     size_t results[CRK_RESULT_ARRAYS]; /* 0 for those that are not in the block */
+    size_t results_end;
+    size_t plans; /* with the next three, as in crk_reduction if the task has a summary */
+    size_t extents;
+    size_t words;
+    size_t slices;
     size_t download_end;
     size_t threads;
 } crk_layout;

@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "base/error.h"
+#include "cuda/reduction.h"
 
 /* Pinned memory cannot be paged out, so a slot takes no more than this if it can help it. */
 static const size_t MOST_PINNED_BYTES = (size_t)512 << 20;
@@ -123,6 +124,7 @@ static crk_status tend(crk_pipeline *pipeline, crk_slot *slot, bool *moved) {
 
 static crk_status tend_all(crk_pipeline *pipeline, bool *moved) {
     if (pipeline->piece == 0) {
+        CRK_TRY(pipeline->task->summary != NULL ? crk_reduction_load(&pipeline->gpu) : CRK_OK);
         CRK_TRY(reserve(pipeline));
     }
     for (int i = 0; i < pipeline->slot_count; i++) {

@@ -1,6 +1,7 @@
 #include "cuda/slot.h"
 
 #include "base/error.h"
+#include "cuda/reduction.h"
 #include "cuda/ticks.h"
 
 /* Far below a display's watchdog, and far above the cost of a launch. */
@@ -90,8 +91,11 @@ crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *ta
 
 static crk_status fetch(crk_slot *slot, const crk_gpu *gpu, const crk_task *task) {
     slot->phase = CRK_SLOT_FETCHING;
+    if (task->summary != NULL) {
+        CRK_TRY(crk_reduction_count(slot, gpu, task));
+    }
     if (!task->results_on_device) {
-        return download(slot, slot->layout.upload_end, slot->layout.download_end);
+        return download(slot, slot->layout.upload_end, slot->layout.results_end);
     }
     /* Each thread adds to the same sums at its end, so a few are faster than many. */
     const unsigned most = (unsigned)gpu->facts.multiprocessors;
@@ -118,11 +122,15 @@ crk_status crk_slot_poll(crk_slot *slot, const crk_gpu *gpu, const crk_task *tas
         totals->evaluations += tally->totals.evaluations;
         totals->iterations += tally->totals.iterations;
         slot->phase = CRK_SLOT_IDLE;
-        return CRK_OK;
+        return task->summary != NULL ? crk_reduction_merge(slot, task) : CRK_OK;
     }
     *finished += tally->finished - slot->finished;
     slot->finished = tally->finished;
     if (slot->finished == (size_t)slot->job.count) {
+        if (task->summary != NULL && slot->phase == CRK_SLOT_RUNNING) {
+            slot->phase = CRK_SLOT_SURVEYING;
+            return crk_reduction_survey(slot, gpu, task);
+        }
         return fetch(slot, gpu, task);
     }
     slot->attempts =

@@ -1,13 +1,18 @@
 /* A slot takes one piece of a task at a time through a GPU: upload, launches until every member has
- * ended, download. All of that is queued on one stream, and no call here waits for it but the last.
- * The GPU's context must be current. */
+ * ended, a reduction if the task has a summary, download. All of that is queued on one stream, and
+ * no call here waits for it but the last. The GPU's context must be current. */
 #ifndef CRK_CUDA_SLOT_H
 #define CRK_CUDA_SLOT_H
 
 #include "cuda/gpu.h"
 #include "cuda/layout.h"
 
-typedef enum crk_slot_phase { CRK_SLOT_IDLE, CRK_SLOT_RUNNING, CRK_SLOT_FETCHING } crk_slot_phase;
+typedef enum crk_slot_phase {
+    CRK_SLOT_IDLE,
+    CRK_SLOT_RUNNING,
+    CRK_SLOT_SURVEYING,
+    CRK_SLOT_FETCHING
+} crk_slot_phase;
 
 /* Starts as {0}. It keeps its memory from run to run, since allocating takes longer than a small
  * run. */

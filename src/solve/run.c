@@ -15,6 +15,9 @@ _Static_assert((int)CRK_MEMBER_OK == (int)CRK_OUTCOME_OK &&
 
 enum { RECORD_BYTES = 5 * sizeof(int64_t) + sizeof(int32_t) };
 
+/* Without values, this part of a chunk's bytes has members enough to keep a GPU busy. */
+enum { REDUCED_SHARE = 8 };
+
 typedef struct Run {
     crk_solver *solver;
     const crk_members *members;
@@ -22,6 +25,7 @@ typedef struct Run {
     crk_sink_callback *sink;
     void *context;
     crk_summary *summary;
+    crk_summary *reduced; /* one chunk of it, where the device does the reducing */
 
     crk_plan plan;
     crk_inputs inputs;
@@ -74,18 +78,20 @@ static crk_status prepare_summary(Run *run) {
                         summary->time_count, summary->column_count, run->plan.job.time_count,
                         columns);
     }
-    return crk_summary_check(summary);
+    CRK_TRY(crk_summary_check(summary));
+    return run->solver->device->has_memory ? crk_summary_twin(summary, &run->reduced) : CRK_OK;
 }
 
 static crk_status allocate_chunk(Run *run) {
     const crk_model *model = run->solver->model;
     const bool single = run->solver->precision == CRK_SINGLE;
     run->member_values = (size_t)run->plan.job.time_count * (model->state_count + model->aux_count);
-    const size_t value_bytes =
-        is_streamed(run) ? run->member_values * (single ? sizeof(float) : sizeof(double)) : 0;
+    const size_t value_bytes = is_streamed(run) && run->reduced == NULL
+                                   ? run->member_values * (single ? sizeof(float) : sizeof(double))
+                                   : 0;
     const size_t total = run->total;
     const size_t fitting =
-        1 + run->solver->device->chunk_bytes /
+        1 + run->solver->device->chunk_bytes / (run->reduced != NULL ? REDUCED_SHARE : 1) /
                 (value_bytes + RECORD_BYTES + run->members->inputs * sizeof(double));
     const size_t chunks = (total + fitting - 1) / fitting;
     const size_t capacity = run->capacity = (total + chunks - 1) / chunks;
@@ -156,6 +162,16 @@ static crk_totals add_up(const crk_results *results, size_t count) {
     return totals;
 }
 
+static crk_status summarize(Run *run, const crk_chunk *chunk, size_t failed) {
+    if (run->reduced != NULL) {
+        run->reduced->members = chunk->count;
+        run->reduced->failed = failed;
+        return crk_summary_merge(run->summary, run->reduced);
+    }
+    return run->summary != NULL ? crk_summary_add(run->summary, chunk->results, chunk->count)
+                                : CRK_OK;
+}
+
 static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *watch) {
     const crk_results *results = chunk->results;
     CRK_TRY(crk_inputs_gather(&run->inputs, chunk->first, chunk->count));
@@ -165,7 +181,9 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
                      .member_values = run->member_values,
                      .results_on_device = run->theirs.on_device,
                      .uses_device_memory = run->theirs.on_device || run->inputs.on_device,
-                     .stream = run->plan.options.stream};
+                     .stream = run->plan.options.stream,
+                     .summary = run->reduced,
+                     .single = run->solver->precision == CRK_SINGLE};
     crk_job *job = &task.job;
     job->count = (long long)chunk->count;
     job->inputs = run->inputs.columns;
@@ -178,11 +196,9 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
     job->evaluations = (long long *)results->evaluations;
     job->iterations = (long long *)results->iterations;
     CRK_TRY(run->solver->device->run(run->solver->device, &task, watch));
-    if (run->summary != NULL) {
-        CRK_TRY(crk_summary_add(run->summary, results, chunk->count));
-    }
 
     const crk_totals totals = task.results_on_device ? task.totals : add_up(results, chunk->count);
+    CRK_TRY(summarize(run, chunk, totals.failed));
     crk_report *report = &run->report;
     report->members += chunk->count;
     report->failed += totals.failed;
@@ -260,6 +276,7 @@ static crk_status carry_out(Run *run, const crk_run_options *options, crk_report
     const crk_status status = plan_and_integrate(run, options, report);
     crk_inputs_free(&run->inputs);
     crk_plan_free(&run->plan);
+    crk_summary_free(run->reduced);
     free(run->ours.values);
     free(run->ours.values_single);
     free(run->ours.outcomes);
