@@ -2,7 +2,7 @@
 #ifndef CONTRAKT_WRITER_H
 #define CONTRAKT_WRITER_H
 
-#include "run.h"
+#include "identity.h"
 
 CRK_BEGIN_DECLARATIONS
 
@@ -18,13 +18,50 @@ CRK_API crk_status crk_writer_open(const char *path, const crk_model *model,
                                    const crk_members *members, size_t time_count,
                                    crk_precision precision, crk_writer **writer);
 
+typedef struct crk_writer_options {
+    size_t size;
+    int32_t threads; /* that format CSV; 0: one for each core that the process may use */
+    /* Where the unfinished results are kept, on the file system of `path`, which must then be a
+     * regular file or a new one. Only a commit removes it. NULL: a temporary file. */
+    const char *part;
+} crk_writer_options;
+
+#define CRK_WRITER_OPTIONS_INIT                                                                    \
+    { sizeof(crk_writer_options), 0, NULL }
+
+/* As crk_writer_open. `options` may be NULL, and is read during the call only. What `part` holds is
+ * replaced at the first write, unless crk_writer_resume comes before. */
+CRK_API crk_status crk_writer_open_with(const char *path, const crk_model *model,
+                                        const crk_members *members, size_t time_count,
+                                        crk_precision precision, const crk_writer_options *options,
+                                        crk_writer **writer);
+
+/* A place between two members in a writer's `part`. It may be stored. */
+typedef struct crk_writer_mark {
+    size_t size;
+    uint64_t members;
+    uint64_t bytes;
+    uint64_t checksum; /* XXH3 of the last 65,536 of those bytes, or of all if they are fewer */
+} crk_writer_mark;
+
+#define CRK_WRITER_MARK_INIT                                                                       \
+    { sizeof(crk_writer_mark), 0, 0, 0 }
+
+/* Waits until every chunk that was written whole is on the disk, and gives their end. It needs a
+ * `part`, and works after a failed write too. */
+CRK_API crk_status crk_writer_save(crk_writer *writer, crk_writer_mark *mark);
+
+/* Makes a new writer go on from a mark in its `part`, and drops what follows the mark. The run must
+ * have the crk_identity of the one that made the mark. */
+CRK_API crk_status crk_writer_resume(crk_writer *writer, const crk_writer_mark *mark);
+
 /* Appends the next chunk. */
 CRK_API crk_status crk_writer_write(crk_writer *writer, const crk_chunk *chunk);
 
 /* Puts the complete file in place. It is an error if members are missing. */
 CRK_API crk_status crk_writer_commit(crk_writer *writer);
 
-/* Discards a file that was not committed. */
+/* Discards a file that was not committed, unless it is a `part`. */
 CRK_API void crk_writer_free(crk_writer *writer);
 
 /* Room for the cell of a text of `length` bytes. */

@@ -11,11 +11,12 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 #include "base/error.h"
 #include "base/file.h"
 
-enum { MOST_LINKS = 40, MOST_ATTEMPTS = 1000 };
+enum { MOST_LINKS = 40, MOST_ATTEMPTS = 1000, CHECKED_BYTES = 1 << 16, FLUSH_BYTES = 8 << 20 };
 
 struct crk_output {
     char *label;
@@ -23,6 +24,10 @@ struct crk_output {
     int folder;     /* the target's, or -1 if it is written directly */
     char name[PATH_MAX];
     char temporary[64]; /* empty unless that file exists */
+    char *part;         /* the path that serves in its place, or NULL */
+    uint64_t length;
+    uint64_t flushed; /* the bytes that the disk was asked to take */
+    bool unsound;     /* the disk may have lost some, and a second wait would not tell */
 };
 
 static crk_status fail(const crk_output *output) {
@@ -65,27 +70,41 @@ static crk_status follow_links(crk_output *output) {
     return CRK_FAIL_FILE(output->label, "write", ELOOP);
 }
 
-static crk_status create_temporary(crk_output *output) {
+/* As far as this user may, and the file system can. */
+static void inherit(const crk_output *output, const struct stat *old) {
+    if (fchown(output->descriptor, old->st_uid, old->st_gid) != 0) {
+        (void)!fchown(output->descriptor, (uid_t)-1, old->st_gid);
+    }
+    (void)fchmod(output->descriptor, old->st_mode & 0777);
+}
+
+static crk_status create_unique(crk_output *output, mode_t mode) {
     static atomic_uint serial;
-    struct stat old;
-    const bool replaces = fstatat(output->folder, output->name, &old, 0) == 0;
     for (int attempt = 0; output->descriptor < 0; attempt++) {
         (void)snprintf(output->temporary, sizeof output->temporary, ".contrakt-%ld-%u.tmp",
                        (long)getpid(), atomic_fetch_add(&serial, 1));
-        output->descriptor =
-            openat(output->folder, output->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                   replaces ? 0600 : 0666);
+        output->descriptor = openat(output->folder, output->temporary,
+                                    O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
         if (output->descriptor < 0 && (errno != EEXIST || attempt == MOST_ATTEMPTS)) {
             output->temporary[0] = '\0';
             return CRK_FAIL_FILE(output->label, "create a file in its folder", errno);
         }
     }
+    return CRK_OK;
+}
+
+static crk_status create_part(crk_output *output, mode_t mode) {
+    (void)unlink(output->part);
+    output->descriptor = open(output->part, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    return output->descriptor >= 0 ? CRK_OK : CRK_FAIL_FILE(output->part, "write", errno);
+}
+
+static crk_status create_temporary(crk_output *output) {
+    struct stat old;
+    const bool replaces = fstatat(output->folder, output->name, &old, 0) == 0;
+    CRK_TRY((output->part != NULL ? create_part : create_unique)(output, replaces ? 0600 : 0666));
     if (replaces) {
-        /* As far as this user may, and the file system can. */
-        if (fchown(output->descriptor, old.st_uid, old.st_gid) != 0) {
-            (void)!fchown(output->descriptor, (uid_t)-1, old.st_gid);
-        }
-        (void)fchmod(output->descriptor, old.st_mode & 0777);
+        inherit(output, &old);
     }
     return CRK_OK;
 }
@@ -104,11 +123,14 @@ static void discard(crk_output *output) {
 static crk_status check_room(const crk_output *output, double least_bytes) {
     struct statvfs disk;
     /* Some network file systems report a size of zero. */
-    if (fstatvfs(output->descriptor, &disk) != 0 || disk.f_blocks == 0) {
+    if (fstatvfs(output->folder, &disk) != 0 || disk.f_blocks == 0) {
         return CRK_OK;
     }
-    const double room =
-        (double)(geteuid() == 0 ? disk.f_bfree : disk.f_bavail) * (double)disk.f_frsize;
+    double room = (double)(geteuid() == 0 ? disk.f_bfree : disk.f_bavail) * (double)disk.f_frsize;
+    struct stat part;
+    if (output->part != NULL && stat(output->part, &part) == 0) {
+        room += (double)part.st_size;
+    }
     if (least_bytes <= room) {
         return CRK_OK;
     }
@@ -122,6 +144,10 @@ static crk_status open_path(crk_output *output, double least_bytes) {
     struct stat old;
     const bool exists = stat(output->label, &old) == 0;
     if (exists && !S_ISREG(old.st_mode)) {
+        if (output->part != NULL) {
+            return CRK_FAIL(CRK_ERROR_INPUT, "%s: only a regular file can be resumed",
+                            output->label);
+        }
         output->descriptor = open(output->label, O_WRONLY | O_CLOEXEC | O_NOCTTY);
         return output->descriptor >= 0 ? CRK_OK : fail(output);
     }
@@ -130,29 +156,111 @@ static crk_status open_path(crk_output *output, double least_bytes) {
         return fail(output);
     }
     CRK_TRY(follow_links(output));
-    /* Only a trial, so that a process that is killed before it has results leaves nothing. */
-    CRK_TRY(create_temporary(output));
-    const crk_status status = check_room(output, least_bytes);
-    discard(output);
-    return status;
+    if (output->part == NULL) {
+        /* Only a trial, so that a process that is killed before it has results leaves nothing. */
+        CRK_TRY(create_temporary(output));
+        discard(output);
+    }
+    return check_room(output, least_bytes);
 }
 
 crk_status crk_output_open(const char *path, double least_bytes, crk_output **output) {
+    return crk_output_open_part(path, NULL, least_bytes, output);
+}
+
+crk_status crk_output_open_part(const char *path, const char *part, double least_bytes,
+                                crk_output **output) {
     crk_output *made = *output = malloc(sizeof *made);
     if (made == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    *made = (crk_output){
-        .label = strdup(path != NULL ? path : "standard output"), .descriptor = -1, .folder = -1};
-    if (made->label == NULL) {
+    *made = (crk_output){.label = strdup(path != NULL ? path : "standard output"),
+                         .part = part != NULL ? strdup(part) : NULL,
+                         .descriptor = -1,
+                         .folder = -1};
+    if (made->label == NULL || (part != NULL && made->part == NULL)) {
         return CRK_FAIL_MEMORY();
     }
     if (path != NULL) {
         return open_path(made, least_bytes);
     }
+    if (part != NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "standard output cannot be resumed");
+    }
     /* What the program has printed comes first. Closing a copy reports late errors. */
     made->descriptor = fflush(stdout) == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) : -1;
     return made->descriptor >= 0 ? CRK_OK : fail(made);
+}
+
+bool crk_output_has_part(const crk_output *output) {
+    return output->part != NULL;
+}
+
+uint64_t crk_output_length(const crk_output *output) {
+    return output->length;
+}
+
+/* The disk then works while the run does, and there is little left to wait for. */
+static void start_flush(crk_output *output) {
+    const uint64_t end = output->length / FLUSH_BYTES * FLUSH_BYTES;
+    if (output->folder >= 0 && end > output->flushed) {
+        (void)sync_file_range(output->descriptor, (off_t)output->flushed,
+                              (off_t)(end - output->flushed), SYNC_FILE_RANGE_WRITE);
+        output->flushed = end;
+    }
+}
+
+static crk_status wait_for_disk(crk_output *output) {
+    errno = EIO;
+    output->unsound = output->unsound || (fdatasync(output->descriptor) != 0 && errno != EINVAL);
+    return output->unsound ? fail(output) : CRK_OK;
+}
+
+/* False if the file is shorter. */
+static bool check_end(const crk_output *output, uint64_t length, uint64_t *checksum) {
+    char end[CHECKED_BYTES];
+    const size_t count = length < sizeof end ? length : sizeof end;
+    errno = EIO;
+    if (pread(output->descriptor, end, count, (off_t)(length - count)) != (ssize_t)count) {
+        return false;
+    }
+    *checksum = XXH3_64bits(end, count);
+    return true;
+}
+
+static crk_status cut(crk_output *output, uint64_t length) {
+    if (ftruncate(output->descriptor, (off_t)length) != 0 ||
+        lseek(output->descriptor, (off_t)length, SEEK_SET) < 0) {
+        return fail(output);
+    }
+    output->length = output->flushed = length;
+    return CRK_OK;
+}
+
+crk_status crk_output_save(crk_output *output, uint64_t length, uint64_t *checksum) {
+    if (output->descriptor < 0 && length > 0) {
+        return CRK_FAIL_FILE(output->label, "write", EBADF); /* after a commit that failed */
+    }
+    CRK_TRY(crk_output_write(output, "", 0));
+    CRK_TRY(output->length != length ? cut(output, length) : CRK_OK);
+    CRK_TRY(wait_for_disk(output));
+    return check_end(output, length, checksum) ? CRK_OK
+                                               : CRK_FAIL_FILE(output->part, "read", errno);
+}
+
+crk_status crk_output_resume(crk_output *output, uint64_t length, uint64_t checksum) {
+    discard(output);
+    output->descriptor = open(output->part, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+    if (output->descriptor < 0) {
+        return CRK_FAIL_FILE(output->part, "read", errno);
+    }
+    uint64_t found = 0;
+    if (!check_end(output, length, &found) || found != checksum) {
+        discard(output);
+        return CRK_FAIL(CRK_ERROR_FILE, "%s: the unfinished results were cut short or changed",
+                        output->part);
+    }
+    return cut(output, length);
 }
 
 crk_status crk_output_write(crk_output *output, const void *bytes, size_t length) {
@@ -163,6 +271,7 @@ crk_status crk_output_write(crk_output *output, const void *bytes, size_t length
         const ssize_t count = write(output->descriptor, (const char *)bytes + done, length - done);
         if (count > 0) {
             done += (size_t)count;
+            output->length += (uint64_t)count;
         } else if (count == 0) {
             return CRK_FAIL_FILE(output->label, "write", ENOSPC);
         } else if (errno == EAGAIN) {
@@ -171,23 +280,28 @@ crk_status crk_output_write(crk_output *output, const void *bytes, size_t length
             return fail(output);
         }
     }
+    start_flush(output);
     return CRK_OK;
+}
+
+static int put_in_place(const crk_output *output) {
+    return output->part != NULL
+               ? renameat(AT_FDCWD, output->part, output->folder, output->name)
+               : renameat(output->folder, output->temporary, output->folder, output->name);
 }
 
 crk_status crk_output_commit(crk_output *output) {
     const bool direct = output->folder < 0;
-    /* Waiting for the disk is worth it where a crash could cost the old file as well. */
-    if (!direct && faccessat(output->folder, output->name, F_OK, 0) == 0 &&
-        fdatasync(output->descriptor) != 0 && errno != EINVAL) {
-        return fail(output);
-    }
+    /* Or else a power cut could leave a part of the file under its final name. */
+    CRK_TRY(direct ? CRK_OK : wait_for_disk(output));
     const int closed = close(output->descriptor);
     output->descriptor = -1;
-    if (closed != 0 || (!direct && renameat(output->folder, output->temporary, output->folder,
-                                            output->name) != 0)) {
+    if (closed != 0 || (!direct && put_in_place(output) != 0)) {
         return fail(output);
     }
     output->temporary[0] = '\0';
+    free(output->part);
+    output->part = NULL;
     return CRK_OK;
 }
 
@@ -200,5 +314,6 @@ void crk_output_free(crk_output *output) {
         (void)close(output->folder);
     }
     free(output->label);
+    free(output->part);
     free(output);
 }

@@ -1,19 +1,36 @@
 /* Results as CSV, with one row for each member and saved time. */
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/number.h"
+#include "base/team.h"
 #include "io/slice.h"
 #include "io/writer.h"
 
 /* A wide table in Fortran order costs a read for each column of each batch. */
-enum { BLOCK_BYTES = 1 << 16, BATCH_VALUES = 1 << 15, LEAST_BATCH = 256 };
+enum { BLOCK_BYTES = 1 << 19, LEAST_BATCH = 256, LONG_NUMBER_BYTES = 24, MOST_THREADS = 16 };
 
-/* Room for the work on a chunk. */
+/* A chunk's rows are formatted in batches on several threads, which write them in turn. */
+typedef struct batches {
+    const crk_writer *writer;
+    const crk_chunk *chunk;
+    size_t rows;
+    size_t batch; /* rows */
+    atomic_size_t next;
+    pthread_mutex_t lock;
+    pthread_cond_t moved;
+    size_t turn; /* the first row that is not written */
+} batches;
+
+enum { CACHE_LINE = 128 };
+
 typedef struct workspace {
-    size_t batch;   /* members */
+    _Alignas(CACHE_LINE) crk_worker base;
+    batches *all;
+    size_t first;   /* the row that its batch begins with */
     double *inputs; /* [varying inputs][the members of a batch] */
     char *start;    /* one row */
     char *block;    /* one row beyond BLOCK_BYTES */
@@ -134,9 +151,28 @@ static char *put_values(char *out, const crk_writer *writer, const crk_results *
     return out;
 }
 
-/* The rows of the chunk's member `i`, each with the first `length` bytes of the start. */
-static crk_status put_rows(const crk_writer *writer, const crk_chunk *chunk, size_t i,
-                           size_t length, workspace *room) {
+static void await_turn(const workspace *room) {
+    batches *all = room->all;
+    (void)pthread_mutex_lock(&all->lock);
+    while (all->turn != room->first) {
+        (void)pthread_cond_wait(&all->moved, &all->lock);
+    }
+    (void)pthread_mutex_unlock(&all->lock);
+}
+
+static crk_status flush(workspace *room) {
+    const size_t length = (size_t)(room->out - room->block);
+    room->out = room->block;
+    await_turn(room);
+    return crk_output_write(room->all->writer->output, room->block, length);
+}
+
+/* The chunk's rows from `row` to before `end`, all of one member, each with the first `length`
+ * bytes of the start. */
+static crk_status put_rows(workspace *room, size_t row, size_t end, size_t length) {
+    const crk_writer *writer = room->all->writer;
+    const crk_chunk *chunk = room->all->chunk;
+    const size_t i = row / writer->time_count;
     const crk_outcome ending = (crk_outcome)chunk->results->outcomes[i];
     const char *outcome = crk_outcome_name(ending);
     const bool ended_early = chunk->at_end && ending != CRK_OUTCOME_OK &&
@@ -145,51 +181,95 @@ static crk_status put_rows(const crk_writer *writer, const crk_chunk *chunk, siz
         return CRK_FAIL(CRK_ERROR_INPUT, "crk_writer_write: member %zu has no valid outcome",
                         chunk->first + i);
     }
-    char *out = room->out;
-    for (size_t time = 0; time < writer->time_count; time++) {
-        if (out - room->block >= BLOCK_BYTES) {
-            CRK_TRY(crk_output_write(writer->output, room->block, (size_t)(out - room->block)));
-            out = room->block;
+    for (size_t time = row % writer->time_count; row < end; row++, time++) {
+        if (room->out - room->block >= BLOCK_BYTES) {
+            CRK_TRY(flush(room));
         }
-        out = mempcpy(out, room->start, length);
+        char *out = mempcpy(room->out, room->start, length);
         out = put_double(out, ended_early ? chunk->results->reached[i] : chunk->times[time]);
-        out = put_values(out, writer, chunk->results, i * writer->time_count + time);
+        out = put_values(out, writer, chunk->results, row);
         out = stpcpy(out, outcome);
         *out++ = '\n';
+        room->out = out;
     }
-    room->out = out;
     return CRK_OK;
 }
 
-static crk_status write_members(const crk_writer *writer, const crk_chunk *chunk, workspace *room) {
-    for (size_t done = 0; done < chunk->count; done += room->batch) {
-        const size_t first = chunk->first + done;
-        const size_t count = chunk->count - done < room->batch ? chunk->count - done : room->batch;
-        CRK_TRY(crk_members_values(writer->members, first, count, room->inputs));
-        for (size_t i = 0; i < count; i++) {
-            char *end = room->start;
-            CRK_TRY(put_member(&end, writer->members, first + i, room->inputs + i, count));
-            CRK_TRY(put_rows(writer, chunk, done + i, (size_t)(end - room->start), room));
-        }
+static size_t least(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static crk_status write_batch(workspace *room, size_t end) {
+    const crk_writer *writer = room->all->writer;
+    const size_t times = writer->time_count;
+    const size_t first = room->all->chunk->first + room->first / times;
+    const size_t count = (end - 1) / times - room->first / times + 1;
+    CRK_TRY(crk_members_values(writer->members, first, count, room->inputs));
+    for (size_t i = 0, row = room->first; i < count; i++) {
+        const size_t next = least(end, (row / times + 1) * times);
+        char *after = room->start;
+        CRK_TRY(put_member(&after, writer->members, first + i, room->inputs + i, count));
+        CRK_TRY(put_rows(room, row, next, (size_t)(after - room->start)));
+        row = next;
     }
-    return crk_output_write(writer->output, room->block, (size_t)(room->out - room->block));
+    return flush(room);
+}
+
+/* A batch that fails still passes the turn on, since others wait for it. */
+static crk_status take_batch(crk_worker *base) {
+    workspace *room = (workspace *)base;
+    batches *all = room->all;
+    room->first = atomic_fetch_add(&all->next, all->batch);
+    base->more = room->first < all->rows;
+    if (!base->more) {
+        return CRK_OK;
+    }
+    const size_t end = least(room->first + all->batch, all->rows);
+    const crk_status status = write_batch(room, end);
+    await_turn(room);
+    (void)pthread_mutex_lock(&all->lock);
+    all->turn = end;
+    (void)pthread_cond_broadcast(&all->moved);
+    (void)pthread_mutex_unlock(&all->lock);
+    return status;
+}
+
+static bool furnish(workspace *room, batches *all) {
+    const crk_writer *writer = all->writer;
+    const size_t inputs = crk_members_input_count(writer->members);
+    const size_t members = least(all->batch / writer->time_count + 2, all->chunk->count);
+    const size_t row_bytes =
+        (count_numbers(writer) + 1) * CRK_NUMBER_BYTES + CRK_CELL_BYTES(CRK_ID_BYTES);
+    room->all = all;
+    room->inputs = malloc((inputs * members + 1) * sizeof *room->inputs);
+    room->start = malloc(2 * row_bytes + BLOCK_BYTES);
+    room->out = room->block = room->start != NULL ? room->start + row_bytes : NULL;
+    return room->start != NULL && room->inputs != NULL;
 }
 
 static crk_status write_chunk(crk_writer *writer, const crk_chunk *chunk) {
-    const size_t inputs = crk_members_input_count(writer->members);
-    const size_t row_bytes =
-        (count_numbers(writer) + 1) * CRK_NUMBER_BYTES + CRK_CELL_BYTES(CRK_ID_BYTES);
-    workspace room = {.batch = LEAST_BATCH + BATCH_VALUES / (inputs + 1),
-                      .start = malloc(2 * row_bytes + BLOCK_BYTES)};
-    room.batch = room.batch < chunk->count ? room.batch : chunk->count;
-    room.inputs = malloc((inputs * room.batch + 1) * sizeof *room.inputs);
-    crk_status status = room.start != NULL && room.inputs != NULL ? CRK_OK : CRK_FAIL_MEMORY();
-    if (status == CRK_OK) {
-        room.out = room.block = room.start + row_bytes;
-        status = write_members(writer, chunk, &room);
+    const size_t fitting = BLOCK_BYTES / (count_numbers(writer) * LONG_NUMBER_BYTES);
+    batches all = {.writer = writer,
+                   .chunk = chunk,
+                   .rows = chunk->count * writer->time_count,
+                   .batch = fitting > LEAST_BATCH ? fitting : LEAST_BATCH,
+                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                   .moved = PTHREAD_COND_INITIALIZER};
+    const size_t threads =
+        least(least((size_t)writer->threads, MOST_THREADS), all.rows / all.batch + 1);
+    workspace rooms[MOST_THREADS] = {0};
+    bool furnished = true;
+    for (size_t i = 0; i < threads; i++) {
+        furnished = furnished && furnish(&rooms[i], &all);
     }
-    free(room.start);
-    free(room.inputs);
+    crk_status status = furnished ? CRK_OK : CRK_FAIL_MEMORY();
+    if (status == CRK_OK) {
+        status = crk_team_run(take_batch, rooms, sizeof *rooms, (int)threads, &(crk_watch){0});
+    }
+    for (size_t i = 0; i < threads; i++) {
+        free(rooms[i].start);
+        free(rooms[i].inputs);
+    }
     return status;
 }
 

@@ -23,8 +23,10 @@ struct crk_writer {
     size_t time_count;
     size_t variables; /* states and aux outputs */
     crk_precision precision;
+    int threads;
     crk_text header; /* goes out with the first chunk */
     size_t written;  /* members */
+    uint64_t bytes;  /* up to their end */
     bool closed;     /* by a commit or a failed write */
 };
 

@@ -152,6 +152,67 @@ TEST_F(Writer, AnIncompleteFileReplacesNothing) {
     EXPECT_THAT(scratch.list(), ElementsAre("r.csv"));
 }
 
+TEST_F(Writer, GoesOnFromAMark) {
+    const std::string part = scratch.path("part");
+    const crk_writer_options options = {sizeof options, 0, part.c_str()};
+    const auto reopen = [&] {
+        crk_writer_free(writer);
+        return crk_writer_open_with(scratch.path("r.csv").c_str(), model, members, 2, CRK_DOUBLE,
+                                    &options, &writer);
+    };
+    crk_writer_mark mark = CRK_WRITER_MARK_INIT;
+    ASSERT_EQ(reopen(), CRK_OK);
+    ASSERT_EQ(write(0), CRK_OK);
+    ASSERT_EQ(crk_writer_save(writer, &mark), CRK_OK);
+    EXPECT_EQ(mark.members, 1);
+    const std::string saved = scratch.read("part");
+    EXPECT_EQ(mark.bytes, saved.size());
+
+    ASSERT_EQ(reopen(), CRK_OK);
+    for (const std::string &damaged : {saved.substr(1), "M" + saved.substr(1)}) {
+        scratch.write("part", damaged);
+        EXPECT_EQ(crk_writer_resume(writer, &mark), CRK_ERROR_FILE);
+        EXPECT_EQ(scratch.read("part"), damaged);
+    }
+    scratch.write("part", saved + std::string(1000, 'x'));
+    ASSERT_EQ(crk_writer_resume(writer, &mark), CRK_OK);
+    ASSERT_EQ(write(1), CRK_OK);
+    ASSERT_EQ(crk_writer_commit(writer), CRK_OK);
+    EXPECT_EQ(scratch.read("r.csv"), csv);
+    EXPECT_THAT(scratch.list(), ElementsAre("r.csv"));
+    EXPECT_EQ(crk_writer_save(writer, &mark), CRK_ERROR_INPUT);
+}
+
+// Batches of rows begin and end within members.
+TEST_F(Writer, ThreadsKeepTheRowsInOrder) {
+    constexpr size_t count = 20001;
+    std::vector<double> grid(count);
+    std::vector<double> numbers(4 * count);
+    std::string expected = "member,k,t,x,e,status\n";
+    for (size_t row = 0; row < 2 * count; row++) {
+        grid[row % count] = static_cast<double>(row % count);
+        numbers[2 * row] = static_cast<double>(row);
+        expected += (row < count ? "0,1," : "1,2,") + std::to_string(row % count) + "," +
+                    std::to_string(row) + ",0,ok\n";
+    }
+    int32_t outcomes[2] = {};
+    crk_results results = CRK_RESULTS_INIT;
+    results.values = numbers.data();
+    results.outcomes = outcomes;
+    const crk_chunk chunk = {sizeof chunk, 0, 2, grid.data(), count, &results, false};
+    const crk_writer_options options = {sizeof options, 5, nullptr};
+    ASSERT_EQ(symlink("/dev/full", scratch.path("full.csv").c_str()), 0);
+    for (const char *name : {"full.csv", "r.csv"}) {
+        crk_writer_free(writer);
+        ASSERT_EQ(crk_writer_open_with(scratch.path(name).c_str(), model, members, count,
+                                       CRK_DOUBLE, &options, &writer),
+                  CRK_OK);
+        EXPECT_EQ(crk_writer_write(writer, &chunk), name[0] == 'r' ? CRK_OK : CRK_ERROR_FILE);
+    }
+    ASSERT_EQ(crk_writer_commit(writer), CRK_OK);
+    EXPECT_TRUE(scratch.read("r.csv") == expected);
+}
+
 TEST_F(Writer, KeepsModesAndLinks) {
     ASSERT_EQ(mkdir(scratch.path("sub").c_str(), 0700), 0);
     ASSERT_EQ(symlink("sub/second", scratch.path("link.csv").c_str()), 0);
