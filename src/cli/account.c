@@ -21,20 +21,6 @@ static const char *const remedies[OUTCOMES] = {
                                "or stop the member with arret=1",
 };
 
-void account_add(account *run, const crk_chunk *chunk) {
-    for (size_t i = 0; i < chunk->count; i++) {
-        const int32_t outcome = chunk->results->outcomes[i];
-        if (outcome > CRK_OUTCOME_OK && outcome < OUTCOMES) {
-            failures *failed = &run->failed[outcome];
-            if (failed->count < EXAMPLES) {
-                failed->members[failed->count] = chunk->first + i;
-                failed->reached[failed->count] = chunk->results->reached[i];
-            }
-            failed->count++;
-        }
-    }
-}
-
 static void warn_if_changed(const char *name, double asked, double used, crk_precision precision) {
     if (!isnan(asked) && asked != used) {
         say("warning: %s %g is beyond %s precision; %g was used", name, asked,
@@ -42,20 +28,31 @@ static void warn_if_changed(const char *name, double asked, double used, crk_pre
     }
 }
 
-static void print_closing_line(const account *run) {
-    const crk_report *totals = &run->totals;
-    (void)fprintf(stderr, "%zu member%s on %s (%s) in %.3g s", totals->members,
-                  plural(totals->members), totals->device, totals->description,
-                  totals->solve_seconds);
-    if (totals->solve_seconds > 0) {
-        const double rate = (double)totals->members / totals->solve_seconds;
+static void print_closing_line(const account *books) {
+    const crk_report *used = &books->run->used;
+    const size_t members = books->sums.members;
+    (void)fprintf(stderr, "%zu member%s on ", members, plural(members));
+    if (books->rank_count > 1) {
+        (void)fprintf(stderr, "%zu ranks, the first on ", books->rank_count);
+    }
+    (void)fprintf(stderr, "%s (%s) in %.3g s", used->device, used->description,
+                  books->solve_seconds);
+    if (books->solve_seconds > 0) {
+        const double rate = (double)members / books->solve_seconds;
         (void)fprintf(stderr, rate >= 100 ? ": %.0f members/s" : ": %.3g members/s", rate);
     }
-    if (totals->compile_seconds > 0) {
-        (void)fprintf(stderr, "; compiling %.2f s", totals->compile_seconds);
+    if (books->sums.ended[CRK_OUTCOME_STOPPED].count > 0) {
+        (void)fprintf(stderr, "; %zu stopped by an event",
+                      books->sums.ended[CRK_OUTCOME_STOPPED].count);
     }
-    if (run->write_seconds >= 0.01) {
-        (void)fprintf(stderr, "; writing %.2f s", run->write_seconds);
+    if (books->run->options.until_steady) {
+        (void)fprintf(stderr, "; %zu came to rest", books->sums.ended[CRK_OUTCOME_STEADY].count);
+    }
+    if (used->compile_seconds > 0) {
+        (void)fprintf(stderr, "; compiling %.2f s", used->compile_seconds);
+    }
+    if (books->write_seconds >= 0.01) {
+        (void)fprintf(stderr, "; writing %.2f s", books->write_seconds);
     }
     (void)fputc('\n', stderr);
 }
@@ -70,37 +67,46 @@ static void print_failed_member(const crk_members *members, size_t member, doubl
     (void)fputs(inputs > MOST_INPUTS_SHOWN ? ", ...\n" : "\n", stderr);
 }
 
-static void print_failures(const account *run, const crk_members *members, bool fixed_steps) {
-    say("%zu of %zu member%s failed; the times that they did not reach hold NaN",
-        run->totals.failed, run->totals.members, plural(run->totals.members));
+/* Explicit and split methods have no weight to choose. */
+static const char *remedy_for_stiffness(const crk_report *used) {
+    if (used->iteration == CRK_ITERATION_AUTO) {
+        return "; a stiff model needs --method radau5 or auto";
+    }
+    return used->iteration != CRK_ITERATION_JACOBIAN ? "; a stiff model needs --iteration jacobian"
+                                                     : "";
+}
+
+static void print_failures(const account *books) {
+    const job *run = books->run;
+    say("%zu of %zu member%s failed; %s", tally_failed(&books->sums), books->sums.members,
+        plural(books->sums.members),
+        wants_results(run->given) ? "the times that they did not reach hold NaN"
+                                  : "they are left out");
     for (int outcome = 0; outcome < OUTCOMES; outcome++) {
-        const failures *failed = &run->failed[outcome];
-        if (failed->count > 0) {
-            const bool weight_may_help =
-                run->totals.iteration != CRK_ITERATION_JACOBIAN &&
-                (outcome == CRK_OUTCOME_MAX_STEPS || outcome == CRK_OUTCOME_NO_CONVERGENCE);
-            const bool is_explicit = run->totals.iteration == CRK_ITERATION_AUTO;
-            const char *for_stiffness = is_explicit
-                                            ? "; a stiff model needs --method radau5 or auto"
-                                            : "; a stiff model needs --iteration jacobian";
-            const bool step_may_help = fixed_steps && outcome == CRK_OUTCOME_NO_CONVERGENCE;
-            say("  %zu %s: %s%s%s", failed->count, crk_outcome_name((crk_outcome)outcome),
-                remedies[outcome], step_may_help ? ", or take a smaller --step or none" : "",
-                weight_may_help ? for_stiffness : "");
+        const ending *failed = &books->sums.ended[outcome];
+        if (failed->count == 0 || !crk_outcome_failed((crk_outcome)outcome)) {
+            continue;
         }
+        const bool diverged = outcome == CRK_OUTCOME_NO_CONVERGENCE;
+        say("  %zu %s: %s%s%s", failed->count, crk_outcome_name((crk_outcome)outcome),
+            remedies[outcome],
+            diverged && run->given->run.step != 0 ? ", or take a smaller --step or none" : "",
+            diverged || outcome == CRK_OUTCOME_MAX_STEPS ? remedy_for_stiffness(&run->used) : "");
         for (size_t i = 0; i < failed->count && i < EXAMPLES; i++) {
-            print_failed_member(members, failed->members[i], failed->reached[i]);
+            print_failed_member(run->members, failed->members[i], failed->reached[i]);
         }
     }
 }
 
-void account_print(const account *run, const settings *given, const crk_members *members) {
-    warn_if_changed("--rtol", given->run.rtol, run->totals.rtol, run->totals.precision);
-    warn_if_changed("--atol", given->run.atol, run->totals.atol, run->totals.precision);
+void account_print(const account *books) {
+    const settings *given = books->run->given;
+    const crk_report *used = &books->run->used;
+    warn_if_changed("--rtol", given->run.rtol, used->rtol, used->precision);
+    warn_if_changed("--atol", given->run.atol, used->atol, used->precision);
     if (!given->quiet) {
-        print_closing_line(run);
+        print_closing_line(books);
     }
-    if (run->totals.failed > 0) {
-        print_failures(run, members, given->run.step != 0);
+    if (tally_failed(&books->sums) > 0) {
+        print_failures(books);
     }
 }

@@ -11,11 +11,12 @@ static json_t *count(size_t value) {
     return json_integer((json_int_t)value);
 }
 
-static json_t *failures_by_reason(const account *run) {
+static json_t *failures_by_reason(const tally *sums) {
     json_t *reasons = json_object();
-    for (int outcome = CRK_OUTCOME_OK + 1; outcome < OUTCOMES; outcome++) {
-        if (json_object_set_new(reasons, crk_outcome_name((crk_outcome)outcome),
-                                count(run->failed[outcome].count)) != 0) {
+    for (crk_outcome outcome = 0; (int)outcome < OUTCOMES; outcome++) {
+        if (crk_outcome_failed(outcome) &&
+            json_object_set_new(reasons, crk_outcome_name(outcome),
+                                count(sums->ended[outcome].count)) != 0) {
             json_decref(reasons);
             return NULL;
         }
@@ -23,9 +24,39 @@ static json_t *failures_by_reason(const account *run) {
     return reasons;
 }
 
+static json_t *contraction_used(const crk_contraction *contraction) {
+    static const char *const sources[] = {
+        [CRK_RATE_GIVEN] = "given", [CRK_RATE_PROVED] = "proved", [CRK_RATE_OBSERVED] = "observed"};
+    if (isnan(contraction->rate)) {
+        return json_null();
+    }
+    return json_pack("{s:f, s:s, s:s, s:b}", "rate", contraction->rate, "source",
+                     sources[contraction->source], "norm", norm_spelling(contraction->norm),
+                     "weighted", contraction->weights != NULL);
+}
+
+static json_t *work_by_rank(const account *books) {
+    if (books->rank_count == 1) {
+        return json_null();
+    }
+    json_t *list = json_array();
+    for (const rank_record *rank = books->ranks; rank < books->ranks + books->rank_count; rank++) {
+        if (json_array_append_new(list, json_pack("{s:s, s:s, s:o, s:o, s:o, s:f}", "host",
+                                                  rank->host, "device", rank->device, "members",
+                                                  count(rank->members), "pieces",
+                                                  count(rank->pieces), "bytes", count(rank->bytes),
+                                                  "solve_seconds", rank->seconds)) != 0) {
+            json_decref(list);
+            return NULL;
+        }
+    }
+    return list;
+}
+
 /* Jansson's 17 digits would turn 1e-06 into 9.9999999999999995e-07. */
-static size_t digits_needed(const account *run) {
-    const double exact[] = {run->t0, run->t1, run->totals.rtol, run->totals.atol};
+static size_t digits_needed(const job *run) {
+    const double exact[] = {run->t0, run->t1, run->used.rtol, run->used.atol,
+                            isnan(run->contraction.rate) ? 0 : run->contraction.rate};
     int most = 0;
     for (size_t i = 0; i < sizeof exact / sizeof *exact; i++) {
         const int digits = exact_digits(exact[i]);
@@ -34,8 +65,10 @@ static size_t digits_needed(const account *run) {
     return (size_t)most;
 }
 
-char *account_json(const account *run) {
-    const crk_report *totals = &run->totals;
+char *account_json(const account *books) {
+    const job *run = books->run;
+    const crk_report *used = &run->used;
+    const tally *sums = &books->sums;
     const struct {
         const char *key;
         json_t *value;
@@ -43,29 +76,33 @@ char *account_json(const account *run) {
         {"format_version", json_integer(REPORT_FORMAT)},
         {"result_format", json_integer(CRK_RESULT_FORMAT)},
         {"version", json_string(crk_version())},
-        {"device", json_string(totals->device)},
-        {"description", json_string(totals->description)},
-        {"method", json_string(totals->method)},
-        {"iteration", totals->iteration == CRK_ITERATION_AUTO
+        {"device", json_string(used->device)},
+        {"description", json_string(used->description)},
+        {"method", json_string(used->method)},
+        {"iteration", used->iteration == CRK_ITERATION_AUTO
                           ? json_null()
-                          : json_string(crk_iteration_name(totals->iteration))},
-        {"driver", json_string(crk_driver_name(totals->driver))},
-        {"precision", json_string(precision_name(totals->precision))},
-        {"rtol", json_real(totals->rtol)},
-        {"atol", json_real(totals->atol)},
+                          : json_string(crk_iteration_name(used->iteration))},
+        {"driver", json_string(crk_driver_name(used->driver))},
+        {"precision", json_string(precision_name(used->precision))},
+        {"rtol", json_real(used->rtol)},
+        {"atol", json_real(used->atol)},
         {"t0", json_real(run->t0)},
         {"t1", json_real(run->t1)},
         {"saved_times", count(run->time_count)},
-        {"members", count(totals->members)},
-        {"failed", count(totals->failed)},
-        {"failures", failures_by_reason(run)},
-        {"steps", json_integer(totals->steps)},
-        {"rejections", json_integer(totals->rejections)},
-        {"evaluations", json_integer(totals->evaluations)},
-        {"iterations", json_integer(totals->iterations)},
-        {"compile_seconds", json_real(totals->compile_seconds)},
-        {"solve_seconds", json_real(totals->solve_seconds)},
-        {"write_seconds", json_real(run->write_seconds)},
+        {"members", count(sums->members)},
+        {"failed", count(tally_failed(sums))},
+        {"failures", failures_by_reason(sums)},
+        {"stopped", count(sums->ended[CRK_OUTCOME_STOPPED].count)},
+        {"steady", count(sums->ended[CRK_OUTCOME_STEADY].count)},
+        {"contraction", contraction_used(&run->contraction)},
+        {"steps", json_integer(sums->steps)},
+        {"rejections", json_integer(sums->rejections)},
+        {"evaluations", json_integer(sums->evaluations)},
+        {"iterations", json_integer(sums->iterations)},
+        {"compile_seconds", json_real(used->compile_seconds)},
+        {"solve_seconds", json_real(books->solve_seconds)},
+        {"write_seconds", json_real(books->write_seconds)},
+        {"ranks", work_by_rank(books)},
     };
     json_t *report = json_object();
     bool complete = true;

@@ -81,7 +81,8 @@ bool draft_write(draft *file, const char *text) {
     if (file->target != NULL && !create_temporary(file)) {
         return false;
     }
-    if (fprintf(file->stream, "%s\n", text) < 0 || fflush(file->stream) != 0) {
+    if (fprintf(file->stream, "%s\n", text) < 0 || fflush(file->stream) != 0 ||
+        (file->temporary != NULL && fdatasync(fileno(file->stream)) != 0 && errno != EINVAL)) {
         return fail(file);
     }
     FILE *stream = file->stream;

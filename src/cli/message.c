@@ -2,18 +2,39 @@
 
 #include <float.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "interrupt.h"
 #include "progress.h"
 
+static bool holding;
+static atomic_bool has_held;
+static char held[HELD_BYTES];
+
+void message_hold(void) {
+    holding = true;
+}
+
+const char *message_held(void) {
+    return held;
+}
+
 __attribute__((format(printf, 2, 0))) static void print_line(const char *prefix, const char *format,
                                                              va_list arguments) {
+    if (holding) {
+        if (prefix[0] != '\0' && !atomic_exchange(&has_held, true)) {
+            (void)vsnprintf(held, sizeof held, format, arguments);
+        }
+        return;
+    }
     progress_clear();
+    flockfile(stderr);
     (void)fputs(prefix, stderr);
     (void)vfprintf(stderr, format, arguments);
     (void)fputc('\n', stderr);
+    funlockfile(stderr);
 }
 
 void say(const char *format, ...) {

@@ -12,6 +12,13 @@ void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Prints an error, unless a signal has caused it. */
 void say_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+enum { HELD_BYTES = 2048 };
+
+/* From now on nothing is printed, and the first error is kept for message_held. */
+void message_hold(void);
+
+const char *message_held(void);
+
 /* Prints an error and gives false. A macro, so that static analysis sees the result. */
 #define FAIL(...) (say_error(__VA_ARGS__), false)
 

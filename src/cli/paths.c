@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "job.h"
 #include "message.h"
 
 static char *join(const char *folder, const char *name) {
@@ -80,11 +81,14 @@ bool paths_are_distinct(const settings *given) {
     } files[] = {
         {"the model", given->model},
         {"--members", given->members.table},
-        {given->out != NULL ? "--out" : "standard output",
-         given->out != NULL ? given->out : "/dev/stdout"},
+        {"--method", given->solver.method},
+        {"--out", given->out},
+        {"standard output", given->out == NULL && wants_results(given) ? "/dev/stdout" : NULL},
+        {"--summary", given->digest.summary},
+        {"--plot", given->digest.plot},
         {"--report", given->report},
     };
-    enum { FIRST_OUTPUT = 2 };
+    enum { FIRST_OUTPUT = 3 };
     for (size_t output = FIRST_OUTPUT; output < sizeof files / sizeof *files; output++) {
         for (size_t other = 0; other < output && files[output].path != NULL; other++) {
             if (files[other].path != NULL && collide(files[output].path, files[other].path)) {

@@ -17,6 +17,7 @@ enum { BAR_CELLS = 24, LINE_BYTES = 160, USUAL_WIDTH = 80 };
 static const double redraw_seconds = 0.08;
 
 static bool enabled;
+static size_t before;
 static atomic_bool visible;
 static atomic_bool disturbed;
 
@@ -59,8 +60,8 @@ static void draw_bar(size_t done, size_t total, double elapsed) {
         cells[i] = i + 1 <= share * BAR_CELLS ? '#' : '.';
     }
     char left[LINE_BYTES / 4] = "";
-    if (done > 0 && done < total) {
-        const double seconds = ceil(elapsed * (1 - share) / share);
+    if (done > before && done < total) {
+        const double seconds = ceil(elapsed * (double)(total - done) / (double)(done - before));
         (void)snprintf(left, sizeof left, ", %.0f:%02.0f left", floor(seconds / 60),
                        fmod(seconds, 60));
     }
@@ -80,6 +81,10 @@ void progress_bar(size_t done, size_t total, double start) {
         due = now + redraw_seconds;
         draw_bar(done, total, now - start);
     }
+}
+
+void progress_resume(size_t done) {
+    before = done;
 }
 
 void progress_clear(void) {

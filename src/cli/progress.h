@@ -16,6 +16,9 @@ void progress_stage(const char *text);
 /* Shows the bar for work that began at the time `start`. */
 void progress_bar(size_t done, size_t total, double start);
 
+/* Says that `done` members were there before that time. */
+void progress_resume(size_t done);
+
 /* Makes way for other output, and keeps the bar away for a moment. Safe in a signal handler. */
 void progress_clear(void);
 

@@ -1,148 +1,80 @@
 /* contrakt run: integrate the members and write the results. */
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "account.h"
 #include "command.h"
-#include "contraction.h"
-#include "draft.h"
-#include "extras.h"
+#include "dispatch.h"
+#include "greeting.h"
 #include "interrupt.h"
 #include "message.h"
 #include "paths.h"
 #include "progress.h"
 
-typedef struct job {
-    const settings *given;
-    crk_model *model;
-    crk_members *members;
-    crk_contraction contraction;
-    crk_certificate *certificate; /* holds its weights */
-    crk_writer *writer;
-    draft report;
-    crk_solver *solver;
-    account account;
-    bool may_reach_terminal; /* the results, directly or through a pipe */
-    double start;
-} job;
-
-static bool plan_times(job *run) {
-    crk_run_options options = run->given->run;
-    if (!succeeded(crk_run_times(run->model, &options, NULL, 0, &run->account.time_count))) {
+static bool prepare(cluster *group, job *run, outputs *files) {
+    if (!paths_are_distinct(run->given) || !job_read(run)) {
         return false;
     }
-    run->account.t0 = options.t0;
-    if (isnan(options.t0)) {
-        crk_model_span(run->model, &run->account.t0, NULL, NULL);
-    }
-    if (options.save == CRK_SAVE_TIMES && isnan(options.t1)) {
-        options.t1 = options.times[options.time_count - 1];
-    }
-    options.save = CRK_SAVE_END;
-    options.times = NULL;
-    options.time_count = 0;
-    options.interval = 0;
-    size_t count = 0;
-    return succeeded(crk_run_times(run->model, &options, &run->account.t1, 1, &count));
-}
-
-static bool open_outputs(job *run) {
-    const settings *given = run->given;
-    struct stat stream;
-    run->may_reach_terminal =
-        given->out != NULL ? path_is_special(given->out)
-                           : isatty(STDOUT_FILENO) ||
-                                 (fstat(STDOUT_FILENO, &stream) == 0 && S_ISFIFO(stream.st_mode));
     interrupt_catch();
-    return succeeded(crk_writer_open(given->out, run->model, run->members, run->account.time_count,
-                                     given->solver.precision, &run->writer)) &&
-           (given->report == NULL || draft_open(&run->report, given->report)) && !interrupted();
-}
-
-static bool on_progress(void *context, size_t done, size_t total) {
-    const job *run = context;
-    progress_bar(done, total, run->start);
-    return !interrupted();
-}
-
-static crk_status on_chunk(void *context, const crk_chunk *chunk) {
-    job *run = context;
-    if (interrupted()) {
-        return CRK_CANCELLED;
-    }
-    if (run->may_reach_terminal) {
-        progress_clear();
-    }
-    account_add(&run->account, chunk);
-    const double start = seconds_now();
-    const crk_status status = crk_writer_write(run->writer, chunk);
-    run->account.write_seconds += seconds_now() - start;
-    return status;
-}
-
-static bool solve(job *run) {
-    const settings *given = run->given;
-    if (!given->quiet) {
+    if (!run->given->quiet) {
         progress_enable();
     }
-    progress_stage("compiling the kernel");
-    crk_solver_options solver = given->solver;
-    solver.progress = until_interrupted;
-    solver.contraction = &run->contraction;
-    solver.until_steady = given->contraction.until_steady;
-    if (!succeeded(crk_solver_create(run->model, &solver, &run->solver)) || interrupted()) {
+    if (!outputs_open(files, run, (size_t)group->own.ranks) || !job_compile(run)) {
         return false;
     }
-    progress_clear();
-    for (size_t i = 0; crk_solver_warning(run->solver, i) != NULL; i++) {
-        say("warning: %s", crk_solver_warning(run->solver, i));
+    if (files->place.held || group->own.ranks > 1) {
+        files->facts = job_facts(run);
+        if (files->facts == NULL) {
+            return false;
+        }
     }
-    interrupt_protect(given->out != NULL && !path_is_special(given->out));
-    crk_run_options options = given->run;
-    options.progress = on_progress;
-    options.progress_context = run;
-    run->start = seconds_now();
-    const crk_status status =
-        crk_solver_stream(run->solver, run->members, &options, on_chunk, run, &run->account.totals);
-    progress_clear();
-    return succeeded(status);
+    return greetings_gather(group, run, files->facts, files->account.ranks);
 }
 
-static bool write_report(job *run) {
-    char *text = account_json(&run->account);
-    const bool written = text != NULL ? draft_write(&run->report, text) : FAIL("out of memory");
-    free(text);
-    return written;
-}
-
-/* Nothing is replaced before everything is written. */
-static bool commit(job *run) {
-    interrupt_protect(true);
-    return (run->given->report == NULL || write_report(run)) && !interrupted() &&
-           succeeded(crk_writer_commit(run->writer)) && draft_commit(&run->report);
-}
-
-static int perform(const settings *given) {
-    job run = {
-        .given = given, .contraction = CRK_CONTRACTION_INIT, .account.totals = CRK_REPORT_INIT};
-    const bool done =
-        paths_are_distinct(given) && load_model(given->model, &run.model) &&
-        add_features(given, run.model) && plan_times(&run) &&
-        gather_members(&given->members, run.model, &run.members) && open_outputs(&run) &&
-        settle_contraction(given, run.model, run.members, &run.contraction, &run.certificate) &&
-        solve(&run) && commit(&run);
-    draft_free(&run.report);
-    crk_writer_free(run.writer);
+static int lead(cluster *group, job *run) {
+    outputs files = {0};
+    bool done = prepare(group, run, &files);
+    if (done) {
+        interrupt_protect(files.place.held);
+        done =
+            outputs_begin(&files) && dispatch_members(group, run, &files) && outputs_commit(&files);
+    }
+    if (!done) {
+        outputs_suspend(&files);
+    }
+    outputs_free(&files);
     interrupt_protect(false);
     if (done) {
-        account_print(&run.account, given, run.members);
+        account_print(&files.account);
     }
-    crk_solver_free(run.solver);
-    crk_certificate_free(run.certificate);
-    crk_members_free(run.members);
-    crk_model_free(run.model);
-    return !done ? EXIT_ERROR : run.account.totals.failed > 0 ? EXIT_MEMBERS_FAILED : EXIT_DONE;
+    free(files.account.ranks);
+    return !done                                   ? EXIT_ERROR
+           : tally_failed(&files.account.sums) > 0 ? EXIT_MEMBERS_FAILED
+                                                   : EXIT_DONE;
+}
+
+static void follow(cluster *group, job *run) {
+    if (job_read(run)) {
+        interrupt_catch();
+        if (job_compile(run) && greeting_send(group, run)) {
+            serve_members(group, run);
+        }
+    }
+}
+
+/* Rank 0 speaks for all. A launcher that saw another rank fail would end it before it could. */
+static int perform(const settings *given) {
+    settings own = *given;
+    cluster group = {0};
+    job run = {.given = &own};
+    const bool joined = cluster_join(&group, &own.solver);
+    int status = group.own.rank == 0 ? EXIT_ERROR : EXIT_DONE;
+    if (joined && group.own.rank == 0) {
+        status = lead(&group, &run);
+    } else if (joined) {
+        follow(&group, &run);
+    }
+    cluster_leave(&group);
+    job_free(&run);
+    return status;
 }
 
 const command run_command = {

@@ -4,6 +4,7 @@
 
 #include "contraction_settings.h"
 #include "contrakt.h"
+#include "digest_settings.h"
 #include "members.h"
 #include "method_settings.h"
 
@@ -18,6 +19,9 @@ typedef struct settings {
     size_t feature_count;
     const char *out;
     const char *report;
+    digest_settings digest;
+    bool resume;
+    double checkpoint; /* NaN unless it was given */
     bool quiet;
     const char *arch;
     crk_kernel_part emit;
@@ -26,7 +30,10 @@ typedef struct settings {
 } settings;
 
 #define SETTINGS_INIT                                                                              \
-    { .solver = CRK_SOLVER_OPTIONS_INIT, .run = CRK_RUN_OPTIONS_INIT, .emit = CRK_KERNEL_GENERATED }
+    {                                                                                              \
+        .solver = CRK_SOLVER_OPTIONS_INIT, .run = CRK_RUN_OPTIONS_INIT, .checkpoint = NAN,         \
+        .emit = CRK_KERNEL_GENERATED                                                               \
+    }
 
 void settings_free(settings *given);
 

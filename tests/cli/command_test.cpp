@@ -1,5 +1,6 @@
 // What the commands print and write, and how they refuse bad input.
 #include <cmath>
+#include <filesystem>
 #include <sstream>
 
 #include <fcntl.h>
@@ -97,6 +98,18 @@ TEST_F(Command, FailedMembersAreExplainedAndReported) {
     json_decref(report);
 }
 
+TEST_F(Command, MembersThatComeToRestAreCountedAndDoNotFail) {
+    folder.write("rest.ode", "par k=1\ninit x=2\nx'=k*(1-x)\n");
+    const Ending ending =
+        run("run rest.ode --sweep k=1:2:3 --t1 1000 --until-steady --report old.json");
+    EXPECT_EQ(ending.status, 0);
+    EXPECT_THAT(ending.err, AllOf(HasSubstr("; 3 came to rest"), Not(HasSubstr("failed"))));
+    EXPECT_THAT(folder.read("old.json"),
+                AllOf(HasSubstr("\"steady\": 3"), HasSubstr("\"failed\": 0"),
+                      ContainsRegex("\"rate\": (1\\.0|0\\.99)"),
+                      HasSubstr("\"source\": \"proved\"")));
+}
+
 void expect_error(const Ending &ending, const std::string &pattern) {
     EXPECT_EQ(ending.status, 2) << pattern;
     EXPECT_EQ(ending.out, "") << pattern;
@@ -168,8 +181,10 @@ TEST_F(Command, AFullDiskChangesNothing) {
     ASSERT_EQ(run("run m.ode").status, 0); // so that the compiler does not meet the limit
     ASSERT_EQ(symlink("/dev/full", folder.path("full.csv").c_str()), 0);
     expect_error(run("run m.ode --out full.csv --report old.json"), "full.csv: .*No space left");
-    expect_error(run("run m.ode --out old.csv --report full.csv"), "full.csv: .*No space left");
-    expect_error(run("run m.ode --sweep p=-2:-1:1000 --out old.csv", {-1, -1, 10000}),
+    expect_error(run("run m.ode --out old.csv --report full.csv"),
+                 "full.csv: .*No space left.*1 of 1 members are kept");
+    std::filesystem::remove_all(folder.path("old.csv.unfinished"));
+    expect_error(run("run m.ode --sweep p=-2:-1:1000 --out old.csv --save grid", {-1, -1, 10000}),
                  "old.csv: .*File too large");
     expect_error(run("run m.ode --out old.csv --report old.json", {-1, -1, 200}),
                  "old.json: .*File too large");
@@ -214,7 +229,7 @@ TEST_F(Command, TheManualHasEveryFlagOfTheHelp) {
     EXPECT_EQ(run("--version").out, "contrakt " CRK_VERSION "\n");
     EXPECT_EQ(run("").status, 2);
     const std::string manual = read_file(SOURCE_DIR "/docs/command-line.md");
-    for (const std::string command : {"run", "check", "compile"}) {
+    for (const std::string command : {"run", "check", "compile", "certify"}) {
         EXPECT_THAT(run("--help").out, HasSubstr("  " + command));
         const Ending help = run(command + " --help");
         EXPECT_THAT(help.out, StartsWith("Usage: contrakt " + command));

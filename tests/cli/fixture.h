@@ -2,6 +2,8 @@
 #ifndef CRK_TESTS_CLI_FIXTURE_H
 #define CRK_TESTS_CLI_FIXTURE_H
 
+#include <algorithm>
+
 #include <gmock/gmock.h>
 
 #include "support/process.h"
@@ -23,7 +25,10 @@ protected:
     }
 
     bool has_temporary() const {
-        return folder.list().front()[0] == '.';
+        const std::vector<std::string> names = folder.list();
+        return std::any_of(names.begin(), names.end(), [](const std::string &name) {
+            return name[0] == '.' || name.find(".unfinished") != std::string::npos;
+        });
     }
 
     void expect_untouched() const {

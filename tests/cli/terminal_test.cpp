@@ -1,5 +1,6 @@
 // Signals, pipes and the progress bar.
 #include <csignal>
+#include <filesystem>
 
 #include <fcntl.h>
 #include <poll.h>
@@ -27,15 +28,15 @@ void expect_quiet_end_by(int signal, const Ending &ending) {
 TEST_F(Command, SignalsWhileWriting) {
     for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
         Process process(folder, many_members + std::string(to_old_files));
-        // The trial of the folder leaves no bytes in its file.
         wait_until([&] {
-            struct stat file = {};
-            const std::string first = folder.list().front();
-            return first[0] == '.' && stat(folder.path(first).c_str(), &file) == 0 &&
-                   file.st_size > 0;
+            return access(folder.path("old.csv.unfinished/results.part").c_str(), F_OK) == 0;
         });
         process.signal(signal);
-        expect_quiet_end_by(signal, process.wait());
+        const Ending ending = process.wait();
+        EXPECT_EQ(ending.signal, signal);
+        EXPECT_THAT(ending.err, testing::MatchesRegex("[1-9][0-9]* of 100000 members are kept in "
+                                                      "old.csv.unfinished; add --resume [^\n]*\n"));
+        std::filesystem::remove_all(folder.path("old.csv.unfinished"));
         expect_untouched();
     }
 }

@@ -1,0 +1,11 @@
+# Only the module links to MPI, so the command runs where there is none.
+option(CONTRAKT_MPI "Build the MPI module if MPI is found" ON)
+if(CONTRAKT_MPI)
+  find_package(MPI 3.0 QUIET COMPONENTS C)
+endif()
+if(CONTRAKT_MPI AND MPI_C_FOUND)
+  contrakt_add_module(mpi src/mpi/transport.c)
+  target_link_libraries(contrakt_mpi PRIVATE MPI::MPI_C)
+else()
+  message(STATUS "contrakt: building without MPI")
+endif()

@@ -1,0 +1,187 @@
+#include "checkpoint.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <xxhash.h>
+
+#include "message.h"
+
+#define SIGNATURE "contrakt-resume "
+#define CHECKSUM "%016" PRIx64
+
+enum { STATE_FORMAT = 1, CHECKSUM_DIGITS = 16, TRAILER_BYTES = CHECKSUM_DIGITS + 1 };
+
+/* Jansson's formats for the record, for reading and for writing. */
+#define COUNTS "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:f, s:f, s:s, s:O, s:o}"
+#define ENDING "{s:I, s:[III], s:[fff]}"
+
+_Static_assert(EXAMPLES == 3, "the format keeps three examples");
+
+static double finite_or_zero(double value) {
+    return isfinite(value) ? value : 0;
+}
+
+static json_t *pack_endings(const tally *sums) {
+    json_t *endings = json_object();
+    for (int outcome = 0; outcome < OUTCOMES; outcome++) {
+        const ending *ended = &sums->ended[outcome];
+        if (ended->count > 0 &&
+            json_object_set_new(
+                endings, crk_outcome_name((crk_outcome)outcome),
+                json_pack(ENDING, "count", (json_int_t)ended->count, "members",
+                          (json_int_t)ended->members[0], (json_int_t)ended->members[1],
+                          (json_int_t)ended->members[2], "reached",
+                          finite_or_zero(ended->reached[0]), finite_or_zero(ended->reached[1]),
+                          finite_or_zero(ended->reached[2]))) != 0) {
+            json_decref(endings);
+            return NULL;
+        }
+    }
+    return endings;
+}
+
+static char *dump_record(const checkpoint *state) {
+    const tally *sums = &state->sums;
+    char checksum[TRAILER_BYTES];
+    (void)snprintf(checksum, sizeof checksum, CHECKSUM, state->mark.checksum);
+    json_t *record = json_pack(
+        COUNTS, "members", (json_int_t)state->total, "done", (json_int_t)sums->members, "steps",
+        (json_int_t)sums->steps, "rejections", (json_int_t)sums->rejections, "evaluations",
+        (json_int_t)sums->evaluations, "iterations", (json_int_t)sums->iterations, "result_bytes",
+        (json_int_t)state->mark.bytes, "solve_seconds", state->solve_seconds, "write_seconds",
+        state->write_seconds, "result_checksum", checksum, "facts", state->facts, "outcomes",
+        pack_endings(sums));
+    char *text = record != NULL ? json_dumps(record, JSON_COMPACT) : NULL;
+    json_decref(record);
+    return text;
+}
+
+char *checkpoint_encode(const checkpoint *state, size_t *length) {
+    char *record = dump_record(state);
+    const size_t room = record != NULL ? sizeof SIGNATURE + CHECKSUM_DIGITS + strlen(record) : 0;
+    char *bytes = record != NULL ? malloc(room + state->digest_length + TRAILER_BYTES + 1) : NULL;
+    if (bytes != NULL) {
+        *length = (size_t)snprintf(bytes, room, SIGNATURE "%d\n%s\n", STATE_FORMAT, record);
+        if (state->digest_length > 0) {
+            memcpy(bytes + *length, state->digest, state->digest_length);
+        }
+        *length += state->digest_length;
+        (void)snprintf(bytes + *length, TRAILER_BYTES + 1, CHECKSUM "\n",
+                       XXH3_64bits(bytes, *length));
+        *length += TRAILER_BYTES;
+    }
+    free(record);
+    return bytes;
+}
+
+static bool unpack_ending(json_t *packed, size_t done, ending *ended) {
+    json_int_t count = 0;
+    json_int_t members[EXAMPLES];
+    if (json_unpack(packed, ENDING, "count", &count, "members", &members[0], &members[1],
+                    &members[2], "reached", &ended->reached[0], &ended->reached[1],
+                    &ended->reached[2]) != 0) {
+        return false;
+    }
+    ended->count = (size_t)count;
+    for (size_t i = 0; i < EXAMPLES; i++) {
+        ended->members[i] = (size_t)members[i];
+    }
+    return ended->count <= done;
+}
+
+static bool unpack_record(json_t *record, checkpoint *state) {
+    json_int_t total = 0;
+    json_int_t done = 0;
+    json_int_t work[4];
+    json_int_t bytes = 0;
+    const char *checksum = NULL;
+    json_t *endings = NULL;
+    if (json_unpack(record, COUNTS, "members", &total, "done", &done, "steps", &work[0],
+                    "rejections", &work[1], "evaluations", &work[2], "iterations", &work[3],
+                    "result_bytes", &bytes, "solve_seconds", &state->solve_seconds, "write_seconds",
+                    &state->write_seconds, "result_checksum", &checksum, "facts", &state->facts,
+                    "outcomes", &endings) != 0 ||
+        done < 0 || done > total || bytes < 0) {
+        return false;
+    }
+    state->total = (size_t)total;
+    state->sums = (tally){.members = (size_t)done,
+                          .steps = work[0],
+                          .rejections = work[1],
+                          .evaluations = work[2],
+                          .iterations = work[3]};
+    state->mark = (crk_writer_mark){sizeof state->mark, (uint64_t)done, (uint64_t)bytes,
+                                    strtoull(checksum, NULL, 16)};
+    bool sound = true;
+    for (int outcome = 0; outcome < OUTCOMES; outcome++) {
+        json_t *packed = json_object_get(endings, crk_outcome_name((crk_outcome)outcome));
+        sound = sound && (packed == NULL ||
+                          unpack_ending(packed, (size_t)done, &state->sums.ended[outcome]));
+    }
+    return sound;
+}
+
+/* Leaves the digest at the start of `bytes`, which end in a NUL. */
+static bool decode(char *bytes, size_t length, checkpoint *state) {
+    if (length < TRAILER_BYTES) {
+        return false;
+    }
+    const char *end = bytes + length - TRAILER_BYTES;
+    char trailer[TRAILER_BYTES + 1];
+    (void)snprintf(trailer, sizeof trailer, CHECKSUM "\n",
+                   XXH3_64bits(bytes, (size_t)(end - bytes)));
+    const char *line = memchr(bytes, '\n', (size_t)(end - bytes));
+    const char *rest = line != NULL ? memchr(line + 1, '\n', (size_t)(end - line - 1)) : NULL;
+    if (strcmp(end, trailer) != 0 || rest == NULL) {
+        return false;
+    }
+    json_t *record = json_loadb(line, (size_t)(rest - line), 0, NULL);
+    const bool sound = record != NULL && unpack_record(record, state);
+    json_decref(record);
+    state->digest_length = (size_t)(end - rest - 1);
+    memmove(bytes, rest + 1, state->digest_length);
+    return sound;
+}
+
+/* Ends the bytes with a NUL. */
+static bool read_whole(const char *path, void **bytes, size_t *length) {
+    FILE *file = fopen(path, "rbe");
+    struct stat about;
+    *bytes = file != NULL && fstat(fileno(file), &about) == 0 ? calloc((size_t)about.st_size + 1, 1)
+                                                              : NULL;
+    *length = *bytes != NULL ? fread(*bytes, 1, (size_t)about.st_size, file) : 0;
+    const bool whole =
+        (*bytes != NULL && !ferror(file)) || FAIL("%s: cannot read: %s", path, strerror(errno));
+    if (file != NULL) {
+        (void)fclose(file);
+    }
+    return whole;
+}
+
+bool checkpoint_read(const char *path, checkpoint *state) {
+    size_t length = 0;
+    if (!read_whole(path, &state->digest, &length)) {
+        return false;
+    }
+    char *bytes = state->digest;
+    const long format = strncmp(bytes, SIGNATURE, strlen(SIGNATURE)) == 0
+                            ? strtol(bytes + strlen(SIGNATURE), NULL, 10)
+                            : 0;
+    if (format > STATE_FORMAT) {
+        return FAIL("%s: the resume state has format %ld, and this release reads up to %d; use a "
+                    "newer contrakt, or remove its folder to start anew",
+                    path, format, STATE_FORMAT);
+    }
+    return (format > 0 && decode(bytes, length, state)) ||
+           FAIL("%s: the resume state is damaged; remove its folder to start anew", path);
+}
+
+void checkpoint_free(checkpoint *state) {
+    json_decref(state->facts);
+    free(state->digest);
+    *state = (checkpoint){0};
+}

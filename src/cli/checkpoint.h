@@ -1,0 +1,29 @@
+/* The resume state, whose layout docs/clusters.md gives. */
+#ifndef CRK_CLI_CHECKPOINT_H
+#define CRK_CLI_CHECKPOINT_H
+
+#include <jansson.h>
+
+#include "tally.h"
+
+typedef struct checkpoint {
+    json_t *facts;
+    size_t total; /* members in the whole run */
+    tally sums;   /* of those that are done, which are the first */
+    double solve_seconds;
+    double write_seconds;
+    crk_writer_mark mark;
+    void *digest;
+    size_t digest_length;
+} checkpoint;
+
+/* The bytes of the file, which the caller frees. NULL if memory runs out. */
+char *checkpoint_encode(const checkpoint *state, size_t *length);
+
+/* Prints what is wrong with the file. The caller frees the state in either case. */
+bool checkpoint_read(const char *path, checkpoint *state);
+
+/* For a state that was read, or is {0}. */
+void checkpoint_free(checkpoint *state);
+
+#endif

@@ -1,0 +1,157 @@
+#include "job.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "contraction.h"
+#include "extras.h"
+#include "interrupt.h"
+#include "message.h"
+#include "progress.h"
+
+static bool plan_times(job *run) {
+    crk_run_options options = run->given->run;
+    if (!succeeded(crk_run_times(run->model, &options, NULL, 0, &run->time_count))) {
+        return false;
+    }
+    run->times = calloc(run->time_count, sizeof *run->times);
+    if (run->times == NULL) {
+        return FAIL("out of memory");
+    }
+    if (!succeeded(crk_run_times(run->model, &options, run->times, run->time_count, NULL))) {
+        return false;
+    }
+    run->t0 = options.t0;
+    if (isnan(options.t0)) {
+        crk_model_span(run->model, &run->t0, NULL, NULL);
+    }
+    run->t1 = isnan(options.t1) ? run->times[run->time_count - 1] : options.t1;
+    return true;
+}
+
+bool job_read(job *run) {
+    const settings *given = run->given;
+    return load_model(given->model, &run->model) && add_features(given, run->model) &&
+           plan_times(run) && gather_members(&given->members, run->model, &run->members);
+}
+
+static bool never(void *context, size_t done, size_t total) {
+    (void)context;
+    (void)done;
+    (void)total;
+    return false;
+}
+
+/* A run that is cancelled at once checks the options against the solver, and reports them. */
+static bool rehearse(job *run) {
+    crk_run_options options = run->given->run;
+    options.member_count = 1;
+    options.progress = never;
+    const crk_results nowhere = CRK_RESULTS_INIT;
+    run->used = (crk_report)CRK_REPORT_INIT;
+    const crk_status status =
+        crk_solver_run(run->solver, run->members, &options, &nowhere, &run->used);
+    return status == CRK_CANCELLED || succeeded(status);
+}
+
+bool job_compile(job *run) {
+    const settings *given = run->given;
+    if (!settle_contraction(given, run->model, run->members, &run->contraction,
+                            &run->certificate)) {
+        return false;
+    }
+    progress_stage("compiling the kernel");
+    run->options = given->solver;
+    run->options.progress = until_interrupted;
+    run->options.contraction = &run->contraction;
+    run->options.until_steady = given->contraction.until_steady;
+    if (!succeeded(crk_solver_create(run->model, &run->options, &run->solver)) || interrupted()) {
+        return false;
+    }
+    progress_clear();
+    for (size_t i = 0; crk_solver_warning(run->solver, i) != NULL; i++) {
+        say("warning: %s", crk_solver_warning(run->solver, i));
+    }
+    return rehearse(run);
+}
+
+bool wants_results(const settings *given) {
+    return given->out != NULL || (given->digest.summary == NULL && given->digest.plot == NULL);
+}
+
+bool job_open_digest(const job *run, bool writes, digest **opened) {
+    const settings *given = run->given;
+    const digest_request request = {.given = &given->digest,
+                                    .model_path = given->model,
+                                    .model = run->model,
+                                    .member_flags = &given->members,
+                                    .members = run->members,
+                                    .run = &given->run,
+                                    .threads = given->solver.threads,
+                                    .writes = writes};
+    return digest_open(&request, opened);
+}
+
+static bool add_fact(json_t *facts, const char *name, const char *value) {
+    return json_object_set_new(facts, name, json_string(value != NULL ? value : "not given")) == 0;
+}
+
+json_t *job_facts(const job *run) {
+    const digest_settings *asked = &run->given->digest;
+    crk_identity *identity = NULL;
+    if (!succeeded(crk_identity_create(run->solver, &run->options, run->members, &run->given->run,
+                                       &identity))) {
+        return NULL;
+    }
+    json_t *facts = json_object();
+    bool whole = true;
+    const char *value = NULL;
+    for (size_t i = 0; crk_identity_fact(identity, i, &value) != NULL; i++) {
+        whole = whole && add_fact(facts, crk_identity_fact(identity, i, NULL), value);
+    }
+    crk_identity_free(identity);
+    if (whole && add_fact(facts, "--out", run->given->out != NULL ? "given" : NULL) &&
+        add_fact(facts, "--summary", asked->summary != NULL ? "given" : NULL) &&
+        add_fact(facts, "--summary-of", asked->summary_of) &&
+        add_fact(facts, "--plot", asked->plot != NULL ? "given" : NULL) &&
+        add_fact(facts, "--plot-of", asked->plot_of) &&
+        add_fact(facts, "--plot-as", asked->plot_as)) {
+        return facts;
+    }
+    json_decref(facts);
+    say_error("out of memory");
+    return NULL;
+}
+
+void facts_compare(json_t *before, json_t *now, char *text, size_t size) {
+    const bool same_release =
+        json_equal(json_object_get(before, "release"), json_object_get(now, "release"));
+    text[0] = '\0';
+    const char *name = NULL;
+    const json_t *fact = NULL;
+    json_object_foreach(now, name, fact) {
+        const char *is = json_string_value(fact);
+        const char *was = json_string_value(json_object_get(before, name));
+        /* Another release may hash the same things differently, and know other facts. */
+        const bool comparable = same_release || (was != NULL && is[0] != '#');
+        if (comparable && (was == NULL || strcmp(was, is) != 0)) {
+            const size_t used = strlen(text);
+            const char *gap = used > 0 ? "; " : "";
+            if (was == NULL || is[0] == '#') {
+                (void)snprintf(text + used, size - used, "%s%s", gap, name);
+            } else {
+                (void)snprintf(text + used, size - used, "%s%s (%s in place of %s)", gap, name, is,
+                               was);
+            }
+        }
+    }
+}
+
+void job_free(job *run) {
+    crk_solver_free(run->solver);
+    crk_certificate_free(run->certificate);
+    free(run->times);
+    crk_members_free(run->members);
+    crk_model_free(run->model);
+}

@@ -1,0 +1,48 @@
+/* What every rank of a run makes from the command line. Failures are printed. */
+#ifndef CRK_CLI_JOB_H
+#define CRK_CLI_JOB_H
+
+#include <jansson.h>
+
+#include "digest.h"
+#include "settings.h"
+
+/* Starts as {given}, and does not change once it is compiled. */
+typedef struct job {
+    const settings *given;
+    crk_model *model;
+    crk_members *members;
+    double t0;
+    double t1;
+    double *times; /* [time_count] */
+    size_t time_count;
+
+    crk_contraction contraction;  /* its rate is NaN if the run uses none */
+    crk_certificate *certificate; /* holds its weights */
+    crk_solver_options options;
+    crk_solver *solver;
+    crk_report used; /* the device, the method and the tolerances; no counts */
+} job;
+
+/* Reads the model and the members. */
+bool job_read(job *run);
+
+bool job_compile(job *run);
+
+/* Whether the trajectories are written, or only a summary or a plot of them. */
+bool wants_results(const settings *given);
+
+bool job_open_digest(const job *run, bool writes, digest **opened);
+
+/* All that decides what the compiled job writes, as an object of strings, or NULL. */
+json_t *job_facts(const job *run);
+
+enum { CHANGES_BYTES = 1024 };
+
+/* Says how `now` differs from `before`, as in "members; rtol (0.001 in place of 1e-06)". The text
+ * is empty if they agree, and is cut to fit. */
+void facts_compare(json_t *before, json_t *now, char *text, size_t size);
+
+void job_free(job *run);
+
+#endif

@@ -1,0 +1,134 @@
+#include "ranks.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "interrupt.h"
+#include "message.h"
+#include "module.h"
+
+enum { UNKNOWN_RANKS = -1 };
+
+/* The innermost launcher comes first, since mpirun may run within a step of Slurm. */
+static long launched_ranks(void) {
+    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    const char *wanted = getenv("CONTRAKT_MPI");
+    if (wanted != NULL && strcmp(wanted, "0") == 0) {
+        return 1;
+    }
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        const char *size = getenv(sizes[i]);
+        if (size != NULL && strtol(size, NULL, 10) > 0) {
+            return strtol(size, NULL, 10);
+        }
+    }
+    return getenv("PMIX_RANK") != NULL ? UNKNOWN_RANKS : 1;
+}
+
+static bool take_gpu(cluster *group, crk_solver_options *solver) {
+    const char *asked = solver->device != NULL ? solver->device : "auto";
+    if (strcmp(asked, "cuda") != 0 && (strcmp(asked, "auto") != 0 || solver->vector_bits != 0)) {
+        return true;
+    }
+    crk_devices *devices = NULL;
+    if (!succeeded(crk_devices_find(&devices))) {
+        return false;
+    }
+    size_t gpus = 0;
+    while (crk_devices_name(devices, 1 + gpus) != NULL) {
+        gpus++;
+    }
+    if (gpus > 0) {
+        (void)snprintf(group->device, sizeof group->device, "%s",
+                       crk_devices_name(devices, 1 + (size_t)group->own.local_rank % gpus));
+        solver->device = group->device;
+    }
+    crk_devices_free(devices);
+    return true;
+}
+
+bool cluster_join(cluster *group, crk_solver_options *solver) {
+    const long launched = launched_ranks();
+    group->own = (seat){.ranks = 1};
+    if (launched == 1) {
+        return true;
+    }
+    group->post = module_load("mpi", TRANSPORT_SYMBOL, "a run on several ranks");
+    if (group->post == NULL) {
+        return false;
+    }
+    const char *fault = group->post->join(&group->own);
+    if (group->own.rank > 0) {
+        message_hold();
+    }
+    if (fault != NULL) {
+        return FAIL("%s", fault);
+    }
+    if (launched != UNKNOWN_RANKS && launched != group->own.ranks) {
+        return FAIL(
+            "the launcher started %ld ranks, but MPI sees %d; use the mpirun of the MPI that "
+            "contrakt was built with, or srun --mpi=pmix. For separate runs, set CONTRAKT_MPI=0",
+            launched, group->own.ranks);
+    }
+    solver->threads = solver->threads > 0 ? solver->threads : group->own.cores;
+    return take_gpu(group, solver);
+}
+
+bool cluster_receive(cluster *group, envelope *next) {
+    if (group->post == NULL || !group->post->peek(next)) {
+        return false;
+    }
+    /* The sender would wait for ever. */
+    if (!buffer_resize(&group->inbox, next->length + 1)) {
+        group->post->abandon(EXIT_ERROR);
+        return false;
+    }
+    group->post->receive(next, group->inbox.bytes);
+    ((char *)group->inbox.bytes)[--group->inbox.length] = '\0';
+    group->farewells += next->tag == LETTER_FAREWELL;
+    group->stopped = group->stopped || next->tag == LETTER_STOP;
+    return true;
+}
+
+/* MPI's own waits spin, and would take a core from the solver. */
+void cluster_pause(unsigned *idle) {
+    enum { STEP_NANOSECONDS = 100000, MOST_STEPS = 10 };
+    *idle += *idle < MOST_STEPS;
+    (void)nanosleep(&(struct timespec){.tv_nsec = (long)*idle * STEP_NANOSECONDS}, NULL);
+}
+
+static void say_farewell(const cluster *group) {
+    char host[sizeof((rank_record){0}.host)] = "";
+    (void)gethostname(host, sizeof host - 1);
+    char text[HELD_BYTES + 2 * sizeof host] = "";
+    if (!group->stopped) {
+        (void)snprintf(text, sizeof text, "rank %d on %s: %s", group->own.rank, host,
+                       interrupted() ? "ended by a signal" : message_held());
+    }
+    group->post->send(0, LETTER_FAREWELL, text, strlen(text));
+}
+
+void cluster_leave(cluster *group) {
+    if (group->post == NULL) {
+        return;
+    }
+    const bool leads = group->own.rank == 0;
+    for (int rank = 1; leads && rank < group->own.ranks; rank++) {
+        group->post->note(rank, LETTER_STOP, NULL, 0);
+    }
+    if (!leads) {
+        say_farewell(group);
+    }
+    unsigned idle = 0;
+    envelope ignored;
+    while (leads ? group->farewells < group->own.ranks - 1 : !group->stopped) {
+        if (!cluster_receive(group, &ignored)) {
+            cluster_pause(&idle);
+        }
+    }
+    free(group->inbox.bytes);
+    group->post->leave();
+}

@@ -1,0 +1,46 @@
+/* What the command needs of MPI. The module has no other part of contrakt, and the command no other
+ * part of MPI. One thread makes all calls, and a failure of MPI itself ends the whole job. */
+#ifndef CRK_MPI_TRANSPORT_H
+#define CRK_MPI_TRANSPORT_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The number in the name changes with the struct, so that an old module is refused. */
+#define TRANSPORT_SYMBOL "crk_transport_1"
+
+enum {
+    LONGEST_MESSAGE = INT_MAX,
+    LONGEST_NOTE = 64,
+    MOST_NOTES = 16 /* to one rank, that it has not received */
+};
+
+typedef struct seat {
+    int rank;
+    int ranks;
+    int local_rank; /* among those on its machine */
+    int cores;      /* its share of those that it may run on; at least 1 */
+} seat;
+
+typedef struct envelope {
+    int sender;
+    int tag;
+    size_t length;
+} envelope;
+
+typedef struct transport {
+    /* Gives NULL, or why the ranks cannot work together. `leave` follows in either case. */
+    const char *(*join)(seat *taken);
+    void (*leave)(void);
+    /* Sends a short message without waiting. */
+    void (*note)(int rank, int tag, const void *bytes, size_t length);
+    /* May wait until the message is received. */
+    void (*send)(int rank, int tag, const void *bytes, size_t length);
+    /* Whether a message has come. Those of one sender keep their order. */
+    bool (*peek)(envelope *next);
+    void (*receive)(const envelope *next, void *bytes);
+    void (*abandon)(int status); /* ends all ranks */
+} transport;
+
+#endif
