@@ -41,11 +41,9 @@ static bool take_results(outputs *files, piece *head) {
     if (files->may_reach_terminal) {
         progress_clear();
     }
-    const double start = seconds_now();
     if (!succeeded(crk_writer_write(files->writer, &chunk))) {
         return false;
     }
-    files->account.write_seconds += seconds_now() - start;
     return files->in_step = digest_add(files->digest, &chunk);
 }
 
@@ -55,10 +53,12 @@ static bool take_digest(outputs *files, const piece *head, size_t length) {
 
 bool outputs_take(outputs *files, const buffer *solved) {
     piece *head = solved->bytes;
+    const double start = seconds_now();
     if (files->writer != NULL ? !take_results(files, head)
                               : !take_digest(files, head, solved->length)) {
         return false;
     }
+    files->account.write_seconds += seconds_now() - start;
     tally_append(&files->account.sums, &head->sums);
     return true;
 }
