@@ -85,7 +85,6 @@ static bool moves_early(const plot *picture, size_t panel, size_t early) {
             moved[point >= early] += movement(picture, series, point - 1, point, panel);
         }
     }
-    /* Lines that fail early have nothing later to weigh against. */
     return moved[0] > MOST * (moved[0] + moved[1]) && !is_constant(panel_range(picture, panel));
 }
 

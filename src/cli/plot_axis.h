@@ -29,8 +29,11 @@ double parameter_edge(const plot *picture, int sweep, const axis *along, size_t 
 /* For the values of a panel whose points lie at `places` along `across`. */
 axis value_axis(const plot *picture, size_t panel, const axis *across, const double *places);
 
-/* These two leave the window on `area`. `x` may be NULL, and `y` is then on the right. */
+/* These two leave the window on `area`. In plot_frame.c, as is the next. */
 void draw_grid(box area, const axis *x, const axis *y);
 void draw_axes(box area, const axis *x, const axis *y);
+
+/* Numbers the bar of colours, and names their variable above the map in `area`. */
+void draw_scale(box area, box bar, const axis *scale);
 
 #endif

@@ -86,11 +86,33 @@ bool canvas_open(double width, double height) {
     return true;
 }
 
-/* The driver indents every attribute and every few points on lines of their own. */
-static void drop_indentation(char *text) {
+/* How much of the text says nothing: the driver indents every attribute, and repeats defaults. */
+static size_t idle_length(const char *text) {
+    static const char *const defaults[] = {
+        "stroke-opacity=\"1.000000\"\n", "fill-opacity=\"1.000000\"\n", "fill-rule=\"nonzero\"\n"};
+    const size_t indent = strspn(text, " ");
+    for (size_t i = 0; i < sizeof defaults / sizeof *defaults; i++) {
+        const size_t length = indent + strlen(defaults[i]);
+        if (strncmp(text + indent, defaults[i], length - indent) == 0) {
+            return length + idle_length(text + length);
+        }
+    }
+    return indent;
+}
+
+/* Shortens the file. Plain characters, which the driver writes as "&#x61;", become searchable. */
+static void tidy(char *text) {
     char *out = text;
-    for (const char *in = text; *in != '\0'; in += *in == '\n' ? 1 + strspn(in + 1, " ") : 1) {
-        *out++ = *in;
+    for (char *in = text; *in != '\0';) {
+        char *end = NULL;
+        const long code = strncmp(in, "&#x", 3) == 0 ? strtol(in + 3, &end, 16) : 0;
+        if (code >= ' ' && code <= 'z' && strchr("&<>", (int)code) == NULL) {
+            *out++ = (char)code;
+            in = end + 1;
+        } else {
+            *out++ = *in++;
+            in += out[-1] == '\n' ? idle_length(in) : 0;
+        }
     }
     out -= out > text && out[-1] == '\n';
     *out = '\0';
@@ -103,7 +125,7 @@ char *canvas_close(void) {
         say_error("out of memory");
         return NULL;
     }
-    drop_indentation(page.text);
+    tidy(page.text);
     return page.text;
 }
 

@@ -8,6 +8,8 @@ enum { MOST_LABELS = 8 };
 
 enum { X_AXIS = 1 };
 
+enum { TITLE_ABOVE = 12, TITLE_BELOW = 33, TITLE_BESIDE = 50, TITLE_SIZE = 12 };
+
 typedef struct ticks {
     char options[16];
     double spacing; /* 0 leaves it to PLplot, as with the next */
@@ -43,7 +45,10 @@ static caption title_of(const axis *along) {
     caption title = {0};
     caption_quote(&title, along->name, 24);
     if (along->offset != 0) {
-        caption_format(&title, " %s %.15g", along->offset > 0 ? "−" : "+", fabs(along->offset));
+        const double size = fabs(along->offset);
+        const bool is_power = size >= 1e6 && size == pow(10, round(log10(size)));
+        caption_format(&title, " %s ", along->offset > 0 ? "−" : "+");
+        caption_format(&title, is_power ? "10#u%.0f#d" : "%.15g", is_power ? log10(size) : size);
     }
     if (along->exponent != 0) {
         caption_format(&title, " (×10#u%s%d#d)", along->exponent < 0 ? "−" : "",
@@ -69,17 +74,22 @@ void draw_grid(box area, const axis *x, const axis *y) {
 }
 
 void draw_axes(box area, const axis *x, const axis *y) {
-    enum { TITLE_BELOW = 35, TITLE_BESIDE = 52, TITLE_SIZE = 12 };
+    const caption below = title_of(x);
+    const caption beside = title_of(y);
     canvas_page();
     canvas_pen(INK, 0.8);
-    if (x != NULL) {
-        const caption below = title_of(x);
-        canvas_text(&below, area.left + area.width / 2, area.top + area.height + TITLE_BELOW,
-                    CENTRED, false, TITLE_SIZE);
-    }
-    const caption beside = title_of(y);
-    canvas_text(&beside,
-                x != NULL ? area.left - TITLE_BESIDE : area.left + area.width + TITLE_BESIDE,
-                area.top + area.height / 2, CENTRED, true, TITLE_SIZE);
-    draw_box(area, x, "bcnost", y, x != NULL ? "bcnostv" : "bcmotv");
+    canvas_text(&below, area.left + area.width / 2, area.top + area.height + TITLE_BELOW, CENTRED,
+                false, TITLE_SIZE);
+    canvas_text(&beside, area.left - TITLE_BESIDE, area.top + area.height / 2, CENTRED, true,
+                TITLE_SIZE);
+    draw_box(area, x, "bcnost", y, "bcnostv");
+}
+
+void draw_scale(box area, box bar, const axis *scale) {
+    const caption above = title_of(scale);
+    canvas_page();
+    canvas_pen(INK, 0.8);
+    canvas_text(&above, area.left + area.width / 2, area.top - TITLE_ABOVE, CENTRED, false,
+                TITLE_SIZE);
+    draw_box(bar, NULL, NULL, scale, "bcmotv");
 }

@@ -39,7 +39,7 @@ static void draw_row(const panels *all, const axis *scale, size_t series, size_t
         while (end < picture->points && colour_at(picture, scale, series, end, panel) == own) {
             end++;
         }
-        canvas_pen(own, 0.6);
+        canvas_pen(own, 1);
         canvas_rectangle(parameter_edge(picture, 0, &all->x, first),
                          parameter_edge(picture, 1, &all->y, series),
                          parameter_edge(picture, 0, &all->x, end),
@@ -58,8 +58,8 @@ void draw_map(const panels *all, size_t panel, box area) {
     const box bar = {area.left + area.width + BAR_GAP, area.top, BAR_WIDTH, area.height};
     canvas_window(bar, 0, 1, 0, SHADES);
     for (int i = 0; i < SHADES; i++) {
-        canvas_pen(shade(i), 0.6);
+        canvas_pen(shade(i), 1);
         canvas_rectangle(0, i, 1, i + 1);
     }
-    draw_axes(bar, NULL, &scale);
+    draw_scale(area, bar, &scale);
 }

@@ -10,7 +10,7 @@ enum { MARGIN = 14, TITLE_HEIGHT = 36, TITLE_SIZE = 13, KEY_ROW = 17, SYMBOL_WID
 
 /* A panel's frame, and the room around it. */
 enum { FRAME_WIDTH = 320, FRAME_HEIGHT = 200, BEFORE = 70, AFTER = 18, ABOVE = 8, BELOW = 50 };
-enum { COLOUR_BAR = 66 };
+enum { COLOUR_BAR = 46, MAP_TITLE = 18 };
 
 /* No character of the key is much wider on average. */
 static const double CHARACTER_WIDTH = 0.6 * TEXT_SIZE;
@@ -147,7 +147,8 @@ static char *draw_page(const panels *all) {
     box frame = {.width = zoom * (FRAME_WIDTH - (is_map ? COLOUR_BAR : 0)),
                  .height = zoom * FRAME_HEIGHT};
     const double pitch = BEFORE + frame.width + (is_map ? COLOUR_BAR : 0) + AFTER;
-    const double row_pitch = ABOVE + frame.height + BELOW;
+    const double above = ABOVE + (is_map ? MAP_TITLE : 0);
+    const double row_pitch = above + frame.height + BELOW;
     key legend = {0};
     fill_key(picture, &legend);
     const double top = arrange_key(&legend, (double)columns * pitch);
@@ -159,7 +160,7 @@ static char *draw_page(const panels *all) {
     for (size_t panel = 0; panel < count; panel++) {
         const size_t row = panel / columns;
         frame.left = (double)(panel % columns) * pitch + BEFORE;
-        frame.top = top + (double)row * row_pitch + ABOVE;
+        frame.top = top + (double)row * row_pitch + above;
         (is_map ? draw_map : draw_series)(all, panel, frame);
     }
     return canvas_close();
