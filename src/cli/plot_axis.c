@@ -30,7 +30,7 @@ static axis linear_axis(const char *name, range values) {
         high += size > 0 ? size / 10 : 1;
     }
     axis made = {.name = name};
-    if (high - low < 1e-3L * size) {
+    if (high - low < 1e-2L * size) {
         const long double unit = powl(10, ceill(log10l(high - low)));
         made.offset = (double)(truncl((low + high) / 2 / unit + copysignl(0.5L, low)) * unit);
         made.offset = isfinite(made.offset) ? made.offset : values.low;
@@ -38,7 +38,7 @@ static axis linear_axis(const char *name, range values) {
     low -= made.offset;
     high -= made.offset;
     const int exponent = (int)floorl(log10l(fmaxl(fabsl(low), fabsl(high))));
-    made.exponent = exponent < -2 || exponent > 4 ? exponent : 0;
+    made.exponent = exponent < -1 || exponent > 4 ? exponent : 0;
     made.low = (double)(low / powl(10, made.exponent));
     made.high = (double)(high / powl(10, made.exponent));
     return made;

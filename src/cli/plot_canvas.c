@@ -26,18 +26,24 @@ static void append(caption *words, const char *bytes, size_t length) {
     }
 }
 
-/* The length of the UTF-8 character at `text`, or 0 if it is none that XML and PLplot take. */
+/* The length of the UTF-8 character at `text`, or 0 if it is none that XML takes. */
 static size_t character_length(const unsigned char *text) {
-    static const unsigned least[] = {0, ' ', 0xa0, 0x800};
-    const size_t length = *text < 0x7f ? 1 : *text >> 5 == 6 ? 2 : *text >> 4 == 14 ? 3 : 0;
-    unsigned code = length > 1 ? *text & 0x1fU : *text;
+    static const unsigned least[] = {0, ' ', 0xa0, 0x800, 0x10000};
+    const size_t length = *text < 0x7f   ? 1
+                          : *text < 0xc0 ? 0
+                          : *text < 0xe0 ? 2
+                          : *text < 0xf0 ? 3
+                          : *text < 0xf8 ? 4
+                                         : 0;
+    unsigned code = length > 1 ? *text & 0x7fU >> length : *text;
     for (size_t i = 1; i < length; i++) {
         if (text[i] >> 6 != 2) {
             return 0;
         }
         code = code << 6 | (text[i] & 0x3fU);
     }
-    return code >= least[length] && code >> 11 != 0x1b && code < 0xfffe ? length : 0;
+    const bool is_reserved = code >> 11 == 0x1b || code >> 1 == 0x7fff || code > 0x10ffff;
+    return code >= least[length] && !is_reserved ? length : 0;
 }
 
 void caption_quote(caption *words, const char *text, size_t most) {

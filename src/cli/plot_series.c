@@ -79,35 +79,52 @@ static void draw_dot(double x, double y) {
     double xs[CORNERS];
     double ys[CORNERS];
     for (int i = 0; i < CORNERS; i++) {
-        xs[i] = x + 1.8 * cos(2 * M_PI * i / CORNERS);
-        ys[i] = y + 1.8 * sin(2 * M_PI * i / CORNERS);
+        xs[i] = x + 1.5 * cos(2 * M_PI * i / CORNERS);
+        ys[i] = y + 1.5 * sin(2 * M_PI * i / CORNERS);
     }
     pl.c_plfill(CORNERS, xs, ys);
 }
 
-/* Draws the points from `first` to before `end`, as a band or as a line through both ends of each.
- */
+/* A line passes through both ends of each point's range, from half way to the point before to half
+ * way to the next. */
+static void trace_line(const sketch *on, size_t series, size_t first, size_t end) {
+    double *x = on->all->outline_x;
+    double *y = on->all->outline_y;
+    for (size_t point = first; point < end; point++, x += 2, y += 2) {
+        const size_t before = point - (point > first);
+        const size_t after = point + (point + 1 < end);
+        const range *values = range_at(on, series, point);
+        const bool falls = range_at(on, series, after)->low < range_at(on, series, before)->low;
+        const bool is_wide = values->low < values->high;
+        x[0] = (across(on, point) + across(on, is_wide ? before : point)) / 2;
+        x[1] = (across(on, point) + across(on, is_wide ? after : point)) / 2;
+        y[0] = up(on, falls ? values->high : values->low);
+        y[1] = up(on, falls ? values->low : values->high);
+    }
+}
+
+static void trace_band(const sketch *on, size_t series, size_t first, size_t end) {
+    for (size_t point = first, out = 0, back = 2 * (end - first) - 1; point < end;
+         point++, out++, back--) {
+        on->all->outline_x[out] = on->all->outline_x[back] = across(on, point);
+        on->all->outline_y[out] = up(on, range_at(on, series, point)->low);
+        on->all->outline_y[back] = up(on, range_at(on, series, point)->high);
+    }
+}
+
+/* Draws the points from `first` to before `end`. */
 static void draw_stretch(const sketch *on, size_t series, size_t first, size_t end) {
     const plot *picture = on->all->picture;
     const bool is_band = picture->kind == PLOT_BANDS && series < BANDS - 1;
+    const bool has_dots = !is_band && (picture->points <= MOST_DOTS || end - first == 1);
     double *x = on->all->outline_x;
     double *y = on->all->outline_y;
-    const size_t count = 2 * (end - first);
-    for (size_t i = 0; i < end - first; i++) {
-        const range *values = range_at(on, series, first + i);
-        const bool falls = i > 0 && values->low < range_at(on, series, first + i - 1)->low;
-        const size_t low = is_band ? i : 2 * i + falls;
-        const size_t high = is_band ? count - 1 - i : 2 * i + !falls;
-        x[low] = x[high] = across(on, first + i);
-        y[low] = up(on, values->low);
-        y[high] = up(on, values->high);
-        if (!is_band && (picture->points <= MOST_DOTS || end - first == 1)) {
-            canvas_pen(series_colour(picture, series), 1);
-            draw_dot(x[low], y[low]);
-        }
-    }
     canvas_pen(series_colour(picture, series), is_band ? 0.5 : 1.5);
-    const int32_t corners = simplify(x, y, count);
+    for (size_t point = first; point < end && has_dots; point++) {
+        draw_dot(across(on, point), up(on, range_at(on, series, point)->low));
+    }
+    (is_band ? trace_band : trace_line)(on, series, first, end);
+    const int32_t corners = simplify(x, y, 2 * (end - first));
     (is_band && corners > 2 ? pl.c_plfill : pl.c_plline)(corners, x, y);
 }
 
