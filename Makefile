@@ -3,6 +3,7 @@
 #   make            build/contrakt and both libraries
 #   make demo       integrate 100,000 variants of a stiff reaction
 #   make test       run the tests
+#   make test-torch run the Python tests with PyTorch, which takes 6 GB of disk
 #   make install    install under /usr/local, or under PREFIX=FOLDER
 #   make deb        build/contrakt_*.deb, and a package for each module
 #   make sanitize   run the tests under ASan and UBSan; ARGS=--all instruments the tests' own code too
@@ -10,6 +11,8 @@
 #   make bench      measure against GSL and CVODE; ARGS=--help lists the options
 #   make bench-networks
 #                   measure against torchdiffeq, torchode and diffrax; takes ARGS too
+#   make bench-python
+#                   measure the cost of a call from Python
 #   make bench-scaling
 #                   measure threads, ranks and writing; takes ARGS too
 #   make gpu-model  count what the kernels execute on the simulated GPU
@@ -18,20 +21,20 @@
 #
 # JOBS=N limits the parallel jobs. With CI set, compiler warnings are errors.
 
-.PHONY: all demo test install deb sanitize gpu-model lint
-.PHONY: bench bench-networks bench-scaling fuzz clean
+.PHONY: all demo test test-torch install deb sanitize gpu-model lint
+.PHONY: bench bench-networks bench-python bench-scaling fuzz clean
 # The targets share one build folder, and each is parallel inside.
 .NOTPARALLEL:
 
 PREFIX ?= /usr/local
 
-all demo test deb gpu-model:
+all demo test test-torch deb gpu-model:
 	@scripts/build.sh $@
 
 install:
 	@scripts/build.sh $@ "$(PREFIX)"
 
-bench sanitize:
+bench bench-python sanitize:
 	@scripts/build.sh $@ $(ARGS)
 
 bench-networks:

@@ -41,4 +41,5 @@ if [[ " $* " != *" --alone "* && " $* " != *" --help "* ]]; then
         provide_peer "$peer"
     done
 fi
+export CONTRAKT_BUILD=$PWD/build PYTHONPATH=$PWD/python
 exec "$venv/bin/python" bench/networks/main.py "$@"

@@ -36,6 +36,7 @@ show_skipped() {
     awk '/^[0-9]+\/[0-9]+ Test: / { suite = $3 }
          reason { print suite ": skipped: " $0 " (" place ")"; reason = 0 }
          /: Skipped$/ { reason = 1; place = $0; sub(/: Skipped$/, "", place) }
+         /^SKIPPED \[/ { print suite ": " $0 }
          /^\[  SKIPPED \] [0-9]/ { print suite ": " $0 }' "$1/Testing/Temporary/LastTest.log" | uniq
 }
 
@@ -89,7 +90,18 @@ demo)
     quietly compile build demo contrakt
     exec build/demo examples/robertson.ode
     ;;
+test-torch)
+    build_tests build
+    provide_nvrtc
+    exec scripts/pytest.sh build "${BENCH_VENV:-build/networks/venv}" torch torchdiffeq
+    ;;
+bench-python)
+    build_product
+    use_python build
+    exec python bench/python/overhead.py "${@:2}"
+    ;;
 test)
+    use_python build
     build_tests build
     run_tests build
     ;;
@@ -119,7 +131,7 @@ gpu-model)
     exec build/tests/gpu_model
     ;;
 *)
-    say "usage: build.sh all|demo|test|install|deb|sanitize|gpu-model|bench"
+    say "usage: build.sh TARGET [ARGUMENT...]; the Makefile lists the targets"
     exit 2
     ;;
 esac

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: check_install.sh [--system]
 # Installs the last commit in every way that docs/install.md gives, removes its clone and its builds,
-# and runs a sweep with each installation and an empty kernel cache. It compiles the library four
+# and runs a sweep with each installation and an empty kernel cache. It compiles the library five
 # times, so it is no part of .ci/run. The Debian packages are unpacked into a temporary folder; with
 # --system, which needs root, apt installs them and removes them again.
 source "$(dirname "$0")/common.sh"
@@ -32,7 +32,8 @@ build_everything() {
     quietly make deb
     mv build/contrakt*.deb "$scratch"
     HOME=$scratch/home bash -c 'make install PREFIX="$HOME/.local"' >/dev/null
-    say "Building with pip: a wheel, and from a git URL."
+    say "Building with pip: from the folder, as a wheel, and from a git URL."
+    in_venv folder quietly pip install .
     in_venv wheel quietly pip wheel --no-deps --wheel-dir "$scratch" .
     in_venv git quietly pip install "git+$url"
 }
@@ -87,6 +88,7 @@ check_debian
 rm -rf cache
 check_tree "make install" "$scratch/home/.local"
 in_venv wheel quietly pip install contrakt-*.whl
+check_python folder
 check_python wheel
 check_python git
 builds_and_solves FetchContent parent -DURL="$url" -DTAG="$(git -C remote.git rev-parse HEAD)"

@@ -39,6 +39,38 @@ compile() {
     alone "$1" cmake --build "$1" --parallel "$JOBS" --target "${@:2}"
 }
 
+# provide_venv FOLDER REQUIREMENT... Makes a virtual environment, or adds what it has not been given.
+provide_venv() {
+    local lock wanted=() requirement
+    mkdir -p "$1"
+    exec {lock}<"$1"
+    flock "$lock"
+    for requirement in "${@:2}"; do
+        grep -qsxF "$requirement" "$1/provided" || wanted+=("$requirement")
+    done
+    if ((${#wanted[@]} > 0)); then
+        say "Installing with pip into $1: ${wanted[*]}"
+        if [[ ! -x $1/bin/pip ]]; then
+            scripts/install.sh venv
+            quietly python3 -m venv "$1"
+        fi
+        # Most modules are never imported, and compiling them all takes longer than the tests.
+        quietly "$1/bin/python" -m pip install --no-compile "${wanted[@]}"
+        printf '%s\n' "${wanted[@]}" >>"$1/provided"
+    fi
+    exec {lock}<&-
+}
+
+# use_python BUILD [VENV [REQUIREMENT...]]. From here on `python` has what the tests need, and imports
+# the checkout's contrakt with the library of BUILD.
+use_python() {
+    local venv=${2:-build/venv}
+    provide_venv "$venv" numpy scipy pandas pytest "${@:3}"
+    PATH=$(realpath "$venv")/bin:$PATH
+    CONTRAKT_BUILD=$(realpath "$1")
+    export CONTRAKT_BUILD PYTHONPATH=$PWD/python
+}
+
 # Adds bench/ to the build, with an optimised CVODE if one can be had.
 configure_bench() {
     local cvode=$PWD/build/cvode

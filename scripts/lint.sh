@@ -116,12 +116,7 @@ lint_python() {
         return
     fi
     local tools=build/venv/bin
-    if [[ ! -x $tools/ruff || ! -x $tools/mypy ]]; then
-        scripts/install.sh venv
-        say "Installing ruff and mypy with pip into build/venv."
-        quietly python3 -m venv build/venv
-        quietly "$tools/pip" install 'ruff==0.14.*' 'mypy==1.18.*'
-    fi
+    provide_venv build/venv 'ruff==0.14.*' 'mypy==1.18.*' numpy scipy pandas pytest
     check "ruff check" "$tools/ruff" check --quiet --no-cache "${files[@]}"
     check "ruff format" "$tools/ruff" format --quiet --no-cache --diff "${files[@]}"
     find_files -name '*.py' -not -path '*/tests/*' -not -name 'test_*' -not -name '*_test.py'

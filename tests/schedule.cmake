@@ -32,8 +32,15 @@ add_suite(solve_staged solve_test Cuda/*/1-${long} 4 ${simulated})
 add_test(NAME threads COMMAND threads_test)
 set_tests_properties(threads PROPERTIES TIMEOUT 120 ENVIRONMENT CONTRAKT_CACHE=/dev/null)
 
-# A user's program cannot link an instrumented library.
-if(CONTRAKT_INSTALL AND NOT CONTRAKT_SANITIZE)
+# Neither Python nor a user's program can load an instrumented library.
+if(CONTRAKT_SANITIZE)
+  return()
+endif()
+if(EXISTS ${PROJECT_SOURCE_DIR}/python/tests)
+  add_test(NAME python COMMAND ${PROJECT_SOURCE_DIR}/scripts/pytest.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(python PROPERTIES COST 2)
+endif()
+if(CONTRAKT_INSTALL)
   set(here ${CMAKE_CURRENT_SOURCE_DIR})
   add_test(NAME install COMMAND ${here}/install/moved.sh ${PROJECT_BINARY_DIR})
   add_test(NAME readme COMMAND ${here}/readme/run.sh ${PROJECT_BINARY_DIR} README.md docs/library.md)

@@ -11,6 +11,7 @@ fail() {
 
 # enter_scratch: moves to a new folder outside the checkout, which is removed at the end.
 enter_scratch() {
+    # shellcheck disable=SC2034 # the callers read it
     checkout=$PWD
     scratch=$(mktemp -d)
     trap 'rm -rf "$scratch"' EXIT

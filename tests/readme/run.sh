@@ -65,7 +65,7 @@ run_block() {
     [[ -z $3 ]] || cp "$1" "$3" || return
     case $2 in
     sh) without_elsewhere "$1" >"$1.sh" && bash -e -o pipefail "$1.sh" ;;
-    python) cp "$1" "$1.py" && "${PYTHON:-python3}" "$1.py" ;;
+    python) cp "$1" "$1.py" && python "$1.py" ;;
     c)
         read -ra flags < <(pkg-config --cflags --libs contrakt)
         cc -Wall -Wextra -Werror -x c "$1" "${flags[@]}" -lm -o "$1.run" && "$1.run"
@@ -97,6 +97,9 @@ run_page() {
     done < <(split_page "$1" "$work/blocks")
 }
 
+if grep -q python "${@:2}"; then
+    use_python "$build"
+fi
 quietly cmake --install "$build" --prefix "$scratch/prefix"
 libraries=$(dirname "$(find "$scratch/prefix" -name libcontrakt.a)")
 export PATH=$scratch/prefix/bin:$PATH CMAKE_PREFIX_PATH=$scratch/prefix
