@@ -8,7 +8,7 @@
 
 #define OPTIONS_HELP                                                                               \
     "A method is a name or the path of a tableau file, then any options:\n"                        \
-    "  heun2:gamma=1/4            an explicit tableau over a resolvent; or 0.3,0.5 by stage\n"     \
+    "  heun2:gamma=1/4            A + gamma I; or one for each stage, as 0.3,0.5\n"                \
     "  rkm:gamma=0.4:order=3      an elementary Moebius method; or weights=0.3,0.7\n"              \
     "  sdirk4:solve=coupled       solve the stages together\n"                                     \
     "  dsrk3:relax=sor:omega=0.8  or jacobi, gauss-seidel; also window=8, sweeps=4\n"

@@ -50,10 +50,10 @@ static const crk_listed CATALOGUE[] = {
     {"kutta3", "Kutta's method", .file = KUTTA3},
     {"rk4", "the classical Runge-Kutta method",
      .file = "0 |\n 1/2 | 1/2\n 1/2 | 0 1/2\n 1 | 0 0 1\n | 1/6 1/3 1/3 1/6"},
-    {"dopri5", "Dormand and Prince's pair", .pair = &CRK_DOPRI5},
-    {"tsit5", "Tsitouras's pair", .pair = &CRK_TSIT5},
+    {"dopri5", "Dormand and Prince's pair", .pair = &crk_dopri5},
+    {"tsit5", "Tsitouras's pair", .pair = &crk_tsit5},
     {"auto", "tsit5, then radau5 once a member turns stiff",
-     .pair = &CRK_TSIT5, .family = CRK_RADAU_IIA, .stages = 3},
+     .pair = &crk_tsit5, .family = CRK_RADAU_IIA, .stages = 3},
 
     {"sdirk2", "Alexander's SDIRK method", .gamma = ":gamma=1-sqrt(1/2)",
      .file = "|\n | sqrt(1/2)\n | sqrt(1/2) 1-sqrt(1/2)"},

@@ -32,23 +32,24 @@ typedef enum crk_form {
 } crk_form;
 
 struct crk_method {
-    char *name; /* as the user gave it */
-    crk_form form;
-    crk_tableau tableau; /* of the pair if there is one, unless it switches */
-    int order;
-    const crk_pair *pair;      /* NULL unless the method is, or starts with, one of these */
-    bool switches;             /* from the pair to the tableau, when a member turns stiff */
-    crk_extension extension;   /* only if it is split */
-    crk_relaxation relaxation; /* the same */
-    const char *warning;       /* for whoever runs it; lives as long as the method, or NULL */
+    crk_tableau tableau;                  /* of the pair if there is one, unless it switches */
+    long double embedded[CRK_MAX_STAGES]; /* a second row of weights, if `has_embedded` */
+    long double defect;                   /* the largest residual of the conditions up to `order` */
+    crk_extension extension;              /* only if it is split */
+    crk_relaxation relaxation;            /* the same */
+    const crk_pair *pair; /* NULL unless the method is, or starts with, one of these */
 
-    bool order_is_exact; /* else it may be higher */
-    long double defect;  /* the largest residual of the conditions up to that order */
-    bool has_embedded;   /* a second row of weights for `tableau` */
-    long double embedded[CRK_MAX_STAGES];
-    int embedded_order;
+    char *name;          /* as the user gave it */
     const char *summary; /* static */
+    const char *warning; /* for whoever runs it; lives as long as the method, or NULL */
     crk_text warnings;   /* behind `warning` */
+
+    crk_form form;
+    int order;
+    int embedded_order;
+    bool order_is_exact; /* else it may be higher */
+    bool has_embedded;
+    bool switches; /* from the pair to the tableau, when a member turns stiff */
 };
 
 /* The extension of the highest order, up to `most` (at least 1), that the stages allow. Its degree

@@ -35,7 +35,7 @@ void crk_moebius_laguerre(long double gamma, int count, long double *coefficient
 /* The stability function is the product of 1 + b_i w. So the series of exp(z), divided by the given
  * factors, holds the elementary symmetric polynomials of the other weights. */
 bool crk_moebius_find_weights(long double gamma, int given, int order, long double *weights) {
-    long double series[CRK_MAX_STAGES + 1];
+    long double series[CRK_MAX_STAGES + 1] = {0};
     crk_moebius_laguerre(gamma, order + 1, series);
     for (int i = 0; i < given; i++) {
         for (int k = 1; k <= order; k++) {

@@ -34,8 +34,8 @@ static const struct {
 };
 
 typedef struct Option {
-    int count; /* 0 if it was not given */
     long double values[CRK_MAX_STAGES];
+    int count; /* 0 if it was not given */
     int whole; /* the whole number, or the index of the word */
 } Option;
 

@@ -1,7 +1,7 @@
 #include "method/pair.h"
 
 /* Dormand and Prince (1980), with Shampine's interpolant (1986). */
-const crk_pair CRK_DOPRI5 = {
+const crk_pair crk_dopri5 = {
     .order = 5,
     .A = {7,
           {{0},
@@ -19,7 +19,7 @@ const crk_pair CRK_DOPRI5 = {
 };
 
 /* Tsitouras (2011). */
-const crk_pair CRK_TSIT5 = {
+const crk_pair crk_tsit5 = {
     .order = 5,
     .A = {7,
           {{0},

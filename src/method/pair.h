@@ -15,8 +15,8 @@ typedef struct crk_pair {
     long double bulge[CRK_MAX_STAGES];
 } crk_pair;
 
-extern const crk_pair CRK_DOPRI5;
-extern const crk_pair CRK_TSIT5;
+extern const crk_pair crk_dopri5;
+extern const crk_pair crk_tsit5;
 
 void crk_pair_nodes(const crk_pair *pair, long double *c);
 

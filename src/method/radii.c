@@ -37,6 +37,7 @@ static Bordered border(const crk_method *method) {
 /* Gives stage k the entry -r of X, by the formula of Sherman and Morrison. The rows up to k are not
  * needed again. */
 static void eliminate(const Bordered *from, int k, long double r, Bordered *to) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): there are more rows than stages, so row k is set */
     const long double pivot = 1 + r * from->at[k][k];
     to->stages = from->stages;
     to->rows = from->rows;

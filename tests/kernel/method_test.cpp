@@ -56,7 +56,7 @@ TEST(Radau5, HasItsContractionRateAndBlockForm) {
 // The interpolant must meet the conditions of order 4 all along the step, and so must the weights
 // behind the error estimate.
 TEST(Pairs, HaveTheirOrders) {
-    for (const crk_pair *pair : {&CRK_DOPRI5, &CRK_TSIT5}) {
+    for (const crk_pair *pair : {&crk_dopri5, &crk_tsit5}) {
         long double c[CRK_MAX_STAGES];
         crk_pair_nodes(pair, c);
         const crk_matrix polynomial = crk_pair_polynomial(pair);
