@@ -5,12 +5,13 @@ import re
 import shutil
 import sys
 from collections import Counter
+from dataclasses import replace
 from enum import Enum
 from pathlib import Path
 
 import from_contrakt
 from from_xppaut import Xppaut, statements
-from trajectory import gaps
+from trajectory import Outline, gaps
 
 ROOT = Path(__file__).resolve().parents[2]
 AGREEMENT = 1e-4
@@ -45,6 +46,25 @@ def is_ode(path: Path) -> bool:
     return not any(NOT_AN_ODE.search(line) for line in lines)
 
 
+def measure(program: Path, xppaut: Xppaut, path: Path, outline: Outline) -> tuple[Verdict, str]:
+    expected = xppaut.answer(path, outline)
+    if expected is None:
+        return Verdict.NO_REFERENCE, ""
+    names, found = from_contrakt.run(program, path, outline, expected.times)
+    if len(names) != len(expected.rows[0]):
+        return Verdict.DIFFERS, f"{len(names)} columns for XPPAUT's {len(expected.rows[0])}"
+    gap, column = max(gaps(expected, found, outline.states))
+    if gap <= AGREEMENT and expected.rests(outline.states) and not outline.start:
+        # A model at rest would agree even if most of it were misread.
+        values = enumerate(found.rows[0][: outline.states])
+        start = {names[i]: value + 0.1 + 0.03 * (i % 7) for i, value in values}
+        return measure(program, xppaut, path, replace(outline, start=start))
+    share = (expected.times[-1] - outline.t0) / (outline.t1 - outline.t0)
+    detail = f"{gap:.0e} in {names[column]}, over {share:.2%} of the span"
+    detail += ", started away from its rest" if outline.start else ""
+    return Verdict.AGREES if gap <= AGREEMENT else Verdict.DIFFERS, detail
+
+
 def compare(program: Path, xppaut: Xppaut, path: Path) -> tuple[Verdict, str]:
     try:
         outline = from_contrakt.check(program, path)
@@ -54,24 +74,13 @@ def compare(program: Path, xppaut: Xppaut, path: Path) -> tuple[Verdict, str]:
         return Verdict.REFUSED if xppaut.reads(path) else Verdict.UNREADABLE, str(refusal)
     if not is_ode(path):
         return Verdict.MISTAKEN, ""
-    warnings = "; ".join(
-        warning for warning in outline.warnings if "XPPAUT" in warning or "not applied" in warning
-    )
+    warnings = "; ".join(warning for warning in outline.warnings if "XPPAUT" in warning)
     if not xppaut.reads(path):
         return Verdict.UNREADABLE, f"contrakt reads it. {warnings}"
-    expected = xppaut.answer(path, outline.t0, outline.t1, outline.states)
-    if expected is None:
-        return Verdict.NO_REFERENCE, ""
-    names, found = from_contrakt.run(program, path, expected.times)
-    if len(names) != len(expected.rows[0]):
-        detail = f"{len(names)} columns for XPPAUT's {len(expected.rows[0])}"
-    else:
-        gap, column = max(gaps(expected, found, outline.states))
-        share = (expected.times[-1] - outline.t0) / (outline.t1 - outline.t0)
-        detail = f"{gap:.0e} in {names[column]}, over {share:.2%} of the span"
-        if gap <= AGREEMENT:
-            return Verdict.AGREES, detail
-    return Verdict.WARNED if warnings else Verdict.DIFFERS, f"{detail}. {warnings}"
+    verdict, detail = measure(program, xppaut, path, outline)
+    if verdict == Verdict.DIFFERS and warnings:
+        return Verdict.WARNED, f"{detail}. {warnings}"
+    return verdict, detail
 
 
 def find_models(places: list[Path]) -> list[Path]:

@@ -3,10 +3,9 @@
 import csv
 import re
 import subprocess
-from dataclasses import dataclass
 from pathlib import Path
 
-from trajectory import Trajectory
+from trajectory import Outline, Trajectory
 
 SECONDS = 900
 
@@ -17,14 +16,6 @@ class Refused(Exception):
 
 class Failed(Exception):
     """It crashed, took too long, or could not integrate the model."""
-
-
-@dataclass
-class Outline:
-    states: int
-    t0: float
-    t1: float
-    warnings: list[str]
 
 
 def call(program: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
@@ -51,9 +42,12 @@ def check(program: Path, path: Path) -> Outline:
     return Outline(int(states[1]), float(span[1]), float(span[2]), messages(done.stderr, path))
 
 
-def run(program: Path, path: Path, times: list[float]) -> tuple[list[str], Trajectory]:
+def run(
+    program: Path, path: Path, outline: Outline, times: list[float]
+) -> tuple[list[str], Trajectory]:
     """The names of the columns, and their values."""
     flags = "--device cpu --threads 1 --rtol 1e-10 --atol 1e-14 --quiet".split()
+    flags += [f"--set={name}={value}" for name, value in outline.start.items()]
     done = call(program, "run", str(path), *flags, "--save", ",".join(map(repr, times)))
     if done.returncode != 0:
         raise Failed(f"status {done.returncode}: {' '.join(messages(done.stderr, path)[-2:])}")

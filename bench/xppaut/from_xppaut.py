@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from trajectory import Trajectory, gaps
+from trajectory import Outline, Trajectory, gaps
 
 ROWS = 200
 # Two runs, one with half the step and a tighter tolerance, must agree this well.
@@ -58,19 +58,26 @@ def statements(path: Path) -> list[str]:
 
 
 def prepare(path: Path) -> str:
-    """The model without what would change which runs are made and which columns are written."""
-    text = "\n".join(statements(path)) + "\n"
+    """The model without what would change which runs are made, and how they are written."""
+    options = re.compile(r"\b(output|bell|fold)=[^,\s]*,?", re.IGNORECASE)
+    text = "".join(
+        (options.sub("", line) if line.lstrip().startswith("@") else line) + "\n"
+        for line in statements(path)
+    )
+    text = re.sub(r"(?im)^a(?= +\w+ *=)", "aux", text)
     return re.sub(r"(?im)^\s*(set|only)\s+[^=\s](.*\\\n)*.*\n", "", text)
 
 
-def shorten_names(text: str) -> str:
-    """XPPAUT 6 cuts names off after 9 characters, so those of later models must be replaced."""
+def simplify(text: str) -> str:
+    """Without what XPPAUT 6 stumbles over: long names, blanks in lists, boundary conditions."""
     short: dict[str, str] = {}
 
     def replace(match: re.Match[str]) -> str:
         name = match["name"]
         return short.setdefault(name.lower(), f"zz{len(short)}z") if name else match[0]
 
+    text = re.sub(r"(?im)^b\w* +\w[^=\n]*\n", "", text)
+    text = re.sub(r"(?im)^[ipn]\w* +\w.*", lambda line: re.sub(" *= *", "=", line[0]), text)
     return re.sub(r"(?m)^\s*(@.*|\w+ +(?=\w))|\b(?P<name>[A-Za-z]\w{9,})", replace, text)
 
 
@@ -78,7 +85,7 @@ class Xppaut:
     def __init__(self, program: str, cache: Path) -> None:
         self.program = program
         self.cache = cache
-        self.renamed: set[Path] = set()
+        self.simplified: set[Path] = set()
         cache.mkdir(parents=True, exist_ok=True)
 
     def launch(self, text: str, files: list[Path], every: int) -> list[list[float]] | None:
@@ -104,8 +111,8 @@ class Xppaut:
             return [[float(cell) for cell in line.split()] for line in lines[::every]]
 
     def run(self, path: Path, options: str, every: int) -> list[list[float]] | None:
-        text = shorten_names(prepare(path)) if path in self.renamed else prepare(path)
-        text += options + "done\n"
+        text = prepare(path) + options + "done\n"
+        text = simplify(text) if path in self.simplified else text
         named = re.findall(r"(?im)^\s*ta\w*\s+\S+\s+([^%\s]\S*)", text)
         files = [path.parent / name for name in named if (path.parent / name).is_file()]
         key = repr((self.program, text, every, [file.read_bytes() for file in files]))
@@ -118,27 +125,28 @@ class Xppaut:
     def reads(self, path: Path) -> bool:
         options = "@ meth=euler,total=2e-9,dt=1e-9,nout=1,trans=0,poimap=off\n"
         if self.run(path, options, 1) == []:
-            self.renamed.add(path)
+            self.simplified.add(path)
         return self.run(path, options, 1) != []
 
-    def trusted(
-        self, path: Path, setting: Setting, t0: float, span: float, states: int
-    ) -> Trajectory:
-        times = [t0 + span * row / ROWS for row in range(ROWS + 1)]
+    def trusted(self, path: Path, outline: Outline, setting: Setting, share: float) -> Trajectory:
+        span = share * (outline.t1 - outline.t0)
+        times = [outline.t0 + span * row / ROWS for row in range(ROWS + 1)]
+        start = "".join(f"init {name}={value}\n" for name, value in outline.start.items())
         runs = []
         for fine in (True, False):
-            rows = self.run(path, *setting.options(span, fine))
+            options, every = setting.options(span, fine)
+            rows = self.run(path, start + options, every)
             if not rows:
                 return Trajectory([], [])
             runs.append(Trajectory(times[: len(rows)], [row[1:] for row in rows[: ROWS + 1]]))
-        apart = gaps(runs[0], runs[1], states)
+        apart = gaps(runs[0], runs[1], outline.states)
         return runs[0].first(next((i for i, gap in enumerate(apart) if gap[0] > TRUST), len(apart)))
 
-    def answer(self, path: Path, t0: float, t1: float, states: int) -> Trajectory | None:
+    def answer(self, path: Path, outline: Outline) -> Trajectory | None:
         events = any(re.match(r"\s*g\w*\s+[-+\d]", line, re.I) for line in statements(path))
         for share in SHARES:
             for setting in WITH_EVENTS if events else SMOOTH:
-                found = self.trusted(path, setting, t0, share * (t1 - t0), states)
+                found = self.trusted(path, outline, setting, share)
                 if len(found.rows) >= LEAST_ROWS:
                     return found
         return None

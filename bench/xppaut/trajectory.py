@@ -1,10 +1,22 @@
 """Tables of results, and how far two of them are apart."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 # A column that never exceeds this is compared as if it did.
 SMALLEST_SCALE = 1e-8
+
+
+@dataclass
+class Outline:
+    """What is known of a model before it is run."""
+
+    states: int
+    t0: float
+    t1: float
+    warnings: list[str]
+    # Initial values in place of the model's own.
+    start: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass
@@ -15,6 +27,10 @@ class Trajectory:
 
     def first(self, count: int) -> "Trajectory":
         return Trajectory(self.times[:count], self.rows[:count])
+
+    def rests(self, states: int) -> bool:
+        start = self.rows[0][:states]
+        return all(math.dist(start, row[:states]) < SMALLEST_SCALE for row in self.rows)
 
 
 def distance(a: float, b: float, scale: float) -> float:
@@ -34,7 +50,7 @@ def gaps(reference: Trajectory, other: Trajectory, states: int) -> list[tuple[fl
     return [
         max(
             (distance(a[column], b[column], scales[column]), column)
-            for column in range(states if row == 0 else len(scales))
+            for column in range(min(states, len(scales)) if row == 0 else len(scales))
         )
         for row, (a, b) in enumerate(zip(reference.rows, other.rows, strict=False))
     ]

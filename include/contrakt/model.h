@@ -46,6 +46,11 @@ CRK_API const char *crk_model_vector(const crk_model *model, crk_kind kind, size
 CRK_API const char *crk_model_tensor(const crk_model *model, size_t index, size_t *rows,
                                      size_t *columns);
 
+/* The path, as it was opened, of file number `index` among those that the model read besides its
+ * own (weights, tables and measured inputs), or NULL past the last one. A path may come more than
+ * once. */
+CRK_API const char *crk_model_file(const crk_model *model, size_t index);
+
 typedef enum crk_table_kind {
     CRK_TABLE_FORMULA = 0, /* `table`, by a formula: linear between its points */
     CRK_TABLE_LINEAR = 1,  /* `table`, from a file, as are the next two */

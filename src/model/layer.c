@@ -13,7 +13,8 @@ crk_status crk_lower_path(const crk_lowering *lowering, crk_word file, crk_text 
         crk_text_append(path, lowering->path, (size_t)(slash + 1 - lowering->path));
     }
     crk_text_append(path, file.text, (size_t)file.length);
-    return crk_text_status(path);
+    CRK_TRY(crk_text_status(path));
+    return crk_strings_add(&lowering->model->files, path->bytes, path->length);
 }
 
 crk_status crk_lower_open(crk_lowering *lowering) {

@@ -32,7 +32,7 @@ typedef struct crk_lowering {
     int64_t points;  /* in its tables */
 } crk_lowering;
 
-/* Appends the path of a file that the model names. */
+/* Gives the empty `path` that of a file which the model names, and lists it in model->files. */
 crk_status crk_lower_path(const crk_lowering *lowering, crk_word file, crk_text *path);
 
 /* Counts `terms` towards the limit. */

@@ -49,6 +49,7 @@ void crk_model_free(crk_model *model) {
     for (int kind = CRK_STATE; kind <= CRK_AUX; kind++) {
         crk_strings_free(&model->names[kind]);
     }
+    crk_strings_free(&model->files);
     crk_strings_free(&model->warnings);
     crk_names_free(&model->inputs);
     free(model);
@@ -155,6 +156,10 @@ const char *crk_model_tensor(const crk_model *model, size_t index, size_t *rows,
         *columns = tensor->rank == 2 ? (size_t)tensor->columns : 0;
     }
     return tensor->name;
+}
+
+const char *crk_model_file(const crk_model *model, size_t index) {
+    return model != NULL && index < model->files.count ? model->files.items[index] : NULL;
 }
 
 const char *crk_model_table(const crk_model *model, size_t index, crk_table_kind *kind,

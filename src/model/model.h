@@ -92,12 +92,11 @@ struct crk_model {
     double spacing;   /* of the output grid, positive */
     double transient; /* the grid's times before this one are not saved; NaN if there is none */
 
-    bool switches_in_time; /* a rate jumps at times that do not depend on the states */
-
     crk_strings names[CRK_AUX + 1]; /* by crk_kind */
     crk_names inputs;               /* the number of each input */
     CRK_LIST(crk_vector) vectors;   /* the declared ones, by kind and then by first element */
     crk_strings event_texts;        /* of each event's condition, and then of its assignments */
+    crk_strings files;
     crk_strings warnings;
     crk_expr *formulas;          /* [inputs]: the defaults */
     CRK_LIST(crk_expr) schedule; /* the nodes that crk_model_resolve evaluates, in order */

@@ -4,14 +4,6 @@
 #include "base/number.h"
 #include "base/spacing.h"
 
-static bool switches_in_time(crk_node node) {
-    const bool jumps = node.op == CRK_OP_LESS || node.op == CRK_OP_LESS_EQUAL ||
-                       node.op == CRK_OP_EQUAL ||
-                       (node.op == CRK_OP_CALL &&
-                        (node.index == CRK_FUNCTION_floor || node.index == CRK_FUNCTION_fmod));
-    return jumps && (node.uses & (CRK_USES_TIME | CRK_USES_STATE)) == CRK_USES_TIME;
-}
-
 /* Leaves *value as it is if the model does not set the option. */
 static crk_status read_option(crk_lowering *lowering, crk_option option, double *value) {
     const crk_syntax *syntax = lowering->syntax;
@@ -57,9 +49,6 @@ crk_status crk_lower_times(crk_lowering *lowering) {
     model->spacing = crk_spacing_step(0, model->dt, values[CRK_OPTION_NOUT]);
     /* 0 is XPPAUT's default, and hides nothing even where t is negative. */
     model->transient = values[CRK_OPTION_TRANS] == 0 ? NAN : values[CRK_OPTION_TRANS];
-    for (crk_expr x = 0; x < model->graph.count; x++) {
-        model->switches_in_time |= switches_in_time(model->graph.nodes[x]);
-    }
     if (!isfinite(model->t0 + model->total) || !isfinite(model->spacing)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s: t0+total or dt*nout is too large for double precision",

@@ -244,6 +244,8 @@ TEST(Tables, FilesAreFoundBesideTheModel) {
     EXPECT_STREQ(crk_model_table(model, 0, nullptr, &points, nullptr, &high), "f");
     EXPECT_EQ(points, 2U);
     EXPECT_EQ(high, 1);
+    EXPECT_STREQ(crk_model_file(model, 0), scratch.path("my table").c_str());
+    EXPECT_EQ(crk_model_file(model, 1), nullptr);
     EXPECT_THAT(crk_model_warning(model, 0), HasSubstr("those from line 6 on are not used"));
     crk_model_free(model);
 }
