@@ -63,7 +63,10 @@ static int try_lock(unfinished *place) {
 bool unfinished_hold(unfinished *place, const char *output) {
     /* A run that was just killed may take a moment to go. */
     enum { ATTEMPTS = 50, PAUSE_MICROSECONDS = 20000 };
-    int error = name_files(place, output) ? try_lock(place) : errno;
+    if (!name_files(place, output)) {
+        return FAIL("%s: cannot write: %s", output, strerror(errno));
+    }
+    int error = try_lock(place);
     for (int attempt = 0; error == EWOULDBLOCK && attempt < ATTEMPTS && !interrupted(); attempt++) {
         (void)usleep(PAUSE_MICROSECONDS);
         error = try_lock(place);

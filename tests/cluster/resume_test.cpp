@@ -237,7 +237,7 @@ TEST(Fingerprint, FollowsTheContentOfEachFile) {
             crk_method_load(folder.path("method").c_str(), &method) != CRK_OK) {
             throw std::runtime_error(crk_error_message());
         }
-        const std::array<std::string, 5> hashes = {
+        std::array<std::string, 5> hashes = {
             hex(crk_fingerprint_equations(model)), hex(crk_fingerprint_weights(model)),
             hex(crk_fingerprint_tables(model)), hex(crk_fingerprint_columns(model)),
             hex(crk_fingerprint_method(method))};
