@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+TEN_TIMES = ["--t1", "99000", "--save", "every:11000"]
 HUNDRED_TIMES = ["--t1", "99000", "--save", "every:1000"]
 
 
@@ -32,6 +33,14 @@ class Timing:
     size: int
     """Of the results, in bytes."""
     report: dict[str, Any]
+    foreign: float
+    """The cores that other programs used meanwhile."""
+
+
+def foreign_seconds() -> float:
+    """The time in user mode of all programs but this one's children, from some start."""
+    user, nice = Path("/proc/stat").read_text().split()[1:3]
+    return (int(user) + int(nice)) / os.sysconf("SC_CLK_TCK") - os.times().children_user
 
 
 @dataclass(frozen=True)
@@ -50,14 +59,16 @@ class Bench:
             *("--device", "cpu", "--threads", str(run.threads), "--report", "report.json"),
             *run.flags,
         ]
-        start = time.perf_counter()
+        before, start = foreign_seconds(), time.perf_counter()
         subprocess.run(command, cwd=self.folder, check=True)
         seconds = time.perf_counter() - start
+        foreign = (foreign_seconds() - before) / seconds
         size = 0
         for results in self.folder.glob("results.*"):
             size = results.stat().st_size
             results.unlink()
-        return Timing(seconds, size, json.loads((self.folder / "report.json").read_text()))
+        report = json.loads((self.folder / "report.json").read_text())
+        return Timing(seconds, size, report, foreign)
 
     def compare(self, runs: list[Run], length: float) -> list[Timing]:
         """Gives all as many members as the first takes `length` times the set seconds for."""
@@ -74,6 +85,8 @@ class Bench:
 
 def show(label: str, timing: Timing, remark: str = "") -> None:
     members = timing.report["members"]
+    if timing.foreign > 0.05:
+        remark += f" DISTURBED: other programs used {timing.foreign:.2f} cores"
     print(f"{label:<26}{members:>10} members {timing.seconds:7.2f} s  {remark}", flush=True)
 
 
@@ -88,13 +101,27 @@ def measure_scaling(bench: Bench) -> None:
         show(label, timing, "" if timing is timings[0] else speedup)
 
 
+def disk_rate(folder: Path) -> float:
+    """In MB/s, of plain writes and a sync."""
+    block = os.urandom(8_000_000)
+    start = time.perf_counter()
+    with (folder / "plain").open("wb", buffering=0) as file:
+        written = sum(file.write(block) for _ in range(40))
+        os.fdatasync(file.fileno())
+    rate = written / 1e6 / (time.perf_counter() - start)
+    (folder / "plain").unlink()
+    return rate
+
+
 def measure_writing(bench: Bench) -> None:
+    print(f"The disk takes {disk_rate(bench.folder):.0f} MB/s.")
     (bench.folder / "nowhere.npy").symlink_to(os.devnull)
-    runs = [Run([*HUNDRED_TIMES, "--out", name]) for name in ("nowhere.npy", "results.npy")]
-    nowhere, npy = bench.compare(runs, 0.25)
-    show("100 times, discarded", nowhere)
-    added = npy.seconds / nowhere.seconds - 1
-    show("100 times, .npy", npy, f"{npy.size / 1e6:.0f} MB add {added:.1%} (target 15%)")
+    for label, times in (("10 times", TEN_TIMES), ("100 times", HUNDRED_TIMES)):
+        runs = [Run([*times, "--out", name]) for name in ("nowhere.npy", "results.npy")]
+        nowhere, npy = bench.compare(runs, 0.2)
+        size, added = npy.size / 1e6, npy.seconds / nowhere.seconds - 1
+        show(f"{label}, discarded", nowhere, f"{size / nowhere.seconds:.0f} MB/s")
+        show(f"{label}, .npy", npy, f"{size:.0f} MB add {added:.1%} (target 15%)")
     (csv,) = bench.compare([Run([*HUNDRED_TIMES, "--out", "results.csv"])], 0.15)
     rate = csv.size / 1e6 / csv.seconds
     show("100 times, CSV", csv, f"{csv.size / 1e6:.0f} MB at {rate:.0f} MB/s (target 100)")
@@ -129,7 +156,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=options.folder.resolve()) as folder:
         bench = Bench(options.program.resolve(), Path(folder), options.repeats, options.seconds)
         first = bench.time_once(Run(["--out", "results.npy"]), 1)
-        print(f"Robertson on {first.report['description']}; load {os.getloadavg()[0]:.1f}")
+        print(f"Robertson on {first.report['description']}")
         for name, measure in parts.items():
             if name == "messages" and not bench.has_mpi():
                 print("Without MPI, ranks and messages are left out.")
