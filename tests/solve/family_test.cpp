@@ -102,6 +102,15 @@ constexpr Stated METHODS[] = {
     {"split-kutta3", 3, 64},
     {"rkm:gamma=0.25:weights=0.5,0.5", 2, 64},
     {"heun2:gamma=0.3,0.5", 1, 256},
+    {"gauss10", 10, 0},
+    {"gauss12", 12, 0},
+    {"radau11", 11, 0},
+    {"radauia1", 1, 256},
+    {"radauia7", 7, 12},
+    {"radauia9", 9, 8},
+    {"radauia11", 11, 0},
+    {"lobatto8", 8, 8},
+    {"lobatto10", 10, 0},
 };
 
 double fixed_error(Ensemble &made, int steps) {
@@ -125,7 +134,7 @@ TEST_P(OnDevice, EachMethodHasItsOrderAndMeetsATolerance) {
         EXPECT_LT(cycle_error(adaptive),
                   method.order > 1 ? 5 * tolerance : 3 * std::sqrt(tolerance));
         if (method.steps == 0) {
-            EXPECT_LT(fixed_error(made, 8), 1e-12);
+            EXPECT_LT(fixed_error(made, method.order < 13 ? 12 : 8), 1e-12);
         } else {
             EXPECT_NEAR(
                 std::log2(fixed_error(made, method.steps) / fixed_error(made, 2 * method.steps)),
@@ -228,24 +237,40 @@ TEST_P(OnCpu, OtherWeightsAndSinglePrecisionServeOtherFamilies) {
     }
 }
 
-TEST_P(OnCpu, OneStepOnTheHeatEquationHasItsKnownGain) {
-    const std::pair<const char *, double> gains[] = {
-        {"dsrk2", 0.98265}, {"dsrk3", 0.98285}, {"midpoint", 1.78787}};
-    for (const auto &[name, expected] : gains) {
+// The maximum norm of the matrix whose columns are the members' states, less `share` times that of
+// exp(5 J) for the heat equation, from its modes.
+double matrix_norm(const Solution &columns, double share) {
+    double norm = 0;
+    for (size_t i = 0; i < LINKS; i++) {
+        double sum = 0;
+        for (size_t j = 0; j < LINKS; j++) {
+            double exact = 0;
+            for (size_t k = 1; k <= LINKS; k++) {
+                const double angle = M_PI * static_cast<double>(k) / (LINKS + 1);
+                exact += std::exp(10 * (std::cos(angle) - 1)) *
+                         std::sin(angle * static_cast<double>(i + 1)) *
+                         std::sin(angle * static_cast<double>(j + 1)) * 2 / (LINKS + 1);
+            }
+            sum += std::abs(columns.last(i, j) - share * exact);
+        }
+        norm = std::max(norm, std::isnan(sum) ? HUGE_VAL : sum);
+    }
+    return norm;
+}
+
+TEST_P(OnCpu, OneStepOnTheHeatEquationHasItsKnownGainAndError) {
+    const auto step_matrix = [](const char *name) {
         Ensemble made = with_method(CHAIN, name);
         start_chain(made, LINKS, [](size_t member, size_t i) { return member == i ? 1.0 : 0.0; });
         made.span(0, 5).run.step = 5;
-        const Solution columns = made.solve();
-        double gain = 0;
-        for (size_t i = 0; i < LINKS; i++) {
-            double sum = 0;
-            for (size_t member = 0; member < LINKS; member++) {
-                sum += std::abs(columns.last(i, member));
-            }
-            gain = std::max(gain, std::isnan(sum) ? HUGE_VAL : sum);
-        }
-        EXPECT_NEAR(gain, expected, 1e-5) << name;
-    }
+        return made.solve();
+    };
+    EXPECT_NEAR(matrix_norm(step_matrix("dsrk2"), 0), 0.98265, 1e-5);
+    EXPECT_NEAR(matrix_norm(step_matrix("dsrk3"), 0), 0.98285, 1e-5);
+    EXPECT_NEAR(matrix_norm(step_matrix("midpoint"), 0), 1.78787, 1e-5);
+    EXPECT_NEAR(matrix_norm(step_matrix("dsrk2"), 1), 0.22, 0.005);
+    EXPECT_NEAR(matrix_norm(step_matrix("dsrk3"), 1), 0.22, 0.005);
+    EXPECT_NEAR(matrix_norm(step_matrix("radau5"), 1), 0.094, 0.0005);
 }
 
 // The largest growth of a difference in one step, among seeded pairs. The Lipschitz constant is 7.
@@ -332,6 +357,22 @@ TEST_P(OnFusedDevice, TheRationalMethodLetsAStiffComponentGrow) {
     EXPECT_NEAR(solution.last(1, 0), 0.11, 1e-12);
     EXPECT_NEAR(solution.last(1, 1) / 1e-7, 99.9995, 1e-4);
     EXPECT_EQ(solution.last(0, 2), 0);
+
+    // Both components shrink at any step only if their rates are within a factor of 2.
+    for (const double ratio : {1.9, 2.2}) {
+        made.clear().set("a", -1e4).set("b", -1e4 * ratio);
+        check(crk_members_sweep(made.members.get(), "y", 1e-3, 1e3, 31, CRK_LOGARITHMIC));
+        const Solution swept = made.solve();
+        size_t shrinking = 0;
+        for (size_t i = 0; i < 31; i++) {
+            shrinking +=
+                std::abs(swept.last(0, i)) <= 1 &&
+                        std::abs(swept.last(1, i)) <= crk_members_input(made.members.get(), 0, i)
+                    ? 1U
+                    : 0U;
+        }
+        EXPECT_EQ(shrinking == 31, ratio < 2);
+    }
     if (is_cpu()) {
         Ensemble cycle = with_method(CYCLE, "rational1");
         EXPECT_NEAR(std::log2(fixed_error(cycle, 256) / fixed_error(cycle, 512)), 1, 0.3);
