@@ -152,9 +152,8 @@ static crk_status lay_out(reader *npy, const crk_stream *stream) {
 /* What is no character becomes a byte that is not UTF-8. */
 static void add_character(crk_text *text, uint64_t code) {
     const size_t extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    unsigned char bytes[4] = {
-        code > 0x10ffff ? 0xff
-                        : (unsigned char)((extra > 0 ? 0xff80U >> extra : 0) | code >> 6 * extra)};
+    const uint64_t lead = (extra > 0 ? 0xff80U >> extra : 0) | code >> 6 * extra;
+    unsigned char bytes[4] = {(unsigned char)(code > 0x10ffff ? 0xff : lead)};
     for (size_t i = 1; i <= extra; i++) {
         bytes[i] = (unsigned char)(0x80 | (code >> 6 * (extra - i) & 0x3f));
     }
