@@ -18,8 +18,16 @@ find_files() {
 
 # tidy_file FILE [OPTION...]. Prints the findings in one piece, as several files are checked at once.
 tidy_file() {
-    # These two are other names for bugprone-reserved-identifier, the slowest check.
-    quietly clang-tidy --quiet -p build --checks=-cert-dcl37-c,-cert-dcl51-cpp "$@"
+    # Each of these is a second name of a check that runs anyway.
+    local idle=(-cert-{con36,dcl03,dcl37,exp42,fio38,flp37,pos44,sig30}-c
+        -cert-{con54,dcl51,dcl54,err09,err61,oop11}-cpp)
+    # These are for other systems, or for C++, and take time even where they can find nothing.
+    idle+=(-clang-analyzer-{osx,optin.osx,fuchsia,webkit}'.*')
+    if [[ $1 == *.c ]]; then
+        idle+=(-clang-analyzer-{,optin.}'cplusplus.*' -misc-unused-using-decls -bugprone-dangling-handle)
+    fi
+    local IFS=,
+    quietly clang-tidy --quiet -p build --checks="${idle[*]}" "$@"
 }
 
 # Generated functions share signatures, and each weight leaves the others' variables unread.

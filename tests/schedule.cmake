@@ -15,18 +15,38 @@ function(add_suite name program filter shards)
   endforeach()
 endfunction()
 
-list(REMOVE_ITEM suites solve)
+set(kernel_tests *)
+set(fused_tests Cuda/*/0)
+# The staged driver is spared three tests that take it through millions of launches.
+set(staged_tests Cuda/*/1-*ReachesThePublished*:*ThatCannotConverge*:*DependOnTheBatch*)
+set(simulated_shards 4)
+
+# Kernels, NVRTC and the simulator are not instrumented. Of the tests that spend their time there, the
+# quick run under the sanitizers keeps those that take a path of their own through the library.
+if(CONTRAKT_PLAIN_BUILD)
+  list(REMOVE_ITEM suites simulator)
+  set(kernel_tests -Nvrtc.CompilesForEach*:Nvrtc.CompilesEveryWeight*)
+  set(paths Callback ThreadsSolve LargeSparse TrainedSpiral FourWeights SinglePrecisionSees
+            EventsReset ShortPulse FeaturesAre StopsOnce GlobalError EmptySpan)
+  list(TRANSFORM paths REPLACE ".+" "Cuda/*\\0*/0" OUTPUT_VARIABLE fused_tests)
+  list(TRANSFORM paths REPLACE ".+" "Cuda/*\\0*/1" OUTPUT_VARIABLE staged_tests)
+  list(APPEND fused_tests Cuda/OnGpu.* Cuda/*AStreamHas*/0 Cuda/*EveryLayout/0)
+  list(JOIN fused_tests : fused_tests)
+  list(JOIN staged_tests : staged_tests)
+  set(simulated_shards 1)
+endif()
+
+list(REMOVE_ITEM suites kernel solve)
 foreach(suite ${suites})
   add_suite(${suite} ${suite}_test * 1)
 endforeach()
+add_suite(kernel kernel_test ${kernel_tests} 2)
 add_suite(solve solve_test * 3)
 
 # The solver's suite once more, with the simulator in place of the machine's driver.
-# The staged driver is spared three tests that take it through millions of launches.
 set(simulated ENVIRONMENT "LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}/gpusim:$ENV{LD_LIBRARY_PATH}")
-set(long "*ReachesThePublished*:*ThatCannotConverge*:*DependOnTheBatch*")
-add_suite(solve_fused solve_test Cuda/*/0 4 ${simulated})
-add_suite(solve_staged solve_test Cuda/*/1-${long} 4 ${simulated})
+add_suite(solve_fused solve_test ${fused_tests} ${simulated_shards} ${simulated})
+add_suite(solve_staged solve_test ${staged_tests} ${simulated_shards} ${simulated})
 
 # With no usable cache, both threads compile.
 add_test(NAME threads COMMAND threads_test)
