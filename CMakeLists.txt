@@ -51,6 +51,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 set(needed_packages lapacke sleef libxxhash jansson)
 pkg_check_modules(CONTRAKT_NEEDS REQUIRED IMPORTED_TARGET ${needed_packages})
+unset(prefix_result CACHE) # which FindPkgConfig leaves behind
 find_path(CONTRAKT_RANDOM123 Random123/philox.h REQUIRED)
 set(dependencies PkgConfig::CONTRAKT_NEEDS Threads::Threads ${CMAKE_DL_LIBS} m)
 include(cmake/lapack.cmake)
