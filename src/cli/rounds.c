@@ -81,11 +81,19 @@ static double members_in_time(const rounds *plan, const team *all) {
     return fmin(seconds * all->strength / plan->member_work, GROWTH * plan->members);
 }
 
+/* A summary takes rank 0 as long for few members as for many, so a shorter round gains nothing. */
+static double members_worth_taking(const rounds *plan, const team *all) {
+    const bool applies = all->timed && plan->member_bytes == 0 && plan->save_seconds > 0;
+    const double seconds = plan->take_seconds * (double)plan->rank_count;
+    return applies ? seconds * all->strength / plan->member_work : 0;
+}
+
 static double members_in_round(const rounds *plan, const team *all, double left) {
-    const double busy = LEAST_WAVES * all->width * fmax(plan->unevenness, 1);
+    const double least =
+        fmax(LEAST_WAVES * all->width * fmax(plan->unevenness, 1), members_worth_taking(plan, all));
     double members = fmin(members_in_time(plan, all), members_within(plan, all, USUAL_BYTES));
     /* Ever shorter rounds let the ranks end together. */
-    members = fmax(plan->rank_count > 1 ? fmin(members, left / 2) : members, busy);
+    members = fmax(plan->rank_count > 1 ? fmin(members, left / 2) : members, least);
     members = left < 1.25 * members ? left : members;
     const double bytes = fmax(LANE_BYTES * (double)all->strongest->width, LEAST_LIMIT_BYTES);
     return floor(fmin(members, members_within(plan, all, fmin(bytes, MOST_LIMIT_BYTES))));

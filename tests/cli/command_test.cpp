@@ -229,7 +229,7 @@ TEST_F(Command, TheManualHasEveryFlagOfTheHelp) {
     EXPECT_EQ(run("--version").out, "contrakt " CRK_VERSION "\n");
     EXPECT_EQ(run("").status, 2);
     const std::string manual = read_file(SOURCE_DIR "/docs/command-line.md");
-    for (const std::string command : {"run", "check", "compile", "certify"}) {
+    for (const std::string command : {"run", "check", "compile", "method", "certify"}) {
         EXPECT_THAT(run("--help").out, HasSubstr("  " + command));
         const Ending help = run(command + " --help");
         EXPECT_THAT(help.out, StartsWith("Usage: contrakt " + command));
