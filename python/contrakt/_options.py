@@ -1,0 +1,190 @@
+"""The keywords that the functions share, and the structs that they fill."""
+
+import math
+from collections.abc import Iterable, Mapping
+from ctypes import byref, c_size_t
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _structs
+from ._errors import InputError
+from ._library import DRIVERS, ITERATIONS, address, crk
+from ._members import Table
+from ._model import Model
+from ._values import (
+    Floats,
+    Path,
+    choice,
+    encode,
+    encode_path,
+    number,
+    numbers,
+    positive,
+    suggestion,
+    switch,
+    whole,
+)
+from ._watch import Progress
+
+
+class ObserveOptions(TypedDict, total=False):
+    """The keywords of every function that integrates. None is the same as leaving one out."""
+
+    members: Table | Path | None
+    t0: float | None
+    every: float | Literal["grid"] | None
+    method: Path | None
+    iteration: str | None
+    rtol: float | None
+    atol: float | None
+    step: float | None
+    largest_step: float | None
+    max_steps: int | None
+    precision: str | None
+    device: str | None
+    driver: str | None
+    threads: int | None
+    vector_bits: int | None
+    progress: Progress | None
+    norm: float | None
+    weights: ArrayLike | None
+
+
+class CertifyOptions(ObserveOptions, total=False):
+    box: Mapping[str, tuple[float, float]] | None
+    effort: float | None
+
+
+class SolveOptions(CertifyOptions, total=False):
+    features: str | Iterable[str] | None
+    until_steady: bool | None
+    error_estimate: bool | None
+    rate: float | None
+
+
+Options = dict[str, Any]
+
+
+def given_options(function: str, options: Mapping[str, Any], known: Any) -> Options:
+    for name in options:
+        if name not in known.__optional_keys__:
+            hint = suggestion(name, known.__optional_keys__)
+            raise TypeError(f"{function}() has no keyword {name!r}{hint}")
+    return {name: value for name, value in options.items() if value is not None}
+
+
+SOLVER_FIELDS: dict[str, Any] = {
+    "method": encode_path,
+    "device": encode,
+    "iteration": lambda what, value: choice(what, value, ITERATIONS),
+    "precision": lambda what, value: choice(what, value, _structs.PRECISIONS),
+    "threads": lambda what, value: whole(what, value, 1, 2**31 - 1),
+    "vector_bits": lambda what, value: whole(what, value, 1, 2**31 - 1),
+    "driver": lambda what, value: choice(what, value, DRIVERS),
+    "until_steady": switch,
+}
+_RUN_FIELDS: dict[str, Any] = {
+    "t0": number,
+    "rtol": number,
+    "atol": number,
+    "step": positive,
+    "largest_step": positive,
+    "max_steps": lambda what, value: whole(what, value, 1, 2**63 - 1),
+}
+
+
+def fields_of(options: Options, readers: dict[str, Any]) -> dict[str, Any]:
+    return {name: read(name, options[name]) for name, read in readers.items() if name in options}
+
+
+def _set_times(run: Any, model: Model, t: ArrayLike, options: Options) -> None:
+    times = numbers("t", t)
+    if times.ndim == 0:
+        run.t1 = number("t", t)
+        return
+    if times.ndim > 1 or not np.isfinite(times).all():
+        raise InputError("t must be the end, or the finite times to save in one dimension")
+    if "every" in options:
+        raise InputError("t lists the times to save, so every has no effect; give the end as t")
+    start = model.span[0]
+    if isinstance(t, tuple) and len(t) == 2 and "t0" not in options and times[0] != start:
+        raise InputError(
+            f"t={t} could be a span or two times to save, and the model starts at {start:g}; "
+            f"add t0={times[0]:g} for the span, or t0={start:g} for the times"
+        )
+    run.borrowed = np.ascontiguousarray(times)
+    run.save = _structs.SAVES.index("times")
+    run.times, run.time_count = address(run.borrowed), len(times)
+
+
+def run_options(model: Model, t: ArrayLike | None, options: Options) -> Any:
+    run = _structs.RunOptions(**fields_of(options, _RUN_FIELDS))
+    if t is not None:
+        _set_times(run, model, t, options)
+    every = options.get("every")
+    if isinstance(every, str):
+        choice("every, unless a number,", every, ["grid"])
+        run.save = _structs.SAVES.index("grid")
+    elif every is not None:
+        run.save, run.interval = _structs.SAVES.index("every"), number("every", every)
+    return run
+
+
+def saved_times(model: Model, run: Any) -> Floats:
+    count = c_size_t()
+    try:
+        crk.run_times(model._handle, byref(run), None, 0, byref(count))
+    except InputError as error:
+        if math.isnan(run.t0) and str(error).startswith("saved time"):
+            hint = f"The run starts at the model's {model.span[0]:g} unless t0 is given"
+            raise InputError(f"{error}. {hint}") from None
+        raise
+    times = np.empty(count.value)
+    crk.run_times(model._handle, byref(run), address(times), len(times), None)
+    return times
+
+
+def norm_of(value: object) -> int:
+    return choice(
+        "norm", math.inf if isinstance(value, str) and value == "inf" else value, _structs.NORMS
+    )
+
+
+def weights_of(model: Model, value: object) -> Floats:
+    weights, states = numbers("weights", value), len(model.states)
+    if weights.shape not in ((states,), (states, states)):
+        raise InputError(
+            f"weights has the shape {weights.shape}; it must be ({states},) or ({states}, {states})"
+        )
+    return np.ascontiguousarray(weights)
+
+
+def _side(name: str, ends: object) -> Any:
+    pair = numbers(f"box[{name!r}]", ends)
+    if pair.shape != (2,):
+        raise InputError(f"box[{name!r}] is {ends!r}; it must be a pair (low, high)")
+    return _structs.Side(encode("a name in box", name), *pair)
+
+
+def proof_options(model: Model, options: Options, default_weights: str) -> Any:
+    proof = _structs.CertifyOptions(effort=positive("effort", options.get("effort", 1.0)))
+    box = options.get("box", {})
+    if not isinstance(box, Mapping):
+        raise InputError("box must be a dict such as {'x': (-1, 1)}")
+    sides = [_side(name, ends) for name, ends in box.items()]
+    proof.box, proof.side_count = (_structs.Side * len(sides))(*sides), len(sides)
+    if "norm" in options:
+        proof.fixes_norm, proof.norm = True, norm_of(options["norm"])
+    weights = options.get("weights", default_weights)
+    if isinstance(weights, str):
+        weighting = ("none", "search")[
+            choice("weights, unless numbers,", weights, ["none", "auto"])
+        ]
+    else:
+        proof.borrowed = weights_of(model, weights)
+        proof.weights = address(proof.borrowed)
+        weighting = "matrix" if proof.borrowed.ndim == 2 else "diagonal"
+    proof.weighting = _structs.WEIGHTINGS.index(weighting)
+    return proof

@@ -1,0 +1,134 @@
+"""What a run gives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._library import FAILS, OUTCOMES
+from ._model import Names
+from ._values import Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Contraction:
+    """What `until_steady` or `error_estimate` took for the rate at which solutions approach."""
+
+    source: str  # "given", "proved" or "observed"
+    rate: float
+    norm: float
+    weights: Floats | None
+    overshoot: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The totals of a run, and the options as they were used."""
+
+    device: str
+    description: str
+    driver: str
+    method: str
+    iteration: str | None  # None for a method without one
+    precision: str
+    rtol: float
+    atol: float
+    members: int
+    failed: int
+    steps: int
+    rejections: int
+    evaluations: int
+    iterations: int
+    compile_seconds: float  # in this call
+    solve_seconds: float
+    contraction: Contraction | None
+
+
+class Outcomes:
+    """How each member ended."""
+
+    _outcomes: NDArray[np.int32]
+
+    @cached_property
+    def status(self) -> NDArray[np.str_]:
+        """For each member "ok", "stopped", "steady", or the reason for its failure."""
+        return np.array(OUTCOMES).take(self._outcomes)
+
+    @cached_property
+    def failed(self) -> NDArray[np.bool_]:
+        return FAILS.take(self._outcomes)
+
+
+def data_frame(columns: dict[str, Any]) -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("to_pandas needs pandas; install it with pip") from error
+    return pandas.DataFrame(columns)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Outcomes):
+    """The trajectories of a run. `result["x"]` is members × times, for a state or an aux output."""
+
+    t: Floats  # times
+    y: NDArray[np.floating[Any]]  # members × times × states; NaN where a member did not get
+    aux: NDArray[np.floating[Any]]  # members × times × aux outputs
+    names: tuple[str, ...]  # the states, then the aux outputs
+    inputs: dict[str, Floats]  # all that varies; these may be the arrays that were passed
+    ids: NDArray[np.object_] | None
+    reached: Floats  # this and the counters have one value for each member
+    steps: NDArray[np.int64]
+    rejections: NDArray[np.int64]
+    evaluations: NDArray[np.int64]
+    iterations: NDArray[np.int64]
+    report: Report
+    _outcomes: NDArray[np.int32]
+    _columns: Names
+    _parameters: tuple[str, ...]
+    _at_end: bool
+
+    def __getitem__(self, name: str) -> NDArray[np.floating[Any]]:
+        """A vector's name gives members × times × elements."""
+        place, states = self._columns.find(name), self.y.shape[2]
+        if isinstance(place, int):
+            return self.y[:, :, place] if place < states else self.aux[:, :, place - states]
+        if place.start < states:
+            return self.y[:, :, place]
+        return self.aux[:, :, place.start - states : place.stop - states]
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._columns.places
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the rows and columns of the command's CSV."""
+        members, times, _ = self.y.shape
+        labels = {"member": np.arange(members)} | ({} if self.ids is None else {"id": self.ids})
+        taken = {name.lower() for name in (*self._parameters, *self.names)}
+
+        def title(name: str) -> str:
+            """A name of the model gives way to the fixed columns."""
+            if name.lower() not in (*labels, "status"):
+                return name
+            return next(new for n in count(1) if (new := f"{name}_{n}").lower() not in taken)
+
+        at_end = np.where(self.failed, self.t[-1], self.reached)
+        return data_frame(
+            {
+                **{name: column.repeat(times) for name, column in labels.items()},
+                **{title(name): column.repeat(times) for name, column in self.inputs.items()},
+                "t": at_end if self._at_end else np.tile(self.t, members),
+                **{title(name): self[name].ravel() for name in self.names},
+                "status": self.status.repeat(times),
+            }
+        )
+
+    def __repr__(self) -> str:
+        members, times, states = self.y.shape
+        return (
+            f"<contrakt.Result: {members} members × {times} times × {states} states, "
+            f"{self.report.failed} failed, on {self.report.device}>"
+        )

@@ -1,0 +1,98 @@
+"""Integrating into arrays."""
+
+from ctypes import byref
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _structs, _watch
+from ._errors import warn_of_failures
+from ._job import Job
+from ._library import Handle, address, count_failures, crk, strings
+from ._members import Inputs
+from ._model import Model
+from ._options import SolveOptions, given_options
+from ._result import Result
+from ._values import Path
+
+_COUNTERS = ("steps", "rejections", "evaluations", "iterations")
+
+
+def solve(
+    model: Model | Path,
+    t: ArrayLike | None = None,
+    y0: Inputs = None,
+    params: Inputs = None,
+    **options: Unpack[SolveOptions],
+) -> Result:
+    """Integrates a model for each member, and keeps the trajectories.
+
+    model: a Model, a path, or the model's text.
+    t: the end, which alone is saved, or the times to save. The run starts at the keyword `t0`,
+        by default the model's, and not at t[0].
+    y0, params: dicts from names to a number, an array with one value for each member, a Sweep or a
+        Sample. Or arrays whose last axis has all states or parameters: (n,) or (members, n).
+        What is left out has the model's value.
+
+    The other keywords are named after the command's flags:
+        members, t0, every;
+        method, iteration, rtol, atol, step, largest_step, max_steps, precision;
+        device, driver, threads, vector_bits;
+        features, until_steady, error_estimate, rate, box, norm, weights, effort;
+        progress, which is True for a bar, or a function of (done, total).
+
+    Members that fail give a FailureWarning, and have NaN at the times that they did not reach.
+    """
+    job = Job(model, t, y0, params, given_options("solve", options, SolveOptions))
+    result = integrate(job)
+    if result.report.failed:
+        first = int(result.failed.argmax())
+        warn_of_failures(
+            count_failures(result._outcomes),
+            result.report.members,
+            f"the first is member {first}, at t = {result.reached[first]:g}. See status and failed",
+        )
+    return result
+
+
+def integrate(job: Job) -> Result:
+    count, columns = job.members.count, job.model._columns
+    values = np.empty(
+        (count, len(job.times), len(columns.names)), np.float32 if job.is_single else np.float64
+    )
+    outcomes, reached = np.empty(count, np.int32), np.empty(count)
+    counters = {name: np.empty(count, np.int64) for name in _COUNTERS}
+    arrays = {"values_single" if job.is_single else "values": values, **counters}
+    results = _structs.Results(
+        outcomes=address(outcomes),
+        reached=address(reached),
+        **{name: address(array) for name, array in arrays.items()},
+    )
+    call = _watch.caller(job.options.get("progress", False), count)
+    with job.solver() as solver:
+        structs = byref(job.run), byref(results), byref(job.totals)
+        call(crk.solver_run, [job.run], solver, job.members.handle, *structs)
+    states = len(job.model.states)
+    return Result(
+        t=job.times,
+        y=values[:, :, :states],
+        aux=values[:, :, states:],
+        names=columns.names,
+        inputs=job.members.inputs(),
+        ids=job.members.ids(),
+        reached=reached,
+        report=job.report,
+        _outcomes=outcomes,
+        _columns=columns,
+        _parameters=job.model.parameters,
+        _at_end=_structs.SAVES[job.run.save] == "end",
+        **counters,
+    )
+
+
+def devices() -> tuple[str, ...]:
+    """The names of this machine's devices: "cpu", then "cuda:0" and so on. This starts CUDA."""
+    found = Handle(crk.devices_free)
+    crk.devices_find(found.out)
+    return strings(crk.devices_name, found)

@@ -1,0 +1,147 @@
+"""torchdiffeq's interface."""
+
+from collections import Counter
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from .._errors import InputError, warn, warn_of_failures
+from .._model import Model
+from .._options import Options
+from .._values import Floats, number, numbers, suggestion
+from ._run import checked_model, run
+from ._text import Equations
+from ._trace import Function, tensors_of
+
+_TABLEAUS = Path(__file__).parent / "tableaus"
+# contrakt's own midpoint and rk4 are other methods than torchdiffeq's.
+_METHODS = {
+    "adaptive_heun": "heun2",
+    **{name: _TABLEAUS / f"{name}.txt" for name in ("bosh3", "midpoint", "rk4")},
+}
+_FIXED = ("euler", "midpoint", "heun2", "heun3", "rk4")
+_MISSING = (
+    "dopri8",
+    "fehlberg2",
+    "explicit_adams",
+    "implicit_adams",
+    "fixed_adams",
+    "scipy_solver",
+)
+_OPTIONS = {
+    "step_size": "step",
+    "max_step": "largest_step",
+    "max_num_steps": "max_steps",
+    **{name: name for name in ("iteration", "driver", "threads", "progress")},
+}
+_DEFAULT_RTOL, _LEAST_SINGLE_RTOL = 1e-7, 1e-6
+_NO_GRADIENTS = "contrakt.torch.odeint computes no gradients"
+
+
+class _Undifferentiable(torch.autograd.Function):
+    """Makes backward() fail, where it would otherwise leave the weights' gradients out."""
+
+    @staticmethod
+    def forward(_: Any, values: Any, __: Any) -> Any:
+        return values.clone()
+
+    @staticmethod
+    def backward(*_: Any) -> Any:
+        raise InputError(f"{_NO_GRADIENTS}; train with torchdiffeq")
+
+
+def _options(method: Any, rtol: Any, atol: Any, given: Mapping[str, Any], dtype: Any) -> Options:
+    if method in _MISSING:
+        raise InputError(
+            f"contrakt does not have the method {method!r}; take 'dopri5', 'tsit5' or, for a stiff "
+            "problem or a tight tolerance, 'radau5' or 'radau9'"
+        )
+    for name in given:
+        if name not in _OPTIONS:
+            hint = suggestion(name, _OPTIONS) or f"; it has {', '.join(_OPTIONS)}"
+            raise InputError(f"contrakt does not have the option {name!r}{hint}")
+    rtol, atol = number("rtol", _on_host(rtol)), number("atol", _on_host(atol))
+    if dtype == torch.float32 and rtol == _DEFAULT_RTOL:
+        rtol = _LEAST_SINGLE_RTOL
+    options = {
+        _OPTIONS[name]: _on_host(value) for name, value in given.items() if value is not None
+    }
+    return options | {"method": _METHODS.get(method, method), "rtol": rtol, "atol": atol}
+
+
+def _on_host(value: Any) -> Any:
+    return value.detach().to("cpu", torch.float64).numpy() if torch.is_tensor(value) else value
+
+
+def times_of(t: Any) -> Floats:
+    times = numbers("t", _on_host(t))
+    if times.ndim != 1 or len(times) == 0 or not np.isfinite(times).all():
+        raise InputError("t must have one dimension, with the start and then the times to save")
+    if not ((np.diff(times) > 0).all() or (np.diff(times) < 0).all()):
+        raise InputError("t must be strictly increasing or decreasing")
+    return times
+
+
+def _step_between(
+    model: Model, equations: Equations, table: Any, times: Floats, options: Options
+) -> tuple[Any, dict[str, int]]:
+    """One step from each time to the next."""
+    tables = [table]
+    reasons: Counter[str] = Counter()
+    for begin, end in pairwise(times):
+        step = {"t0": begin, "step": abs(end - begin)}
+        values, failed = run(model, equations, tables[-1], end, options | step)
+        tables.append(values[:, 0])
+        # Those that failed earlier fail again, and are not counted again.
+        if fresh := sum(failed.values()) - reasons.total():
+            reasons[max(failed, key=lambda reason: reason != "invalid-input")] += fresh
+    return torch.stack(tables, 1), reasons
+
+
+def odeint(
+    func: Function,
+    y0: Any,
+    t: Any,
+    *,
+    rtol: float = _DEFAULT_RTOL,
+    atol: float = 1e-9,
+    method: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    event_fn: None = None,
+) -> Any:
+    """Integrates dy/dt = func(t, y) from y(t[0]) = y0, and gives y with the shape (len(t), *y0.shape).
+
+    The arguments are torchdiffeq's. The last axis of y0 is the state; each row before it is a
+    member with steps of its own. `method` is "dopri5" by default, and can be one of contrakt's.
+    `options` may have step_size, max_step, max_num_steps, iteration, driver, threads and progress.
+
+    It raises TraceError for a function that it cannot take. There are no gradients: call it under
+    torch.no_grad(). Members that fail give a FailureWarning, and NaN from there on.
+    """
+    parts, times = tensors_of(y0), times_of(t)
+    if event_fn is not None:
+        raise InputError("contrakt.torch.odeint has no event_fn; export the model and add an event")
+    if torch.is_grad_enabled() and any(getattr(x, "requires_grad", False) for x in (*parts, t)):
+        raise InputError(f"{_NO_GRADIENTS}, but y0 or t requires them; use torch.no_grad()")
+    method = "dopri5" if method is None else method
+    chosen = _options(method, rtol, atol, options or {}, parts[0].dtype)
+    if len(times) == 1 or all(part.numel() == 0 for part in parts):
+        copies = tuple(part.expand(len(times), *part.shape).clone() for part in parts)
+        return copies if isinstance(y0, tuple) else copies[0]
+
+    traced, model = checked_model(func, y0, (times[0], times[-1]))
+    if traced.wants_gradients:
+        warn(f"{_NO_GRADIENTS}, and backward() will fail; call it under torch.no_grad()")
+    table = traced.layout.flatten(y0).detach()
+    if method in _FIXED and "step" not in chosen:
+        values, reasons = _step_between(model, traced.equations, table, times, chosen)
+    else:
+        values, reasons = run(model, traced.equations, table, times, chosen | {"t0": times[0]})
+    warn_of_failures(reasons, len(table), "they have NaN at the times that they did not reach")
+    if traced.wants_gradients:
+        values = _Undifferentiable.apply(values, values.new_zeros((), requires_grad=True))
+    return traced.layout.unflatten(values.transpose(0, 1))
