@@ -17,6 +17,7 @@ FUNCTION void evaluate_component(const Run *run, const Member *member, Work *wor
                                  real *pair) {
     cell *const x = work->flow[stage];
 #if HAS_COMPONENTS
+    *run->evaluations += 1;
     model_component(i, x, member->constants, work->forcing[stage], run->tensors, pair);
 #else
     const real own = x[i];

@@ -17,8 +17,11 @@ const unsigned long crk_thread_bytes = sizeof(Thread);
 bool crk_advance(const crk_job *job, void *restrict memory, int attempts, int *finished) {
     Thread *thread = memory;
     Work local[WORK_ON_STACK ? 1 : 0];
+    long long evaluations = 0;
     const bool more = integrate(job, &thread->track, &thread->member,
-                                WORK_ON_STACK ? local : thread->work, attempts);
+                                WORK_ON_STACK ? local : thread->work, attempts, &evaluations);
+    __atomic_fetch_add(job->lane_evaluations, evaluations * LANES / (SPLIT ? STATES : 1),
+                       __ATOMIC_RELAXED);
     *finished = thread->track.finished;
     return more;
 }

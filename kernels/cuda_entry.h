@@ -29,16 +29,17 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
             return;
         }
     }
+    long long uncounted = 0;
 #if IN_WORKSPACE
     integrate(&job, &track, (Member *)member_words, (Work *)((char *)member_words + MEMBER_BYTES),
-              attempts);
+              attempts, &uncounted);
 #else
     Member member = {};
     Work work;
     if (resume) {
         restore(&member, member_words);
     }
-    if (integrate(&job, &track, &member, &work, attempts)) {
+    if (integrate(&job, &track, &member, &work, attempts, &uncounted)) {
         preserve(&member, member_words);
     }
 #endif

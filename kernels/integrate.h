@@ -81,10 +81,10 @@ FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *w
 
 /* Does the work of about `attempts` attempts at a step in each lane, so that a launch has a bounded
  * length. Gives whether this thread has more to do. */
-FUNCTION bool integrate(const crk_job *job, Track *track, Member *member, Work *work,
-                        int attempts) {
+FUNCTION bool integrate(const crk_job *job, Track *track, Member *member, Work *work, int attempts,
+                        long long *evaluations) {
     enum { SAVES_IN_AN_ATTEMPT = 4 };
-    const Run run = run_from(job);
+    const Run run = run_from(job, evaluations);
     int budget = SAVES_IN_AN_ATTEMPT * attempts;
     track->finished = 0;
     while (tend_members(&run, track, member, work, &budget) && budget > 0 && any(track->busy)) {

@@ -105,6 +105,7 @@ typedef struct crk_job {
     long long *rejections;
     long long *evaluations;
     long long *iterations;
+    unsigned long long *lane_evaluations; /* on the CPU: a sum over all lanes, busy or not */
 } crk_job;
 
 #endif

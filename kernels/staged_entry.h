@@ -39,7 +39,8 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
     }
     progress.track.finished = 0;
     if (progress.phase == BETWEEN_STEPS || progress.place >= 0) {
-        const Run run = run_from(&job);
+        long long uncounted = 0;
+        const Run run = run_from(&job, &uncounted);
         proceed(&run, &staging, &progress, thread.member, thread.work);
     }
     request(&staging, &progress, thread.work, number);

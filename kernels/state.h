@@ -4,6 +4,7 @@
 typedef struct Run {
     const crk_job *job;
     const scalar *tensors;
+    long long *evaluations; /* in this launch, whichever lanes they were for; in states if split */
     bool fixed;
     bool interpolates;
     scalar direction; /* 1 or -1 */
@@ -177,9 +178,10 @@ typedef struct Step {
     mask accepted;
 } Step;
 
-FUNCTION Run run_from(const crk_job *job) {
+FUNCTION Run run_from(const crk_job *job, long long *evaluations) {
     Run run;
     run.job = job;
+    run.evaluations = evaluations;
     run.tensors = (const scalar *)job->weights;
     run.fixed = job->step_count > 0;
     run.interpolates = job->interpolates != 0;
@@ -195,6 +197,7 @@ FUNCTION Run run_from(const crk_job *job) {
 
 FUNCTION void evaluate_rates(const Run *run, const Member *member, Work *work, const cell *x,
                              int stage, cell *out) {
+    *run->evaluations += SPLIT ? STATES : 1;
     model_rates(x, member->constants, work->forcing[stage], run->tensors, work->layers, out);
 }
 

@@ -107,12 +107,13 @@ typedef struct crk_report {
     double compile_seconds; /* in the compiler, for this solver; 0 if its kernel was cached */
     double solve_seconds;   /* without the time spent in a sink */
     crk_cuda_driver driver; /* never CRK_DRIVER_AUTO */
+    double lanes_busy; /* the share of the CPU's evaluations that a member needed; NaN on a GPU */
 } crk_report;
 
 #define CRK_REPORT_INIT                                                                            \
     {                                                                                              \
         sizeof(crk_report), NULL, NULL, NULL, CRK_ITERATION_AUTO, CRK_DOUBLE, 0, 0, 0, 0, 0, 0, 0, \
-            0, 0, 0, CRK_DRIVER_AUTO                                                               \
+            0, 0, 0, CRK_DRIVER_AUTO, NAN                                                          \
     }
 
 /* Integrates every member into the caller's arrays. Members that fail do not fail the call: see

@@ -5,7 +5,7 @@
 #include "settings.h"
 
 /* Bits, so that a flag can belong to several commands. */
-enum { RUN = 1, CHECK = 2, COMPILE = 4, SELFTEST = 8, METHOD = 16, CERTIFY = 32 };
+enum { RUN = 1, CHECK = 2, COMPILE = 4, SELFTEST = 8, METHOD = 16, CERTIFY = 32, BENCH = 64 };
 
 typedef struct command {
     const char *name;
@@ -21,6 +21,7 @@ extern const command check_command;
 extern const command compile_command;
 extern const command method_command;
 extern const command certify_command;
+extern const command bench_command;
 extern const command selftest_command;
 
 #endif

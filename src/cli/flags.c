@@ -5,12 +5,12 @@
 #include "values.h"
 
 static const flag common_flags[] = {
-    {"--t0", "T", read_number, FIELD(run.t0), RUN | CERTIFY,
+    {"--t0", "T", read_number, FIELD(run.t0), RUN | BENCH | CERTIFY,
      .help = "start time (default: the model's)"},
-    {"--t1", "T", read_number, FIELD(run.t1), RUN | CERTIFY,
+    {"--t1", "T", read_number, FIELD(run.t1), RUN | BENCH | CERTIFY,
      .help = "end time, which may be below t0 (default: the last\ntime in --save, or t0 plus the "
              "model's span)"},
-    {"--save", "WHEN", read_save, ALL_SETTINGS, RUN,
+    {"--save", "WHEN", read_save, ALL_SETTINGS, RUN | BENCH,
      .help = "end (default), grid (the model's own), every:DT or\nT1,T2,..."},
     {"--feature", "KIND:NAME", read_feature, ALL_SETTINGS, RUN,
      .help = "a column with the min, max, argmax or mean of a state\nor an aux output so far; "
@@ -19,7 +19,8 @@ static const flag common_flags[] = {
     {"--method", "NAME|FILE", read_text, FIELD(solver.method), RUN | CERTIFY | COMPILE,
      .help = "radau5 (default), for stiff models; tsit5, for others;\nauto: tsit5 until a member "
              "turns stiff;\n'contrakt method' lists all"},
-    {"--iteration", "WEIGHT", read_iteration, FIELD(solver.iteration), RUN | CERTIFY | COMPILE,
+    {"--iteration", "WEIGHT", read_iteration, FIELD(solver.iteration),
+     RUN | BENCH | CERTIFY | COMPILE,
      .help = "weight of the stage iteration: auto (default),\nidentity, tableau, diagonal or "
              "jacobian"},
     {"--rtol", "R", read_nonnegative, FIELD(run.rtol), RUN | CERTIFY,
@@ -29,19 +30,19 @@ static const flag common_flags[] = {
     {"--step", "H", read_positive, FIELD(run.step), RUN,
      .help = "fixed steps of this size (default: adaptive steps);\nthe default tolerances are then "
              "tighter"},
-    {"--largest-step", "H", read_positive, FIELD(run.largest_step), RUN | CERTIFY,
+    {"--largest-step", "H", read_positive, FIELD(run.largest_step), RUN | BENCH | CERTIFY,
      .help = "limit on adaptive steps, to see short inputs"},
-    {"--max-steps", "N", read_count64, FIELD(run.max_steps), RUN | CERTIFY,
+    {"--max-steps", "N", read_count64, FIELD(run.max_steps), RUN | BENCH | CERTIFY,
      .help = "step attempts per member (default: a million more\nthan the saved times need)"},
-    {"--precision", "P", read_precision, FIELD(solver.precision), RUN | COMPILE,
+    {"--precision", "P", read_precision, FIELD(solver.precision), RUN | BENCH | COMPILE,
      .help = "double (default) or single"},
-    {"--device", "DEVICE", read_text, FIELD(solver.device), RUN | CERTIFY,
+    {"--device", "DEVICE", read_text, FIELD(solver.device), RUN | BENCH | CERTIFY,
      .help = "auto (default), cpu, cuda or cuda:N"},
-    {"--driver", "DRIVER", read_driver, FIELD(solver.driver), RUN | COMPILE,
+    {"--driver", "DRIVER", read_driver, FIELD(solver.driver), RUN | BENCH | COMPILE,
      .help = "on a GPU: auto (default), fused (one kernel) or\nstaged (cuBLAS, for wide networks)"},
-    {"--threads", "N", read_count32, FIELD(solver.threads), RUN | CERTIFY,
+    {"--threads", "N", read_count32, FIELD(solver.threads), RUN | BENCH | CERTIFY,
      .help = "CPU threads (default: one for each core)"},
-    {"--vector-bits", "N", read_count32, FIELD(solver.vector_bits), RUN | COMPILE,
+    {"--vector-bits", "N", read_count32, FIELD(solver.vector_bits), RUN | BENCH | COMPILE,
      .help = "CPU vector width: 128, 256 or 512 (default: widest)"},
     {"--out", "FILE", read_text, FIELD(out), RUN,
      .help = ".csv or .npy file (default: CSV on standard output)"},
@@ -61,7 +62,7 @@ static const flag common_flags[] = {
      .help = "finish an interrupted run, or start if there is none"},
     {"--checkpoint", "SECONDS", read_nonnegative, FIELD(checkpoint), RUN,
      .help = "how often to save the state for that (default: 10)"},
-    {"--quiet", NULL, read_switch, FIELD(quiet), RUN | CERTIFY,
+    {"--quiet", NULL, read_switch, FIELD(quiet), RUN | BENCH | CERTIFY,
      .help = "print only errors, warnings and failures"},
     {"--arch", "ARCH", read_text, FIELD(arch), COMPILE,
      .help = "cpu (default) or a GPU architecture such as sm_80"},
@@ -72,7 +73,7 @@ static const flag common_flags[] = {
 };
 
 const flag *flag_after(const flag *last) {
-    static const flag *const tables[] = {member_flags, common_flags, method_flags,
+    static const flag *const tables[] = {member_flags, common_flags, bench_flags, method_flags,
                                          contraction_flags};
     bool is_next = last == NULL;
     for (size_t i = 0; i < sizeof tables / sizeof(const flag *); i++) {

@@ -22,6 +22,7 @@ typedef struct flag {
 
 /* The flags of one topic, ended by a NULL name. */
 extern const flag member_flags[];
+extern const flag bench_flags[];
 extern const flag method_flags[];
 extern const flag contraction_flags[];
 

@@ -10,13 +10,9 @@
 #include "interrupt.h"
 #include "message.h"
 
-static const command *const commands[] = {&run_command,
-                                          &check_command,
-                                          &compile_command,
-                                          &method_command,
-                                          &certify_command,
-                                          &selftest_command,
-                                          NULL};
+static const command *const commands[] = {
+    &run_command,     &check_command, &compile_command,  &method_command,
+    &certify_command, &bench_command, &selftest_command, NULL};
 
 static void print_help(FILE *stream) {
     (void)fputs("Usage: contrakt COMMAND [MODEL] [flags]\n\n"

@@ -84,27 +84,28 @@ static const char *read_seed(const char *text, void *field) {
 }
 
 const flag member_flags[] = {
-    {"--members", "FILE", read_text, FIELD(members.table), RUN | CERTIFY,
+    {"--members", "FILE", read_text, FIELD(members.table), RUN | CERTIFY | BENCH,
      .help = "CSV or .npy table: a row is a member, a column a\nparameter or an initial value"},
-    {"--columns", "NAME,...", read_text, FIELD(members.reading.columns), RUN | CERTIFY,
+    {"--columns", "NAME,...", read_text, FIELD(members.reading.columns), RUN | CERTIFY | BENCH,
      .help = "names for a table that has none"},
-    {"--id", "NAME", read_text, FIELD(members.reading.id), RUN | CERTIFY,
+    {"--id", "NAME", read_text, FIELD(members.reading.id), RUN | CERTIFY | BENCH,
      .help = "the table's column of ids, if it is not called id"},
-    {"--ignore", "NAME,...", read_text, FIELD(members.reading.ignore), RUN | CERTIFY,
+    {"--ignore", "NAME,...", read_text, FIELD(members.reading.ignore), RUN | CERTIFY | BENCH,
      .help = "columns of the table to leave out"},
-    {"--encoding", "NAME", read_text, FIELD(members.reading.encoding), RUN | CERTIFY,
+    {"--encoding", "NAME", read_text, FIELD(members.reading.encoding), RUN | CERTIFY | BENCH,
      .help = "the table's code page, such as cp1251"},
-    {"--sweep", "NAME=LO:HI:COUNT[:log]", read_sweep, FIELD(members), RUN | CERTIFY,
+    {"--sweep", "NAME=LO:HI:COUNT[:log]", read_sweep, FIELD(members), RUN | CERTIFY | BENCH,
      .help = "an axis of a grid; repeatable, the last varies fastest", .repeats = true},
-    {"--sample", "NAME=LAW", read_sample, FIELD(members), RUN | CERTIFY,
+    {"--sample", "NAME=LAW", read_sample, FIELD(members), RUN | CERTIFY | BENCH,
      .help =
          "random values; repeatable. LAW is uniform:LO:HI,\nlog-uniform:LO:HI, normal:MEAN:SD or\n"
          "log-normal:MEDIAN:SIGMA (SIGMA: the SD of the logarithm)",
      .repeats = true},
-    {"--count", "N", read_count64, FIELD(members.draws), RUN | CERTIFY,
+    {"--count", "N", read_count64, FIELD(members.draws), RUN | CERTIFY | BENCH,
      .help = "draws; each is run with every row and grid point"},
-    {"--seed", "S", read_seed, FIELD(members), RUN | CERTIFY, .help = "of the draws (default: 0)"},
-    {"--set", "NAME=VALUE", read_set, FIELD(members), RUN | CERTIFY,
+    {"--seed", "S", read_seed, FIELD(members), RUN | CERTIFY | BENCH,
+     .help = "of the draws (default: 0)"},
+    {"--set", "NAME=VALUE", read_set, FIELD(members), RUN | CERTIFY | BENCH,
      .help = "one value for all members; repeatable", .repeats = true},
     {0},
 };

@@ -2,6 +2,7 @@
 #ifndef CRK_CLI_SETTINGS_H
 #define CRK_CLI_SETTINGS_H
 
+#include "bench_settings.h"
 #include "contraction_settings.h"
 #include "contrakt.h"
 #include "digest_settings.h"
@@ -25,6 +26,7 @@ typedef struct settings {
     bool quiet;
     const char *arch;
     crk_kernel_part emit;
+    bench_settings bench;
     method_settings method;
     contraction_settings contraction;
 } settings;

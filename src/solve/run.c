@@ -34,6 +34,7 @@ typedef struct Run {
     size_t capacity;  /* of a chunk, in members */
     crk_results ours; /* for one chunk */
     crk_report report;
+    unsigned long long lane_evaluations;
 } Run;
 
 const char *crk_outcome_name(crk_outcome outcome) {
@@ -186,6 +187,7 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
                      .single = run->solver->precision == CRK_SINGLE};
     crk_job *job = &task.job;
     job->count = (long long)chunk->count;
+    job->lane_evaluations = run->solver->device->has_memory ? NULL : &run->lane_evaluations;
     job->inputs = run->inputs.columns;
     job->values = results->values;
     job->values_single = results->values_single;
@@ -263,6 +265,9 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
                      .compile_seconds = solver->device->compile_seconds,
                      .driver = solver->device->staged ? CRK_DRIVER_STAGED : CRK_DRIVER_FUSED};
     const crk_status status = integrate_all(run);
+    run->report.lanes_busy = run->lane_evaluations > 0
+                                 ? (double)run->report.evaluations / (double)run->lane_evaluations
+                                 : NAN;
     crk_sized_write(report, &run->report);
     return status;
 }

@@ -225,11 +225,34 @@ TEST_F(Command, CompileForAGpu) {
                                   HasSubstr("// spill loads: ")));
 }
 
+// The advice is checked against the exact solution. No time is.
+TEST_F(Command, BenchFindsATolerance) {
+    const std::string members = "m.ode --sweep w=1:9:5 --set p=-2";
+    const Ending table =
+        run("bench " + members + " --method radau5 --accuracy 1e-7 --seconds 0.001");
+    ASSERT_EQ(table.status, 0) << table.err;
+    EXPECT_THAT(table.out, HasSubstr("members in a batch"));
+    const std::string advice = split(table.out.substr(table.out.find("Fastest: ") + 9), '\n').at(0);
+    const std::vector<std::string> last =
+        split(split(run("run " + members + " " + advice).out, '\n').at(5), ',');
+    const double error = std::max(std::abs(std::stod(last.at(4)) - std::cos(18)),
+                                  std::abs(std::stod(last.at(5)) + std::sin(18)));
+    EXPECT_LT(error, 1e-7);
+    EXPECT_GT(error, 1e-8);
+
+    const Ending beyond = run("bench " + members + " --method radau5 --accuracy 1e-20 --json");
+    EXPECT_EQ(beyond.status, 1);
+    EXPECT_THAT(beyond.out, HasSubstr("\"fastest\": null"));
+    EXPECT_THAT(beyond.err, HasSubstr("two tight solutions differ"));
+    EXPECT_THAT(run("bench m.ode --set p=1 --sweep w=0:1:2").err, HasSubstr("every member fails"));
+    EXPECT_THAT(run("bench m.ode --method radau6").err, HasSubstr("unknown method"));
+}
+
 TEST_F(Command, TheManualHasEveryFlagOfTheHelp) {
     EXPECT_EQ(run("--version").out, "contrakt " CRK_VERSION "\n");
     EXPECT_EQ(run("").status, 2);
     const std::string manual = read_file(SOURCE_DIR "/docs/command-line.md");
-    for (const std::string command : {"run", "check", "compile", "method", "certify"}) {
+    for (const std::string command : {"run", "check", "compile", "method", "certify", "bench"}) {
         EXPECT_THAT(run("--help").out, HasSubstr("  " + command));
         const Ending help = run(command + " --help");
         EXPECT_THAT(help.out, StartsWith("Usage: contrakt " + command));

@@ -342,6 +342,13 @@ TEST_P(OnFusedDevice, RelaxationConvergesAtThePromisedRate) {
     }
 }
 
+TEST_P(OnCpu, GaussKeepsAQuadraticInvariant) {
+    Ensemble made = with_method(CYCLE, "gauss4");
+    made.set("k", 0).tolerances(1e-14, 1e-14).span(0, 10).run.step = 0.1;
+    const Solution solution = made.solve();
+    EXPECT_NEAR(std::hypot(solution.last(0), solution.last(1)), 0.5, 1e-13);
+}
+
 TEST_P(OnFusedDevice, TheRationalMethodLetsAStiffComponentGrow) {
     Ensemble made = with_method(LINEAR, "rational1");
     EXPECT_THAT([&] { made.solve(); },

@@ -100,4 +100,17 @@ TEST_P(OnDevice, TheGlobalErrorIsCoveredAndForgotten) {
     }
 }
 
+TEST_P(OnDevice, IdleLanesAreCounted) {
+    Ensemble made = ensemble(OSCILLATOR);
+    made.options.threads = 1;
+    const double alone = made.span(0, 1).solve().report.lanes_busy;
+    const double full = made.vary("w", std::vector<double>(64, 1)).solve().report.lanes_busy;
+    if (is_cpu()) {
+        EXPECT_THAT(alone, testing::AnyOf(0.5, 0.25, 0.125));
+        EXPECT_EQ(full, 1);
+    } else {
+        EXPECT_TRUE(std::isnan(alone) && std::isnan(full));
+    }
+}
+
 } // namespace
