@@ -22,7 +22,7 @@ typedef struct crk_summary_options {
     const size_t *variables;
     size_t variable_count;
     /* Quantiles are exact up to this many values, and then come from about as many buckets. From 64
-     * to 1048576. 0: 4096, or down to 512 if there are too many times and variables for 128 MiB. */
+     * to 1048576. 0: 4096, or down to 512 if times x variables is over 1024. */
     size_t resolution;
     int32_t
         threads; /* that reduce values on the host; 0: one for each core that the process may use */

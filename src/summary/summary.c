@@ -13,6 +13,7 @@ enum {
     MOST_RESOLUTION = 1 << 20,
     EVERY_FINE_BUCKET = 128 * CRK_BINADES,
     BUDGET_WORDS = (128 << 20) / sizeof(crk_bits),
+    USUAL_WORDS = BUDGET_WORDS / 4, /* while no cell's values span many decades */
     LIMIT_MIB = 2048,
 };
 
@@ -20,13 +21,20 @@ static size_t clamp(size_t value, size_t low, size_t high) {
     return value < low ? low : value > high ? high : value;
 }
 
-static crk_allowance allowance_for(double cells, size_t resolution) {
-    size_t most = EVERY_FINE_BUCKET;
-    while ((double)most * cells > BUDGET_WORDS && most > 1) {
-        most /= 2;
+/* Each cell's share of `words`, as a power of two. */
+static size_t share_of(double words, double cells) {
+    size_t share = EVERY_FINE_BUCKET;
+    while ((double)share * cells > words && share > 1) {
+        share /= 2;
     }
+    return share;
+}
+
+static crk_allowance allowance_for(double cells, size_t resolution) {
+    const size_t most = share_of(BUDGET_WORDS, cells);
     if (resolution == 0) {
-        resolution = clamp(most, LEAST_DEFAULT_RESOLUTION, DEFAULT_RESOLUTION);
+        resolution =
+            clamp(share_of(USUAL_WORDS, cells), LEAST_DEFAULT_RESOLUTION, DEFAULT_RESOLUTION);
     }
     return (crk_allowance){resolution, most > resolution ? most : resolution};
 }
