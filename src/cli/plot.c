@@ -130,6 +130,7 @@ static bool allocate(plot *picture) {
                       : kind == PLOT_MAP   ? least(picture->sweeps[1].count, MOST_POINTS[kind])
                                            : 1;
     const size_t places = picture->series * picture->points;
+    /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): no model is without states */
     picture->ranges = calloc(places * picture->variables.count, sizeof *picture->ranges);
     picture->failure = calloc(places, sizeof *picture->failure);
     if (picture->ranges == NULL || picture->failure == NULL) {

@@ -66,7 +66,8 @@ static inline void range_include(range *known, double value) {
 
 /* The first of `count` items that falls on point number `point` of `points`. */
 static inline size_t first_on(size_t point, size_t points, size_t count) {
-    return point * (count / points) + (point * (count % points) + points - 1) / points;
+    return points > 0 ? point * (count / points) + (point * (count % points) + points - 1) / points
+                      : 0;
 }
 
 /* The arguments must outlive it. `summarized` is NULL without --summary. The caller frees the
