@@ -151,11 +151,11 @@ bool crk_jacobians_add(crk_prover *prover, crk_jacobians *all, const crk_interva
     return add_jacobian(prover, all, point, false);
 }
 
-bool crk_jacobians_fit(crk_prover *prover, const crk_jacobians *all, crk_norm norm,
+bool crk_jacobians_fit(crk_prover *prover, const crk_jacobians *all, crk_norm norm, bool full,
                        crk_weights *weights) {
-    return norm == CRK_NORM_2
-               ? crk_fit_matrix(&prover->meter, all, prover->certificate->budget / 4, weights)
-               : crk_fit_diagonal(&prover->meter, all, norm, weights);
+    return norm == CRK_NORM_2 ? crk_fit_euclidean(&prover->meter, all, full,
+                                                  prover->certificate->budget / 4, weights)
+                              : crk_fit_diagonal(&prover->meter, all, norm, weights);
 }
 
 static void try_majorant(crk_prover *prover, crk_norm norm, crk_jacobians all, crk_attempt *best) {
@@ -169,6 +169,21 @@ static void try_majorant(crk_prover *prover, crk_norm norm, crk_jacobians all, c
 }
 
 /* Weights are fitted to sampled Jacobians, and each point that refutes them joins the samples. */
+static void try_samples(crk_prover *prover, crk_norm norm, bool full, crk_jacobians all,
+                        crk_attempt *best) {
+    for (bool again = true; again;) {
+        crk_attempt next = crk_attempt_start(prover, norm, (crk_weights){0});
+        again = crk_jacobians_fit(prover, &all, norm, full, &next.weights);
+        if (again) {
+            crk_attempt_decide(prover, &next, 0.5);
+            again = next.verdict == CRK_REFUTED && crk_jacobians_add(prover, &all, next.witness);
+            crk_attempt_keep(best, &next);
+        }
+        crk_attempt_free(&next);
+    }
+}
+
+/* A matrix does worse than a diagonal where it spreads an unbounded diagonal entry, as of -x^3. */
 void crk_attempt_weights(crk_prover *prover, crk_norm norm, crk_attempt *best) {
     const crk_region *region = &prover->certificate->region;
     const size_t kept = prover->meter.loans.count;
@@ -179,15 +194,9 @@ void crk_attempt_weights(crk_prover *prover, crk_norm norm, crk_attempt *best) {
         crk_region_sample(region, number, point);
         (void)crk_jacobians_add(prover, &all, point);
     }
-    for (bool again = point != NULL; again;) {
-        crk_attempt next = crk_attempt_start(prover, norm, (crk_weights){0});
-        again = crk_jacobians_fit(prover, &all, norm, &next.weights);
-        if (again) {
-            crk_attempt_decide(prover, &next, 0.5);
-            again = next.verdict == CRK_REFUTED && crk_jacobians_add(prover, &all, next.witness);
-            crk_attempt_keep(best, &next);
-        }
-        crk_attempt_free(&next);
+    try_samples(prover, norm, false, all, best);
+    if (norm == CRK_NORM_2) {
+        try_samples(prover, norm, true, all, best);
     }
     crk_meter_return(&prover->meter, kept);
 }

@@ -97,8 +97,8 @@ crk_jacobians crk_jacobians_start(crk_prover *prover);
 /* Adds the Jacobian at a point, if it is new and finite and there is room. */
 bool crk_jacobians_add(crk_prover *prover, crk_jacobians *all, const crk_interval *point);
 
-/* The kind of weights that suits the norm. */
-bool crk_jacobians_fit(crk_prover *prover, const crk_jacobians *all, crk_norm norm,
+/* Only the 2-norm heeds `full`. */
+bool crk_jacobians_fit(crk_prover *prover, const crk_jacobians *all, crk_norm norm, bool full,
                        crk_weights *weights);
 
 #endif

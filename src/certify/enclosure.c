@@ -180,9 +180,6 @@ void crk_flows_clear(crk_enclosure *enclosure) {
 
 static crk_interval inflow(const crk_cell *cell, const crk_local *local,
                            const crk_interval *flows) {
-    if (cell->op == CRK_CELL_DOT) {
-        return crk_dot(cell->weights, flows + cell->operands[0], (size_t)cell->index);
-    }
     if (crk_cell_chooses(cell) && !crk_is_point(local->partials[0])) {
         return crk_hull(flows[cell->operands[0]], flows[cell->operands[1]]);
     }
@@ -195,17 +192,38 @@ static crk_interval inflow(const crk_cell *cell, const crk_local *local,
     return sum;
 }
 
+/* The cells of a layer's operand between the first and the last with a flow. After one seed that is
+ * a single cell. */
+static crk_range flowing(const crk_cell *row, const crk_interval *flows) {
+    crk_range span = {row->operands[0], row->index};
+    for (; span.count > 0 && crk_is_zero(flows[span.low]); span.count--) {
+        span.low++;
+    }
+    while (span.count > 0 && crk_is_zero(flows[span.low + span.count - 1])) {
+        span.count--;
+    }
+    return span;
+}
+
 void crk_flows_push(crk_enclosure *enclosure) {
     crk_interval *flows = enclosure->flows;
+    int32_t layer = -1;
+    crk_range span = {0, 0};
     for (size_t k = 0; k < enclosure->cone_count; k++) {
         const int32_t at = enclosure->cone[k];
-        if (enclosure->carries[at]) {
-            const crk_interval more =
-                inflow(&enclosure->tape->cells.items[at], &enclosure->locals[at], flows);
-            flows[at] = crk_is_zero(flows[at]) ? more : crk_plus(flows[at], more);
+        const crk_cell *cell = &enclosure->tape->cells.items[at];
+        crk_interval more = {0, 0};
+        if (enclosure->carries[at] && cell->op == CRK_CELL_DOT) {
+            span = layer != cell->operands[0] ? flowing(cell, flows) : span;
+            layer = cell->operands[0];
+            more =
+                crk_dot(cell->weights + (span.low - layer), flows + span.low, (size_t)span.count);
+            enclosure->meter->work += 3.0 * span.count;
+        } else if (enclosure->carries[at]) {
+            more = inflow(cell, &enclosure->locals[at], flows);
         }
+        flows[at] = crk_is_zero(flows[at]) ? more : crk_plus(flows[at], more);
     }
-    enclosure->meter->work += 2 * enclosure->cone_weights;
 }
 
 static void pull_cell(crk_enclosure *enclosure, int32_t at) {

@@ -18,10 +18,10 @@ typedef struct crk_jacobians {
 bool crk_fit_diagonal(crk_meter *meter, const crk_jacobians *all, crk_norm norm,
                       crk_weights *weights);
 
-/* The same for a matrix in the 2-norm, from a Lyapunov equation, improved for up to `budget` work.
- */
-bool crk_fit_matrix(crk_meter *meter, const crk_jacobians *all, double budget,
-                    crk_weights *weights);
+/* The same for the 2-norm by a descent of up to `budget` work, which can use that entries of
+ * opposite signs cancel. */
+bool crk_fit_euclidean(crk_meter *meter, const crk_jacobians *all, bool full, double budget,
+                       crk_weights *weights);
 
 /* The largest real part of an eigenvalue of `a` [n][n], or NaN. `schur` [2][n][n] receives T and Q
  * of a' = Q T Q', by columns. */

@@ -1,6 +1,6 @@
-/* Full weights for the 2-norm. With P = W'W and (J - s I)'P + P (J - s I) = -I, the logarithmic
- * norm of W J W^-1 is below s. That suits the mean Jacobian, and a descent then makes it suit them
- * all. Matrices are by rows, so LAPACK sees their transposes. */
+/* Weights for the 2-norm. With P = W'W and (J - s I)'P + P (J - s I) = -I, the logarithmic norm of
+ * W J W^-1 is below s. That suits the mean Jacobian, and a descent then makes it suit them all.
+ * Diagonal weights descend from 1. Matrices are by rows, so LAPACK sees their transposes. */
 #include "certify/fit.h"
 
 #include <lapacke.h>
@@ -12,6 +12,7 @@ typedef struct fitting {
     crk_meter *meter;
     const crk_jacobians *all;
     size_t n;
+    bool full;
     double *trial; /* [n][n], as are the next five */
     double *best;
     double *inverse;
@@ -142,7 +143,7 @@ static bool descend(const fitting *fit, double length) {
     multiply(fit, fit->worst, true, fit->half, fit->weighted);
     double size = 0;
     for (size_t k = 0; k < n * n; k++) {
-        gradient[k] -= fit->weighted[k];
+        gradient[k] = fit->full || k / n == k % n ? gradient[k] - fit->weighted[k] : 0;
         size = hypot(size, gradient[k]);
     }
     multiply(fit, gradient, false, fit->trial, fit->half);
@@ -169,11 +170,8 @@ static bool take_mean(const fitting *fit, double *best_possible) {
     return true;
 }
 
-static void search(fitting *fit, double budget) {
-    double best_possible = -INFINITY;
-    if (!take_mean(fit, &best_possible)) {
-        return;
-    }
+/* From the mean Jacobian in `trial`. */
+static void start_full(fitting *fit) {
     const double abscissa = crk_abscissa(fit->meter, fit->trial, fit->n, fit->schur);
     double allowed = NAN;
     for (size_t k = 0; abscissa < 0 && k < CRK_CONCESSION_COUNT; k++) {
@@ -182,6 +180,21 @@ static void search(fitting *fit, double budget) {
         if (spread <= allowed) {
             (void)consider(fit);
         }
+    }
+}
+
+static void search(fitting *fit, double budget) {
+    double best_possible = -INFINITY;
+    if (!take_mean(fit, &best_possible)) {
+        return;
+    }
+    if (fit->full) {
+        start_full(fit);
+    } else {
+        for (size_t k = 0; k < fit->n * fit->n; k++) {
+            fit->trial[k] = k / fit->n == k % fit->n;
+        }
+        (void)consider(fit);
     }
     if (fit->best_score == INFINITY) {
         return;
@@ -196,11 +209,11 @@ static void search(fitting *fit, double budget) {
     }
 }
 
-bool crk_fit_matrix(crk_meter *meter, const crk_jacobians *all, double budget,
-                    crk_weights *weights) {
+bool crk_fit_euclidean(crk_meter *meter, const crk_jacobians *all, bool full, double budget,
+                       crk_weights *weights) {
     const size_t entries = all->n * all->n;
     const size_t kept = meter->loans.count;
-    fitting fit = {meter, all, all->n, .best_score = INFINITY};
+    fitting fit = {meter, all, all->n, full, .best_score = INFINITY};
     double **matrices[] = {&fit.trial, &fit.best,     &fit.inverse,
                            &fit.half,  &fit.weighted, &fit.worst};
     for (size_t k = 0; k < sizeof matrices / sizeof *matrices; k++) {
@@ -211,8 +224,11 @@ bool crk_fit_matrix(crk_meter *meter, const crk_jacobians *all, double budget,
     if (fit.pivots != NULL && all->count > 0) {
         search(&fit, budget);
     }
+    for (size_t i = 0; !full && fit.best_score < 0 && i < all->n; i++) {
+        fit.best[i] = fit.best[i * all->n + i];
+    }
     const bool fitted =
-        fit.best_score < 0 && crk_weights_make(meter, fit.best, all->n, true, weights);
+        fit.best_score < 0 && crk_weights_make(meter, fit.best, all->n, full, weights);
     crk_meter_return(meter, kept);
     return fitted;
 }

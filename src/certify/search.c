@@ -204,7 +204,8 @@ static bool is_done(const crk_search *search) {
             search->above - search->below <= CLOSE_ENOUGH * fabs(search->above));
 }
 
-static void refine(tree *all) {
+/* `cost` is that of one bound. A cut that the budget cannot pay for is not begun. */
+static void refine(tree *all, double cost) {
     crk_search *search = all->search;
     double limit = all->meter->work + search->budget;
     while (all->heap.count > 0 && crk_meter_goes_on(all->meter)) {
@@ -212,13 +213,14 @@ static void refine(tree *all) {
         search->above = first.above;
         search->worst_line = (size_t)first.line;
         take_box(all, &first);
-        if (!is_done(search)) {
+        if (!is_done(search) && cost < search->budget) {
             probe(all, (size_t)first.line);
         }
         if (search->aim == CRK_AIM_VALUE || (search->aim == CRK_AIM_NEGATIVE && first.above < 0)) {
             limit = crk_smaller(limit, all->meter->work + SHARPENING * search->budget);
         }
-        search->out_of_budget = all->meter->work > limit || all->boxes.count > MOST_BOXES;
+        search->out_of_budget =
+            all->meter->work + 2 * MOST_TRIALS * cost > limit || all->boxes.count > MOST_BOXES;
         if (is_done(search) || search->out_of_budget || !split_first(all)) {
             return;
         }
@@ -252,6 +254,7 @@ void crk_search_run(crk_search *search) {
     all.splits = crk_meter_borrow(meter, variables, sizeof *all.splits);
     all.candidates = crk_meter_borrow(meter, variables, sizeof *all.candidates);
     gauge->focus = 0;
+    const double before = meter->work;
     for (size_t line = 0; line < crk_gauge_lines(gauge) && crk_meter_goes_on(meter); line++) {
         if (take_line(&all, line)) {
             const double above = crk_gauge_above(gauge, line, all.sides);
@@ -259,7 +262,7 @@ void crk_search_run(crk_search *search) {
         }
     }
     search->above = -INFINITY;
-    refine(&all);
+    refine(&all, (meter->work - before) / (double)crk_gauge_lines(gauge));
     if (meter->status == CRK_OK) {
         report(&all);
     } else {

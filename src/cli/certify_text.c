@@ -208,8 +208,10 @@ static void print_consequences(const answer *found) {
     const crk_findings *findings = &found->findings;
     if (findings->verdict != CRK_PROVED) {
         if (isfinite(findings->rate)) {
-            start("bounds", "the logarithmic norm is at most %s, and the Lipschitz constant %s",
-                  at_most(0 - findings->rate).text, at_most(findings->lipschitz).text);
+            start("bounds", "the logarithmic norm is at most %s", at_most(0 - findings->rate).text);
+            if (isfinite(findings->lipschitz)) {
+                (void)printf(", and the Lipschitz constant %s", at_most(findings->lipschitz).text);
+            }
         }
         if (isfinite(found->follows.growth)) {
             start("", "over the span, solutions in the region part by at most the factor %s",

@@ -118,6 +118,27 @@ TEST_F(Draws, FunctionsEncloseWhatLongDoubleGives) {
     }
 }
 
+TEST_F(Draws, ProductsOfShortAndLongRowsEncloseWhatLongDoubleGives) {
+    for (const size_t length : {5U, 40U}) {
+        crk_meter meter{};
+        const Values entries = vector(6 * length, 1);
+        const crk_grid a = crk_grid_zeros(&meter, 6, length);
+        for (size_t k = 0; k < entries.size(); k++) {
+            a.entries[k] = {entries[k], entries[k] + 1e-12 * static_cast<double>(k / length % 2)};
+        }
+        const crk_grid product = crk_grid_product(&meter, a, a);
+        for (size_t k = 0; k < 36; k++) {
+            long double exact = 0;
+            for (size_t j = 0; j < length; j++) {
+                exact += (entries[k / 6 * length + j] + 0.0L) * entries[k % 6 * length + j];
+            }
+            EXPECT_TRUE(holds(product.entries[k], exact));
+            EXPECT_LT(crk_radius(product.entries[k]), 1e-9);
+        }
+        crk_meter_free(&meter);
+    }
+}
+
 // 2 - 2 cos(k pi / (n + 1)) are the eigenvalues of the second difference.
 TEST(Spectra, AreBoundedFromBothSidesToNearRounding) {
     for (const size_t n : {2U, 7U, 60U}) {
@@ -305,7 +326,7 @@ TEST_F(Draws, NoJacobianOfARandomNetworkBreaksItsBounds) {
     const Strings activations =
         split("tanh sigmoid silu gelu relu leaky_relu elu softplus sin", ' ');
     for (size_t round = 0; round < 72; round++) {
-        const size_t n = 2 + below(4);
+        const size_t n = round % 25 == 0 ? 26 : 2 + below(4);
         const Parsed model = network(n, activations[round % 9], 1 + below(3), between(0.5, 2));
         const double reach = below(2) == 0 ? INF : between(0.2, 2);
         Values weights;

@@ -66,6 +66,13 @@ TEST(Linear, SoughtWeightsReachTheSpectralAbscissa) {
     EXPECT_NEAR(spring.rate, 0.5, 0.01);
 }
 
+// With the weights 1 and sqrt(10), the coupling is skew and the rate is 0.1.
+TEST(Weights, AreFoundWhereOnlyCancellationHelps) {
+    const Certified found("v'=-v/2-v^3-w\nw'=(v-w)/10", {}, any_norm(CRK_WEIGHTS_SEARCH));
+    EXPECT_EQ(found.weighting, CRK_WEIGHTS_DIAGONAL);
+    EXPECT_THAT(found.rate, testing::AllOf(testing::Gt(0.085), testing::Le(0.1)));
+}
+
 TEST(Slopes, HaveTheirExactRangesOverUnboundedSides) {
     const double hill = 3 * std::sqrt(3) / 8;
     const struct {
@@ -392,6 +399,9 @@ TEST_F(Observed, ARunTakesTheBestSourceThatHolds) {
     EXPECT_NEAR(leaving.rate, 1 - 3 * 0.0625, 1e-9);
     run.clear().set("g", 2);
     EXPECT_NEAR(settle().rate, -1, 1e-9);
+    // J = [-1 3; -1 -1] has the logarithmic norm 0 in the 2-norm and 2 in the others.
+    run.clear().set("g", -1).set("skew", 4).set("cubic", 1);
+    EXPECT_NEAR(settle().rate, 1, 0.15);
 }
 
 // From (0, 1) the solution is (10 t, 1) exp(-t).

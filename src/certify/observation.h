@@ -1,0 +1,24 @@
+/* Observing the members in the norm of an attempt. */
+#ifndef CRK_CERTIFY_OBSERVATION_H
+#define CRK_CERTIFY_OBSERVATION_H
+
+#include "certify/certificate.h"
+
+typedef struct crk_watching {
+    const crk_members *members;
+    const crk_solver_options *solver;
+    const crk_run_options *run;
+    crk_observation_callback *sink;
+    void *context;
+} crk_watching;
+
+/* False after a failure, which shows in the meter. */
+bool crk_attempt_observe(crk_certificate *certificate, crk_prover *prover,
+                         const crk_attempt *attempt, const crk_watching *how,
+                         crk_observation_report *report);
+
+/* The variables at the worst sample, borrowed from the meter; NULL if there is none. */
+crk_interval *crk_worst_point(crk_prover *prover, const crk_members *members,
+                              const crk_observation_report *report);
+
+#endif
