@@ -21,7 +21,7 @@ static inline crk_interval crk_exactly(double x) {
 }
 
 static inline crk_interval crk_anything(void) {
-    return crk_between(-INFINITY, INFINITY);
+    return crk_between(-HUGE_VAL, HUGE_VAL);
 }
 
 static inline crk_interval crk_negated(crk_interval a) {

@@ -43,6 +43,13 @@ double crk_abscissa(crk_meter *meter, const double *a, size_t n, double *schur) 
     return most;
 }
 
+static void set_identity(double *a, size_t n) {
+    memset(a, 0, n * n * sizeof *a);
+    for (size_t i = 0; i < n; i++) {
+        a[i * n + i] = 1;
+    }
+}
+
 /* product = a b, or a' b. */
 static void multiply(const fitting *fit, const double *a, bool turned, const double *b,
                      double *product) {
@@ -64,9 +71,7 @@ static double score(const fitting *fit) {
     const size_t n = fit->n;
     const lapack_int order = (lapack_int)n;
     memcpy(fit->half, fit->trial, n * n * sizeof(double));
-    for (size_t k = 0; k < n * n; k++) {
-        fit->inverse[k] = k / n == k % n;
-    }
+    set_identity(fit->inverse, n);
     if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, order, order, fit->half, order, fit->pivots,
                            fit->inverse, order) != 0) {
         return NAN;
@@ -191,9 +196,7 @@ static void search(fitting *fit, double budget) {
     if (fit->full) {
         start_full(fit);
     } else {
-        for (size_t k = 0; k < fit->n * fit->n; k++) {
-            fit->trial[k] = k / fit->n == k % fit->n;
-        }
+        set_identity(fit->trial, fit->n);
         (void)consider(fit);
     }
     if (fit->best_score == INFINITY) {

@@ -84,7 +84,7 @@ static crk_status set_sides(crk_region *region, const crk_certify_options *optio
  * unlimited. */
 static crk_status take_members(crk_region *region, const crk_members *members, double *ends) {
     const size_t inputs = region->variables - 1;
-    if (members->model != region->model) {
+    if (members == NULL || members->model != region->model) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the members belong to another model");
     }
     CRK_TRY(crk_members_ranges(members, ends, ends + inputs));

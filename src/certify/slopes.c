@@ -72,7 +72,8 @@ static bool find_slopes(linear_system *system) {
         }
         system->starts[++system->levels] = system->count;
     }
-    return count > 0 && system->count == count && count + enclosure->tape->columns <= MOST_ORDER;
+    return system->slopes != NULL && count > 0 && system->count == count &&
+           count + enclosure->tape->columns <= MOST_ORDER;
 }
 
 static void set_slopes(const linear_system *system, bool to_middles) {

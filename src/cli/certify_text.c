@@ -225,6 +225,12 @@ static void print_consequences(const answer *found) {
           isinf(findings->lipschitz) ? "" : at_most(findings->lipschitz).text);
     start("forgetting", "a difference of starts shrinks to %s of itself within the time %s",
           show(found->tolerance).text, at_most(found->follows.forgetting_time).text);
+    double first = 0;
+    double last = 0;
+    if (range_of(found, variable_count(found->model) - 1, &first, &last) &&
+        last - first < found->follows.forgetting_time) {
+        start("", "if the rate holds that long, which a wider --box for t can show");
+    }
     for (size_t k = 0; k < found->gain_count; k++) {
         print_gain(&found->gains[k]);
     }

@@ -83,7 +83,7 @@ struct Certified : crk_findings {
     double length(const Values &x) const {
         double total = 0;
         for (const double entry : weighted(x)) {
-            const double largest = std::isnan(entry) ? INF : std::max(total, std::abs(entry));
+            const double largest = std::isnan(entry) ? entry : std::max(total, std::abs(entry));
             total = norm == CRK_NORM_1 ? total + std::abs(entry)
                                        : (norm == CRK_NORM_2 ? std::hypot(total, entry) : largest);
         }

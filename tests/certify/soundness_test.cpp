@@ -357,6 +357,7 @@ struct Stepper {
         for (int round = 0; round < static_cast<int>(count); round++) {
             Values residuals;
             std::vector<Values> f;
+            f.reserve(s);
             for (const Values &stage : y) {
                 f.push_back(rates_at(model, stage));
             }
