@@ -120,10 +120,11 @@ static double solve_lyapunov(const fitting *fit, double shift) {
     multiply(fit, fit->weighted, false, basis, fit->half);
     multiply(fit, basis, true, fit->half, fit->trial);
     const double largest = crk_top_eigenvalue(fit->meter, fit->trial, n, NULL);
-    for (size_t k = 0; k < n * n; k++) {
-        fit->trial[k] /= largest;
-        fit->half[k] = -fit->trial[k];
-        fit->trial[k] = k / n <= k % n ? fit->trial[k] : 0;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++) {
+            fit->half[i * n + j] = -fit->trial[i * n + j] / largest;
+            fit->trial[i * n + j] = i <= j ? -fit->half[i * n + j] : 0;
+        }
     }
     const double smallest = -crk_top_eigenvalue(fit->meter, fit->half, n, NULL);
     const bool factored =
@@ -140,15 +141,17 @@ static bool descend(const fitting *fit, double length) {
     if (isnan(crk_top_eigenvalue(fit->meter, fit->worst, n, v))) {
         return false;
     }
-    for (size_t k = 0; k < n * n; k++) {
-        fit->half[k] = v[k / n] * v[k % n];
-        fit->weighted[k] = fit->worst[k % n * n + k / n];
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++) {
+            fit->half[i * n + j] = v[i] * v[j];
+            fit->weighted[i * n + j] = fit->worst[j * n + i];
+        }
     }
     multiply(fit, fit->half, false, fit->weighted, gradient);
     multiply(fit, fit->worst, true, fit->half, fit->weighted);
     double size = 0;
     for (size_t k = 0; k < n * n; k++) {
-        gradient[k] = fit->full || k / n == k % n ? gradient[k] - fit->weighted[k] : 0;
+        gradient[k] = fit->full || k % (n + 1) == 0 ? gradient[k] - fit->weighted[k] : 0;
         size = hypot(size, gradient[k]);
     }
     multiply(fit, gradient, false, fit->trial, fit->half);
@@ -224,7 +227,7 @@ bool crk_fit_euclidean(crk_meter *meter, const crk_jacobians *all, bool full, do
     }
     fit.schur = crk_meter_borrow(meter, 2 * entries, sizeof(double));
     fit.pivots = crk_meter_borrow(meter, all->n, sizeof *fit.pivots);
-    if (fit.pivots != NULL && all->count > 0) {
+    if (fit.pivots != NULL && all->n > 0 && all->count > 0) {
         search(&fit, budget);
     }
     for (size_t i = 0; !full && fit.best_score < 0 && i < all->n; i++) {
