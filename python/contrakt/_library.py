@@ -156,7 +156,10 @@ def strings(function: Callable[..., bytes | None], *first: object) -> tuple[str,
 
 
 def address(array: NDArray[Any]) -> int:
-    return int(array.__array_interface__["data"][0])
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # it is strided, read-only or empty; this way is slower
+        return array.ctypes.data
 
 
 def copy_from(pointer: int, shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:

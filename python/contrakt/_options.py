@@ -104,7 +104,8 @@ def _set_times(run: Any, model: Model, t: ArrayLike, options: Options) -> None:
     if times.ndim == 0:
         run.t1 = number("t", t)
         return
-    if times.ndim > 1 or not np.isfinite(times).all():
+    # The library checks the other times, but would take a last one of NaN for no end.
+    if times.ndim > 1 or (len(times) > 0 and math.isnan(times[-1])):
         raise InputError("t must be the end, or the finite times to save in one dimension")
     if "every" in options:
         raise InputError("t lists the times to save, so every has no effect; give the end as t")
@@ -133,16 +134,17 @@ def run_options(model: Model, t: ArrayLike | None, options: Options) -> Any:
 
 
 def saved_times(model: Model, run: Any) -> Floats:
-    count = c_size_t()
+    count, times = c_size_t(), np.empty(run.time_count or 1)
     try:
-        crk.run_times(model._handle, byref(run), None, 0, byref(count))
+        crk.run_times(model._handle, byref(run), address(times), len(times), byref(count))
     except InputError as error:
         if math.isnan(run.t0) and str(error).startswith("saved time"):
             hint = f"The run starts at the model's {model.span[0]:g} unless t0 is given"
             raise InputError(f"{error}. {hint}") from None
         raise
-    times = np.empty(count.value)
-    crk.run_times(model._handle, byref(run), address(times), len(times), None)
+    if count.value != len(times):
+        times = np.empty(count.value)
+        crk.run_times(model._handle, byref(run), address(times), len(times), None)
     return times
 
 

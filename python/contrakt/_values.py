@@ -42,6 +42,8 @@ def names_in(names: str | Iterable[str]) -> tuple[str, ...]:
 
 def numbers(what: str, value: object) -> Floats:
     """Any real numbers as doubles that C can read in place, with a copy only where that needs one."""
+    if type(value) is np.ndarray and value.dtype == float and value.flags.carray:
+        return value
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "biufO":

@@ -218,6 +218,8 @@ def test_features_steady_states_and_the_error_estimate(tmp_path):
         ({"t": (1, 3)}, "could be a span"),
         ({"t": [-1, 1]}, "unless t0 is given"),
         ({"t": math.nan}, "NaN"),
+        ({"t": [math.nan, 1]}, "outside the span"),
+        ({"t": [1, math.inf]}, "finite"),
         ({"t": []}, "empty"),
         ({"t": [1, 2], "every": 1}, "no effect"),
         ({"rtol": math.nan}, "NaN"),
