@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from problems import Problem
 from scipy.integrate import solve_ivp
-from solver_contrakt import Solver
+from solver_contrakt import prepare
 
 TOLERANCE = 1e-10
 SAMPLE = 16
@@ -19,7 +19,7 @@ def distances(states: np.ndarray, exact: np.ndarray) -> np.ndarray:
     """For each member, max |x - exact| / (1 + |exact|)."""
     if states.shape != exact.shape:
         raise ValueError(f"the result has the shape {states.shape}, not {exact.shape}")
-    return (np.abs(states - exact) / (1 + np.abs(exact))).max(axis=(1, 2))
+    return np.asarray((np.abs(states - exact) / (1 + np.abs(exact))).max(axis=(1, 2)))
 
 
 def error(states: np.ndarray, exact: np.ndarray) -> float:
@@ -30,7 +30,7 @@ def error(states: np.ndarray, exact: np.ndarray) -> float:
 
 def by_scipy(problem: Problem, member: int) -> np.ndarray:
     field = problem.field(np.asarray, np.tanh)
-    return solve_ivp(
+    found = solve_ivp(
         lambda _, x: field(x, problem.drive[member]),
         (0, problem.times[-1]),
         problem.start[member],
@@ -38,11 +38,12 @@ def by_scipy(problem: Problem, member: int) -> np.ndarray:
         problem.times,
         rtol=TOLERANCE,
         atol=TOLERANCE,
-    ).y.T
+    )
+    return np.asarray(found.y).T
 
 
 def compute(problem: Problem) -> np.ndarray:
-    states = Solver("radau5" if problem.stiff else "tsit5", "auto", problem).solve(TOLERANCE)
+    states = prepare("radau5" if problem.stiff else "tsit5", "auto", problem)(TOLERANCE)
     members = np.linspace(0, len(states) - 1, SAMPLE, dtype=int)
     gap = distances(states[members], np.stack([by_scipy(problem, i) for i in members])).max()
     if not (gap <= AGREEMENT and np.isfinite(states).all()):
@@ -55,4 +56,4 @@ def solution(problem: Problem, folder: Path) -> np.ndarray:
     path = folder / f"{problem.name}-{problem.digest()}.npy"
     if not path.exists():
         np.save(path, compute(problem.cast("float64")))
-    return np.load(path)
+    return np.asarray(np.load(path))

@@ -33,7 +33,7 @@ def prepare(method: str, compiled: bool, problem: Problem) -> Solve:
                 method=method,
                 options=options,
             )
-        return states[1:].transpose(0, 1).numpy()
+        return np.asarray(states[1:].transpose(0, 1).numpy())
 
     return solve
 

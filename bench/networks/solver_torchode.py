@@ -30,7 +30,7 @@ def prepare(method: str, compiled: bool, problem: Problem) -> Solve:
         controller.rtol.fill_(tolerance)
         controller.atol.fill_(tolerance)
         with torch.no_grad():
-            return solver.solve(task).ys.numpy()
+            return np.asarray(solver.solve(task).ys.numpy())
 
     return solve
 

@@ -26,7 +26,7 @@ from ._options import (
     saved_times,
 )
 from ._result import Contraction, Report
-from ._values import Path, names_in, number, switch
+from ._values import Path, names_in, number, or_none, switch
 
 _BUILT_IN = {name.encode() for name in METHODS}
 
@@ -154,6 +154,7 @@ class Job:
             iterations=totals.iterations,
             compile_seconds=totals.compile_seconds if compiled else 0.0,
             solve_seconds=totals.solve_seconds,
+            lanes_busy=or_none(totals.lanes_busy),
             contraction=self.contraction,
         )
 

@@ -157,7 +157,7 @@ def strings(function: Callable[..., bytes | None], *first: object) -> tuple[str,
 
 def address(array: NDArray[Any]) -> int:
     try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
     except (TypeError, ValueError):  # it is strided, read-only or empty; this way is slower
         return array.ctypes.data
 
@@ -180,10 +180,10 @@ class Handle:
     def __init__(self, free: Callable[[c_void_p], None], *needs: object) -> None:
         self._as_parameter_ = c_void_p()
         self.out = ctypes.byref(self._as_parameter_)
-        # A daemon thread may still be using it at exit.
-        weakref.finalize(
+        release: Any = weakref.finalize(
             self, _release, free, self._as_parameter_, os.getpid(), needs
-        ).atexit = False
+        )
+        release.atexit = False  # a daemon thread may still be using it
 
 
 VERSION = decode(crk.version())

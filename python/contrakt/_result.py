@@ -44,6 +44,7 @@ class Report:
     iterations: int
     compile_seconds: float  # in this call
     solve_seconds: float
+    lanes_busy: float | None  # the share of evaluations that a member needed; None on a GPU
     contraction: Contraction | None
 
 

@@ -90,6 +90,8 @@ Report = _sized(
     (c_int64, "steps rejections evaluations iterations"),
     (c_double, "compile_seconds solve_seconds"),
     (c_int, "driver"),
+    (c_double, "lanes_busy"),
+    lanes_busy=nan,
 )
 Chunk = _sized(
     "crk_chunk",
