@@ -31,8 +31,8 @@ static json_t *contraction_used(const crk_contraction *contraction) {
         return json_null();
     }
     return json_pack("{s:f, s:s, s:s, s:b}", "rate", contraction->rate, "source",
-                     sources[contraction->source], "norm", norm_spelling(contraction->norm),
-                     "weighted", contraction->weights != NULL);
+                     sources[contraction->source], "norm", norm_name(contraction->norm), "weighted",
+                     contraction->weights != NULL);
 }
 
 static json_t *work_by_rank(const account *books) {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "certify.h"
+#include "values.h"
 
 enum { CERTIFICATE_FORMAT = 1 };
 
@@ -119,7 +120,7 @@ bool answer_print_json(const answer *found) {
         {"rate", number(observed ? -found->seen.log_norm : findings->rate)},
         {"lipschitz", number(observed ? found->seen.norm : findings->lipschitz)},
         {"factor", number(follows->factor)},
-        {"norm", json_string(norm_spelling(findings->norm))},
+        {"norm", json_string(norm_name(findings->norm))},
         {"weights", weights_of(found)},
         {"overshoot", number(findings->overshoot)},
         {"diagonal", number(findings->diagonal)},

@@ -34,19 +34,10 @@ static const char *read_side(const char *text, void *field) {
     return side.name != NULL ? NULL : out_of_memory;
 }
 
-const char *norm_spelling(crk_norm norm) {
-    return norm == CRK_NORM_2 ? "2" : (norm == CRK_NORM_1 ? "1" : "inf");
-}
-
 static const char *read_norm(const char *text, void *field) {
     contraction_settings *given = field;
     given->has_norm = true;
-    for (given->norm = CRK_NORM_2; given->norm <= CRK_NORM_INFINITY; given->norm++) {
-        if (strcmp(text, norm_spelling(given->norm)) == 0) {
-            return NULL;
-        }
-    }
-    return "expected 1, 2 or inf";
+    return read_norm_name(text, &given->norm);
 }
 
 static const char *read_weights(const char *text, void *field) {

@@ -29,7 +29,4 @@ typedef struct contraction_settings {
 
 void contraction_settings_free(contraction_settings *given);
 
-/* As --norm spells it. */
-const char *norm_spelling(crk_norm norm);
-
 #endif

@@ -8,6 +8,7 @@
 #include "message.h"
 #include "method_report.h"
 #include "method_settings.h"
+#include "values.h"
 
 enum { ANALYSIS_FORMAT = 1 };
 
@@ -107,7 +108,7 @@ static json_t *query(const method_report *report) {
     }
     return json_pack("{so so so so ss}", "rate", number(asked->rate), "lipschitz",
                      number(asked->lipschitz), "diagonal", number(asked->diagonal), "step",
-                     number(asked->step), "norm", method_norm_name(asked->norm));
+                     number(asked->step), "norm", norm_name(asked->norm));
 }
 
 static json_t *bounds(const method_report *report) {

@@ -11,15 +11,10 @@ static const char *read_constant(const char *text, void *field) {
     return read_nonnegative(text, &number->value);
 }
 
-const char *method_norm_name(crk_norm norm) {
-    return norm == CRK_NORM_2 ? "2" : norm == CRK_NORM_1 ? "1" : "inf";
-}
-
 static const char *read_method_norm(const char *text, void *field) {
     method_settings *asked = field;
     asked->has_norm = true;
-    asked->norm = *text == '2' ? CRK_NORM_2 : *text == '1' ? CRK_NORM_1 : CRK_NORM_INFINITY;
-    return strcmp(text, method_norm_name(asked->norm)) == 0 ? NULL : "expected 1, 2 or inf";
+    return read_norm_name(text, &asked->norm);
 }
 
 const flag method_flags[] = {

@@ -19,7 +19,4 @@ typedef struct method_settings {
     bool json;
 } method_settings;
 
-/* As --norm spells it. */
-const char *method_norm_name(crk_norm norm);
-
 #endif

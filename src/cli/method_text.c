@@ -5,6 +5,7 @@
 #include "message.h"
 #include "method_report.h"
 #include "method_settings.h"
+#include "values.h"
 
 static void label(const char *text) {
     (void)printf("%-22s", text);
@@ -143,7 +144,7 @@ static void print_factor(const method_report *report) {
     const crk_factor_query *query = &report->query;
     (void)printf("\nFor the rate %s, the Lipschitz constant %s and the step %s in the %s-norm:\n",
                  show(query->rate).text, show(query->lipschitz).text, show(query->step).text,
-                 method_norm_name(query->norm));
+                 norm_name(query->norm));
     if (isnan(factor->factor)) {
         LINE("factor", "none");
         LINE("failing condition", "%s", factor->condition);

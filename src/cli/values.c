@@ -104,6 +104,16 @@ const char *read_precision(const char *text, void *field) {
     return strcmp(text, precision_name(*precision)) == 0 ? NULL : "expected double or single";
 }
 
+const char *norm_name(crk_norm norm) {
+    return norm == CRK_NORM_2 ? "2" : norm == CRK_NORM_1 ? "1" : "inf";
+}
+
+const char *read_norm_name(const char *text, void *field) {
+    crk_norm *norm = field;
+    *norm = *text == '2' ? CRK_NORM_2 : *text == '1' ? CRK_NORM_1 : CRK_NORM_INFINITY;
+    return strcmp(text, norm_name(*norm)) == 0 ? NULL : "expected 1, 2 or inf";
+}
+
 const char *read_emit(const char *text, void *field) {
     static const char *const names[] = {[CRK_KERNEL_GENERATED] = "generated",
                                         [CRK_KERNEL_SOURCE] = "source",

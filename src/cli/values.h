@@ -14,6 +14,7 @@ flag_reader read_count64;     /* int64_t */
 flag_reader read_iteration;   /* crk_iteration */
 flag_reader read_driver;      /* crk_cuda_driver */
 flag_reader read_precision;   /* crk_precision */
+flag_reader read_norm_name;   /* crk_norm */
 flag_reader read_emit;        /* crk_kernel_part */
 flag_reader read_save;        /* settings */
 
@@ -29,7 +30,8 @@ bool take_number(const char **text, double *value);
 bool is_number(const char *text, double *value);
 bool is_count(double value, double largest);
 
-/* As --precision spells it. */
+/* As --norm and --precision spell them. */
+const char *norm_name(crk_norm norm);
 const char *precision_name(crk_precision precision);
 
 #endif
