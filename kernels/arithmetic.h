@@ -56,6 +56,10 @@
 /* The length of an array that may have no use. */
 #define ROOM(count) ((count) > 0 ? (count) : 1)
 
+FUNCTION mask is_nan(real a) {
+    return unless(everywhere(true), a <= splat(INFINITE));
+}
+
 FUNCTION mask is_finite(real a) {
     return magnitude(a) < splat(INFINITE);
 }

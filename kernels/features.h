@@ -35,7 +35,7 @@ FUNCTION void sample_features(const Run *run, Track *track, const Member *member
     UNROLL_FEATURES
     for (int k = 0; k < WATCHED; k++) {
         const real value = upright(k, values[k]);
-        const mask beats = lanes & ((value > track->records[k]) | (value != value));
+        const mask beats = lanes & ((value > track->records[k]) | is_nan(value));
         track->records[k] = select(beats, value, track->records[k]);
         if (FEATURE_KINDS[k] == CRK_KIND_TIME_OF_MAXIMUM) {
             track->tallies[k] = select_wide(beats, time, track->tallies[k]);
@@ -152,7 +152,7 @@ FUNCTION void report_features(const Run *run, const Track *track, Work *work) {
         const real record = track->records[k];
         const real mean = select(narrow_mask(elapsed > splat_wide(0)),
                                  narrow(track->tallies[k] / elapsed), work->samples[0][k]);
-        const real time = select(record == record, narrow(track->tallies[k]), record);
+        const real time = select(is_nan(record), record, narrow(track->tallies[k]));
         work->aux[FEATURE_COLUMNS[k]] = FEATURE_KINDS[k] == CRK_KIND_MEAN ? mean
                                         : FEATURE_KINDS[k] == CRK_KIND_TIME_OF_MAXIMUM
                                             ? time

@@ -9,7 +9,7 @@ FUNCTION wide find_in(const scalar *weights, long long start, int count, wide x)
         for (int left = count; left > 1; left -= left / 2) {
             first += values[first + left / 2] <= wanted ? left / 2 : 0;
         }
-        LANE(x, lane) = wanted == wanted ? first + (values[first] <= wanted) : wanted;
+        LANE(x, lane) = wanted <= INFINITE ? first + (values[first] <= wanted) : wanted;
     }
     return x;
 }
@@ -19,7 +19,7 @@ FUNCTION wide entry_of(const scalar *weights, long long start, int count, wide p
     for (int lane = 0; lane < LANES; lane++) {
         const double wanted = LANE(place, lane);
         const int clamped = wanted >= count ? count - 1 : wanted > 0 ? (int)wanted : 0;
-        LANE(place, lane) = wanted == wanted ? values[clamped] : wanted;
+        LANE(place, lane) = wanted <= INFINITE ? values[clamped] : wanted;
     }
     return place;
 }

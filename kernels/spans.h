@@ -26,10 +26,14 @@ FUNCTION Span select_span(mask chosen, Span yes, Span no) {
     return span;
 }
 
+/* NaN if either is. */
+FUNCTION wide lower(wide a, wide b) {
+    return select_wide(narrow_mask(a <= splat_wide(INFINITE)),
+                       select_wide(narrow_mask(a < b), a, b), a);
+}
+
 FUNCTION Span join(Span a, Span b) {
-    const Span span = {
-        select_wide(narrow_mask(a.low < b.low) | narrow_mask(a.low != a.low), a.low, b.low),
-        select_wide(narrow_mask(a.high > b.high) | narrow_mask(a.high != a.high), a.high, b.high)};
+    const Span span = {lower(a.low, b.low), -lower(-a.high, -b.high)};
     return span;
 }
 

@@ -134,10 +134,10 @@ typedef struct Work {
     cell forcing[STAGES][ROOM(FORCINGS)]; /* the last is for the end of the step */
     cell point[STATES];
     cell end_rate[GENERAL ? STATES : 1];
-    cell points[STAGED ? STAGES : 1][STAGED ? STATES : 1]; /* at which f is asked for */
-    cell change[STATES];                                   /* the new state minus x */
-    cell weights[STATES];                                  /* 1 / tolerance */
-    cell diagonal[FACTORED ? STATES : 1];                  /* of the hJ in Q */
+    cell points[STAGES][STAGED ? STATES : 1]; /* at which f is asked for */
+    cell change[STATES];                      /* the new state minus x */
+    cell weights[STATES];                     /* 1 / tolerance */
+    cell diagonal[FACTORED ? STATES : 1];     /* of the hJ in Q */
     cell lu[ROOM(LU_ENTRIES)][STAGES];
     cell row[NEWTON ? STATES : 1][STAGES];
     cell aux[ROOM(AUX)];

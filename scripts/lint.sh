@@ -99,21 +99,29 @@ lint_c() {
     find_files -name '*.[ch]' -o -name '*.cpp' -o -name '*.cu' -o -name '*.cuh'
     check clang-format clang-format --dry-run --Werror "${files[@]}"
 
-    # The files in kernels/ are fragments, so they are analysed as part of a whole kernel.
-    local kernel=build/lint/kernel.c
     configure build -DCONTRAKT_TESTS=ON
     configure_bench
     quietly compile build contrakt
     mkdir -p build/lint
-    CONTRAKT_CACHE=$PWD/build/test-cache build/contrakt compile examples/robertson.ode \
-        --emit source >"$kernel"
+
+    # The files in kernels/ are fragments, so they are analysed as parts of whole kernels.
+    local kernels=() flags
+    for flags in "robertson.ode --method auto" \
+        "dosing.ode --method sdirk2:solve=coupled --feature max:gut" \
+        "vanderpol.ode --method dsrk2:relax=jacobi:window=2 --until-steady --error-estimate" \
+        "vanderpol.ode --method rational1"; do
+        kernels+=("tidy_kernel build/lint/kernel${#kernels[@]}.c")
+        # shellcheck disable=SC2086 # they are several words
+        CONTRAKT_CACHE=$PWD/build/test-cache build/contrakt compile examples/$flags \
+            --emit source >"${kernels[-1]#* }"
+    done
 
     # The slow jobs go first, so that no core is left with one at the end.
     local work=()
     find_files -path './tests/*.cpp' -not -path './tests/gpusim/*'
     work+=("tidy_together ${files[*]#./}")
     find_files -path './tests/gpusim/*.cpp'
-    work+=("tidy_together ${files[*]#./}" "tidy_kernel $kernel")
+    work+=("tidy_together ${files[*]#./}" "${kernels[@]}")
     find_files -name '*.c' -not -path './kernels/*' -o -name '*.cpp' -not -path './tests/*'
     check clang-tidy tidy "${work[@]}" "${files[@]/#/tidy_file }"
 }

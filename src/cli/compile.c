@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "command.h"
+#include "extras.h"
 #include "interrupt.h"
 #include "message.h"
 
@@ -40,9 +41,14 @@ static int compile(const settings *given) {
     interrupt_catch();
     crk_solver_options options = given->solver;
     options.progress = until_interrupted;
+    crk_contraction contraction = CRK_CONTRACTION_INIT;
+    contraction.rate = 1; /* any will do, since it is not compiled in */
+    options.contraction = &contraction;
+    options.until_steady = given->contraction.until_steady;
     crk_kernel *kernel = NULL;
-    const bool done =
-        succeeded(crk_kernel_compile(model, &options, given->arch, &kernel)) && !interrupted();
+    const bool done = add_features(given, model) &&
+                      succeeded(crk_kernel_compile(model, &options, given->arch, &kernel)) &&
+                      !interrupted();
     if (done) {
         print_kernel(kernel, given->emit);
     }

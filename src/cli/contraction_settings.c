@@ -84,9 +84,9 @@ static const char *read_tolerance(const char *text, void *field) {
 }
 
 const flag contraction_flags[] = {
-    {"--until-steady", NULL, read_switch, FIELD(contraction.until_steady), RUN,
+    {"--until-steady", NULL, read_switch, FIELD(contraction.until_steady), RUN | COMPILE,
      .help = "end each member once it is within the tolerances of\nits equilibrium"},
-    {"--error-estimate", NULL, read_switch, FIELD(contraction.error_estimate), RUN,
+    {"--error-estimate", NULL, read_switch, FIELD(contraction.error_estimate), RUN | COMPILE,
      .help = "add an estimate of each member's global error"},
     {"--rate", "L", read_rate, FIELD(contraction), RUN,
      .help = "the contraction rate for those two (default: proved\nif possible, else observed)"},

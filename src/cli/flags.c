@@ -12,7 +12,7 @@ static const flag common_flags[] = {
              "model's span)"},
     {"--save", "WHEN", read_save, ALL_SETTINGS, RUN | BENCH,
      .help = "end (default), grid (the model's own), every:DT or\nT1,T2,..."},
-    {"--feature", "KIND:NAME", read_feature, ALL_SETTINGS, RUN,
+    {"--feature", "KIND:NAME", read_feature, ALL_SETTINGS, RUN | COMPILE,
      .help = "a column with the min, max, argmax or mean of a state\nor an aux output so far; "
              "repeatable",
      .repeats = true},
