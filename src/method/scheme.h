@@ -14,17 +14,17 @@ typedef struct crk_scheme {
     crk_matrix T;
     crk_matrix T_inverse;
     long double eigenvalues[CRK_MAX_STAGES];
-    int real_eigenvalues;
     crk_matrix coupling;
+    int real_eigenvalues;
     int passes;
 
     /* In the norm with these weights on the stages, the auxiliary dynamics with Q = A x I contracts
      * at the rate alpha (Kawano and Bullo, Corollary 6), and `tableau_tau` is its guaranteed step
      * as h tends to 0. Unless it `contracts`, alpha is only the least gain of A^-1. */
     long double stage_norm[CRK_MAX_STAGES];
-    bool contracts;
     long double alpha;
     long double tableau_tau;
+    bool contracts;
 } crk_scheme;
 
 /* False if A is singular. */

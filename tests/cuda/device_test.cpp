@@ -242,7 +242,7 @@ TEST_F(Simulated, OneBadGpuIsLeftOut) {
 
 // With 1 KiB nothing can be reserved. With 100 KiB the stacks fail at the first launch.
 TEST_F(Simulated, AGpuThatIsShortOfMemoryIsLeftOut) {
-    for (const auto &[poor, bytes] : {std::pair{0, 1 << 10}, {1, 1 << 10}, {0, 100 << 10}}) {
+    for (const auto &[poor, bytes] : {std::pair{0, 1U << 10}, {1, 1U << 10}, {0, 100U << 10}}) {
         gpusim_config tight = config;
         tight.devices[poor].memory = bytes;
         gpusim_reset(&tight);
