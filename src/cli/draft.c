@@ -94,6 +94,9 @@ bool draft_commit(draft *file) {
     if (file->temporary != NULL && rename(file->temporary, file->target) != 0) {
         return fail(file);
     }
+    if (file->temporary != NULL) {
+        path_sync_parent(file->target);
+    }
     free(file->temporary);
     file->temporary = NULL;
     return true;

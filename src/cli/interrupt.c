@@ -12,6 +12,7 @@ enum { GRACE_SECONDS = 1 };
 /* Atomic, because a handler may run on any of the solver's threads. */
 static atomic_int caught;
 static atomic_bool is_protected;
+static atomic_uint first_grace = GRACE_SECONDS;
 
 static void handle(int number, void (*handler)(int)) {
     struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
@@ -32,7 +33,7 @@ static void on_signal(int number) {
     int none = 0;
     if (atomic_compare_exchange_strong(&caught, &none, number)) {
         handle(SIGALRM, on_alarm);
-        (void)alarm(GRACE_SECONDS);
+        (void)alarm(first_grace);
     }
 }
 
@@ -50,6 +51,10 @@ void interrupt_catch(void) {
 
 void interrupt_protect(bool has_temporary) {
     is_protected = has_temporary;
+}
+
+void interrupt_allow(unsigned seconds) {
+    first_grace = seconds;
 }
 
 bool interrupted(void) {

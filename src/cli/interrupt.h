@@ -12,6 +12,9 @@ void interrupt_catch(void);
 /* Says whether there may be a temporary file, which the command must live to remove. */
 void interrupt_protect(bool has_temporary);
 
+/* Gives it longer than that second. */
+void interrupt_allow(unsigned seconds);
+
 bool interrupted(void);
 
 /* A crk_progress_callback that only watches for a signal. */

@@ -1,6 +1,7 @@
 #include "paths.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
@@ -42,6 +43,16 @@ char *path_resolve(const char *path) {
     resolved = target != NULL ? path_resolve(target) : NULL;
     free(target);
     return resolved;
+}
+
+void path_sync_parent(const char *path) {
+    char *copy = strdup(path);
+    const int folder = copy != NULL ? open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    if (folder >= 0) {
+        (void)fsync(folder);
+        (void)close(folder);
+    }
+    free(copy);
 }
 
 bool path_is_special(const char *path) {

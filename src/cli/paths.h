@@ -14,6 +14,9 @@ bool path_is_special(const char *path);
 /* Whether `path` is the file that is open as `descriptor`. */
 bool path_is_stream(const char *path, int descriptor);
 
+/* Puts the name of `path` on the disk. A file system that cannot is left to its own order. */
+void path_sync_parent(const char *path);
+
 /* Refuses outputs that would overwrite an input or each other. */
 bool paths_are_distinct(const settings *given);
 

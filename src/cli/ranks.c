@@ -19,6 +19,10 @@ static long launched_ranks(void) {
     if (wanted != NULL && strcmp(wanted, "0") == 0) {
         return 1;
     }
+    /* The shell of `srun --pty` has the variables of a rank, and hands them to its commands. */
+    if (getenv("SLURM_PTY_PORT") != NULL && getenv(sizes[0]) == NULL && isatty(STDIN_FILENO)) {
+        return 1;
+    }
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         const char *size = getenv(sizes[i]);
         if (size != NULL && strtol(size, NULL, 10) > 0) {
@@ -38,7 +42,8 @@ static bool take_gpu(cluster *group, crk_solver_options *solver) {
         return false;
     }
     size_t gpus = 0;
-    while (crk_devices_name(devices, 1 + gpus) != NULL) {
+    while (crk_devices_name(devices, 1 + gpus) != NULL &&
+           strchr(crk_devices_name(devices, 1 + gpus), ':') != NULL) {
         gpus++;
     }
     if (gpus > 0) {

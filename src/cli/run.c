@@ -51,7 +51,11 @@ static int lead(cluster *group, job *run) {
                                                    : EXIT_DONE;
 }
 
+/* After a signal it must outlive the save on rank 0, which a launcher ends once any rank has died.
+ */
 static void follow(cluster *group, job *run) {
+    enum { SAVE_SECONDS = 50 };
+    interrupt_allow(SAVE_SECONDS);
     if (job_read(run)) {
         interrupt_catch();
         if (job_compile(run) && greeting_send(group, run)) {

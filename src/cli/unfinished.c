@@ -85,18 +85,6 @@ bool unfinished_has_state(const unfinished *place) {
     return place->held && access(place->state, F_OK) == 0;
 }
 
-/* Not every file system can, and one that cannot is left to its own order. */
-static void sync_folder(const char *folder, const char *relative) {
-    char *path = NULL;
-    const int descriptor =
-        join(&path, folder, relative) ? open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
-    if (descriptor >= 0) {
-        (void)fsync(descriptor);
-        (void)close(descriptor);
-    }
-    free(path);
-}
-
 int unfinished_store(const unfinished *place, const void *bytes, size_t length) {
     const bool is_first = !unfinished_has_state(place);
     (void)unlink(place->next_state);
@@ -117,9 +105,9 @@ int unfinished_store(const unfinished *place, const void *bytes, size_t length) 
         (void)unlink(place->next_state);
         return error;
     }
-    sync_folder(place->folder, "");
+    path_sync_parent(place->state);
     if (is_first) {
-        sync_folder(place->folder, "/..");
+        path_sync_parent(place->folder);
     }
     return 0;
 }
@@ -128,11 +116,11 @@ bool unfinished_forget(const unfinished *place) {
     if (!unfinished_has_state(place)) {
         return true;
     }
-    sync_folder(place->folder, "/..");
+    path_sync_parent(place->folder);
     if (unlink(place->state) != 0) {
         return FAIL("%s: cannot remove: %s", place->state, strerror(errno));
     }
-    sync_folder(place->folder, "");
+    path_sync_parent(place->state);
     return true;
 }
 

@@ -59,6 +59,14 @@ crk_status crk_eigensolver_create(int major, int order, crk_cu_stream stream,
     CRK_TRY(find(major, &solver->library));
     int version = 0;
     CRK_TRY(CALL(solver, cusolverGetVersion, &version));
+    /* CUDA 11's has the file name of CUDA 12's, and its batched Jacobi could return the diagonal.
+     */
+    enum { OLDEST_VERSION = 11102 };
+    if (version < OLDEST_VERSION) {
+        return CRK_FAIL(CRK_ERROR_DEVICE,
+                        "cuSOLVER %d is too old; put that of CUDA %d first on LD_LIBRARY_PATH",
+                        version, major);
+    }
     crk_cusolver_handle handle = NULL;
     CRK_TRY(CALL(solver, cusolverDnCreate, &handle));
     solver->handle = handle;

@@ -17,10 +17,11 @@ static crk_status load(const crk_maths_library *library, int major) {
     void *functions = library->functions[major - CRK_OLDEST_CUDA];
     void *opened = open_library(file);
     if (opened == NULL) {
+        const char *reason = dlerror();
         return CRK_FAIL(CRK_ERROR_DEVICE,
                         "cannot load %s (%s); install the CUDA %d toolkit, or add the folder "
-                        "that has it to LD_LIBRARY_PATH",
-                        library->title, file, major);
+                        "that has it to LD_LIBRARY_PATH (%s)",
+                        library->title, file, major, reason != NULL ? reason : "no reason given");
     }
     const size_t needed = library->symbol_count - library->optional_count;
     const char *missing = crk_library_bind(opened, library->symbols, needed, functions);

@@ -426,6 +426,15 @@ TEST_F(ObservedOnGpu, ANetworkOfAnyOrder) {
             EXPECT_EQ(gpusim_calls("cusolverDnXsyevBatched") > 0,
                       seen.device != "cpu" && version == 12004);
         }
+        if (device != std::string("cpu")) {
+            config.cusolver_version = 11001;
+            gpusim_reset(&config);
+            EXPECT_THAT([&] { made.observe(); }, testing::ThrowsMessage<std::exception>(
+                                                     testing::HasSubstr("11001 is too old")));
+            config.cusolver_version = 11701;
+            expect_all_given_back();
+            gpusim_reset(&config);
+        }
         Watched other(device, text);
         other.options.method = "tsit5";
         other.set("gain", 2).set("skew", 0.1).set("y6", 1).run.step = 0.25;
