@@ -51,6 +51,7 @@
 #define ZERO splat(0)
 #define ONE splat(1)
 #define EPSILON BY_PRECISION(1.1920929e-7F, 2.220446049250313e-16)
+#define TIME_EPSILON 2.220446049250313e-16
 #define TINY BY_PRECISION(1e-36F, 1e-300)
 
 /* The length of an array that may have no use. */
@@ -138,6 +139,23 @@ FUNCTION real rough_inverse_root(real a, int n) {
 
 DEFINE_LOGIC(real, , (mask))
 DEFINE_LOGIC(wide, _wide, narrow_mask)
+
+FUNCTION wide magnitude_wide(wide a) {
+    return select_wide(narrow_mask(a < splat_wide(0)), -a, a);
+}
+
+/* fmod of formulas of the time t. No double may be a multiple of 0.1, yet an event waits for the
+ * remainder to be 0. So it is 0 where only the spacing of the times keeps it from that. */
+FUNCTION wide remainder_at(wide t, wide a, wide b) {
+    const wide rest = CALL2_WIDE(fmod, a, b);
+    if (EVENTS == 0) {
+        return rest;
+    }
+    const wide most = splat_wide(1e6) * magnitude_wide(b);
+    const wide clock = select_wide(narrow_mask(magnitude_wide(t) < most), magnitude_wide(t), most);
+    const wide spacing = splat_wide(TIME_EPSILON) * (magnitude_wide(a) + clock);
+    return select_wide(narrow_mask(magnitude_wide(rest) <= spacing), splat_wide(0), rest);
+}
 
 /* An infinite slope, as of sqrt at 0, would ruin Q. Any finite value serves. */
 FUNCTION real finite_or_zero(real a) {

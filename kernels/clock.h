@@ -1,7 +1,5 @@
 /* A member's time. */
 
-#define TIME_EPSILON 2.220446049250313e-16
-
 /* Times that differ by fewer doubles than about this are one instant. */
 enum { SLACK_GRAINS = 8 };
 

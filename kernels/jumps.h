@@ -29,9 +29,8 @@ FUNCTION Switches switches_in(const Run *run, const Track *track, wide from, wid
 
 /* The width of one or two doubles at `time`. */
 FUNCTION wide grain_at(const Run *run, wide time) {
-    const wide size = select_wide(narrow_mask(time < splat_wide(0)), -time, time);
     return splat_wide(run->direction) *
-           (splat_wide(TIME_EPSILON) * size + splat_wide(run->least_time));
+           (splat_wide(TIME_EPSILON) * magnitude_wide(time) + splat_wide(run->least_time));
 }
 
 /* Bisects while intervals fail now and then, and gallops while they do not. The first tries are for

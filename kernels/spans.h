@@ -192,21 +192,21 @@ FUNCTION Span span_atan2(Switches *switches, double weight, Span y, Span x) {
 }
 
 /* Its state is the whole number of divisors that were taken off. */
-FUNCTION Span remainders(Span a, wide divisor, Span *quotient) {
-    const wide low = CALL2_WIDE(fmod, a.low, divisor);
-    const wide high = CALL2_WIDE(fmod, a.high, divisor);
+FUNCTION Span remainders(Span t, Span a, wide divisor, Span *quotient) {
+    const wide low = remainder_at(t.low, a.low, divisor);
+    const wide high = remainder_at(t.high, a.high, divisor);
     const Span near = {(a.low - low) / divisor + splat_wide(0.5),
                        (a.high - high) / divisor + splat_wide(0.5)};
     *quotient = AT_ENDS(floor, near);
     return hull(low, high);
 }
 
-FUNCTION Span span_fmod(Switches *switches, double weight, Span a, Span b) {
+FUNCTION Span span_fmod(Switches *switches, double weight, Span t, Span a, Span b) {
     Span quotient;
-    Span span = remainders(a, b.low, &quotient);
+    Span span = remainders(t, a, b.low, &quotient);
     if (any(unless(everywhere(true), is_point(b)))) {
         Span other;
-        span = join(span, remainders(a, b.high, &other));
+        span = join(span, remainders(t, a, b.high, &other));
         quotient = join(quotient, other);
     }
     return unbounded_if(unless(everywhere(true), is_point(note_switch(switches, weight, quotient))),

@@ -137,6 +137,9 @@ static void write_call(crk_emitter *emitter, const crk_node *node) {
     const bool wide = is_wide(emitter);
     if (node->op != CRK_OP_CALL) {
         crk_text_format(out, "%s%s(", OPERATIONS[node->op], wide ? "_wide" : "");
+    } else if (emitter->scope == CRK_SCOPE_TIME && node->index == CRK_FUNCTION_fmod) {
+        crk_text_add(out, "remainder_at(t, ");
+        emitter->calls++;
     } else if (!wide && inline_function(node) != NULL) {
         crk_text_format(out, "%s(", inline_function(node));
     } else {

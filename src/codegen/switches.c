@@ -142,6 +142,7 @@ static void write_span(crk_emitter *emitter, const crk_node *at) {
     }
     if (has_branches(at)) {
         write_note(emitter);
+        crk_text_add(out, calls(at, CRK_FUNCTION_fmod) ? "t, " : "");
     }
     write_operands(emitter, at, squares ? 1 : at->arity);
 }

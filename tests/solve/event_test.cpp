@@ -182,6 +182,21 @@ TEST_P(OnDevice, EventsResetStatesAndParametersInSomeMembersOnly) {
     }
 }
 
+// Few multiples of 0.1 are doubles.
+TEST_P(OnCpu, ARemainderOfTheTimeReachesZeroInEveryPeriod) {
+    Ensemble made =
+        ensemble("par p=1, s=0\na' = 0\nb' = 0\nc' = 0\nglobal 0 mod(t - s, p) {a=a+1}\n"
+                 "global -1 mod(t - s, p) {b=b+1}\nglobal 1 mod(t - s, p) {c=c+1}\n");
+    made.vary("p", {0.1, 1, 0.3, 0.007, 0.1}).vary("s", {0, 0, 0, 0, 9.03}).span(0, 10.05);
+    const Solution solution = made.solve();
+    const double wraps[] = {100, 10, 33, 1435, 101};
+    for (size_t i = 0; i < 5; i++) {
+        EXPECT_EQ(solution.last(0, i), wraps[i] + (i < 4 ? 1 : 0)) << i;
+        EXPECT_EQ(solution.last(1, i), wraps[i]) << i;
+        EXPECT_EQ(solution.last(2, i), wraps[i]) << i;
+    }
+}
+
 constexpr char BALL[] =
     "par e=0.5, ground=0\nx(0) = ground + 1\nx' = v\nv' = -2\nglobal -1 x - ground {v=-e*v}\n";
 
