@@ -247,7 +247,11 @@ TEST_F(Simulated, AGpuThatIsShortOfMemoryIsLeftOut) {
         tight.devices[poor].memory = bytes;
         gpusim_reset(&tight);
         Ensemble made = on("cuda", FOLLOWER);
-        const Solution solution = made.vary("y", std::vector<double>(600, 0)).solve();
+        Solution solution = made.vary("y", std::vector<double>(600, 0)).solve();
+        // The other GPU may take every piece before this one's thread asks, and then none fails.
+        for (int again = 0; again < 50 && solution.report.device == std::string("cuda"); again++) {
+            solution = made.solve();
+        }
         for (size_t i = 0; i < 600; i++) {
             ASSERT_NEAR(solution.last(0, i), std::sin(1), 1e-5);
         }
