@@ -21,10 +21,11 @@ FUNCTION real growth_limit(const Track *track, const Step *step) {
 /* A step is too short when not even the carry of the time could keep count of it. At the edge of
  * the model's domain the limit comes sooner, or steps too short to move the state would go on for
  * ever. The time is measured from t0 or from 0, whichever is nearer, so no size is too small in
- * itself. */
+ * itself. Where an event may end a blow-up, as the spike of an exponential neuron, the states go on
+ * even though the time stands still. */
 FUNCTION real least_size(const Run *run, const Track *track, const Step *step) {
     const real elapsed = magnitude(narrow(track->time - splat_wide(run->job->t0)));
-    const real share = select(step->not_finite, splat(1e-14), splat(1e-20));
+    const real share = select(step->not_finite, splat(1e-14), splat(LOCATES ? 0 : 1e-20));
     return mad(smaller(elapsed, magnitude(narrow(track->time))), share, splat(TINY));
 }
 

@@ -109,7 +109,8 @@ FUNCTION mask apply_event(const Run *run, Track *track, Member *member, Work *wo
 
 /* Marks in `work->firing` the events that have crossed and have not fired at this instant, and
  * gives the lanes that have any. */
-FUNCTION mask find_firing(const Run *run, Member *member, Work *work, mask lanes, bool was_reset) {
+FUNCTION mask find_firing(const Run *run, Track *track, Member *member, Work *work, mask lanes,
+                          bool was_reset) {
     mask found = everywhere(false);
     evaluate_conditions(run, member, work, member->x);
     KEEP_LOOP
@@ -117,7 +118,9 @@ FUNCTION mask find_firing(const Run *run, Member *member, Work *work, mask lanes
         const real side = member->sides[event];
         const real condition = work->conditions[event];
         const real state = was_reset ? (real)work->firing[event] : splat(IDLE);
-        const mask fires = lanes & (state == splat(IDLE)) & has_crossed(member, work, event);
+        const mask crossed = lanes & has_crossed(member, work, event);
+        const mask fires = crossed & (state == splat(IDLE));
+        end_at_event(track, unless(crossed, fires), CRK_MEMBER_CHATTERING);
         const mask put_at_zero =
             everywhere(was_reset) & (condition == ZERO) & (magnitude(side) > splat(TINY));
         member->sides[event] =
@@ -129,8 +132,8 @@ FUNCTION mask find_firing(const Run *run, Member *member, Work *work, mask lanes
     return found;
 }
 
-/* Events of one instant fire in the order of the text. One can set off another, but each fires once
- * at most. Gives the lanes in which any did. */
+/* Events of one instant fire in the order of the text. One can set off another, but one that would
+ * fire twice chatters. Gives the lanes in which any did. */
 FUNCTION mask fire_events(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
     const real gap = select(lanes, magnitude(narrow(track->time - track->last_instant)), ZERO);
     KEEP_LOOP
@@ -142,7 +145,7 @@ FUNCTION mask fire_events(const Run *run, Track *track, Member *member, Work *wo
     mask fired = everywhere(false);
     mask stopped = everywhere(false);
     for (int round = 0; any(lanes); round++) {
-        lanes = find_firing(run, member, work, lanes, round > 0);
+        lanes = find_firing(run, track, member, work, lanes, round > 0);
         fired |= lanes;
         KEEP_LOOP
         for (int event = 0; event < EVENTS; event++) {

@@ -171,9 +171,60 @@ FUNCTION void cut_step(const Run *run, Track *track, Member *member, real s, mas
     track->outcome = select_integer(resumes, splat_integer(CRK_MEMBER_RUNNING), track->outcome);
 }
 
+/* A reset may turn its condition back by too little for rounding to show, and then the next
+ * crossing is never seen: a ball falls through the floor. The slope at the start of the step shows
+ * the turn. Leaves in `work->firing` the depth beyond which such a condition is lost. */
+FUNCTION void watch_rebounds(const Run *run, const Track *track, const Member *member, Work *work,
+                             mask lanes) {
+    const real gain = splat(1e6);
+    force(run, track, track->time, work->forcing[0]);
+    KEEP_LOOP
+    for (int pass = 0; pass < 2; pass++) {
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            real slope = ZERO;
+            UNROLL
+            for (int k = DEGREE - 1; k >= 0; k--) {
+                slope = mad(splat(k + 1), member->history[k][i], -slope);
+            }
+            work->point[i] = mad(splat(pass) * gain, slope, member->x[i]);
+        }
+        evaluate_conditions(run, member, work, work->point);
+        UNROLL_EVENTS
+        for (int event = 0; event < EVENTS; event++) {
+            const real depth = splat(DIRECTIONS[event]) * work->conditions[event];
+            const real at_end = pass == 0 ? depth : (real)work->firing[event];
+            const cell *rhythm = member->rhythms[event];
+            const mask turned = lanes & (rhythm[SINCE] == ZERO) & (rhythm[LAST_GAP] > ZERO) &
+                                (at_end - depth > gain * splat(64 * EPSILON) * magnitude(at_end));
+            const real lost = mad(splat(2), magnitude(member->sides[event]), splat(TINY));
+            work->firing[event] = pass == 0 ? depth : select(turned, lost, splat(INFINITE));
+        }
+    }
+}
+
+FUNCTION mask lost_rebounds(const Member *member, const Work *work) {
+    mask lost = everywhere(false);
+    UNROLL_EVENTS
+    for (int event = 0; event < EVENTS; event++) {
+        lost |= splat(DIRECTIONS[event]) * member->sides[event] > work->firing[event];
+    }
+    return lost;
+}
+
 FUNCTION void locate_events(const Run *run, Track *track, Member *member, Work *work,
                             const Step *step) {
+    const mask may_rebound = everywhere(FIXED_PLANES) & step->accepted & step->restarted;
+    if (any(may_rebound)) {
+        watch_rebounds(run, track, member, work, may_rebound);
+    }
     Bracket bracket = scan_step(run, track, member, work, step);
+    if (any(may_rebound)) {
+        /* The step went through the floor, so the member ends where it began. */
+        const mask lost = unless(may_rebound, bracket.found) & lost_rebounds(member, work);
+        cut_step(run, track, member, -ONE, lost);
+        end_at_event(track, lost, CRK_MEMBER_CHATTERING);
+    }
     if (CURVED_CONDITIONS) {
         /* The error of the states says nothing of how fast sin(x) turns. */
         const real growth = select(bracket.roughness > splat(0.25), splat(0.5),

@@ -33,6 +33,8 @@ static crk_status write_generated(const crk_model *model, const crk_recipe *reci
     }
     crk_text_format(sizes, "#define LOCATES %d\n#define CURVED_CONDITIONS %d\n", generated->locates,
                     traits.conditions > CRK_AFFINE);
+    crk_text_format(sizes, "#define FIXED_PLANES %d\n",
+                    traits.conditions == CRK_AFFINE && !traits.timed_conditions);
     crk_emit_method(recipe, sizes, &generated->code);
     crk_emit_lu_plan(plan, states, sizes, &generated->code);
     crk_emit_guards(model, &generated->code);

@@ -147,22 +147,29 @@ static void write_span(crk_emitter *emitter, const crk_node *at) {
     write_operands(emitter, at, squares ? 1 : at->arity);
 }
 
-/* The exponent of a bell only touches 0, where rounding could cross it a million times, so there
- * the shoulders are taken. */
+static void write_middle(crk_emitter *emitter, const char *kind, crk_expr node, const char *level) {
+    CRK_LINE(emitter, "note_%s(", kind);
+    write_note(emitter);
+    crk_text_format(&emitter->body, "s%d, %s);\n", node, level);
+}
+
+/* An exponential also has a shoulder, where a pulse that rises from 0 and decays is near its
+ * height. The exponent of a bell only touches 0, and rounding could cross that a million times. */
 static void write_middles(crk_emitter *emitter, const crk_node *at, const unsigned char *marks) {
     const bool crests = is_wave(at) && (marks[at - emitter->nodes] & SHARPENED);
+    const bool decays = calls(at, CRK_FUNCTION_exp);
     for (int32_t k = 0; k < (is_square(at) ? 1 : at->arity) && (crests || sharpens(at)); k++) {
         const crk_expr operand = at->operands[k];
         if (crk_scope_of(&emitter->nodes[operand]) != CRK_SCOPE_TIME) {
             continue;
         }
-        const bool is_bell = calls(at, CRK_FUNCTION_exp) && (marks[operand] & CURVED);
-        CRK_LINE(emitter, "note_%s(", crests ? "crest" : "middle");
-        write_note(emitter);
-        crk_text_format(&emitter->body, "s%d, %s);\n", operand,
-                        calls(at, CRK_FUNCTION_sin) ? "HALF_TURN / 2"
-                        : is_bell                   ? "-0.618"
-                                                    : "0");
+        if (decays) {
+            write_middle(emitter, "middle", operand, "-0.618");
+        }
+        if (!decays || (marks[operand] & CURVED) == 0) {
+            write_middle(emitter, crests ? "crest" : "middle", operand,
+                         calls(at, CRK_FUNCTION_sin) ? "HALF_TURN / 2" : "0");
+        }
     }
 }
 

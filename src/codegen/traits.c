@@ -83,6 +83,8 @@ crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {
     for (size_t i = 0; i < model->events.count; i++) {
         const crk_expr condition = model->events.items[i].condition;
         traits->conditions = higher(traits->conditions, kinds[condition]);
+        traits->timed_conditions |= kinds[condition] != CRK_STATELESS &&
+                                    (model->graph.nodes[condition].uses & CRK_USES_TIME);
         traits->can_surprise |= drifting[condition] && kinds[condition] != CRK_STATELESS;
     }
     free(kinds);

@@ -15,6 +15,7 @@ typedef enum crk_linearity {
 typedef struct crk_traits {
     crk_linearity rates;
     crk_linearity conditions; /* of the events */
+    bool timed_conditions;    /* one depends on both the states and the time */
     /* The rates or the conditions can change with no warning in the states: they depend on the time
      * between switches, or have corners. A network's time input and activations do not count. */
     bool can_surprise;

@@ -197,6 +197,18 @@ TEST_P(OnCpu, ARemainderOfTheTimeReachesZeroInEveryPeriod) {
     }
 }
 
+// It would blow up at t = 1, and passes the last 100 of its way in far less than a double of time.
+TEST_P(OnCpu, AnEventEndsABlowUp) {
+    Ensemble made = ensemble("par top=40\nv' = exp(v)\nn' = 0\nglobal 1 v - top {v=0; n=n+1}\n");
+    const Solution solution = made.vary("top", {40, 140, 1e9}).span(0, 3.5).solve();
+    for (size_t i = 0; i < 2; i++) {
+        EXPECT_NEAR(solution.last(0, i), std::log(2), 1e-7);
+        EXPECT_EQ(solution.last(1, i), 3);
+    }
+    EXPECT_EQ(solution.report.failed, 1U);
+    EXPECT_NEAR(solution.reached[2], 1, 1e-7);
+}
+
 constexpr char BALL[] =
     "par e=0.5, ground=0\nx(0) = ground + 1\nx' = v\nv' = -2\nglobal -1 x - ground {v=-e*v}\n";
 
@@ -221,6 +233,35 @@ TEST_P(OnDevice, ABallBouncesAndNeverFallsThroughTheFloor) {
             break;
         }
     }
+}
+
+TEST_P(OnDevice, ABounceThatRoundingHidesIsChatter) {
+    Ensemble made = ensemble(BALL);
+    made.vary("e", {0.001, 0.1, 1e-6}).vary("ground", {1, 1e3, 0}).span(0, 100);
+    for (const double step : {0.0, 0.1}) {
+        made.run.step = step;
+        const Solution solution = made.solve();
+        for (size_t i = 0; i < 3; i++) {
+            EXPECT_EQ(solution.outcome(i), "chattering") << step << " " << i;
+            EXPECT_NEAR(solution.reached[i], i == 1 ? 11.0 / 9 : 1, 3e-3);
+        }
+    }
+}
+
+TEST_P(OnCpu, AnEventThatWouldFireTwiceInAnInstantChatters) {
+    Ensemble made = ensemble("par kick=0\ninit b=0.6\na' = 1\nb' = 1\n"
+                             "global 1 a - 1 {a=0; b=b+kick}\nglobal 1 b - 1 {b=0; a=a+kick}\n");
+    const Solution solution = made.vary("kick", {0.7, 1.1}).span(0, 0.5).solve();
+    EXPECT_NEAR(solution.last(1, 0), 0.8, 1e-12);
+    EXPECT_EQ(solution.outcome(1), "chattering");
+}
+
+TEST_P(OnCpu, PulsesThatRiseFromZeroAndDecayAreNotSteppedOver) {
+    Ensemble made = ensemble("par s=333.4, w=1\nq = t - s\nalpha' = t/w^2*exp(-t/w)\n"
+                             "synapse' = if(q > 0)then((exp(-q/w/2) - exp(-q/w))/w)else(0)\n");
+    check(crk_members_sweep(made.members.get(), "w", 1e-4, 1, 40, CRK_LOGARITHMIC));
+    EXPECT_THAT(made.span(0, 1000).tolerances(1e-4, 1e-7).solve().values,
+                testing::Each(testing::DoubleNear(1, 1e-3)));
 }
 
 TEST_P(OnCpu, ARelayThatSlidesChatters) {
