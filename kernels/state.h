@@ -259,8 +259,9 @@ FUNCTION void note_error(Work *work, int place, int i, real size, mask lanes) {
  * solution: a wild guess could find a false root. */
 FUNCTION real guess_at(const Run *run, const Track *track, const Member *member, const Step *step,
                        int i, scalar c) {
+    enum { MOST_TERMS = 4 };
     const real reach = select(track->cold | everywhere(run->fixed), ZERO, step->ratio);
-    return taylor_at(member, i, splat(c) * reach, DEGREE < 4 ? DEGREE : 4);
+    return taylor_at(member, i, splat(c) * reach, DEGREE < MOST_TERMS ? DEGREE : (int)MOST_TERMS);
 }
 
 /* The sum over the first `count` stages of state i's slopes, with these weights. */
