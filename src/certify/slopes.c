@@ -94,10 +94,13 @@ static void build(linear_system *system) {
     const crk_grid all = crk_grid_zeros(system->meter, rows + count, columns + count);
     set_slopes(system, true);
     for (size_t j = 0; j < all.columns; j++) {
-        const slope *source = j < columns ? NULL : &system->slopes[j - columns];
         crk_flows_clear(enclosure);
-        enclosure->flows[source != NULL ? (size_t)source->cell : j] =
-            crk_exactly(source != NULL ? source->root : 1);
+        if (j < columns) {
+            enclosure->flows[j] = crk_exactly(1);
+        } else {
+            const slope *source = &system->slopes[j - columns];
+            enclosure->flows[source->cell] = crk_exactly(source->root);
+        }
         crk_flows_push(enclosure);
         for (size_t i = 0; i < rows; i++) {
             *crk_at(all, i, j) = enclosure->flows[tape->outputs[i]];

@@ -29,9 +29,9 @@ static crk_run_options options_of(const survey *whole, const trial *next) {
 }
 
 /* Tolerances have two digits, so that they can be typed. */
-static void set_tolerance(const survey *whole, trial *next, int place) {
+static void set_tolerance(const survey *whole, trial *next, unsigned place) {
     static const double digits[PER_DECADE] = {10, 5.6, 3.2, 1.8};
-    const int decade = place / PER_DECADE + 1;
+    const unsigned decade = place / PER_DECADE + 1;
     next->rtol = digits[place % PER_DECADE] / pow(10, decade);
     next->atol = next->rtol * whole->stick.atol_share;
 }
@@ -45,7 +45,7 @@ static bool calibrate(survey *whole, trial *next, crk_solver *solver) {
     int failures = 0;
     int place = (int)fmin(fmax(-log10(whole->accuracy) * PER_DECADE, loosest), tightest);
     while (met != missed + 1 && missed < tightest && failures < 2) {
-        set_tolerance(whole, next, place);
+        set_tolerance(whole, next, (unsigned)place);
         const crk_run_options run = options_of(whole, next);
         double error = 0;
         if (!yardstick_measure(&whole->stick, solver, &run, &error)) {
@@ -61,7 +61,7 @@ static bool calibrate(survey *whole, trial *next, crk_solver *solver) {
                        isinf(next->error) ? "members fail or take too many steps"
                                           : "does not reach the accuracy");
     }
-    set_tolerance(whole, next, met < 0 ? missed : met);
+    set_tolerance(whole, next, (unsigned)(met < 0 ? missed : met));
     return true;
 }
 

@@ -30,7 +30,7 @@ int main(int argc, char **argv) {
     for (size_t i = 0; done && i < MEMBERS; i++) {
         printf("%zu,%.17g,%g,%.17g,%.17g,%.17g,%.17g,%s\n", i, crk_members_input(members, 0, i),
                run.t1, values[i][0], values[i][1], values[i][2], values[i][3],
-               crk_outcome_name(outcomes[i]));
+               crk_outcome_name((crk_outcome)outcomes[i]));
     }
     crk_solver_free(solver);
     crk_members_free(members);
