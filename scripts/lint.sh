@@ -27,7 +27,9 @@ tidy_file() {
         idle+=(-clang-analyzer-{,optin.}'cplusplus.*' -misc-unused-using-decls -bugprone-dangling-handle)
     fi
     local IFS=,
-    quietly clang-tidy --quiet -p build --checks="${idle[*]}" "$@"
+    # The analyser spends most of its time in the few functions whose paths it cannot exhaust.
+    quietly clang-tidy --quiet -p build --checks="${idle[*]}" --extra-arg={-Xclang,-analyzer-config} \
+        --extra-arg={-Xclang,max-nodes="${LINT_NODES:-25000}"} "$@"
 }
 
 # Generated functions share signatures, and each weight leaves the others' variables unread.
