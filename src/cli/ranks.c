@@ -10,26 +10,51 @@
 #include "message.h"
 #include "module.h"
 
-enum { UNKNOWN_RANKS = -1 };
+/* How many ranks the launcher has started. */
+typedef struct headcount {
+    long least;
+    bool exact;
+} headcount;
 
-/* The innermost launcher comes first, since mpirun may run within a step of Slurm. */
-static long launched_ranks(void) {
-    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+/* -1 if it is not set. */
+static long number_in(const char *variable) {
+    const char *text = variable != NULL ? getenv(variable) : NULL;
+    return text != NULL ? strtol(text, NULL, 10) : -1;
+}
+
+static headcount launched_ranks(void) {
+    /* The innermost comes first, since mpirun may run within a step of Slurm. Some tell a rank only
+     * its number, and perhaps how many share its machine. */
+    static const struct {
+        const char *size, *rank, *local_size;
+    } launchers[] = {{.size = "OMPI_COMM_WORLD_SIZE"},
+                     {.rank = "PMI_ID", .local_size = "MPI_LOCALNRANKS"}, /* Hydra with a port */
+                     {.size = "PMI_SIZE"},
+                     {.size = "SLURM_STEP_NUM_TASKS"},
+                     {.rank = "PALS_RANKID", .local_size = "PALS_LOCAL_SIZE"},
+                     {.rank = "PMIX_RANK"}};
+    const headcount alone = {1, true};
     const char *wanted = getenv("CONTRAKT_MPI");
     if (wanted != NULL && strcmp(wanted, "0") == 0) {
-        return 1;
+        return alone;
     }
     /* The shell of `srun --pty` has the variables of a rank, and hands them to its commands. */
-    if (getenv("SLURM_PTY_PORT") != NULL && getenv(sizes[0]) == NULL && isatty(STDIN_FILENO)) {
-        return 1;
+    if (getenv("SLURM_PTY_PORT") != NULL && getenv(launchers[0].size) == NULL &&
+        isatty(STDIN_FILENO)) {
+        return alone;
     }
-    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
-        const char *size = getenv(sizes[i]);
-        if (size != NULL && strtol(size, NULL, 10) > 0) {
-            return strtol(size, NULL, 10);
+    for (size_t i = 0; i < sizeof launchers / sizeof *launchers; i++) {
+        const long size = number_in(launchers[i].size);
+        const long rank = number_in(launchers[i].rank);
+        const long local_size = number_in(launchers[i].local_size);
+        if (size > 0) {
+            return (headcount){size, true};
+        }
+        if (rank >= 0 && rank < INT_MAX) {
+            return (headcount){local_size > rank ? local_size : rank + 1, false};
         }
     }
-    return getenv("PMIX_RANK") != NULL ? UNKNOWN_RANKS : 1;
+    return alone;
 }
 
 static bool take_gpu(cluster *group, crk_solver_options *solver) {
@@ -56,9 +81,9 @@ static bool take_gpu(cluster *group, crk_solver_options *solver) {
 }
 
 bool cluster_join(cluster *group, crk_solver_options *solver) {
-    const long launched = launched_ranks();
+    const headcount launched = launched_ranks();
     group->own = (seat){.ranks = 1};
-    if (launched == 1) {
+    if (launched.exact && launched.least == 1) {
         return true;
     }
     group->post = module_load("mpi", TRANSPORT_SYMBOL, "a run on several ranks");
@@ -72,11 +97,11 @@ bool cluster_join(cluster *group, crk_solver_options *solver) {
     if (fault != NULL) {
         return FAIL("%s", fault);
     }
-    if (launched != UNKNOWN_RANKS && launched != group->own.ranks) {
+    if (launched.exact ? group->own.ranks != launched.least : group->own.ranks < launched.least) {
         return FAIL(
-            "the launcher started %ld ranks, but MPI sees %d; use the mpirun of the MPI that "
+            "the launcher started %s%ld ranks, but MPI sees %d; use the mpirun of the MPI that "
             "contrakt was built with, or srun --mpi=pmix. For separate runs, set CONTRAKT_MPI=0",
-            launched, group->own.ranks);
+            launched.exact ? "" : "at least ", launched.least, group->own.ranks);
     }
     solver->threads = solver->threads > 0 ? solver->threads : group->own.cores;
     return take_gpu(group, solver);
