@@ -54,10 +54,13 @@ typedef struct crk_staging {
     crk_demand granted; /* how many the host's calls cover */
     void *columns;      /* [cells][pitch] scalars */
     long long pitch;
-    int *owners;         /* [pitch]: thread * stages + stage, or -1 */
-    void *real_matrices; /* [threads][states * states], as is the next */
+    int *owners; /* [pitch]: thread * stages + stage, or -1 */
+    /* Ticks take turns at two sets of matrices, since some threads read the last tick's factors
+     * while others write new matrices. This is 0 or `threads`. */
+    int first_matrix;
+    void *real_matrices; /* [2 * threads][states * states], as is the next */
     void *complex_matrices;
-    void **real_pointers; /* [threads]: to each matrix, as is the next */
+    void **real_pointers; /* [threads]: to each matrix of this tick, as is the next */
     void **complex_pointers;
 } crk_staging;
 

@@ -192,7 +192,7 @@ FUNCTION void request(const crk_staging *staging, Progress *progress, Work *work
     if (LIBRARY_LU && progress->phase == WANTS_FACTORS) {
         const int place = atomicAdd(&staging->demand->matrices, 1);
         if (place < staging->granted.matrices) {
-            progress->place = place;
+            progress->place = staging->first_matrix + place;
             hand_over_matrices(staging, progress, work);
         }
         return;

@@ -25,17 +25,17 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
                                        const crk_staging staging, int resume) {
     const int number = blockIdx.x * blockDim.x + threadIdx.x;
     const Thread thread = thread_at(memory, number);
+    if (LIBRARY_LU) {
+        const long long element = (long long)(staging.first_matrix + number) * LU_ENTRIES;
+        staging.real_pointers[number] = (scalar *)staging.real_matrices + element;
+        staging.complex_pointers[number] = (scalar *)staging.complex_matrices + 2 * element;
+    }
     Progress progress = {};
     if (resume) {
         restore(&progress, thread.progress_words);
         if (!progress.track.busy) {
             return;
         }
-    } else if (LIBRARY_LU) {
-        staging.real_pointers[number] =
-            (scalar *)staging.real_matrices + (long long)number * LU_ENTRIES;
-        staging.complex_pointers[number] =
-            (scalar *)staging.complex_matrices + 2LL * number * LU_ENTRIES;
     }
     progress.track.finished = 0;
     if (progress.phase == BETWEEN_STEPS || progress.place >= 0) {
