@@ -1,7 +1,7 @@
 /* The file of --report. docs/files.md describes its keys. */
-#include <jansson.h>
 
 #include "account.h"
+#include "document.h"
 #include "message.h"
 #include "values.h"
 
@@ -14,11 +14,9 @@ static json_t *count(size_t value) {
 static json_t *failures_by_reason(const tally *sums) {
     json_t *reasons = json_object();
     for (crk_outcome outcome = 0; (int)outcome < OUTCOMES; outcome++) {
-        if (crk_outcome_failed(outcome) &&
-            json_object_set_new(reasons, crk_outcome_name(outcome),
-                                count(sums->ended[outcome].count)) != 0) {
-            json_decref(reasons);
-            return NULL;
+        if (crk_outcome_failed(outcome)) {
+            reasons =
+                with_entry(reasons, crk_outcome_name(outcome), count(sums->ended[outcome].count));
         }
     }
     return reasons;
@@ -41,14 +39,10 @@ static json_t *work_by_rank(const account *books) {
     }
     json_t *list = json_array();
     for (const rank_record *rank = books->ranks; rank < books->ranks + books->rank_count; rank++) {
-        if (json_array_append_new(list, json_pack("{s:s, s:s, s:o, s:o, s:o, s:f}", "host",
-                                                  rank->host, "device", rank->device, "members",
-                                                  count(rank->members), "pieces",
-                                                  count(rank->pieces), "bytes", count(rank->bytes),
-                                                  "solve_seconds", rank->seconds)) != 0) {
-            json_decref(list);
-            return NULL;
-        }
+        list = with_item(list, json_pack("{s:s, s:s, s:o, s:o, s:o, s:f}", "host", rank->host,
+                                         "device", rank->device, "members", count(rank->members),
+                                         "pieces", count(rank->pieces), "bytes", count(rank->bytes),
+                                         "solve_seconds", rank->seconds));
     }
     return list;
 }
@@ -69,16 +63,13 @@ char *account_json(const account *books) {
     const job *run = books->run;
     const crk_report *used = &run->used;
     const tally *sums = &books->sums;
-    const struct {
-        const char *key;
-        json_t *value;
-    } entries[] = {
+    const keyed entries[] = {
         {"format_version", json_integer(REPORT_FORMAT)},
         {"result_format", json_integer(CRK_RESULT_FORMAT)},
         {"version", json_string(crk_version())},
         {"device", json_string(used->device)},
         {"description", json_string(used->description)},
-        {"method", json_string(used->method)},
+        {"method", text_or_null(used->method)},
         {"iteration", used->iteration == CRK_ITERATION_AUTO
                           ? json_null()
                           : json_string(crk_iteration_name(used->iteration))},
@@ -104,15 +95,8 @@ char *account_json(const account *books) {
         {"write_seconds", json_real(books->write_seconds)},
         {"ranks", work_by_rank(books)},
     };
-    json_t *report = json_object();
-    bool complete = true;
-    for (size_t i = 0; i < sizeof entries / sizeof *entries; i++) {
-        /* This takes over the value even if it fails. */
-        complete = json_object_set_new(report, entries[i].key, entries[i].value) == 0 && complete;
-    }
-    char *text = complete
-                     ? json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(run)))
-                     : NULL;
+    json_t *report = with_entries(json_object(), entries, sizeof entries / sizeof *entries);
+    char *text = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(run)));
     json_decref(report);
     return text;
 }

@@ -1,8 +1,8 @@
 /* The answer of contrakt bench, as a table or as JSON. */
-#include <jansson.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "document.h"
 #include "message.h"
 #include "trial.h"
 #include "values.h"
@@ -79,16 +79,16 @@ static json_t *measured(const trial *next, double value) {
 static json_t *trial_json(const trial *next) {
     json_t *sizes = json_array();
     for (size_t i = 0; i < next->size_count; i++) {
-        json_array_append_new(
-            sizes, json_pack("{sI so}", "members", (json_int_t)next->sizes[i].members,
-                             "members_per_second", measured(next, next->sizes[i].per_second)));
+        sizes = with_item(sizes, json_pack("{sI so}", "members", (json_int_t)next->sizes[i].members,
+                                           "members_per_second",
+                                           measured(next, next->sizes[i].per_second)));
     }
     return json_pack(
-        "{ss ss ss ss? ss ss? sf so so so so sI so so so so so so}", "device", next->device,
-        "description", next->description, "method", next->method, "iteration", weight_of(next),
-        "precision", precision_name(next->precision), "setback",
-        next->setback[0] != '\0' ? next->setback : NULL, "compile_seconds", next->compile_seconds,
-        "rtol", measured(next, next->rtol), "atol", measured(next, next->atol), "error",
+        "{ss ss so ss? ss so sf so so so so sI so so so so so so}", "device", next->device,
+        "description", next->description, "method", text_or_null(next->method), "iteration",
+        weight_of(next), "precision", precision_name(next->precision), "setback",
+        text_or_null(next->setback), "compile_seconds", next->compile_seconds, "rtol",
+        measured(next, next->rtol), "atol", measured(next, next->atol), "error",
         measured(next, next->error), "members_per_second", measured(next, next->full.per_second),
         "members", (json_int_t)next->full.members, "steps", measured(next, next->steps),
         "rejections", measured(next, next->rejections), "evaluations",
@@ -98,9 +98,8 @@ static json_t *trial_json(const trial *next) {
 
 bool print_survey_json(const survey *whole) {
     json_t *trials = json_array();
-    bool built = trials != NULL;
     for (size_t i = 0; i < whole->count; i++) {
-        built &= json_array_append_new(trials, trial_json(&whole->trials[i])) == 0;
+        trials = with_item(trials, trial_json(&whole->trials[i]));
     }
     const trial *best = fastest_trial(whole, NULL);
     const double uncertainty = whole->stick.uncertainty;
@@ -109,9 +108,5 @@ bool print_survey_json(const survey *whole) {
                   "accuracy", whole->accuracy, "reference_uncertainty",
                   isfinite(uncertainty) ? json_real(uncertainty) : json_null(), "fastest",
                   best != NULL ? trial_json(best) : json_null(), "trials", trials);
-    built = built && answer != NULL &&
-            json_dumpf(answer, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) == 0 &&
-            putchar('\n') != EOF;
-    json_decref(answer);
-    return built || FAIL("the answer cannot be written as JSON");
+    return print_document(answer, 6);
 }

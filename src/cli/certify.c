@@ -152,7 +152,7 @@ static bool conclude(inquiry *work) {
     found->certificate = work->certificate;
     found->method = info.name;
     if (found->given->contraction.json) {
-        return answer_print_json(found) || FAIL("out of memory");
+        return answer_print_json(found);
     }
     answer_print(found);
     return true;

@@ -31,7 +31,7 @@ const char *variable_name(const crk_model *model, size_t variable);
 
 void answer_print(const answer *found);
 
-/* False if memory ran out. */
+/* Prints an error if memory runs out. */
 bool answer_print_json(const answer *found);
 
 #endif

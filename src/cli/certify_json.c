@@ -1,31 +1,21 @@
 /* The answer as JSON. docs/certificates.md describes its keys. */
-#include <jansson.h>
-#include <stdio.h>
 
 #include "certify.h"
+#include "document.h"
 #include "values.h"
 
 enum { CERTIFICATE_FORMAT = 1 };
 
-/* Gives NULL if there is no memory. So do the others here, and json_pack passes that on. */
 static json_t *number(double value) {
     return isfinite(value) ? json_real(value + 0) : json_null();
 }
 
-static json_t *checked(json_t *made, int faults) {
-    if (faults != 0) {
-        json_decref(made);
-    }
-    return faults == 0 ? made : NULL;
-}
-
 static json_t *numbers(const double *values, size_t count) {
     json_t *list = json_array();
-    int faults = 0;
     for (size_t k = 0; k < count; k++) {
-        faults |= json_array_append_new(list, number(values[k]));
+        list = with_item(list, number(values[k]));
     }
-    return checked(list, faults);
+    return list;
 }
 
 static json_t *weights_of(const answer *found) {
@@ -35,47 +25,42 @@ static json_t *weights_of(const answer *found) {
         return weights != NULL ? numbers(weights, states) : json_null();
     }
     json_t *rows = json_array();
-    int faults = 0;
     for (size_t i = 0; i < states; i++) {
-        faults |= json_array_append_new(rows, numbers(weights + i * states, states));
+        rows = with_item(rows, numbers(weights + i * states, states));
     }
-    return checked(rows, faults);
+    return rows;
 }
 
 static json_t *region_of(const answer *found) {
     json_t *region = json_object();
-    int faults = 0;
     for (size_t v = 0; v < variable_count(found->model); v++) {
         double ends[2];
         if (crk_certificate_range(found->certificate, v, &ends[0], &ends[1])) {
-            faults |= json_object_set_new(region, variable_name(found->model, v), numbers(ends, 2));
+            region = with_entry(region, variable_name(found->model, v), numbers(ends, 2));
         }
     }
-    return checked(region, faults);
+    return region;
 }
 
 static json_t *point_of(const answer *found, const double *values) {
     json_t *point = json_object();
-    int faults = 0;
     for (size_t v = 0; v < variable_count(found->model); v++) {
         if (!isnan(values[v])) {
-            faults |= json_object_set_new(point, variable_name(found->model, v), number(values[v]));
+            point = with_entry(point, variable_name(found->model, v), number(values[v]));
         }
     }
-    return checked(point, faults);
+    return point;
 }
 
 static json_t *gains_of(const answer *found) {
     json_t *gains = json_object();
-    int faults = 0;
     for (size_t k = 0; k < found->gain_count; k++) {
         const crk_gain *gain = &found->gains[k].gain;
-        faults |=
-            json_object_set_new(gains, found->gains[k].name,
-                                json_pack("{so so sb}", "states", number(gain->states), "outputs",
-                                          number(gain->outputs), "any_change", gain->any_change));
+        gains = with_entry(gains, found->gains[k].name,
+                           json_pack("{so so sb}", "states", number(gain->states), "outputs",
+                                     number(gain->outputs), "any_change", gain->any_change));
     }
-    return checked(gains, faults);
+    return gains;
 }
 
 static json_t *stages_of(const crk_consequences *follows) {
@@ -100,21 +85,13 @@ static json_t *observation_of(const crk_observation_report *seen) {
                      number(seen->worst_time));
 }
 
-static json_t *text_or_null(const char *text) {
-    json_t *made = text != NULL && text[0] != '\0' ? json_string(text) : NULL;
-    return made != NULL ? made : json_null();
-}
-
 bool answer_print_json(const answer *found) {
     const crk_findings *findings = &found->findings;
     const crk_consequences *follows = &found->follows;
     const bool observed = findings->verdict == CRK_OBSERVED;
     const bool refuted = findings->verdict == CRK_REFUTED;
     const bool hinted = found->searched.verdict == CRK_PROVED;
-    const struct {
-        const char *key;
-        json_t *value;
-    } entries[] = {
+    const keyed entries[] = {
         {"format_version", json_integer(CERTIFICATE_FORMAT)},
         {"verdict", json_string(crk_verdict_name(findings->verdict))},
         {"rate", number(observed ? -found->seen.log_norm : findings->rate)},
@@ -147,15 +124,6 @@ bool answer_print_json(const answer *found) {
         {"stages", stages_of(follows)},
         {"observation", observation_of(&found->seen)},
     };
-    json_t *all = json_object();
-    int faults = 0;
-    for (size_t k = 0; k < sizeof entries / sizeof *entries; k++) {
-        faults |= json_object_set_new(all, entries[k].key, entries[k].value);
-    }
-    if (faults == 0) {
-        (void)json_dumpf(all, stdout, JSON_INDENT(2));
-        (void)putchar('\n');
-    }
-    json_decref(all);
-    return faults == 0;
+    return print_document(with_entries(json_object(), entries, sizeof entries / sizeof *entries),
+                          0);
 }

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <xxhash.h>
 
+#include "document.h"
 #include "message.h"
 
 #define SIGNATURE "contrakt-resume "
@@ -29,16 +30,14 @@ static json_t *pack_endings(const tally *sums) {
     json_t *endings = json_object();
     for (int outcome = 0; outcome < OUTCOMES; outcome++) {
         const ending *ended = &sums->ended[outcome];
-        if (ended->count > 0 &&
-            json_object_set_new(
+        if (ended->count > 0) {
+            endings = with_entry(
                 endings, crk_outcome_name((crk_outcome)outcome),
                 json_pack(ENDING, "count", (json_int_t)ended->count, "members",
                           (json_int_t)ended->members[0], (json_int_t)ended->members[1],
                           (json_int_t)ended->members[2], "reached",
                           finite_or_zero(ended->reached[0]), finite_or_zero(ended->reached[1]),
-                          finite_or_zero(ended->reached[2]))) != 0) {
-            json_decref(endings);
-            return NULL;
+                          finite_or_zero(ended->reached[2])));
         }
     }
     return endings;

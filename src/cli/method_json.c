@@ -1,13 +1,7 @@
-/* The report on a method as JSON. docs/analyser.md describes its keys. A builder gives NULL if
- * memory runs out, and Jansson's setters take over a value even when they fail. */
-#include <jansson.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+/* The report on a method as JSON. docs/analyser.md describes its keys. */
 
-#include "message.h"
+#include "document.h"
 #include "method_report.h"
-#include "method_settings.h"
 #include "values.h"
 
 enum { ANALYSIS_FORMAT = 1 };
@@ -24,30 +18,10 @@ static json_t *whole(int value) {
     return value < 0 ? json_null() : json_integer(value);
 }
 
-/* A path need not be UTF-8. */
-static json_t *text(const char *bytes) {
-    json_t *string = bytes == NULL || *bytes == '\0' ? json_null() : json_string(bytes);
-    char *copy = string == NULL && bytes != NULL ? strdup(bytes) : NULL;
-    for (char *at = copy; at != NULL && *at != '\0'; at++) {
-        *at = (char)((unsigned char)*at < 0x80 ? *at : '?');
-    }
-    string = copy != NULL ? json_string(copy) : string;
-    free(copy);
-    return string;
-}
-
-static json_t *appended(json_t *array, json_t *value) {
-    if (json_array_append_new(array, value) != 0) {
-        json_decref(array);
-        return NULL;
-    }
-    return array;
-}
-
 static json_t *numbers(const double *values, int count) {
     json_t *array = count > 0 ? json_array() : json_null();
     for (int i = 0; i < count; i++) {
-        array = appended(array, number(values[i]));
+        array = with_item(array, number(values[i]));
     }
     return array;
 }
@@ -55,7 +29,7 @@ static json_t *numbers(const double *values, int count) {
 static json_t *rows(const double *values, int count, int width) {
     json_t *array = count > 0 ? json_array() : json_null();
     for (int i = 0; i < count; i++) {
-        array = appended(array, numbers(values + i * width, width));
+        array = with_item(array, numbers(values + i * width, width));
     }
     return array;
 }
@@ -76,7 +50,7 @@ static json_t *pairs_of_e(const method_report *report) {
     json_t *pairs = report->analysis.e[0] >= 0 ? json_array() : json_null();
     for (int eta = 1; eta <= 2 * report->info.stages; eta++) {
         if (method_e_is_maximal(report, eta)) {
-            pairs = appended(pairs, json_pack("[ii]", eta, report->analysis.e[eta - 1]));
+            pairs = with_item(pairs, json_pack("[ii]", eta, report->analysis.e[eta - 1]));
         }
     }
     return pairs;
@@ -116,47 +90,40 @@ static json_t *bounds(const method_report *report) {
     for (crk_theorem theorem = 0; crk_theorem_name(theorem) != NULL; theorem++) {
         const double bound = report->factor.bounds[theorem];
         if (report->has_query && !isnan(bound)) {
-            array = appended(array, json_pack("{ss so}", "theorem", crk_theorem_name(theorem),
-                                              "factor", number(bound)));
+            array = with_item(array, json_pack("{ss so}", "theorem", crk_theorem_name(theorem),
+                                               "factor", number(bound)));
         }
     }
     return array;
 }
 
 static json_t *identity(const crk_method_info *info) {
-    return json_pack("{so ss ss si si}", "name", text(info->name), "summary", info->summary, "kind",
-                     crk_method_kind_name(info->kind), "stages", info->stages, "order",
+    return json_pack("{so ss ss si si}", "name", text_or_null(info->name), "summary", info->summary,
+                     "kind", crk_method_kind_name(info->kind), "stages", info->stages, "order",
                      info->order);
 }
 
 /* Prints the version, then what `body` holds, and frees it. */
-static bool print_document(json_t *body) {
+static bool print_with_version(json_t *body) {
     json_t *document =
         json_pack("{si ss}", "format_version", ANALYSIS_FORMAT, "version", crk_version());
-    char *dumped =
-        json_object_update(document, body) == 0 ? json_dumps(document, JSON_INDENT(2)) : NULL;
-    json_decref(document);
+    const bool joined = json_object_update(document, body) == 0;
     json_decref(body);
-    if (dumped == NULL) {
-        return FAIL("out of memory");
+    if (!joined) {
+        json_decref(document);
     }
-    (void)puts(dumped);
-    free(dumped);
-    return true;
+    return print_document(joined ? document : NULL, 0);
 }
 
 bool method_print_json(const method_report *report) {
     const crk_method_info *info = &report->info;
     const crk_analysis *analysis = &report->analysis;
     const crk_auxiliary *auxiliary = &report->auxiliary;
-    const struct {
-        const char *key;
-        json_t *value;
-    } entries[] = {
+    const keyed entries[] = {
         {"order_is_exact", json_boolean(info->order_is_exact)},
         {"residual", number(info->residual)},
         {"embedded_order", whole(info->embedded_order)},
-        {"warning", text(info->warning)},
+        {"warning", text_or_null(info->warning)},
         {"tableau", tableau(report)},
         {"B", whole(analysis->b)},
         {"C", whole(analysis->c)},
@@ -177,25 +144,19 @@ bool method_print_json(const method_report *report) {
         {"moebius", moebius(report)},
         {"query", query(report)},
         {"factor", number(report->factor.factor)},
-        {"theorem", text(report->factor.theorem)},
-        {"condition", text(report->factor.condition)},
+        {"theorem", text_or_null(report->factor.theorem)},
+        {"condition", text_or_null(report->factor.condition)},
         {"bounds", bounds(report)},
         {"largest_step", number(report->largest_step)},
     };
-    json_t *body = identity(info);
-    for (size_t i = 0; i < sizeof entries / sizeof *entries; i++) {
-        if (json_object_set_new(body, entries[i].key, entries[i].value) != 0) {
-            json_decref(body);
-            body = NULL;
-        }
-    }
-    return print_document(body);
+    return print_with_version(
+        with_entries(identity(info), entries, sizeof entries / sizeof *entries));
 }
 
 bool method_list_json(const crk_method_info *infos, size_t count) {
     json_t *methods = json_array();
     for (size_t i = 0; i < count; i++) {
-        methods = appended(methods, identity(&infos[i]));
+        methods = with_item(methods, identity(&infos[i]));
     }
-    return print_document(json_pack("{so}", "methods", methods));
+    return print_with_version(json_pack("{so}", "methods", methods));
 }

@@ -165,6 +165,18 @@ TEST_F(Command, BadInputChangesNothing) {
     expect_untouched();
 }
 
+TEST_F(Command, JsonTakesAPathThatIsNotUtf8) {
+    // Heun's method in a file whose name is in Latin-1.
+    folder.write("h\xe9.txt", "0 |\n1 | 1\n  | 1/2 1/2\n");
+    const std::string flags = " m.ode --method h\xe9.txt";
+    const std::string named = R"("method": "h?.txt")";
+    EXPECT_EQ(run("run" + flags + " --report r.json").status, 0);
+    EXPECT_THAT(folder.read("r.json"), HasSubstr(named));
+    EXPECT_THAT(
+        run("bench" + flags + " --precision double --accuracy 0.1 --seconds 0.001 --json").out,
+        HasSubstr(named));
+}
+
 TEST_F(Command, BadValuesAreNamed) {
     for (const std::string flag :
          {"--t1 nan",         "--t0 1e999",         "--t1 1,5",           "--t1 0x10",
