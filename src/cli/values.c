@@ -56,10 +56,14 @@ const char *read_positive(const char *text, void *field) {
     return is_number(text, value) && *value > 0 ? NULL : "expected a number above 0, such as 0.01";
 }
 
+/* The library has narrower limits for these, and names them. */
 const char *read_count32(const char *text, void *field) {
     double value = 0;
-    if (!is_number(text, &value) || !is_count(value, INT32_MAX)) {
-        return "expected a whole number from 1 to 2147483647";
+    if (!is_number(text, &value) || !is_count(value, INFINITY)) {
+        return "expected a whole number above 0";
+    }
+    if (value > INT32_MAX) {
+        return "the number is too large";
     }
     *(int32_t *)field = (int32_t)value;
     return NULL;

@@ -18,8 +18,8 @@ flag_reader read_norm_name;   /* crk_norm */
 flag_reader read_emit;        /* crk_kernel_part */
 flag_reader read_save;        /* settings */
 
-/* Up to here every whole number is a double. */
-#define LARGEST_COUNT 0x1p53
+/* Below 2^53, so that no larger whole number is rounded to one that passes. */
+#define LARGEST_COUNT 9e15
 
 /* Moves `text` past `word` if it comes next. */
 bool take(const char **text, const char *word);

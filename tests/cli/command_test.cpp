@@ -178,13 +178,30 @@ TEST_F(Command, JsonTakesAPathThatIsNotUtf8) {
 }
 
 TEST_F(Command, BadValuesAreNamed) {
-    for (const std::string flag :
-         {"--t1 nan",         "--t0 1e999",         "--t1 1,5",           "--t1 0x10",
-          "--rtol 1e-6x",     "--atol -1",          "--step 0",           "--max-steps 1.5",
-          "--max-steps 1e30", "--threads 0",        "--iteration newton", "--precision half",
-          "--save every:0",   "--save 1,,2",        "--save 1,",          "--save all",
-          "--set p",          "--set p=1,w=2",      "--set =1",           "--sweep p=1:2",
-          "--sweep p=1:2:0",  "--sweep p=1:2:3:lin"}) {
+    for (const std::string flag : {"--t1 nan",
+                                   "--t0 1e999",
+                                   "--t1 1,5",
+                                   "--t1 0x10",
+                                   "--rtol 1e-6x",
+                                   "--atol -1",
+                                   "--step 0",
+                                   "--max-steps 1.5",
+                                   "--max-steps 1e30",
+                                   "--threads 0",
+                                   "--iteration newton",
+                                   "--precision half",
+                                   "--save every:0",
+                                   "--save 1,,2",
+                                   "--save 1,",
+                                   "--save all",
+                                   "--set p",
+                                   "--set p=1,w=2",
+                                   "--set =1",
+                                   "--sweep p=1:2",
+                                   "--sweep p=1:2:0",
+                                   "--sweep p=1:2:3:lin",
+                                   "--max-steps 9000000000000001",
+                                   "--threads 1e10"}) {
         expect_error(run("run m.ode " + flag), flag + ": .+");
     }
 }
