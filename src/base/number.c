@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/ascii.h"
 #include "base/decimal.h"
 
 /* Numbers from 1e-4 to below 1e16 are written without an exponent. */
@@ -21,17 +22,13 @@ static void find_c_locale(void) {
     c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 }
 
-static bool is_digit(char character) {
-    return character >= '0' && character <= '9';
-}
-
 /* Gives the end of an unsigned decimal whose digits fit in 64 bits, or NULL for any other text. */
 static const char *scan_decimal(const char *at, crk_decimal *decimal) {
     enum { LONGEST = 40, MOST_EXPONENT_DIGITS = 3 };
     const char *start = at;
     const char *point = NULL;
     *decimal = (crk_decimal){0};
-    for (; is_digit(*at) || (*at == '.' && point == NULL); at++) {
+    for (; crk_is_digit(*at) || (*at == '.' && point == NULL); at++) {
         if (decimal->digits >= UINT64_MAX / 10 || at - start == LONGEST) {
             return NULL;
         }
@@ -49,11 +46,11 @@ static const char *scan_decimal(const char *at, crk_decimal *decimal) {
     const bool negative = at[1] == '-';
     start = at + 1 + (negative || at[1] == '+');
     int exponent = 0;
-    for (at = start; is_digit(*at) && at - start < MOST_EXPONENT_DIGITS; at++) {
+    for (at = start; crk_is_digit(*at) && at - start < MOST_EXPONENT_DIGITS; at++) {
         exponent = 10 * exponent + (*at - '0');
     }
     decimal->exponent += negative ? -exponent : exponent;
-    return at > start && !is_digit(*at) ? at : NULL;
+    return at > start && !crk_is_digit(*at) ? at : NULL;
 }
 
 /* Most numbers in tables are short, and strtod takes several times as long for them. */

@@ -2,18 +2,13 @@
 
 #include <stdbool.h>
 
+#include "base/ascii.h"
+#include "base/least.h"
+
 enum { LONGEST = 64 };
 
-static int lower(char letter) {
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
-
 static bool same(char a, char b) {
-    return lower(a) == lower(b);
-}
-
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
+    return crk_ascii_lower(a) == crk_ascii_lower(b);
 }
 
 /* Insertions, deletions, replacements and swaps of neighbours, each counting 1. */
@@ -28,9 +23,9 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
         row[0] = i;
         for (size_t j = 1; j <= b_length; j++) {
             const size_t replaced = above[j - 1] + (same(a[i - 1], b[j - 1]) ? 0 : 1);
-            row[j] = least(replaced, least(above[j], row[j - 1]) + 1);
+            row[j] = crk_least(replaced, crk_least(above[j], row[j - 1]) + 1);
             if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1])) {
-                row[j] = least(row[j], rows[(i + 1) % 3][j - 2] + 1);
+                row[j] = crk_least(row[j], rows[(i + 1) % 3][j - 2] + 1);
             }
         }
     }

@@ -1,6 +1,7 @@
 /* Tables: recognising one in the graph, and bounding it piece by piece. */
 #include "certify/curve.h"
 #include "certify/taping.h"
+#include "model/evaluate.h"
 
 /* The operand of x beside `known`, if x is `op` of the two; else CRK_ZERO. */
 static crk_expr partner(const crk_taping *taping, crk_expr x, crk_op op, crk_expr known) {
@@ -58,21 +59,9 @@ int32_t crk_emit_spline(crk_taping *taping, crk_expr x) {
     return CRK_NO_CELL;
 }
 
-static int32_t knots_up_to(const crk_series *knots, double x, bool inclusive) {
-    int32_t low = 0;
-    for (int32_t high = knots->count; low < high;) {
-        const int32_t middle = low + (high - low) / 2;
-        if (knots->values[middle] < x || (inclusive && knots->values[middle] == x)) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
-}
-
 crk_interval crk_series_find(const crk_series *knots, crk_interval x, bool strict) {
-    return crk_between(knots_up_to(knots, x.low, !strict), knots_up_to(knots, x.high, true));
+    return crk_between(crk_knots_up_to(knots, x.low, !strict),
+                       crk_knots_up_to(knots, x.high, true));
 }
 
 static int32_t clamped(const crk_series *series, double place) {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 
 enum { LONGEST_NUMBER = 400 };
@@ -10,7 +11,7 @@ static const char not_a_number[] = "is not a number; write one such as 1500, -0.
 
 static size_t count_digits(const char *text) {
     size_t count = 0;
-    while (text[count] >= '0' && text[count] <= '9') {
+    while (crk_is_digit(text[count])) {
         count++;
     }
     return count;

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/ascii.h"
 #include "base/error.h"
 #include "io/npy.h"
 
@@ -47,7 +48,7 @@ static bool accept_string(scanner *in, crk_slice *string) {
 static bool accept_count(scanner *in, size_t *count) {
     (void)accept(in, "");
     const char *start = in->at;
-    for (*count = 0; in->at < in->end && *in->at >= '0' && *in->at <= '9'; in->at++) {
+    for (*count = 0; in->at < in->end && crk_is_digit(*in->at); in->at++) {
         if (*count >= SIZE_MAX / 10) {
             return false;
         }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/least.h"
 #include "base/number.h"
 #include "base/team.h"
 #include "io/slice.h"
@@ -195,10 +196,6 @@ static crk_status put_rows(workspace *room, size_t row, size_t end, size_t lengt
     return CRK_OK;
 }
 
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
 static crk_status write_batch(workspace *room, size_t end) {
     const crk_writer *writer = room->all->writer;
     const size_t times = writer->time_count;
@@ -206,7 +203,7 @@ static crk_status write_batch(workspace *room, size_t end) {
     const size_t count = (end - 1) / times - room->first / times + 1;
     CRK_TRY(crk_members_values(writer->members, first, count, room->inputs));
     for (size_t i = 0, row = room->first; i < count; i++) {
-        const size_t next = least(end, (row / times + 1) * times);
+        const size_t next = crk_least(end, (row / times + 1) * times);
         char *after = room->start;
         CRK_TRY(put_member(&after, writer->members, first + i, room->inputs + i, count));
         CRK_TRY(put_rows(room, row, next, (size_t)(after - room->start)));
@@ -224,7 +221,7 @@ static crk_status take_batch(crk_worker *base) {
     if (!base->more) {
         return CRK_OK;
     }
-    const size_t end = least(room->first + all->batch, all->rows);
+    const size_t end = crk_least(room->first + all->batch, all->rows);
     const crk_status status = write_batch(room, end);
     await_turn(room);
     (void)pthread_mutex_lock(&all->lock);
@@ -237,7 +234,7 @@ static crk_status take_batch(crk_worker *base) {
 static bool furnish(workspace *room, batches *all) {
     const crk_writer *writer = all->writer;
     const size_t inputs = crk_members_input_count(writer->members);
-    const size_t members = least(all->batch / writer->time_count + 2, all->chunk->count);
+    const size_t members = crk_least(all->batch / writer->time_count + 2, all->chunk->count);
     const size_t row_bytes =
         (count_numbers(writer) + 1) * CRK_NUMBER_BYTES + CRK_CELL_BYTES(CRK_ID_BYTES);
     room->all = all;
@@ -256,7 +253,7 @@ static crk_status write_chunk(crk_writer *writer, const crk_chunk *chunk) {
                    .lock = PTHREAD_MUTEX_INITIALIZER,
                    .moved = PTHREAD_COND_INITIALIZER};
     const size_t threads =
-        least(least((size_t)writer->threads, MOST_THREADS), all.rows / all.batch + 1);
+        crk_least(crk_least((size_t)writer->threads, MOST_THREADS), all.rows / all.batch + 1);
     workspace rooms[MOST_THREADS] = {0};
     bool furnished = true;
     for (size_t i = 0; i < threads; i++) {

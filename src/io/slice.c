@@ -60,10 +60,6 @@ crk_slice crk_slice_of(const char *string) {
     return (crk_slice){string, strlen(string)};
 }
 
-char crk_ascii_lower(char letter) {
-    return (char)(letter >= 'A' && letter <= 'Z' ? letter | 0x20 : letter);
-}
-
 bool crk_slice_spells(crk_slice a, crk_slice b) {
     for (size_t i = 0; i < a.length && a.length == b.length; i++) {
         if (crk_ascii_lower(a.start[i]) != crk_ascii_lower(b.start[i])) {

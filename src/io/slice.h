@@ -2,14 +2,13 @@
 #ifndef CRK_IO_SLICE_H
 #define CRK_IO_SLICE_H
 
+#include "base/ascii.h"
 #include "base/lines.h"
 
 crk_slice crk_slice_of(const char *string);
 
 /* Without the spaces, tabs and no-break spaces at its ends. */
 crk_slice crk_slice_trim(crk_slice slice);
-
-char crk_ascii_lower(char letter);
 
 /* Whether two are equal but for the case of ASCII letters. */
 bool crk_slice_spells(crk_slice a, crk_slice b);

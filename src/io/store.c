@@ -9,6 +9,7 @@
 #include <xxhash.h>
 
 #include "base/error.h"
+#include "base/least.h"
 
 /* The file is read through a cache, not mapped: a mapped file that is cut short raises SIGBUS, and
  * its pages count towards a job's memory. */
@@ -22,10 +23,6 @@ typedef struct crk_store_file {
     size_t held[SLOTS];      /* 1 + the page in each slot, or 0 */
     char *slots;             /* [SLOTS][PAGE_BYTES] */
 } store_file;
-
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
 
 static crk_status add_file(crk_store *store, const char *label) {
     store->file = malloc(sizeof *store->file);
@@ -104,7 +101,7 @@ static crk_status fail_changed(const store_file *file) {
 }
 
 static size_t page_length(const crk_store *store, size_t page) {
-    return least(PAGE_BYTES, store->length - page * PAGE_BYTES);
+    return crk_least(PAGE_BYTES, store->length - page * PAGE_BYTES);
 }
 
 static crk_status read_page(const crk_store *store, size_t page, char *out) {
@@ -180,7 +177,7 @@ static crk_status copy_from_pages(const crk_store *store, size_t offset, size_t 
     while (size > 0) {
         const char *page = NULL;
         CRK_TRY(find_page(store, offset / PAGE_BYTES, &page));
-        const size_t piece = least(size, PAGE_BYTES - offset % PAGE_BYTES);
+        const size_t piece = crk_least(size, PAGE_BYTES - offset % PAGE_BYTES);
         out = mempcpy(out, page + offset % PAGE_BYTES, piece);
         offset += piece;
         size -= piece;

@@ -1,5 +1,6 @@
 /* Arrays. As in XPPAUT they are a matter of text: a statement is copied for each j, with numbers in
  * place of its brackets, and the copy is read as any other statement. */
+#include "base/ascii.h"
 #include "model/bracket.h"
 #include "model/parser.h"
 
@@ -116,8 +117,7 @@ static bool is_replaced(const survey *statement, crk_bracket bracket, crk_token 
 }
 
 static bool ends_word(char c) {
-    return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
-           strchr("_.]", c) != NULL;
+    return crk_is_digit(c) || crk_is_letter(c) || strchr("_.]", c) != NULL;
 }
 
 static crk_status write_number(const crk_parser *parser, const survey *statement,

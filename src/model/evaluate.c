@@ -52,25 +52,26 @@ double crk_node_value(const crk_node *node, double a, double b, double c) {
     }
 }
 
-double crk_series_value(const crk_node *node, const crk_series *series, double a) {
-    const double *values = series[node->index].values;
+int32_t crk_knots_up_to(const crk_series *knots, double x, bool inclusive) {
     int32_t low = 0;
-    int32_t high = series[node->index].count;
-    if (isnan(a)) {
-        return a;
-    }
-    if (node->op == CRK_OP_ENTRY) {
-        return values[(int32_t)fmax(0, fmin(a, high - 1))];
-    }
-    while (low < high) {
+    for (int32_t high = knots->count; low < high;) {
         const int32_t middle = low + (high - low) / 2;
-        if (values[middle] <= a) {
+        if (knots->values[middle] < x || (inclusive && knots->values[middle] == x)) {
             low = middle + 1;
         } else {
             high = middle;
         }
     }
     return low;
+}
+
+double crk_series_value(const crk_node *node, const crk_series *series, double a) {
+    const crk_series *read = &series[node->index];
+    if (isnan(a)) {
+        return a;
+    }
+    return node->op == CRK_OP_ENTRY ? read->values[(int32_t)fmax(0, fmin(a, read->count - 1))]
+                                    : crk_knots_up_to(read, a, true);
 }
 
 double crk_node_evaluate(const crk_node *node, const double *values, const crk_series *series) {

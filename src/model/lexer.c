@@ -1,19 +1,16 @@
 #include "model/lexer.h"
 
+#include "base/ascii.h"
 #include "base/number.h"
 
 #include <string.h>
 
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
 static bool is_letter(char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+    return crk_is_letter(c) || c == '_';
 }
 
 static const char *skip_digits(const char *at) {
-    while (is_digit(*at)) {
+    while (crk_is_digit(*at)) {
         at++;
     }
     return at;
@@ -50,7 +47,7 @@ static const char *number_end(const char *at) {
     }
     if (*at == 'e' || *at == 'E') {
         const char *exponent = at + (at[1] == '+' || at[1] == '-' ? 2 : 1);
-        if (is_digit(*exponent)) {
+        if (crk_is_digit(*exponent)) {
             return skip_digits(exponent);
         }
     }
@@ -79,10 +76,10 @@ crk_token crk_token_at(const char *at) {
         kind = CRK_TOKEN_END;
     } else if (is_letter(*at)) {
         kind = CRK_TOKEN_NAME;
-        while (is_letter(*end) || is_digit(*end)) {
+        while (is_letter(*end) || crk_is_digit(*end)) {
             end++;
         }
-    } else if (is_digit(*at) || (*at == '.' && is_digit(at[1]))) {
+    } else if (crk_is_digit(*at) || (*at == '.' && crk_is_digit(at[1]))) {
         kind = CRK_TOKEN_NUMBER;
         end = number_end(at);
     } else {

@@ -1,15 +1,12 @@
 #include "model/names.h"
 
+#include "base/ascii.h"
 #include "base/error.h"
 #include "model/limits.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <xxhash.h>
-
-static char lower(char letter) {
-    return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter);
-}
 
 crk_word crk_word_of(const char *string) {
     return (crk_word){string, (int)strnlen(string, CRK_MAX_MODEL_BYTES)};
@@ -20,7 +17,7 @@ bool crk_word_starts(crk_word word, crk_word prefix) {
         return false;
     }
     for (int i = 0; i < prefix.length; i++) {
-        if (lower(word.text[i]) != lower(prefix.text[i])) {
+        if (crk_ascii_lower(word.text[i]) != crk_ascii_lower(prefix.text[i])) {
             return false;
         }
     }
@@ -38,7 +35,7 @@ bool crk_word_equals(crk_word a, crk_word b) {
 
 bool crk_word_is(crk_word word, const char *string) {
     for (int i = 0; i < word.length; i++) {
-        if (lower(word.text[i]) != lower(string[i])) {
+        if (crk_ascii_lower(word.text[i]) != crk_ascii_lower(string[i])) {
             return false;
         }
     }
@@ -50,7 +47,7 @@ static crk_name_slot *find_slot(const crk_names *names, crk_word name) {
     char folded[2 * CRK_MAX_NAME_BYTES] = {0};
     size_t length = 0;
     for (; length < (size_t)name.length && length < sizeof folded; length++) {
-        folded[length] = lower(name.text[length]);
+        folded[length] = crk_ascii_lower(name.text[length]);
     }
     for (size_t at = XXH3_64bits(folded, length);; at++) {
         crk_name_slot *slot = &names->slots[at & (names->capacity - 1)];

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/least.h"
 #include "base/sized.h"
 #include "base/team.h"
 #include "cpu/workers.h"
@@ -36,10 +37,6 @@ typedef struct Worker {
     crk_cell own[GROUP];
 } Worker;
 
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
 static bool has_failed(const crk_results *results, size_t member) {
     return results->outcomes != NULL && results->outcomes[member] != CRK_OUTCOME_OK &&
            crk_outcome_failed((crk_outcome)results->outcomes[member]);
@@ -56,7 +53,7 @@ static size_t fill_rows(Worker *worker, const size_t *sources, size_t first, siz
         if (has_failed(&results, member)) {
             continue;
         }
-        const size_t ahead = least(member + FETCH_AHEAD, last) * stride;
+        const size_t ahead = crk_least(member + FETCH_AHEAD, last) * stride;
         if (results.values != NULL) {
             __builtin_prefetch(results.values + ahead + sources[0]);
             __builtin_prefetch(results.values + ahead + sources[GROUP - 1]);
@@ -81,13 +78,13 @@ static crk_status add_slice(Worker *worker, size_t first_cell, size_t width, siz
     const Work *work = worker->work;
     size_t sources[GROUP];
     for (size_t i = 0; i < GROUP; i++) {
-        sources[i] = crk_summary_source(work->summary, first_cell + least(i, width - 1));
+        sources[i] = crk_summary_source(work->summary, first_cell + crk_least(i, width - 1));
     }
     const size_t share = (work->members + work->slices - 1) / work->slices;
-    const size_t end = least(work->members, (slice + 1) * share);
+    const size_t end = crk_least(work->members, (slice + 1) * share);
     for (size_t first = slice * share; first < end; first += CRK_BINADE_VALUES) {
         const size_t count =
-            fill_rows(worker, sources, first, least(first + CRK_BINADE_VALUES, end));
+            fill_rows(worker, sources, first, crk_least(first + CRK_BINADE_VALUES, end));
         for (size_t i = 0; i < width; i++) {
             CRK_TRY(crk_cell_add(&cells[i], work->summary->allowance, worker->rows[i], count,
                                  worker->binades));
@@ -106,7 +103,7 @@ static crk_status take_item(crk_worker *base) {
         return CRK_OK;
     }
     const size_t first = item % work->groups * GROUP;
-    const size_t width = least(GROUP, summary->cell_count - first);
+    const size_t width = crk_least(GROUP, summary->cell_count - first);
     if (work->slices == 1) {
         return add_slice(worker, first, width, 0, summary->cells + first);
     }
@@ -130,12 +127,12 @@ static crk_status gather(crk_summary *summary, const crk_results *results, size_
                  .members = count,
                  .groups = (summary->cell_count + GROUP - 1) / GROUP,
                  .slices = 1};
-    size_t team = least((size_t)(threads > 0 ? threads : crk_workers_available()),
-                        1 + count * summary->cell_count / THREAD_VALUES);
+    size_t team = crk_least((size_t)(threads > 0 ? threads : crk_workers_available()),
+                            1 + count * summary->cell_count / THREAD_VALUES);
     if (team > 1 && count >= SLICE_MEMBERS) {
-        work.slices = least((2 * team + work.groups - 1) / work.groups, count / SLICE_MEMBERS);
+        work.slices = crk_least((2 * team + work.groups - 1) / work.groups, count / SLICE_MEMBERS);
     }
-    team = least(team, work.groups * work.slices);
+    team = crk_least(team, work.groups * work.slices);
     Worker *workers = calloc(team, sizeof *workers);
     if (workers == NULL) {
         return CRK_FAIL_MEMORY();
