@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "contrakt/certify.h"
 #include "contrakt/writer.h"
+#include "io/csv_text.h"
 #include "io/output.h"
 #include "io/slice.h"
 
@@ -24,19 +25,10 @@ struct crk_rate_table {
     bool closed;    /* by a commit or a failed write */
 };
 
-/* Scripts rely on the fixed columns, so it is the model's name that gives way. */
 static void add_name(crk_rate_table *table, const crk_model *model, const char *name) {
-    char renamed[2 * CRK_NUMBER_BYTES];
     const char *fixed =
         crk_members_have_ids(table->members) ? "member,id," FIXED_COLUMNS : "member," FIXED_COLUMNS;
-    if (crk_slice_among(crk_slice_of(name), fixed)) {
-        size_t suffix = 0;
-        do {
-            (void)snprintf(renamed, sizeof renamed, "%.16s_%zu", name, ++suffix);
-        } while (crk_model_find(model, renamed, NULL, NULL) == CRK_OK);
-        name = renamed;
-    }
-    crk_text_format(&table->text, "%s,", name);
+    crk_csv_add_name(&table->text, model, fixed, name);
 }
 
 static crk_status begin(crk_rate_table *table, const char *path, const crk_model *model) {

@@ -1,6 +1,5 @@
 /* Results as CSV, with one row for each member and saved time. */
 #include <stdatomic.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,7 +7,7 @@
 #include "base/least.h"
 #include "base/number.h"
 #include "base/team.h"
-#include "io/slice.h"
+#include "io/csv_text.h"
 #include "io/writer.h"
 
 /* A wide table in Fortran order costs a read for each column of each batch. */
@@ -38,59 +37,6 @@ typedef struct workspace {
     char *out;      /* in `block` */
 } workspace;
 
-/* A text that has apostrophes before such a start gets one more, so that none is ever mistaken for
- * another. Some spreadsheets take the full-width signs too. */
-static bool starts_like_formula(const char *text) {
-    static const char *const wide[] = {"\uff1d", "\uff0b", "\uff0d", "\uff20"};
-    text += strspn(text, "' ");
-    for (size_t i = 0; i < sizeof wide / sizeof *wide; i++) {
-        if (text[0] == wide[i][0] && strncmp(text, wide[i], strlen(wide[i])) == 0) {
-            return true;
-        }
-    }
-    return text[0] != '\0' && strchr("=+-@\t\r\n", text[0]) != NULL;
-}
-
-size_t crk_csv_cell(const char *text, char *cell) {
-    const bool quoted = strpbrk(text, ",;\"\t\r\n") != NULL;
-    char *out = mempcpy(cell, "\"", quoted);
-    out = mempcpy(out, "'", starts_like_formula(text));
-    for (; *text != '\0'; text++) {
-        *out++ = *text;
-        if (*text == '"') {
-            *out++ = '"';
-        }
-    }
-    return (size_t)(stpcpy(out, quoted ? "\"" : "") - cell);
-}
-
-static bool model_has(const crk_model *model, const char *name) {
-    for (crk_kind kind = CRK_STATE; kind <= CRK_AUX; kind++) {
-        for (size_t i = 0; i < crk_model_count(model, kind); i++) {
-            if (crk_slice_spells(crk_slice_of(crk_model_name(model, kind, i)),
-                                 crk_slice_of(name))) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-/* Scripts rely on the fixed columns, so it is the model's name that gives way. */
-static void add_name(crk_writer *writer, const crk_model *model, const char *name) {
-    const char *fixed =
-        crk_members_have_ids(writer->members) ? "member,status,id" : "member,status";
-    char renamed[CRK_NUMBER_BYTES];
-    if (crk_slice_among(crk_slice_of(name), fixed)) {
-        size_t suffix = 0;
-        do {
-            (void)snprintf(renamed, sizeof renamed, "%.6s_%zu", name, ++suffix);
-        } while (model_has(model, renamed));
-        name = renamed;
-    }
-    crk_text_format(&writer->header, "%s,", name);
-}
-
 /* All columns but `id` and `status`. */
 static size_t count_numbers(const crk_writer *writer) {
     return 2 + crk_members_input_count(writer->members) + writer->variables;
@@ -98,16 +44,18 @@ static size_t count_numbers(const crk_writer *writer) {
 
 static size_t begin(crk_writer *writer, const crk_model *model) {
     crk_text *header = &writer->header;
+    const char *fixed =
+        crk_members_have_ids(writer->members) ? "member,status,id" : "member,status";
     crk_text_add(header, crk_members_have_ids(writer->members) ? "member,id," : "member,");
     for (size_t i = 0; i < crk_members_input_count(writer->members); i++) {
-        add_name(writer, model, crk_members_input_name(writer->members, i));
+        crk_csv_add_name(header, model, fixed, crk_members_input_name(writer->members, i));
     }
     crk_text_add(header, "t,");
     for (size_t i = 0; i < crk_model_count(model, CRK_STATE); i++) {
-        add_name(writer, model, crk_model_name(model, CRK_STATE, i));
+        crk_csv_add_name(header, model, fixed, crk_model_name(model, CRK_STATE, i));
     }
     for (size_t i = 0; i < crk_model_count(model, CRK_AUX); i++) {
-        add_name(writer, model, crk_model_name(model, CRK_AUX, i));
+        crk_csv_add_name(header, model, fixed, crk_model_name(model, CRK_AUX, i));
     }
     crk_text_add(header, "status\n");
     return 2 * count_numbers(writer) + strlen("ok\n");
