@@ -1,25 +1,7 @@
-/* Recognising powers, saturating rates, activations and kinks. Every rewriting here is an identity
- * of real numbers. A formula that is not recognised only gets
- * wider bounds. */
-#include "certify/taping.h"
+/* Recognising saturating rates, activations and kinks. Every rewriting here is an identity
+ * of real numbers. A formula that is not recognised only gets wider bounds. */
+#include "certify/product.h"
 #include "model/builtin.h"
-
-enum { MOST_FACTORS = 16, FACTOR_DEPTH = 8 };
-
-typedef struct factor {
-    crk_expr base;
-    int32_t power; /* negative only if the base is not active; 0 once it is taken out */
-} factor;
-
-typedef struct product {
-    factor factors[MOST_FACTORS];
-    int count;
-    bool overflowed;
-} product;
-
-static bool is_active(const crk_taping *taping, crk_expr x) {
-    return taping->tape->cells.items[crk_cell_of(taping, x)].active;
-}
 
 static bool is_call(const crk_taping *taping, crk_expr x, crk_function function) {
     return taping->nodes[x].op == CRK_OP_CALL && taping->nodes[x].index == (int32_t)function;
@@ -35,96 +17,6 @@ static crk_expr beside(const crk_taping *taping, crk_expr x, crk_op op, double v
         }
     }
     return CRK_ZERO;
-}
-
-static factor *find_factor(product *all, crk_expr base, bool divides) {
-    for (int k = 0; k < all->count; k++) {
-        if (all->factors[k].base == base && (all->factors[k].power < 0) == divides) {
-            return &all->factors[k];
-        }
-    }
-    return NULL;
-}
-
-static void add_factor(product *all, crk_expr base, int32_t power) {
-    factor *same = find_factor(all, base, power < 0);
-    if (same != NULL) {
-        same->power += power;
-    } else if (all->count < MOST_FACTORS) {
-        all->factors[all->count++] = (factor){base, power};
-    } else {
-        all->overflowed = true;
-    }
-}
-
-static void gather(const crk_taping *taping, crk_expr x, int32_t power, int depth, product *all) {
-    const crk_node *node = &taping->nodes[x];
-    const crk_expr a = node->operands[0];
-    const crk_expr b = node->operands[1];
-    if (depth > 0 && node->op == CRK_OP_MULTIPLY) {
-        gather(taping, a, a == b ? 2 * power : power, depth - 1, all);
-        if (a != b) {
-            gather(taping, b, power, depth - 1, all);
-        }
-    } else if (depth > 0 && node->op == CRK_OP_DIVIDE && !is_active(taping, b)) {
-        gather(taping, a, power, depth - 1, all);
-        add_factor(all, b, -power);
-    } else {
-        add_factor(all, x, power);
-    }
-}
-
-static product factors_of(const crk_taping *taping, crk_expr x) {
-    product all = {0};
-    gather(taping, x, 1, FACTOR_DEPTH, &all);
-    return all.overflowed ? (product){{{x, 1}}, 1, false} : all;
-}
-
-static int32_t emit_join(crk_taping *taping, crk_expr condition, int32_t yes, int32_t no) {
-    const crk_node *order = &taping->nodes[condition];
-    return crk_emit(taping,
-                    (crk_cell){.op = CRK_CELL_JOIN,
-                               .index = (int32_t)order->op,
-                               .arity = 4,
-                               .operands = {yes, no, crk_cell_of(taping, order->operands[0]),
-                                            crk_cell_of(taping, order->operands[1])}});
-}
-
-/* A factor of `steps` that switches where one of `others` is 0, as in x heav(x); or -1. */
-static int find_ramp(const crk_taping *taping, const product *steps, const product *others) {
-    for (int i = 0; i < steps->count; i++) {
-        for (int k = 0; steps->factors[i].power > 0 && k < others->count; k++) {
-            const factor other = others->factors[k];
-            if (other.power > 0 && other.base != steps->factors[i].base &&
-                crk_branches_meet(taping->nodes, steps->factors[i].base, other.base, CRK_ZERO)) {
-                return i;
-            }
-        }
-    }
-    return -1;
-}
-
-static int32_t emit_product(crk_taping *taping, product all) {
-    const int ramp = find_ramp(taping, &all, &all);
-    if (ramp >= 0) {
-        all.factors[ramp].power = 0;
-        const int32_t rest = emit_product(taping, all);
-        return emit_join(taping, all.factors[ramp].base, rest, crk_emit_constant(taping, 0));
-    }
-    int32_t result = crk_emit_constant(taping, 1);
-    for (int k = 0; k < all.count; k++) {
-        const int32_t power = all.factors[k].power;
-        int32_t cell = crk_cell_of(taping, all.factors[k].base);
-        if (power > 1 || power < -1) {
-            cell = crk_emit_binary(taping, CRK_CELL_CALL, CRK_FUNCTION_pow, cell,
-                                   crk_emit_constant(taping, fabs((double)power)));
-        }
-        if (power != 0) {
-            result = crk_emit_binary(taping, power > 0 ? CRK_CELL_MULTIPLY : CRK_CELL_DIVIDE, 0,
-                                     result, cell);
-        }
-    }
-    return result;
 }
 
 static int32_t emit_activation(crk_taping *taping, crk_activation activation, int32_t a) {
@@ -165,29 +57,21 @@ static int32_t fuse_product(crk_taping *taping, crk_expr a, crk_expr b) {
     if (gelu != CRK_NO_CELL) {
         return gelu;
     }
-    product all = factors_of(taping, a);
-    const product right = factors_of(taping, b);
-    bool interact = find_ramp(taping, &all, &right) >= 0 || find_ramp(taping, &right, &all) >= 0;
+    crk_product all = crk_product_of(taping, a);
+    const crk_product right = crk_product_of(taping, b);
+    bool interact =
+        crk_product_ramp(taping, &all, &right) >= 0 || crk_product_ramp(taping, &right, &all) >= 0;
     for (int k = 0; k < right.count; k++) {
-        const factor next = right.factors[k];
-        const bool repeats = next.power > 0 && find_factor(&all, next.base, false) != NULL;
-        interact = interact || (repeats && (a == b || is_active(taping, next.base)));
-        add_factor(&all, next.base, next.power);
+        const crk_product_factor next = right.factors[k];
+        const bool repeats = next.power > 0 && crk_product_find(&all, next.base, false) != NULL;
+        interact = interact || (repeats && (a == b || crk_is_active(taping, next.base)));
+        crk_product_add(&all, next.base, next.power);
     }
-    return interact && !all.overflowed ? emit_product(taping, all) : CRK_NO_CELL;
+    return interact && !all.overflowed ? crk_emit_product(taping, all) : CRK_NO_CELL;
 }
 
-/* Takes `base` out once, if it is there. */
-static bool take_factor(product *all, crk_expr base) {
-    factor *found = find_factor(all, base, false);
-    if (found != NULL) {
-        found->power--;
-    }
-    return found != NULL;
-}
-
-static int32_t times_rest(crk_taping *taping, product rest, int32_t cell) {
-    return crk_emit_binary(taping, CRK_CELL_MULTIPLY, 0, emit_product(taping, rest), cell);
+static int32_t times_rest(crk_taping *taping, crk_product rest, int32_t cell) {
+    return crk_emit_binary(taping, CRK_CELL_MULTIPLY, 0, crk_emit_product(taping, rest), cell);
 }
 
 /* top / (1 + exp(u)) */
@@ -195,12 +79,12 @@ static int32_t fuse_logistic(crk_taping *taping, crk_expr top, crk_expr growth) 
     const crk_expr u = taping->nodes[growth].operands[0];
     const bool negative = taping->nodes[u].op == CRK_OP_NEGATE;
     const crk_expr x = negative ? taping->nodes[u].operands[0] : u;
-    product rest = top == x ? (product){{{x, 1}}, 1, false} : factors_of(taping, top);
-    if (take_factor(&rest, growth)) {
+    crk_product rest = top == x ? (crk_product){{{x, 1}}, 1, false} : crk_product_of(taping, top);
+    if (crk_product_take(&rest, growth)) {
         return times_rest(taping, rest,
                           emit_activation(taping, CRK_SIGMOID, crk_cell_of(taping, u)));
     }
-    if (take_factor(&rest, x)) {
+    if (crk_product_take(&rest, x)) {
         return times_rest(taping, rest,
                           negative ? emit_activation(taping, CRK_SILU, crk_cell_of(taping, x))
                                    : emit_mirrored(taping, CRK_SILU, x));
@@ -212,10 +96,10 @@ static int32_t fuse_logistic(crk_taping *taping, crk_expr top, crk_expr growth) 
 
 /* top / (offset + term), where the term is a multiple of a power of one active formula. */
 static int32_t fuse_saturation(crk_taping *taping, crk_expr top, crk_expr offset, crk_expr term) {
-    product scale = factors_of(taping, term);
-    factor x = {CRK_ZERO, 0};
+    crk_product scale = crk_product_of(taping, term);
+    crk_product_factor x = {CRK_ZERO, 0};
     for (int k = 0; k < scale.count; k++) {
-        if (is_active(taping, scale.factors[k].base)) {
+        if (crk_is_active(taping, scale.factors[k].base)) {
             if (x.power != 0) {
                 return CRK_NO_CELL;
             }
@@ -223,12 +107,12 @@ static int32_t fuse_saturation(crk_taping *taping, crk_expr top, crk_expr offset
             scale.factors[k].power = 0;
         }
     }
-    product rest = factors_of(taping, top);
-    factor *above = find_factor(&rest, x.base, false);
+    crk_product rest = crk_product_of(taping, top);
+    crk_product_factor *above = crk_product_find(&rest, x.base, false);
     const int32_t taken = above == NULL ? 0 : (above->power < x.power ? above->power : x.power);
     const crk_expr *parts = taping->nodes[x.base].operands;
-    const bool hill =
-        x.power == 1 && is_call(taping, x.base, CRK_FUNCTION_pow) && !is_active(taping, parts[1]);
+    const bool hill = x.power == 1 && is_call(taping, x.base, CRK_FUNCTION_pow) &&
+                      !crk_is_active(taping, parts[1]);
     if (x.power == 0 || (taken == 0 && x.power == 1 && !hill)) {
         return CRK_NO_CELL;
     }
@@ -238,7 +122,7 @@ static int32_t fuse_saturation(crk_taping *taping, crk_expr top, crk_expr offset
     crk_cell cell = {.op = CRK_CELL_SATURATION, .index = taken == x.power ? -1 : taken, .arity = 4};
     cell.operands[0] = crk_cell_of(taping, hill ? parts[0] : x.base);
     cell.operands[1] = crk_cell_of(taping, offset);
-    cell.operands[2] = emit_product(taping, scale);
+    cell.operands[2] = crk_emit_product(taping, scale);
     cell.operands[3] = hill ? crk_cell_of(taping, parts[1]) : crk_emit_constant(taping, x.power);
     const int32_t curve = crk_emit(taping, cell);
     return taken > 0
@@ -253,10 +137,10 @@ static int32_t fuse_quotient(crk_taping *taping, crk_expr top, crk_expr divisor)
     }
     const crk_expr *terms = taping->nodes[divisor].operands;
     if (taping->nodes[divisor].op != CRK_OP_ADD ||
-        is_active(taping, terms[0]) == is_active(taping, terms[1])) {
+        crk_is_active(taping, terms[0]) == crk_is_active(taping, terms[1])) {
         return CRK_NO_CELL;
     }
-    const int varying = is_active(taping, terms[0]) ? 0 : 1;
+    const int varying = crk_is_active(taping, terms[0]) ? 0 : 1;
     return fuse_saturation(taping, top, terms[1 - varying], terms[varying]);
 }
 
@@ -284,7 +168,7 @@ static int32_t fuse_choice(crk_taping *taping, crk_expr condition, crk_expr yes,
         return emit_activation(taping, CRK_ELU, crk_cell_of(taping, yes));
     }
     return crk_branches_meet(taping->nodes, condition, yes, no)
-               ? emit_join(taping, condition, crk_cell_of(taping, yes), crk_cell_of(taping, no))
+               ? crk_emit_join(taping, condition, crk_cell_of(taping, yes), crk_cell_of(taping, no))
                : CRK_NO_CELL;
 }
 
