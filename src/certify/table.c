@@ -1,5 +1,4 @@
 /* The table of observed rates. */
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

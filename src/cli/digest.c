@@ -136,10 +136,6 @@ crk_status digest_stream(digest *kept, crk_solver *solver, const crk_members *me
                : crk_solver_stream(solver, members, run, add_and_relay, &next, report);
 }
 
-size_t digest_members(const digest *kept) {
-    return kept != NULL ? kept->members : 0;
-}
-
 bool digest_save(const digest *kept, void **bytes, size_t *length) {
     *bytes = NULL;
     *length = 0;

@@ -35,9 +35,6 @@ crk_status digest_stream(digest *kept, crk_solver *solver, const crk_members *me
 /* Adds a chunk that has its values and outcomes, from a run that was not digest_stream's. */
 bool digest_add(digest *kept, const crk_chunk *chunk);
 
-/* How many members it has, with those that failed. */
-size_t digest_members(const digest *kept);
-
 /* Gives its state as bytes with a version, which the caller frees. A sink may call this. */
 bool digest_save(const digest *kept, void **bytes, size_t *length);
 

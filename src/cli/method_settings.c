@@ -1,7 +1,5 @@
 #include "method_settings.h"
 
-#include <string.h>
-
 #include "command.h"
 #include "values.h"
 

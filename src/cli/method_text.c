@@ -4,7 +4,6 @@
 
 #include "message.h"
 #include "method_report.h"
-#include "method_settings.h"
 #include "values.h"
 
 static void label(const char *text) {

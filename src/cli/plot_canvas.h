@@ -17,7 +17,7 @@ typedef unsigned colour;
 
 enum { INK = 0x222222, FAINT = 0xe4e4e4, BLUE = 0x0b5394, RED = 0xd7191c, PALE_RED = 0xf9c9c9 };
 
-enum { TEXT_SIZE = 11, LEFT = 0, CENTRED = 1, RIGHT = 2 };
+enum { TEXT_SIZE = 11, LEFT = 0, CENTRED = 1 };
 
 /* Text for PLplot, in which '#' begins a command. Starts as {0}, and drops what does not fit. */
 typedef struct caption {

@@ -1,5 +1,4 @@
 /* The frame of a panel: its ticks, numbers and names. */
-#include "message.h"
 #include "plot_axis.h"
 #include "plot_library.h"
 

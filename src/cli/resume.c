@@ -4,7 +4,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "interrupt.h"
 #include "message.h"
 #include "outputs.h"
 #include "paths.h"

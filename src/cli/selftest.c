@@ -1,6 +1,5 @@
 /* contrakt selftest: every device against known answers. */
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "command.h"
 #include "interrupt.h"

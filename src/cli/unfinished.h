@@ -4,7 +4,7 @@
 #define CRK_CLI_UNFINISHED_H
 
 #include <stdbool.h>
-#include <stdio.h>
+#include <stddef.h>
 
 /* Starts as {0}, which is also no folder. */
 typedef struct unfinished {

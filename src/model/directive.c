@@ -4,8 +4,6 @@
 #include "base/number.h"
 #include "model/refusals.h"
 
-#include <string.h>
-
 static crk_status parse_assignment(crk_parser *parser) {
     crk_word name;
     CRK_TRY(crk_parser_name(parser, &name));

@@ -3,8 +3,8 @@
 #define CRK_TESTS_MODEL_PARSED_H
 
 extern "C" {
-#include "model/evaluate.h"
 #include "model/model.h"
+#include "support/interpreter.h"
 }
 
 #include <gmock/gmock.h>
