@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/number.h"
+#include "base/sized.h"
 #include "base/text.h"
 #include "contrakt/certify.h"
 #include "contrakt/writer.h"
@@ -118,7 +119,10 @@ static crk_status write_rows(crk_rate_table *table, const crk_observations *chun
 }
 
 crk_status crk_rate_table_write(crk_rate_table *table, const crk_observations *chunk) {
-    if (table == NULL || table->closed || chunk == NULL || chunk->first != table->written) {
+    if (chunk == NULL || chunk->size < CRK_SIZE_THROUGH(crk_observations, reached)) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "%s: the chunk is NULL, or its size is not set", __func__);
+    }
+    if (table == NULL || table->closed || chunk->first != table->written) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s: the table is NULL or closed, or the chunk is not the next", __func__);
     }

@@ -81,8 +81,13 @@ static crk_status check_open(const crk_writer *writer) {
 
 static crk_status check_chunk(const crk_writer *writer, const crk_chunk *chunk) {
     const bool single = writer->precision == CRK_SINGLE;
-    if (chunk == NULL || chunk->times == NULL || chunk->results == NULL ||
-        chunk->results->outcomes == NULL ||
+    if (chunk == NULL || chunk->size < CRK_SIZE_THROUGH(crk_chunk, at_end) ||
+        chunk->results == NULL || chunk->results->size < CRK_SIZE_THROUGH(crk_results, on_device)) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "crk_writer_write: the chunk or its results are NULL, or their size is not set");
+    }
+    if (chunk->times == NULL || chunk->results->outcomes == NULL ||
         (single ? chunk->results->values_single == NULL : chunk->results->values == NULL)) {
         return CRK_FAIL(CRK_ERROR_INPUT, "crk_writer_write: the chunk needs times, outcomes and %s",
                         single ? "values_single" : "values");

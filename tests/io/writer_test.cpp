@@ -85,6 +85,22 @@ TEST_F(Writer, Csv) {
     EXPECT_THAT(scratch.read("R.CSV"), HasSubstr("\n0,1,0.30000000000000004,0.1,0.33333334,ok\n"));
 }
 
+TEST_F(Writer, AChunkNeedsItsSizes) {
+    ASSERT_EQ(open("r.csv"), CRK_OK);
+    std::vector<double> doubles(4);
+    int32_t outcome = CRK_OUTCOME_OK;
+    crk_results results = CRK_RESULTS_INIT;
+    results.values = doubles.data();
+    results.outcomes = &outcome;
+    crk_chunk chunk = {0, 0, 1, times, 2, &results, false};
+    EXPECT_EQ(crk_writer_write(writer, &chunk), CRK_ERROR_INPUT);
+    chunk.size = sizeof chunk;
+    results.size = 0;
+    EXPECT_EQ(crk_writer_write(writer, &chunk), CRK_ERROR_INPUT);
+    results.size = sizeof results;
+    EXPECT_EQ(crk_writer_write(writer, &chunk), CRK_OK);
+}
+
 TEST_F(Writer, CsvColumnsHaveDifferentNames) {
     use("par member=1\nStatus'=member\nstatus_1'=1\n", "member");
     save("r.csv");
