@@ -14,6 +14,7 @@ sources() {
     npy) echo src/io/{npy_header,npy_read,table}.c ;;
     model) echo src/model/*.c ;;
     safetensors) echo src/model/{safetensors,entries}.c ;;
+    table) echo src/model/table_file.c ;;
     tableau) echo src/method/{sheet,value,arrange}.c ;;
     *) return 1 ;;
     esac
@@ -66,6 +67,7 @@ make_seeds() {
 '"b":{"dtype":"F64","shape":[1],"data_offsets":[8,16]}}\n1234567812345678'
         cp examples/networks/*.safetensors tests/networks/*.safetensors "$2"
         ;;
+    table) seed "$2/small" {,i,s}'4\n0\n3\n1\n-2.5 words\n\n4\n8\n' ;;
     tableau)
         seed "$2/small" '1/3 | 5/12 -1/12\n1 | 3/4 1/4\n---+---\n | 3/4 1/4\n'
         seed_from_tests "$2/test" '\|' tests
@@ -111,10 +113,10 @@ fuzz() {
 
 seconds=${1:-300}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(csv npy model safetensors tableau)
+((${#targets[@]} > 0)) || targets=(csv npy model safetensors table tableau)
 for target in "${targets[@]}"; do
     if [[ ! $seconds =~ ^[1-9][0-9]*$ ]] || ! sources "$target" >/dev/null; then
-        say "usage: fuzz.sh [SECONDS [csv|npy|model|safetensors|tableau]...]"
+        say "usage: fuzz.sh [SECONDS [csv|npy|model|safetensors|table|tableau]...]"
         exit 2
     fi
 done

@@ -1,7 +1,7 @@
 # Within the tests, the targets are only compiled. scripts/fuzz.sh builds this folder as a project
 # of its own, with clang, around an instrumented library.
 cmake_minimum_required(VERSION 3.20)
-set(targets csv npy model safetensors tableau)
+set(targets csv npy model safetensors table tableau)
 list(TRANSFORM targets APPEND .c OUTPUT_VARIABLE sources)
 
 if(NOT CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
