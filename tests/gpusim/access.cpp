@@ -6,8 +6,6 @@
 namespace gpusim {
 namespace {
 
-enum Use { LOADS = 1, STORES = 2 };
-
 // The variable or allocation that an instruction last touched.
 struct Region {
     Address address = 0;
@@ -81,7 +79,7 @@ private:
 // Where the lanes of one instruction go. All is checked before any byte moves.
 using Places = std::array<char *, WARP_SIZE>;
 
-void count_traffic(gpusim_stats &stats, int use, Space space, uint64_t bytes) {
+void count_traffic(gpusim_stats &stats, Use use, Space space, uint64_t bytes) {
     const uint64_t loaded = (use & LOADS) != 0 ? bytes : 0;
     const uint64_t stored = (use & STORES) != 0 ? bytes : 0;
     if (space == Space::GLOBAL) {
@@ -95,7 +93,7 @@ void count_traffic(gpusim_stats &stats, int use, Space space, uint64_t bytes) {
 
 // Checks and counts an access of `size` bytes, a power of two. Lanes often share an address, which
 // is then checked once.
-void locate(Warp &warp, const Instruction &instruction, Mask lanes, size_t size, int use,
+void locate(Warp &warp, const Instruction &instruction, Mask lanes, size_t size, Use use,
             Places &places) {
     const uint64_t *bases = warp[instruction.operands[0]];
     gpusim_stats &stats = warp.launch->stats;
@@ -111,9 +109,13 @@ void locate(Warp &warp, const Instruction &instruction, Mask lanes, size_t size,
                 reject(region, address, size);
             }
             char *first = region.bytes + (address - region.address);
+            Races *races = region.space == Space::GLOBAL ? warp.launch->races.get() : nullptr;
             uint64_t bytes = 0;
             do {
                 const unsigned lane = __builtin_ctz(lanes);
+                if (races != nullptr && races->add(address, size, use, warp.first_thread + lane)) {
+                    violate(LAUNCH_FAILED, "a race with another thread for " + hex(address));
+                }
                 places[lane] = first + lane * region.stride;
                 bytes += size;
                 lanes &= lanes - 1;
@@ -165,7 +167,7 @@ template <class T> void store(Warp &warp, const Instruction &instruction, Mask l
 template <class T, bool RETURNS>
 void add_atomically(Warp &warp, const Instruction &instruction, Mask lanes) {
     Places places;
-    locate(warp, instruction, lanes, sizeof(T), LOADS | STORES, places);
+    locate(warp, instruction, lanes, sizeof(T), UPDATES, places);
     each_lane(lanes, [&](unsigned lane) {
         const T old = peek<T>(places[lane]);
         poke<T>(places[lane],

@@ -179,6 +179,7 @@ void gpusim_default_config(gpusim_config *config) {
     config->watchdog = setting<uint64_t>("GPUSIM_WATCHDOG", 0, 0, UINT64_MAX);
     config->cusolver_version = setting("GPUSIM_CUSOLVER_VERSION", 12004, 0, 99999);
     config->sweeps = setting("GPUSIM_SWEEPS", 100, 0, 1000);
+    config->races = setting("GPUSIM_RACES", 0, 0, 1);
 }
 
 void gpusim_reset(const gpusim_config *config) {

@@ -28,6 +28,7 @@ typedef struct gpusim_config {
     uint64_t watchdog;    /* the most instructions that a warp may execute; 0, no limit */
     int cusolver_version; /* 1000 * major + 100 * minor + patch; 12004 */
     int sweeps;           /* of rotations, after which eigenvalues have not converged; 100 */
+    int races;            /* whether a data race within a launch is a fault; 0, as it takes time */
 } gpusim_config;
 
 /* The defaults above, as changed by the GPUSIM_ environment variables. */

@@ -209,6 +209,7 @@ void run(Launch &launch, Module &module, int injected_fault) {
         refuse(injected_fault);
     }
     launch.memory = all.memory;
+    launch.races = all.config.races != 0 ? std::make_shared<Races>() : nullptr;
     all.lock.unlock();
     try {
         execute(launch, module.spare_warps);

@@ -153,7 +153,7 @@ void execute(Launch &launch, std::vector<Warp> &spare) {
         if (started < total && waiting.size() < launch.resident_warps) {
             warp = take_warp(*launch.program, spare);
             start(warp, launch, started / per_block, started % per_block * WARP_SIZE);
-            started++;
+            warp.first_thread = static_cast<uint32_t>(started++ * WARP_SIZE);
         } else {
             warp = std::move(waiting.front());
             waiting.pop_front();

@@ -3,6 +3,7 @@
 #define CRK_GPUSIM_WARP_H
 
 #include "program.h"
+#include "races.h"
 
 namespace gpusim {
 
@@ -22,6 +23,7 @@ struct Launch {
     int device = 0;
     uint64_t resident_warps = 0;
     uint64_t watchdog = 0;
+    std::shared_ptr<Races> races; // null unless they are looked for
     Memory memory;
     std::array<const Allocation *, 64> recent{}; // a cache of `memory`, by window
     gpusim_stats stats{};
@@ -45,6 +47,7 @@ struct Warp {
     std::vector<uint64_t> registers;
     std::vector<char> frames;
     std::vector<Path> paths;
+    uint32_t first_thread = 0; // in the launch
     uint64_t executed = 0;
     Launch *launch = nullptr;
 };
