@@ -4,7 +4,9 @@
 
 #include "base/error.h"
 
-enum { SEGMENT_BLOCK = 64, LARGEST_LU_BATCH = 65535 };
+enum { SEGMENT_BLOCK = 64, MATRIX_SETS = 2 };
+
+_Static_assert(CRK_TICKS % MATRIX_SETS == 0, "the sets must alternate from one launch to the next");
 
 /* The arrays of crk_staging and cuBLAS's `info`, which follow the kernel's own memory. There is a
  * whole number of warps, so all stay aligned to 128 bytes. */
@@ -27,14 +29,14 @@ static size_t scalar_bytes(const crk_gpu *gpu) {
 static size_t bytes_before(const crk_gpu *gpu, int array) {
     const size_t stages = (size_t)gpu->staging.stages;
     const size_t order = (size_t)gpu->staging.lu_order;
-    const size_t sizes[ARRAYS] = {[COLUMNS] =
-                                      stages * (size_t)gpu->staging.cells * scalar_bytes(gpu),
-                                  [OWNERS] = stages * sizeof(int),
-                                  [REAL_MATRICES] = order * order * scalar_bytes(gpu),
-                                  [COMPLEX_MATRICES] = 2 * order * order * scalar_bytes(gpu),
-                                  [REAL_POINTERS] = sizeof(void *),
-                                  [COMPLEX_POINTERS] = sizeof(void *),
-                                  [INFO] = sizeof(int)};
+    const size_t sizes[ARRAYS] = {
+        [COLUMNS] = stages * (size_t)gpu->staging.cells * scalar_bytes(gpu),
+        [OWNERS] = stages * sizeof(int),
+        [REAL_MATRICES] = MATRIX_SETS * order * order * scalar_bytes(gpu),
+        [COMPLEX_MATRICES] = MATRIX_SETS * 2 * order * order * scalar_bytes(gpu),
+        [REAL_POINTERS] = sizeof(void *),
+        [COMPLEX_POINTERS] = sizeof(void *),
+        [INFO] = sizeof(int)};
     size_t bytes = 0;
     for (int i = 0; i < array; i++) {
         bytes += sizes[i];
@@ -74,9 +76,7 @@ static crk_demand choose_grant(const crk_slot *slot, const crk_gpu *gpu, int res
         }
         grant.matrices /= CRK_TICKS;
     }
-    grant.matrices = staging->lu_order == 0              ? 0
-                     : grant.matrices < LARGEST_LU_BATCH ? grant.matrices
-                                                         : LARGEST_LU_BATCH;
+    grant.matrices = staging->lu_order > 0 ? grant.matrices : 0;
     return grant;
 }
 
@@ -144,6 +144,7 @@ crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
     }
     for (int tick = 0; tick < CRK_TICKS; tick++) {
         staging.demand = crk_cu_pointer(demand + (size_t)tick * sizeof(crk_demand));
+        staging.first_matrix = tick % MATRIX_SETS * thread_count(slot);
         CRK_TRY(queue_tick(slot, gpu, &staging, resume || tick > 0));
     }
     return CRK_OK;

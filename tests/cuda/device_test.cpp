@@ -389,7 +389,10 @@ TEST_F(Wide, AutoIsStagedAndFinishedMembersLeaveTheProducts) {
 
 // The matrix turns one way, so factors that were transposed would need more than the one iteration
 // that solves a linear model and the one that confirms it.
+// The members fill more than a warp, and want their factors at different ticks.
 TEST_F(Simulated, ALargeJacobianIsFactoredByTheLibrary) {
+    config.races = 1;
+    gpusim_reset(&config);
     constexpr size_t CELLS = 9;
     const double angle = 2 * M_PI / CELLS;
     std::vector<double> ring(CELLS * CELLS);
@@ -403,7 +406,8 @@ TEST_F(Simulated, ALargeJacobianIsFactoredByTheLibrary) {
                          scratch.write("ring.safetensors", safetensors({{"W", CELLS, ring}})) +
                          "\"\nvector y[0..8]\ninit y0=9\npar rate=1\ny' = rate*matvec(\"W\", y)");
     made.options.driver = CRK_DRIVER_STAGED;
-    const std::vector<double> rates = {1, 3, 1e5, 10, 0.1};
+    std::vector<double> rates = {1, 3, 1e5, 10, 0.1};
+    rates.insert(rates.begin(), 30, 1e-3);
     const Solution solution = made.vary("rate", rates).solve();
     for (size_t i = 0; i < rates.size(); i++) {
         double exact = 0;
