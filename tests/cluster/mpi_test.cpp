@@ -125,6 +125,21 @@ TEST_F(Ranks, OneThatFailsOrDiffersIsNamed) {
     }
 }
 
+// These launchers give no size, and another MPI than their own makes a world of each rank.
+TEST_F(Ranks, OneThatIsAloneUnderAForeignLauncherRefusesToRun) {
+    for (const std::string variables :
+         {"PMI_ID=0 MPI_LOCALNRANKS=4 SLURM_STEP_NUM_TASKS=1", "PALS_RANKID=3 PALS_LOCAL_SIZE=1"}) {
+        const Ending ending =
+            Launched(folder, variables + " ASAN_OPTIONS=detect_leaks=0 OMPI_MCA_pml=ob1 "
+                                         "OMPI_MCA_btl=self OMPI_MCA_ess_singleton_isolated=1 "
+                                         "exec \"$CONTRAKT\" run m.ode --out old.csv")
+                .wait();
+        EXPECT_EQ(ending.status, 2);
+        EXPECT_THAT(ending.err, HasSubstr("started at least 4 ranks, but MPI sees 1"));
+        expect_untouched();
+    }
+}
+
 TEST_F(Ranks, EachTakesItsOwnGpu) {
     if (!has_nvrtc()) {
         GTEST_SKIP() << crk_error_message();
