@@ -29,33 +29,32 @@ crk_status crk_cublas_find(int major, const crk_cublas **cublas) {
     return status;
 }
 
-static const char *name_of(unsigned result) {
-    switch (result) {
-#define X(name, value)                                                                             \
-    case value:                                                                                    \
-        return #name;
-        CRK_CUBLAS_ERRORS(X)
-#undef X
-    default:
-        return "unnamed";
-    }
-}
-
 static crk_status check(const char *name, unsigned result) {
     static const crk_maths_errors errors = {.no_memory = CRK_CUBLAS_STATUS_ALLOC_FAILED,
+                                            .invalid_value = CRK_CUBLAS_STATUS_INVALID_VALUE,
                                             .not_started = CRK_CUBLAS_STATUS_NOT_INITIALIZED,
                                             .unknown_gpu = CRK_CUBLAS_STATUS_ARCH_MISMATCH};
-    return crk_maths_check(&errors, name, result, name_of(result));
+#define X(error, value) result == (value) ? #error:
+    return crk_maths_check(&errors, name, result, CRK_CUBLAS_ERRORS(X) "unnamed");
+#undef X
 }
 
 #define CALL(cublas, name, ...) check(#name, (cublas)->name(__VA_ARGS__))
 
-crk_status crk_cublas_create(const crk_cublas *cublas, crk_cublas_handle *handle) {
-    const crk_status status = CALL(cublas, cublasCreate_v2, handle);
+/* In the default mode, NVIDIA_TF32_OVERRIDE=1 in the environment can cut floats to 11 bits. For
+ * doubles that mode stays, since their tensor cores lose nothing. */
+crk_status crk_cublas_create(const crk_cublas *cublas, bool single, crk_cublas_handle *handle) {
+    crk_cublas_handle made = NULL;
+    *handle = NULL;
+    CRK_TRY(CALL(cublas, cublasCreate_v2, &made));
+    const crk_status status =
+        single ? CALL(cublas, cublasSetMathMode, made, CRK_CUBLAS_PEDANTIC_MATH) : CRK_OK;
     if (status != CRK_OK) {
-        *handle = NULL;
+        crk_cublas_destroy(cublas, made);
+        return status;
     }
-    return status;
+    *handle = made;
+    return CRK_OK;
 }
 
 void crk_cublas_destroy(const crk_cublas *cublas, crk_cublas_handle handle) {

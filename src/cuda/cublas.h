@@ -25,6 +25,7 @@ struct double2;
     X(cublasCreate_v2, (crk_cublas_handle *))                                                      \
     X(cublasDestroy_v2, (crk_cublas_handle))                                                       \
     X(cublasSetStream_v2, (crk_cublas_handle, crk_cu_stream))                                      \
+    X(cublasSetMathMode, (crk_cublas_handle, unsigned))                                            \
     X(cublasSgemm_v2, CRK_GEMM_PARAMETERS(float))                                                  \
     X(cublasDgemm_v2, CRK_GEMM_PARAMETERS(double))                                                 \
     X(cublasSgetrfBatched, CRK_GETRF_PARAMETERS(float))                                            \
@@ -33,7 +34,7 @@ struct double2;
     X(cublasZgetrfBatched, CRK_GETRF_PARAMETERS(struct double2))
 
 /* X(name, value): each is here under its name with CRK_ in front. */
-#define CRK_CUBLAS_CONSTANTS(X) X(CUBLAS_OP_N, 0) CRK_CUBLAS_ERRORS(X)
+#define CRK_CUBLAS_CONSTANTS(X) X(CUBLAS_OP_N, 0) X(CUBLAS_PEDANTIC_MATH, 2) CRK_CUBLAS_ERRORS(X)
 #define CRK_CUBLAS_ERRORS(X)                                                                       \
     X(CUBLAS_STATUS_NOT_INITIALIZED, 1)                                                            \
     X(CUBLAS_STATUS_ALLOC_FAILED, 3)                                                               \
@@ -53,8 +54,9 @@ enum {
 /* `major` is that of the NVRTC in use. */
 crk_status crk_cublas_find(int major, const crk_cublas **cublas);
 
-/* The handle starts on the NULL stream, and is for one thread at a time. NULL after an error. */
-crk_status crk_cublas_create(const crk_cublas *cublas, crk_cublas_handle *handle);
+/* The handle starts on the NULL stream, and is for one precision and one thread at a time. NULL
+ * after an error. */
+crk_status crk_cublas_create(const crk_cublas *cublas, bool single, crk_cublas_handle *handle);
 
 /* Takes NULL too, and sets no message. It may wait for the whole device. */
 void crk_cublas_destroy(const crk_cublas *cublas, crk_cublas_handle handle);

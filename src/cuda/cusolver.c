@@ -44,6 +44,7 @@ static crk_status find(int major, const crk_cusolver **cusolver) {
 
 static crk_status check(const char *name, unsigned result) {
     static const crk_maths_errors errors = {.no_memory = CRK_CUSOLVER_STATUS_ALLOC_FAILED,
+                                            .invalid_value = CRK_CUSOLVER_STATUS_INVALID_VALUE,
                                             .not_started = CRK_CUSOLVER_STATUS_NOT_INITIALIZED,
                                             .unknown_gpu = CRK_CUSOLVER_STATUS_ARCH_MISMATCH};
 #define X(error, value) result == (value) ? #error:
@@ -88,39 +89,69 @@ void crk_eigensolver_destroy(crk_eigensolver *solver) {
     if (solver->handle != NULL) {
         (void)solver->library->cusolverDnDestroy(solver->handle);
     }
-    free(solver->host_workspace);
+    crk_eigensolver_release(solver);
     *solver = (crk_eigensolver){0};
 }
 
-crk_status crk_eigensolver_plan(crk_eigensolver *solver, int count) {
+crk_status crk_eigensolver_measure(const crk_eigensolver *solver, int count,
+                                   crk_workspace_size *size) {
     const int n = solver->order;
+    *size = (crk_workspace_size){0};
     if (solver->jacobi != NULL) {
         int elements = 0;
         CRK_TRY(CALL(solver, cusolverDnDsyevjBatched_bufferSize, solver->handle, VALUES_ONLY, LOWER,
                      n, NULL, n, NULL, &elements, solver->jacobi, count));
-        solver->device_bytes = (size_t)elements * sizeof(double);
+        size->device = (size_t)elements * sizeof(double);
         return CRK_OK;
     }
-    CRK_TRY(CALL(solver, cusolverDnXsyevBatched_bufferSize, solver->handle, solver->params,
-                 VALUES_ONLY, LOWER, n, DOUBLES, NULL, n, DOUBLES, NULL, DOUBLES,
-                 &solver->device_bytes, &solver->host_bytes, count));
-    free(solver->host_workspace);
-    solver->host_workspace = calloc(solver->host_bytes + 1, 1);
-    return solver->host_workspace != NULL ? CRK_OK : CRK_FAIL_MEMORY();
+    return CALL(solver, cusolverDnXsyevBatched_bufferSize, solver->handle, solver->params,
+                VALUES_ONLY, LOWER, n, DOUBLES, NULL, n, DOUBLES, NULL, DOUBLES, &size->device,
+                &size->host, count);
 }
 
-crk_status crk_eigensolver_run(const crk_eigensolver *solver, int count, crk_cu_address matrices,
-                               crk_cu_address eigenvalues, crk_cu_address failures,
-                               crk_cu_address workspace) {
+void crk_eigensolver_release(crk_eigensolver *solver) {
+    crk_driver_free(&solver->workspace);
+    free(solver->host_workspace);
+    solver->host_workspace = NULL;
+    solver->held = (crk_workspace_size){0};
+    solver->count = 0;
+}
+
+/* The manual does not promise that a shorter batch needs less, so each length is asked about. */
+crk_status crk_eigensolver_reserve(crk_eigensolver *solver, int count) {
+    if (solver->workspace != 0 && count == solver->count) {
+        return CRK_OK;
+    }
+    crk_workspace_size needed;
+    CRK_TRY(crk_eigensolver_measure(solver, count, &needed));
+    if (solver->workspace == 0 || needed.device > solver->held.device ||
+        needed.host > solver->held.host) {
+        crk_eigensolver_release(solver);
+        solver->host_workspace = calloc(needed.host + 1, 1);
+        if (solver->host_workspace == NULL) {
+            return CRK_FAIL_MEMORY();
+        }
+        CRK_TRY(crk_driver_allocate(needed.device > 0 ? needed.device : 1, &solver->workspace));
+        solver->held = needed;
+    }
+    solver->count = count;
+    solver->needed = needed;
+    return CRK_OK;
+}
+
+crk_status crk_eigensolver_run(crk_eigensolver *solver, int count, crk_cu_address matrices,
+                               crk_cu_address eigenvalues, crk_cu_address failures) {
+    CRK_TRY(crk_eigensolver_reserve(solver, count));
     const int n = solver->order;
+    void *workspace = crk_cu_pointer(solver->workspace);
     if (solver->jacobi != NULL) {
         return CALL(solver, cusolverDnDsyevjBatched, solver->handle, VALUES_ONLY, LOWER, n,
-                    crk_cu_pointer(matrices), n, crk_cu_pointer(eigenvalues),
-                    crk_cu_pointer(workspace), (int)(solver->device_bytes / sizeof(double)),
-                    crk_cu_pointer(failures), solver->jacobi, count);
+                    crk_cu_pointer(matrices), n, crk_cu_pointer(eigenvalues), workspace,
+                    (int)(solver->needed.device / sizeof(double)), crk_cu_pointer(failures),
+                    solver->jacobi, count);
     }
     return CALL(solver, cusolverDnXsyevBatched, solver->handle, solver->params, VALUES_ONLY, LOWER,
                 n, DOUBLES, crk_cu_pointer(matrices), n, DOUBLES, crk_cu_pointer(eigenvalues),
-                DOUBLES, crk_cu_pointer(workspace), solver->device_bytes, solver->host_workspace,
-                solver->host_bytes, crk_cu_pointer(failures), count);
+                DOUBLES, workspace, solver->needed.device, solver->host_workspace,
+                solver->needed.host, crk_cu_pointer(failures), count);
 }

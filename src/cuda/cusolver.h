@@ -59,34 +59,49 @@ enum {
 /* cusolverDnXsyevBatched is known to refuse a batch of twice as many. */
 enum { CRK_MOST_EIGENPROBLEMS = 16000 };
 
+/* In bytes. */
+typedef struct crk_workspace_size {
+    size_t device;
+    size_t host;
+} crk_workspace_size;
+
 /* It belongs to the context that was current at its creation, which must be current for every call
- * on it. It is for one thread at a time. */
+ * on it. It is for one thread at a time, and its last batch must have ended before the next call.
+ */
 typedef struct crk_eigensolver {
     const crk_cusolver *library;
     crk_cusolver_handle handle;
     crk_cusolver_jacobi jacobi; /* one of these two is set, by the routine in use */
     crk_cusolver_params params;
     int order;
-    size_t device_bytes; /* of the workspace, which the caller provides */
-    size_t host_bytes;
+    crk_cu_address workspace;
     void *host_workspace;
+    crk_workspace_size held;
+    int count;
+    crk_workspace_size needed; /* by a batch of `count` */
 } crk_eigensolver;
 
 /* `major` is that of the NVRTC in use. The caller destroys the solver whatever the status. */
 crk_status crk_eigensolver_create(int major, int order, crk_cu_stream stream,
                                   crk_eigensolver *solver);
 
-/* Takes {0} too, and sets no message. Its stream must be idle. */
+/* Takes {0} too, and sets no message. */
 void crk_eigensolver_destroy(crk_eigensolver *solver);
 
-/* Sets `device_bytes` for batches of up to `count` matrices. Its stream must be idle. */
-crk_status crk_eigensolver_plan(crk_eigensolver *solver, int count);
+/* Gives the workspaces that a batch of `count` matrices needs. */
+crk_status crk_eigensolver_measure(const crk_eigensolver *solver, int count,
+                                   crk_workspace_size *size);
+
+/* Takes them now, where a run would take them when it starts. */
+crk_status crk_eigensolver_reserve(crk_eigensolver *solver, int count);
+
+/* Gives them back. Sets no message. */
+void crk_eigensolver_release(crk_eigensolver *solver);
 
 /* Queues the work on `count` adjacent finite matrices, of which it reads the lower triangles and
  * leaves nothing. Their `eigenvalues` [count][order] are ascending, and `failures` [count] are
  * ints that are 0 unless those did not converge. */
-crk_status crk_eigensolver_run(const crk_eigensolver *solver, int count, crk_cu_address matrices,
-                               crk_cu_address eigenvalues, crk_cu_address failures,
-                               crk_cu_address workspace);
+crk_status crk_eigensolver_run(crk_eigensolver *solver, int count, crk_cu_address matrices,
+                               crk_cu_address eigenvalues, crk_cu_address failures);
 
 #endif

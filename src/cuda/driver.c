@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <pthread.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "cuda/library.h"
@@ -30,10 +31,10 @@ static void load_once(void) {
     (void)pthread_once(&once, load);
 }
 
-static const char *remedy_for(unsigned result) {
+static const char *remedy_for(const char *call, unsigned result) {
     switch (result) {
     case CRK_CUDA_ERROR_OUT_OF_MEMORY:
-        return "free some of the GPU's memory (nvidia-smi shows who has it), or use the cpu device";
+        return CRK_MEMORY_REMEDY;
     case CRK_CUDA_ERROR_NOT_INITIALIZED:
         return "CUDA does not survive a fork; start processes before its first use, or spawn them";
     case CRK_CUDA_ERROR_STUB_LIBRARY:
@@ -53,8 +54,14 @@ static const char *remedy_for(unsigned result) {
     case CRK_CUDA_ERROR_SYSTEM_DRIVER_MISMATCH:
     case CRK_CUDA_ERROR_COMPAT_NOT_SUPPORTED_ON_DEVICE:
         return "the driver's library and its kernel module differ; reboot, or reinstall the driver";
+    case CRK_CUDA_ERROR_STREAM_CAPTURE_UNSUPPORTED:
+        return "a run cannot be captured in a CUDA graph; start it outside the capture";
     default:
         break;
+    }
+    if (result == CRK_CUDA_ERROR_UNKNOWN && strcmp(call, "cuInit") == 0) {
+        return "reload the kernel module nvidia_uvm or reboot, and give a container "
+               "/dev/nvidia-uvm";
     }
     if (result == CRK_CUDA_ERROR_ILLEGAL_ADDRESS || result == CRK_CUDA_ERROR_ASSERT ||
         (result >= CRK_CUDA_ERROR_HARDWARE_STACK_ERROR && result <= CRK_CUDA_ERROR_LAUNCH_FAILED)) {
@@ -75,8 +82,22 @@ crk_status crk_driver_check(const char *name, unsigned result) {
     (void)crk_cu.cuGetErrorString(result, &words);
     crk_error_set("%s failed with error %u, %s (%s); %s", name, result,
                   code != NULL ? code : "unnamed", words != NULL ? words : "no description",
-                  remedy_for(result));
+                  remedy_for(name, result));
     return result == CRK_CUDA_ERROR_OUT_OF_MEMORY ? CRK_ERROR_MEMORY : CRK_ERROR_DEVICE;
+}
+
+crk_status crk_driver_allocate(size_t bytes, crk_cu_address *address) {
+    crk_cu_address made = 0;
+    CRK_TRY(CRK_CU(cuMemAlloc_v2, &made, bytes));
+    *address = made;
+    return CRK_OK;
+}
+
+void crk_driver_free(crk_cu_address *address) {
+    if (*address != 0) {
+        (void)crk_cu.cuMemFree_v2(*address);
+    }
+    *address = 0;
 }
 
 bool crk_cuda_installed(void) {

@@ -74,6 +74,8 @@ static inline void *crk_cu_pointer(crk_cu_address address) {
     X(CUDA_ERROR_SYSTEM_NOT_READY, 802)                                                            \
     X(CUDA_ERROR_SYSTEM_DRIVER_MISMATCH, 803)                                                      \
     X(CUDA_ERROR_COMPAT_NOT_SUPPORTED_ON_DEVICE, 804)                                              \
+    X(CUDA_ERROR_STREAM_CAPTURE_UNSUPPORTED, 900)                                                  \
+    X(CUDA_ERROR_UNKNOWN, 999)                                                                     \
     X(CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, 16)                                                \
     X(CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, 17)                                                 \
     X(CU_DEVICE_ATTRIBUTE_MAX_THREADS_PER_MULTIPROCESSOR, 39)                                      \
@@ -111,8 +113,23 @@ crk_status crk_driver_start(int *version, int *device_count);
  * there is none. The driver may still not work. */
 bool crk_cuda_installed(void);
 
+#define CRK_MEMORY_REMEDY                                                                          \
+    "free some of the GPU's memory (nvidia-smi shows who has it), or use the cpu device"
+
 /* Turns the result of the call `name` into a status and a message with the remedy. */
 crk_status crk_driver_check(const char *name, unsigned result);
+
+/* Rounds up to the alignment of cuMemAlloc, on which libraries may count. */
+static inline size_t crk_driver_align(size_t bytes) {
+    enum { ALIGNMENT = 256 };
+    return (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+}
+
+/* In the current context. An error leaves `address` alone. */
+crk_status crk_driver_allocate(size_t bytes, crk_cu_address *address);
+
+/* Takes 0 too, and leaves that. Sets no message. */
+void crk_driver_free(crk_cu_address *address);
 
 /* Calls a function of the driver and gives a crk_status. */
 #define CRK_CU(name, ...) crk_driver_check(#name, crk_cu.name(__VA_ARGS__))

@@ -1,12 +1,15 @@
-/* One GPU with a kernel loaded. */
+/* One GPU, and the kernel that is loaded on it. */
 #ifndef CRK_CUDA_GPU_H
 #define CRK_CUDA_GPU_H
 
-#include "codegen/source.h"
 #include "cuda/cublas.h"
-#include "cuda/nvrtc.h"
+#include "cuda/module.h"
+#include "cuda/program.h"
 
-enum { CRK_WARP = 32, CRK_REDUCING_KERNELS = 4 };
+enum { CRK_WARP = 32 };
+
+/* The kernels of its `module`. Only the staged driver has the last. */
+enum { CRK_ADVANCE, CRK_ADD_UP, CRK_SEGMENT };
 
 typedef struct crk_gpu_facts {
     int ordinal;
@@ -19,49 +22,40 @@ typedef struct crk_gpu_facts {
     size_t memory;
 } crk_gpu_facts;
 
-/* What the staged driver adds. Most is as in crk_staged. */
-typedef struct crk_gpu_staging {
-    const crk_cublas *cublas; /* NULL with the fused driver */
-    crk_cu_function segment;
-    crk_text products;
-    int cells;
-    int stages;
-    int lu_order;
-    bool single;
-    bool starts_explicit;
-} crk_gpu_staging;
-
 typedef struct crk_gpu {
     crk_gpu_facts facts;
     const crk_nvrtc *nvrtc;
+    size_t resident_threads; /* how many run at once, a multiple of the block; until it is open, a
+                                guess */
+
+    /* The rest is 0 unless it is open. */
     crk_cu_context context; /* the primary one, which PyTorch and the CUDA runtime use too */
-    crk_cu_module module;
-    crk_cu_function advance;
-    crk_cu_function add_up;
-    crk_cu_module reducing_module; /* NULL until the first summary */
-    crk_cu_function reducing[CRK_REDUCING_KERNELS];
+    const crk_cuda_program *program;
+    const crk_cublas *cublas; /* for the staged driver */
+    crk_module module;
+    crk_module reducing;    /* loaded for the first summary */
     crk_cu_address weights; /* 0 if there are none */
-    crk_gpu_staging staging;
     size_t thread_bytes;
-    size_t stack_bytes;      /* that the driver reserves at the first launch */
-    size_t block_threads;    /* a multiple of the warp */
-    size_t resident_threads; /* how many run at once; a multiple of the block */
+    size_t stack_bytes;   /* that the driver reserves at the first launch */
+    size_t block_threads; /* a multiple of the warp */
 } crk_gpu;
 
 /* The driver must have been started. */
 crk_status crk_gpu_describe(int ordinal, crk_gpu_facts *facts);
 
-/* Compiles the kernel unless the cache has it, adding the time to `seconds`, and loads it and the
- * weights. After an error nothing is held. */
-crk_status crk_gpu_open(int ordinal, int driver_version, const crk_generated *generated,
-                        bool staged, crk_gpu *gpu, double *seconds);
+/* Describes it and finds its compiler, which takes no context. */
+crk_status crk_gpu_find(int ordinal, int driver_version, crk_gpu *gpu);
 
-/* Compiles other kernels in the same way, and loads them for the caller to unload. The GPU's
- * context must be current. */
-crk_status crk_gpu_load(const crk_gpu *gpu, const crk_text *source, crk_cu_module *module,
-                        double *seconds);
+/* Makes a context on a GPU that was found, and loads the program, which must outlive it. After an
+ * error it is closed. */
+crk_status crk_gpu_open(crk_gpu *gpu, const crk_cuda_program *program);
 
+/* It need not be open, and can be opened again. Sets no message. */
 void crk_gpu_close(crk_gpu *gpu);
+
+/* Calls `release` in the GPU's context, and sets no message. If that cannot be entered, what it
+ * holds goes with it. */
+void crk_gpu_clean_up(const crk_gpu *gpu, void (*release)(void *), void *argument);
 
 /* Every use of a GPU lies between these, which leave the thread's current context as it was. The
  * second gives `status`, or its own error if that is CRK_OK. */

@@ -4,9 +4,6 @@
 
 #include "summary/summary.h"
 
-/* That of cuMemAlloc, so that a warp's accesses never straddle a line without need. */
-enum { ALIGNMENT = 256 };
-
 /* The first two hold the saved values. The kernel needs all the others. */
 enum { VALUE_ARRAYS = 2 };
 
@@ -34,9 +31,10 @@ crk_result_array crk_result_array_of(const crk_task *task, int index) {
     return array;
 }
 
+/* Aligned, so that a warp's accesses never straddle a line without need. */
 static size_t reserve(size_t *end, size_t bytes) {
     const size_t start = *end;
-    *end += (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    *end += crk_driver_align(bytes);
     return start;
 }
 

@@ -4,6 +4,7 @@
 #include <pthread.h>
 
 #include "base/error.h"
+#include "cuda/driver.h"
 
 /* A second copy beside a loaded one would be bound to the first one's libcublasLt. And pip puts
  * NVRTC and these in different folders, so $CONTRAKT_CUDA_LIBS cannot be the only place. */
@@ -47,10 +48,16 @@ crk_status crk_maths_load(crk_maths_library *library, int major) {
     return status;
 }
 
+/* A handle takes tens of MiB, and a routine's code more at its first call. If they cannot have it,
+ * the libraries often say that they are not initialised, or speak of an internal error. */
+static bool is_memory_short(void) {
+    enum { LITTLE = 128 << 20 };
+    size_t free_bytes = 0;
+    size_t total = 0;
+    return crk_cu.cuMemGetInfo_v2(&free_bytes, &total) == 0 && free_bytes < LITTLE;
+}
+
 static const char *remedy_for(const crk_maths_errors *errors, unsigned result) {
-    if (result == errors->no_memory) {
-        return "free some of the GPU's memory (nvidia-smi shows who has it), or use the cpu device";
-    }
     if (result == errors->not_started) {
         return "check that the GPU has free memory and that the NVIDIA driver is as new as the "
                "toolkit, or use the cpu device";
@@ -67,7 +74,9 @@ crk_status crk_maths_check(const crk_maths_errors *errors, const char *call, uns
     if (result == 0) {
         return CRK_OK;
     }
+    const bool starved =
+        result == errors->no_memory || (result != errors->invalid_value && is_memory_short());
     crk_error_set("%s failed with status %u, %s; %s", call, result, result_name,
-                  remedy_for(errors, result));
-    return result == errors->no_memory ? CRK_ERROR_MEMORY : CRK_ERROR_DEVICE;
+                  starved ? CRK_MEMORY_REMEDY : remedy_for(errors, result));
+    return starved ? CRK_ERROR_MEMORY : CRK_ERROR_DEVICE;
 }

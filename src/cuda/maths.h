@@ -25,11 +25,13 @@ crk_status crk_maths_load(crk_maths_library *library, int major);
 /* A library's results that have remedies of their own. */
 typedef struct crk_maths_errors {
     unsigned no_memory;
+    unsigned invalid_value;
     unsigned not_started;
     unsigned unknown_gpu;
 } crk_maths_errors;
 
-/* Turns the result of `call` into a status and a message with the remedy. */
+/* Turns the result of `call` into a status and a message with the remedy. The GPU's context
+ * must be current. */
 crk_status crk_maths_check(const crk_maths_errors *errors, const char *call, unsigned result,
                            const char *result_name);
 

@@ -70,6 +70,13 @@ static crk_status reserve_within(crk_pipeline *pipeline, size_t bytes) {
     return status;
 }
 
+static void release_slots(void *argument) {
+    crk_pipeline *pipeline = argument;
+    for (int i = 0; i < CRK_SLOTS; i++) {
+        crk_slot_release(&pipeline->slots[i], &pipeline->gpu);
+    }
+}
+
 /* An eighth of the free memory is left to others. They may still take it first, or the host may
  * refuse to pin so much, and then smaller pieces are tried. */
 static crk_status reserve(crk_pipeline *pipeline) {
@@ -87,9 +94,7 @@ static crk_status reserve(crk_pipeline *pipeline) {
         const size_t tried = crk_layout_make(pipeline->task, pipeline->piece).threads +
                              pipeline->gpu.resident_threads * pipeline->gpu.thread_bytes;
         bytes = least(bytes, (size_t)pipeline->slot_count * tried) / 2;
-        for (int i = 0; i < CRK_SLOTS; i++) {
-            crk_slot_release(&pipeline->slots[i], &pipeline->gpu);
-        }
+        release_slots(pipeline);
         pipeline->piece = 0;
         status = reserve_within(pipeline, bytes);
     }
@@ -98,8 +103,8 @@ static crk_status reserve(crk_pipeline *pipeline) {
                               CRK_WARP * pipeline->gpu.thread_bytes + pipeline->gpu.stack_bytes;
         return CRK_FAIL(CRK_ERROR_MEMORY,
                         "cannot get the %zu KiB of GPU and pinned memory that one member needs, "
-                        "with %zu KiB of the "
-                        "GPU free; save fewer times, free some memory, or use the cpu device",
+                        "with %zu KiB of the GPU free; save fewer times, free some memory, or use "
+                        "the cpu device",
                         needed / 1024 + 1, free_bytes / 1024);
     }
     return status;
@@ -162,11 +167,5 @@ crk_status crk_pipeline_step(crk_worker *worker) {
 }
 
 void crk_pipeline_release(crk_pipeline *pipeline) {
-    crk_cu_context popped = NULL;
-    if (crk_cu.cuCtxPushCurrent_v2(pipeline->gpu.context) == 0) {
-        for (int i = 0; i < CRK_SLOTS; i++) {
-            crk_slot_release(&pipeline->slots[i], &pipeline->gpu);
-        }
-        (void)crk_cu.cuCtxPopCurrent_v2(&popped);
-    }
+    crk_gpu_clean_up(&pipeline->gpu, release_slots, pipeline);
 }

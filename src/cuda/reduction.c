@@ -4,31 +4,21 @@
 #include "embedded_kernels.h"
 #include "summary/summary.h"
 
-enum { BLOCK = 128, MOST_CLEARING_THREADS = 1 << 16 };
+enum { MOST_CLEARING_THREADS = 1 << 16 };
 
-typedef enum Kernel { SURVEY, JOIN, CLEAR, COUNT } Kernel;
+enum { SURVEY, JOIN, CLEAR, COUNT };
 
 crk_status crk_reduction_load(crk_gpu *gpu) {
-    static const char *const names[CRK_REDUCING_KERNELS] = {[SURVEY] = "crk_survey",
-                                                            [JOIN] = "crk_join_extents",
-                                                            [CLEAR] = "crk_clear_words",
-                                                            [COUNT] = "crk_count"};
-    if (gpu->reducing_module == NULL) {
-        crk_text source = {0};
-        crk_text_format(&source, "%s\n%s\n%s", (const char *)KERNEL_job,
-                        (const char *)KERNEL_summary, (const char *)KERNEL_summary_entry);
-        double seconds = 0;
-        crk_status status = crk_text_status(&source);
-        if (status == CRK_OK) {
-            status = crk_gpu_load(gpu, &source, &gpu->reducing_module, &seconds);
-        }
-        crk_text_free(&source);
-        CRK_TRY(status);
-    }
-    for (int i = 0; i < CRK_REDUCING_KERNELS; i++) {
-        CRK_TRY(CRK_CU(cuModuleGetFunction, &gpu->reducing[i], gpu->reducing_module, names[i]));
-    }
-    return CRK_OK;
+    static const char *const names[] = {[SURVEY] = "crk_survey",
+                                        [JOIN] = "crk_join_extents",
+                                        [CLEAR] = "crk_clear_words",
+                                        [COUNT] = "crk_count",
+                                        NULL};
+    const char *const parts[] = {(const char *)KERNEL_job, (const char *)KERNEL_summary,
+                                 (const char *)KERNEL_summary_entry, NULL};
+    return gpu->reducing.handle != NULL
+               ? CRK_OK
+               : crk_module_load(gpu->nvrtc, gpu->facts.arch, parts, names, &gpu->reducing);
 }
 
 static void *on_host(const crk_slot *slot, size_t offset) {
@@ -49,22 +39,14 @@ static crk_reduction reduction_of(const crk_slot *slot, const crk_task *task) {
                            .words = crk_cu_pointer(slot->memory + layout->words)};
 }
 
-static crk_status launch(const crk_slot *slot, crk_cu_function kernel, crk_reduction reduction,
-                         long long threads) {
+static crk_status launch(const crk_slot *slot, const crk_gpu *gpu, int kernel,
+                         crk_reduction reduction, long long threads) {
     void *arguments[] = {&reduction};
-    return CRK_CU(cuLaunchKernel, kernel, (unsigned)((threads + BLOCK - 1) / BLOCK), 1, 1, BLOCK, 1,
-                  1, 0, slot->stream, arguments, NULL);
+    return crk_module_cover(&gpu->reducing, kernel, threads, slot->stream, arguments);
 }
 
 static crk_status upload_plans(const crk_slot *slot, const crk_summary *summary) {
-    return CRK_CU(cuMemcpyHtoDAsync_v2, slot->memory + slot->layout.plans,
-                  on_host(slot, slot->layout.plans), summary->cell_count * sizeof(crk_cell_plan),
-                  slot->stream);
-}
-
-static crk_status download(const crk_slot *slot, size_t offset, size_t bytes) {
-    return CRK_CU(cuMemcpyDtoHAsync_v2, on_host(slot, offset), slot->memory + offset, bytes,
-                  slot->stream);
+    return crk_slot_upload(slot, slot->layout.plans, summary->cell_count * sizeof(crk_cell_plan));
 }
 
 crk_status crk_reduction_survey(const crk_slot *slot, const crk_gpu *gpu, const crk_task *task) {
@@ -75,9 +57,9 @@ crk_status crk_reduction_survey(const crk_slot *slot, const crk_gpu *gpu, const 
     }
     const crk_reduction reduction = reduction_of(slot, task);
     CRK_TRY(upload_plans(slot, summary));
-    CRK_TRY(launch(slot, gpu->reducing[SURVEY], reduction, reduction.slices * reduction.cells));
-    CRK_TRY(launch(slot, gpu->reducing[JOIN], reduction, reduction.cells));
-    return download(slot, slot->layout.extents, summary->cell_count * sizeof(crk_extent));
+    CRK_TRY(launch(slot, gpu, SURVEY, reduction, reduction.slices * reduction.cells));
+    CRK_TRY(launch(slot, gpu, JOIN, reduction, reduction.cells));
+    return crk_slot_download(slot, slot->layout.extents, summary->cell_count * sizeof(crk_extent));
 }
 
 crk_status crk_reduction_count(const crk_slot *slot, const crk_gpu *gpu, const crk_task *task) {
@@ -93,10 +75,10 @@ crk_status crk_reduction_count(const crk_slot *slot, const crk_gpu *gpu, const c
     crk_reduction reduction = reduction_of(slot, task);
     reduction.word_count = (long long)words;
     CRK_TRY(upload_plans(slot, summary));
-    CRK_TRY(launch(slot, gpu->reducing[CLEAR], reduction,
+    CRK_TRY(launch(slot, gpu, CLEAR, reduction,
                    words < MOST_CLEARING_THREADS ? reduction.word_count : MOST_CLEARING_THREADS));
-    CRK_TRY(launch(slot, gpu->reducing[COUNT], reduction, reduction.slices * reduction.cells));
-    return download(slot, slot->layout.words, words * sizeof(crk_bits));
+    CRK_TRY(launch(slot, gpu, COUNT, reduction, reduction.slices * reduction.cells));
+    return crk_slot_download(slot, slot->layout.words, words * sizeof(crk_bits));
 }
 
 crk_status crk_reduction_merge(const crk_slot *slot, const crk_task *task) {

@@ -11,9 +11,7 @@ static const double LAUNCH_SECONDS = 0.02;
 enum { FIRST_ATTEMPTS = 2 };
 
 static void free_memory(crk_slot *slot) {
-    if (slot->memory != 0) {
-        (void)crk_cu.cuMemFree_v2(slot->memory);
-    }
+    crk_driver_free(&slot->memory);
     if (slot->pinned != NULL) {
         (void)crk_cu.cuMemFreeHost(slot->pinned);
     }
@@ -27,16 +25,14 @@ crk_status crk_slot_reserve(crk_slot *slot, const crk_gpu *gpu, const crk_task *
         CRK_TRY(CRK_CU(cuStreamCreate, &stream, CRK_CU_STREAM_NON_BLOCKING));
         slot->own_stream = stream;
     }
-    if (slot->cublas == NULL && gpu->staging.cublas != NULL) {
-        CRK_TRY(crk_cublas_create(gpu->staging.cublas, &slot->cublas));
+    if (slot->cublas == NULL && gpu->cublas != NULL) {
+        CRK_TRY(crk_cublas_create(gpu->cublas, gpu->program->single, &slot->cublas));
     }
     const crk_layout layout = crk_layout_make(task, count);
     const size_t bytes = layout.threads + threads * gpu->thread_bytes;
     if (bytes > slot->memory_bytes || layout.download_end > slot->pinned_bytes) {
         free_memory(slot);
-        crk_cu_address memory = 0;
-        CRK_TRY(CRK_CU(cuMemAlloc_v2, &memory, bytes));
-        slot->memory = memory;
+        CRK_TRY(crk_driver_allocate(bytes, &slot->memory));
         slot->memory_bytes = bytes;
         void *pinned = NULL;
         /* A host that will not pin so much says so with one of several errors. */
@@ -50,22 +46,27 @@ crk_status crk_slot_reserve(crk_slot *slot, const crk_gpu *gpu, const crk_task *
     return CRK_OK;
 }
 
-static crk_status download(const crk_slot *slot, size_t start, size_t end) {
-    return CRK_CU(cuMemcpyDtoHAsync_v2, (char *)slot->pinned + start, slot->memory + start,
-                  end - start, slot->stream);
+crk_status crk_slot_upload(const crk_slot *slot, size_t offset, size_t bytes) {
+    return CRK_CU(cuMemcpyHtoDAsync_v2, slot->memory + offset, (char *)slot->pinned + offset, bytes,
+                  slot->stream);
+}
+
+crk_status crk_slot_download(const crk_slot *slot, size_t offset, size_t bytes) {
+    return CRK_CU(cuMemcpyDtoHAsync_v2, (char *)slot->pinned + offset, slot->memory + offset, bytes,
+                  slot->stream);
 }
 
 static crk_status launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
     crk_cu_address threads = slot->memory + slot->layout.threads;
     void *arguments[] = {&slot->job, &slot->memory, &threads, &slot->attempts, &resume};
     slot->launch_time = crk_clock_now();
-    if (gpu->staging.cublas != NULL) {
+    if (gpu->cublas != NULL) {
         CRK_TRY(crk_ticks_launch(slot, gpu, resume));
     } else {
-        CRK_TRY(CRK_CU(cuLaunchKernel, gpu->advance, slot->blocks, 1, 1, slot->block_threads, 1, 1,
-                       0, slot->stream, arguments, NULL));
+        CRK_TRY(crk_module_launch(&gpu->module, CRK_ADVANCE, slot->blocks, slot->block_threads,
+                                  slot->stream, arguments));
     }
-    return download(slot, 0, sizeof(crk_tally));
+    return crk_slot_download(slot, 0, sizeof(crk_tally));
 }
 
 crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, size_t first,
@@ -73,9 +74,8 @@ crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *ta
     const size_t wanted = (count + CRK_WARP - 1) / CRK_WARP * CRK_WARP;
     const size_t threads = wanted < slot->most_threads ? wanted : slot->most_threads;
     /* Threads that do not fill the GPU go in small blocks, which reach more multiprocessors. */
-    const size_t block = threads == gpu->resident_threads ? gpu->block_threads : CRK_WARP;
-    slot->block_threads = (unsigned)block;
-    slot->blocks = (unsigned)(threads / block);
+    slot->block_threads = threads == gpu->resident_threads ? gpu->block_threads : CRK_WARP;
+    slot->blocks = threads / slot->block_threads;
     slot->phase = CRK_SLOT_RUNNING;
     slot->stream = task->uses_device_memory ? task->stream : slot->own_stream;
     slot->first = first;
@@ -84,8 +84,7 @@ crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *ta
     slot->layout = crk_layout_make(task, count);
     slot->job = crk_layout_pack(&slot->layout, task, first, count, slot->pinned, slot->memory);
     slot->job.weights = crk_cu_pointer(gpu->weights);
-    CRK_TRY(CRK_CU(cuMemcpyHtoDAsync_v2, slot->memory, slot->pinned, slot->layout.upload_end,
-                   slot->stream));
+    CRK_TRY(crk_slot_upload(slot, 0, slot->layout.upload_end));
     return launch(slot, gpu, false);
 }
 
@@ -95,14 +94,15 @@ static crk_status fetch(crk_slot *slot, const crk_gpu *gpu, const crk_task *task
         CRK_TRY(crk_reduction_count(slot, gpu, task));
     }
     if (!task->results_on_device) {
-        return download(slot, slot->layout.upload_end, slot->layout.results_end);
+        return crk_slot_download(slot, slot->layout.upload_end,
+                                 slot->layout.results_end - slot->layout.upload_end);
     }
     /* Each thread adds to the same sums at its end, so a few are faster than many. */
-    const unsigned most = (unsigned)gpu->facts.multiprocessors;
+    const size_t most = (size_t)gpu->facts.multiprocessors;
     void *arguments[] = {&slot->job, &slot->memory};
-    CRK_TRY(CRK_CU(cuLaunchKernel, gpu->add_up, slot->blocks < most ? slot->blocks : most, 1, 1,
-                   slot->block_threads, 1, 1, 0, slot->stream, arguments, NULL));
-    return download(slot, 0, sizeof(crk_tally));
+    CRK_TRY(crk_module_launch(&gpu->module, CRK_ADD_UP, slot->blocks < most ? slot->blocks : most,
+                              slot->block_threads, slot->stream, arguments));
+    return crk_slot_download(slot, 0, sizeof(crk_tally));
 }
 
 crk_status crk_slot_poll(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, bool *moved,
@@ -143,9 +143,7 @@ void crk_slot_release(crk_slot *slot, const crk_gpu *gpu) {
         (void)crk_cu.cuStreamSynchronize(slot->stream);
     }
     free_memory(slot);
-    if (slot->cublas != NULL) {
-        crk_cublas_destroy(gpu->staging.cublas, slot->cublas);
-    }
+    crk_cublas_destroy(gpu->cublas, slot->cublas);
     if (slot->own_stream != NULL) {
         (void)crk_cu.cuStreamDestroy_v2(slot->own_stream);
     }

@@ -32,8 +32,8 @@ typedef struct crk_slot {
     size_t finished;
     crk_layout layout;
     crk_job job;
-    unsigned blocks;
-    unsigned block_threads;
+    size_t blocks;
+    size_t block_threads;
     int attempts;
     double launch_time;
 } crk_slot;
@@ -45,6 +45,10 @@ crk_status crk_slot_reserve(crk_slot *slot, const crk_gpu *gpu, const crk_task *
 
 crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, size_t first,
                           size_t count);
+
+/* These queue a copy between the pinned block and the GPU's. */
+crk_status crk_slot_upload(const crk_slot *slot, size_t offset, size_t bytes);
+crk_status crk_slot_download(const crk_slot *slot, size_t offset, size_t bytes);
 
 /* If what was queued is done, goes on to the next phase and sets `moved`. Adds the members that
  * have ended since the last call to `finished`, and a finished piece's sums to `totals` if the

@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 
-enum { SEGMENT_BLOCK = 64, MATRIX_SETS = 2 };
+enum { MATRIX_SETS = 2 };
 
 _Static_assert(CRK_TICKS % MATRIX_SETS == 0, "the sets must alternate from one launch to the next");
 
@@ -22,15 +22,15 @@ enum {
 };
 
 static size_t scalar_bytes(const crk_gpu *gpu) {
-    return gpu->staging.single ? sizeof(float) : sizeof(double);
+    return gpu->program->single ? sizeof(float) : sizeof(double);
 }
 
 /* Of one thread, in the arrays before `array`. */
 static size_t bytes_before(const crk_gpu *gpu, int array) {
-    const size_t stages = (size_t)gpu->staging.stages;
-    const size_t order = (size_t)gpu->staging.lu_order;
+    const size_t stages = (size_t)gpu->program->stages;
+    const size_t order = (size_t)gpu->program->lu_order;
     const size_t sizes[ARRAYS] = {
-        [COLUMNS] = stages * (size_t)gpu->staging.cells * scalar_bytes(gpu),
+        [COLUMNS] = stages * (size_t)gpu->program->cells * scalar_bytes(gpu),
         [OWNERS] = stages * sizeof(int),
         [REAL_MATRICES] = MATRIX_SETS * order * order * scalar_bytes(gpu),
         [COMPLEX_MATRICES] = MATRIX_SETS * 2 * order * order * scalar_bytes(gpu),
@@ -61,13 +61,13 @@ static crk_cu_address address_of(const crk_slot *slot, const crk_gpu *gpu, int a
 /* Columns for the busiest of the last ticks. A member needs an LU only now and then, so for those
  * the mean will do. */
 static crk_demand choose_grant(const crk_slot *slot, const crk_gpu *gpu, int resume) {
-    const crk_gpu_staging *staging = &gpu->staging;
+    const crk_cuda_program *program = gpu->program;
     const int threads = thread_count(slot);
-    crk_demand grant = {threads * (staging->starts_explicit ? 1 : staging->stages),
-                        staging->starts_explicit ? 0 : threads};
+    crk_demand grant = {threads * (program->starts_explicit ? 1 : program->stages),
+                        program->starts_explicit ? 0 : threads};
     if (resume) {
         const crk_tally *tally = slot->pinned;
-        grant = (crk_demand){staging->stages, CRK_TICKS - 1};
+        grant = (crk_demand){program->stages, CRK_TICKS - 1};
         for (int tick = 0; tick < CRK_TICKS; tick++) {
             grant.columns = tally->demand[tick].columns > grant.columns
                                 ? tally->demand[tick].columns
@@ -76,30 +76,28 @@ static crk_demand choose_grant(const crk_slot *slot, const crk_gpu *gpu, int res
         }
         grant.matrices /= CRK_TICKS;
     }
-    grant.matrices = staging->lu_order > 0 ? grant.matrices : 0;
+    grant.matrices = program->lu_order > 0 ? grant.matrices : 0;
     return grant;
 }
 
 static crk_status evaluate_columns(const crk_slot *slot, const crk_gpu *gpu, crk_staging *staging) {
-    const crk_product *products = (const void *)gpu->staging.products.bytes;
-    const int count = (int)(gpu->staging.products.length / sizeof *products);
+    const crk_product *products = (const void *)gpu->program->products.bytes;
+    const int count = (int)(gpu->program->products.length / sizeof *products);
     const int pitch = (int)staging->pitch;
     const crk_cu_address columns = address_of(slot, gpu, COLUMNS);
     const size_t row_bytes = (size_t)pitch * scalar_bytes(gpu);
-    const unsigned blocks =
-        (unsigned)(staging->granted.columns + SEGMENT_BLOCK - 1) / SEGMENT_BLOCK;
     crk_cu_address weights = gpu->weights;
     crk_cu_address threads = slot->memory + slot->layout.threads;
     for (int segment = 0; segment <= count; segment++) {
         void *arguments[] = {&weights, &threads, staging, &segment};
-        CRK_TRY(CRK_CU(cuLaunchKernel, gpu->staging.segment, blocks, 1, 1, SEGMENT_BLOCK, 1, 1, 0,
-                       slot->stream, arguments, NULL));
+        CRK_TRY(crk_module_cover(&gpu->module, CRK_SEGMENT, staging->granted.columns, slot->stream,
+                                 arguments));
         if (segment < count) {
             /* To cuBLAS, which stores by columns, both the block of inputs and the weights are
              * transposed. */
             const crk_product *product = &products[segment];
             CRK_TRY(crk_cublas_multiply(
-                gpu->staging.cublas, slot->cublas, gpu->staging.single, staging->granted.columns,
+                gpu->cublas, slot->cublas, gpu->program->single, staging->granted.columns,
                 product->rows, product->columns, columns + (size_t)product->input * row_bytes,
                 pitch, weights + (size_t)product->weights * scalar_bytes(gpu), product->columns,
                 columns + (size_t)product->output * row_bytes, pitch));
@@ -111,14 +109,13 @@ static crk_status evaluate_columns(const crk_slot *slot, const crk_gpu *gpu, crk
 static crk_status queue_tick(crk_slot *slot, const crk_gpu *gpu, crk_staging *staging, int resume) {
     crk_cu_address threads = slot->memory + slot->layout.threads;
     void *arguments[] = {&slot->job, &slot->memory, &threads, staging, &resume};
-    CRK_TRY(CRK_CU(cuLaunchKernel, gpu->advance, slot->blocks, 1, 1, slot->block_threads, 1, 1, 0,
-                   slot->stream, arguments, NULL));
+    CRK_TRY(crk_module_launch(&gpu->module, CRK_ADVANCE, slot->blocks, slot->block_threads,
+                              slot->stream, arguments));
     for (int is_complex = 0; is_complex < 2 && staging->granted.matrices > 0; is_complex++) {
-        CRK_TRY(
-            crk_cublas_factor(gpu->staging.cublas, slot->cublas, gpu->staging.single, is_complex,
-                              gpu->staging.lu_order,
-                              address_of(slot, gpu, is_complex ? COMPLEX_POINTERS : REAL_POINTERS),
-                              address_of(slot, gpu, INFO), staging->granted.matrices));
+        CRK_TRY(crk_cublas_factor(
+            gpu->cublas, slot->cublas, gpu->program->single, is_complex, gpu->program->lu_order,
+            address_of(slot, gpu, is_complex ? COMPLEX_POINTERS : REAL_POINTERS),
+            address_of(slot, gpu, INFO), staging->granted.matrices));
     }
     return evaluate_columns(slot, gpu, staging);
 }
@@ -127,7 +124,7 @@ crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
     crk_staging staging = {
         .granted = choose_grant(slot, gpu, resume),
         .columns = crk_cu_pointer(address_of(slot, gpu, COLUMNS)),
-        .pitch = thread_count(slot) * gpu->staging.stages,
+        .pitch = thread_count(slot) * gpu->program->stages,
         .owners = crk_cu_pointer(address_of(slot, gpu, OWNERS)),
         .real_matrices = crk_cu_pointer(address_of(slot, gpu, REAL_MATRICES)),
         .complex_matrices = crk_cu_pointer(address_of(slot, gpu, COMPLEX_MATRICES)),
@@ -137,10 +134,9 @@ crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
     if (resume) {
         crk_tally *tally = slot->pinned;
         memset(tally->demand, 0, sizeof tally->demand);
-        CRK_TRY(CRK_CU(cuMemcpyHtoDAsync_v2, demand, tally->demand, sizeof tally->demand,
-                       slot->stream));
+        CRK_TRY(crk_slot_upload(slot, offsetof(crk_tally, demand), sizeof tally->demand));
     } else {
-        CRK_TRY(crk_cublas_set_stream(gpu->staging.cublas, slot->cublas, slot->stream));
+        CRK_TRY(crk_cublas_set_stream(gpu->cublas, slot->cublas, slot->stream));
     }
     for (int tick = 0; tick < CRK_TICKS; tick++) {
         staging.demand = crk_cu_pointer(demand + (size_t)tick * sizeof(crk_demand));

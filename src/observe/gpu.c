@@ -11,9 +11,6 @@ static const size_t DEFAULT_BYTES = (size_t)4 << 30;
 /* Multiply-adds in a batch. They keep its launches clear of a display's watchdog. */
 static const double BATCH_WORK = 2e8;
 
-/* That of cuMemAlloc, which cuSOLVER may count on. */
-enum { ALIGNMENT = 256 };
-
 /* The arrays in the station's one block of memory. */
 enum {
     TABLES,
@@ -28,7 +25,6 @@ enum {
     SYMMETRIC,
     EIGENVALUES,
     FAILURES,
-    WORKSPACE,
     ARRAYS
 };
 
@@ -59,11 +55,9 @@ static void lay_out(Gpu *self) {
                                   [MATRICES] = batch * n * n * sizeof(double),
                                   [SYMMETRIC] = 2 * batch * n * n * sizeof(double),
                                   [EIGENVALUES] = 2 * batch * n * sizeof(double),
-                                  [FAILURES] = 2 * batch * sizeof(int),
-                                  [WORKSPACE] = self->launcher.eigensolver.device_bytes};
+                                  [FAILURES] = 2 * batch * sizeof(int)};
     for (int i = 0; i < ARRAYS; i++) {
-        self->offsets[i + 1] =
-            self->offsets[i] + (sizes[i] + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+        self->offsets[i + 1] = self->offsets[i] + crk_driver_align(sizes[i]);
     }
 }
 
@@ -75,7 +69,8 @@ static void *pointer_to(const Gpu *self, int array) {
     return crk_cu_pointer(address_of(self, array));
 }
 
-/* Chooses the largest batch whose matrices and workspace take no more than `bytes`, or 1. */
+/* Chooses the largest batch whose matrices and workspace take no more than `bytes`, or 1, and
+ * reserves the workspace. */
 static crk_status choose_batch(Gpu *self, size_t bytes) {
     const crk_subject *subject = self->station.subject;
     const double n = (double)subject->lens.states;
@@ -83,22 +78,25 @@ static crk_status choose_batch(Gpu *self, size_t bytes) {
                             ? fmin(BATCH_WORK / (n * n * n), CRK_MOST_EIGENPROBLEMS / 2.0)
                             : BATCH_WORK / (double)subject->lens.width;
     self->batch = (size_t)fmax(fmin(most, (double)(self->station.piece * self->station.window)), 1);
+    crk_eigensolver *eigensolver = &self->launcher.eigensolver;
     for (;; self->batch /= 2) {
-        if (subject->euclidean) {
-            CRK_TRY(crk_eigensolver_plan(&self->launcher.eigensolver, 2 * (int)self->batch));
-        }
         lay_out(self);
-        if (self->offsets[ARRAYS] - self->offsets[SCALES] <= bytes || self->batch == 1) {
+        if (!subject->euclidean) {
             return CRK_OK;
+        }
+        crk_workspace_size workspace;
+        CRK_TRY(crk_eigensolver_measure(eigensolver, 2 * (int)self->batch, &workspace));
+        if (self->offsets[ARRAYS] - self->offsets[SCALES] + workspace.device <= bytes ||
+            self->batch == 1) {
+            return crk_eigensolver_reserve(eigensolver, 2 * (int)self->batch);
         }
     }
 }
 
-static void free_memory(Gpu *self) {
-    if (self->memory != 0) {
-        (void)crk_cu.cuMemFree_v2(self->memory);
-    }
-    self->memory = 0;
+static void free_memory(void *argument) {
+    Gpu *self = argument;
+    crk_driver_free(&self->memory);
+    crk_eigensolver_release(&self->launcher.eigensolver);
 }
 
 /* The samples get half of the free memory and a batch an eighth, and the solver needs the rest. */
@@ -111,9 +109,7 @@ static crk_status allocate(Gpu *self, crk_load load) {
     const size_t wanted = load.memory > 0 ? load.memory : DEFAULT_BYTES;
     crk_station_fit(&self->station, load, wanted < free_bytes / 2 ? wanted : free_bytes / 2);
     CRK_TRY(choose_batch(self, free_bytes / 8));
-    crk_cu_address memory = 0;
-    CRK_TRY(CRK_CU(cuMemAlloc_v2, &memory, self->offsets[ARRAYS]));
-    self->memory = memory;
+    CRK_TRY(crk_driver_allocate(self->offsets[ARRAYS], &self->memory));
     return CRK_CU(cuMemcpyHtoDAsync_v2, address_of(self, TABLES), subject->tables,
                   subject->table_bytes, self->launcher.stream);
 }
@@ -154,9 +150,8 @@ static crk_status download(const Gpu *self, void *to, int array, size_t bytes) {
     return CRK_CU(cuMemcpyDtoHAsync_v2, to, address_of(self, array), bytes, self->launcher.stream);
 }
 
-static crk_status measure(const Gpu *self, const crk_run_options *run,
-                          const crk_findings *findings) {
-    const crk_launcher *launcher = &self->launcher;
+static crk_status measure(Gpu *self, const crk_run_options *run, const crk_findings *findings) {
+    crk_launcher *launcher = &self->launcher;
     const size_t members = run->member_count;
     const size_t samples = members * run->time_count;
     crk_lens lens = crk_subject_lens_at(self->station.subject, pointer_to(self, TABLES));
@@ -164,8 +159,7 @@ static crk_status measure(const Gpu *self, const crk_run_options *run,
     crk_watch watch = {.callback = run->progress, .context = run->progress_context};
     for (size_t first = 0; first < samples; first += self->batch) {
         const size_t count = samples - first < self->batch ? samples - first : self->batch;
-        CRK_TRY(crk_launch_measures(launcher, lens, batch_from(self, first, count),
-                                    address_of(self, WORKSPACE)));
+        CRK_TRY(crk_launch_measures(launcher, lens, batch_from(self, first, count)));
         /* With all batches queued at once, a request to stop would wait for them all. */
         CRK_TRY(crk_driver_check("a launch", crk_cu.cuStreamSynchronize(launcher->stream)));
         CRK_TRY(crk_watch_poll(&watch, 0));
@@ -181,7 +175,7 @@ static crk_status measure(const Gpu *self, const crk_run_options *run,
 
 static crk_status gpu_examine(crk_station *station, const crk_members *members,
                               const crk_run_options *run, const crk_findings *findings) {
-    const Gpu *self = (const Gpu *)station;
+    Gpu *self = (Gpu *)station;
     crk_results results = CRK_RESULTS_INIT;
     results.values = pointer_to(self, SAMPLES);
     results.outcomes = pointer_to(self, OUTCOMES);
@@ -194,23 +188,17 @@ static crk_status gpu_examine(crk_station *station, const crk_members *members,
     return finish(self, measure(self, run, findings));
 }
 
-static void release(Gpu *self, bool launcher_too) {
-    crk_cu_context popped = NULL;
-    if (crk_cu.cuCtxPushCurrent_v2(self->gpu->context) == 0) {
-        free_memory(self);
-        if (launcher_too) {
-            crk_launcher_close(&self->launcher);
-        }
-        (void)crk_cu.cuCtxPopCurrent_v2(&popped);
-    }
+static void gpu_release(crk_station *station) {
+    crk_gpu_clean_up(((Gpu *)station)->gpu, free_memory, station);
 }
 
-static void gpu_release(crk_station *station) {
-    release((Gpu *)station, false);
+static void close_launcher(void *argument) {
+    free_memory(argument);
+    crk_launcher_close(&((Gpu *)argument)->launcher);
 }
 
 static void gpu_free(crk_station *station) {
-    release((Gpu *)station, true);
+    crk_gpu_clean_up(((Gpu *)station)->gpu, close_launcher, station);
     free(station);
 }
 
@@ -230,13 +218,13 @@ crk_status crk_gpu_station_open(const crk_subject *subject, crk_solver *solver,
                   .gpu = gpu};
     crk_status status = crk_gpu_enter(gpu);
     if (status == CRK_OK) {
-        status = crk_gpu_leave(
-            crk_launcher_open(&self->launcher, gpu, subject, &self->station.compile_seconds));
+        status = crk_gpu_leave(crk_launcher_open(&self->launcher, gpu, subject));
     }
     if (status != CRK_OK) {
         gpu_free(&self->station);
         return crk_gpu_blame(gpu->facts.ordinal, status);
     }
+    self->station.compile_seconds = self->launcher.module.compile_seconds;
     *station = &self->station;
     return CRK_OK;
 }

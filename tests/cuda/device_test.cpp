@@ -108,6 +108,25 @@ TEST_F(Simulated, TwoGpusShareARunAndOverlapTheirCopies) {
     EXPECT_EQ(stats(0).launches, 0U);
 }
 
+TEST_F(Simulated, AGpuGetsAContextOnlyWhenARunCanFillIt) {
+    config.device_count = 4;
+    config.devices[1].compute_mode = 2;
+    gpusim_reset(&config);
+    Ensemble made = on("auto");
+    EXPECT_THAT(solve_sweep(made, 512).report.description, testing::Not(HasSubstr("not on")));
+    EXPECT_EQ(gpusim_calls("cuDevicePrimaryCtxRetain"), 1U);
+    EXPECT_THAT(solve_sweep(made, 513).report.description,
+                HasSubstr("not on cuda:1: cuDevicePrimaryCtxRetain"));
+    EXPECT_EQ(held().context_retains, 2U);
+
+    // The lack of memory is the error, though the GPU that was to take over has one too.
+    config.device_count = 2;
+    config.devices[0].memory = 1 << 10;
+    made = on("cpu");
+    gpusim_reset(&config);
+    EXPECT_THAT(error_of([] { on("cuda").solve(); }), HasSubstr("cuda:0: cannot get the"));
+}
+
 TEST_F(Simulated, PiecesFitTheMemory) {
     config.devices[0].memory = 600 << 10;
     gpusim_reset(&config);
@@ -208,6 +227,7 @@ TEST_F(Simulated, AnUnusableGpuGivesTheRemedyAndAutoGivesTheCpu) {
         {[](gpusim_config &c) { c.init_result = 34; }, "install the NVIDIA driver"},
         {[](gpusim_config &c) { c.init_result = 802; }, "nvidia-fabricmanager"},
         {[](gpusim_config &c) { c.init_result = 803; }, "reboot"},
+        {[](gpusim_config &c) { c.init_result = 999; }, "nvidia_uvm"},
         {[](gpusim_config &c) { c.driver_version = 11080; }, "update it to release 525"},
         {[](gpusim_config &c) { c.devices[0].capability = 35; }, "not for sm_35"},
         {[](gpusim_config &c) { c.devices[0].compute_mode = 2; },
@@ -385,6 +405,18 @@ TEST_F(Wide, AutoIsStagedAndFinishedMembersLeaveTheProducts) {
     EXPECT_EQ(other.report.driver, CRK_DRIVER_FUSED);
     EXPECT_NEAR(other.last(5), solution.last(5), 1e-14);
     EXPECT_EQ(stats().gemm_calls, 0U);
+}
+
+// The members would fit, but cuBLAS claims not to be initialised.
+TEST_F(Wide, AGpuWithoutRoomForCublasIsLeftOut) {
+    config.devices[0].memory = 16 << 20;
+    gpusim_reset(&config);
+    Ensemble made = network("tsit5", CRK_DRIVER_AUTO);
+    made.options.device = "cuda";
+    const Solution solution = made.set("rate", 0.1).solve();
+    EXPECT_NEAR(solution.last(5), 3 * std::exp(-0.1), 1e-5);
+    EXPECT_THAT(solution.report.description, HasSubstr("not on cuda:0, which is short"));
+    EXPECT_GT(gpusim_calls("cublasCreate_v2"), 1U);
 }
 
 // The matrix turns one way, so factors that were transposed would need more than the one iteration

@@ -1,6 +1,7 @@
 // The stand-in for cuBLAS: matrix products and batched LU, as far as contrakt uses them.
 #include <algorithm>
 #include <complex>
+#include <cstring>
 
 #include "matrix.h"
 
@@ -28,7 +29,19 @@ unsigned status_of(CUresult result) {
     }
 }
 
-template <class T> void multiply(const Matrix<T> &a, const Matrix<T> &b, const Matrix<T> &c) {
+// As TF32 has it. The environment can switch that on in any math mode but the pedantic one.
+template <class T> T shortened(T value) {
+    if constexpr (std::is_same_v<T, float>) {
+        uint32_t bits = 0;
+        std::memcpy(&bits, &value, sizeof bits);
+        bits &= ~uint32_t{0} << 13;
+        std::memcpy(&value, &bits, sizeof bits);
+    }
+    return value;
+}
+
+template <class T>
+void multiply(const Matrix<T> &a, const Matrix<T> &b, const Matrix<T> &c, bool pedantic) {
     constexpr size_t BLOCK = 128; // rows, so that they stay in the cache for every column of C
     for (size_t first = 0; first < c.rows; first += BLOCK) {
         const size_t rows = std::min(BLOCK, c.rows - first);
@@ -37,7 +50,7 @@ template <class T> void multiply(const Matrix<T> &a, const Matrix<T> &b, const M
             std::fill_n(sums, rows, T{});
             for (size_t l = 0; l < a.columns; l++) {
                 const T *terms = a.column(l) + first;
-                const T weight = b.column(j)[l];
+                const T weight = pedantic ? b.column(j)[l] : shortened(b.column(j)[l]);
 #pragma omp simd
                 for (size_t i = 0; i < rows; i++) {
                     sums[i] += terms[i] * weight;
@@ -78,8 +91,8 @@ unsigned gemm(const char *name, void *handle, unsigned transa, unsigned transb, 
               int ldc) {
     return status_of(call(name, [&] {
         Context &context = healthy(current_context());
-        const Stream stream = find_stream(
-            context, find_library_handle(driver().blas_handles, context, handle).stream);
+        const LibraryHandle settings = find_library_handle(driver().blas_handles, context, handle);
+        const Stream stream = find_stream(context, settings.stream);
         require(transa == 0 && transb == 0, "transposes are not simulated");
         require(m >= 0 && n >= 0 && k >= 0, "a dimension is negative");
         for (const T *scalar : {alpha, beta}) {
@@ -92,8 +105,8 @@ unsigned gemm(const char *name, void *handle, unsigned transa, unsigned transb, 
         const Matrix<T> c("C", context.device, to_handle(C), m, n, ldc);
         require(!overlap({}, c, a), "C overlaps A");
         require(!overlap({}, c, b), "C overlaps B");
-        const auto run = [a, b, c, &stats = context.stats] {
-            without_lock([&] { multiply(a, b, c); });
+        const auto run = [a, b, c, settings, &stats = context.stats] {
+            without_lock([&] { multiply(a, b, c, settings.pedantic); });
             stats.gemm_calls++;
             stats.gemm_columns += c.rows;
             stats.gemm_operations += 2 * c.rows * c.columns * a.columns;
@@ -150,7 +163,7 @@ using namespace gpusim;
 extern "C" {
 
 unsigned cublasCreate_v2(void **handle) {
-    return status_of(create_library_handle(__func__, driver().blas_handles, handle));
+    return status_of(create_library_handle(__func__, driver().blas_handles, handle, 32 << 20));
 }
 
 unsigned cublasDestroy_v2(void *handle) {
@@ -159,6 +172,13 @@ unsigned cublasDestroy_v2(void *handle) {
 
 unsigned cublasSetStream_v2(void *handle, CUstream stream) {
     return status_of(set_library_stream(__func__, driver().blas_handles, handle, stream));
+}
+
+unsigned cublasSetMathMode(void *handle, unsigned mode) {
+    return status_of(call(__func__, [&] {
+        require(mode == 0 || mode == 2, "only the default and the pedantic mode are simulated");
+        find_library_handle(driver().blas_handles, current_context(), handle).pedantic = mode == 2;
+    }));
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a name and a type

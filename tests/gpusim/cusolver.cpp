@@ -78,14 +78,19 @@ struct Eigenproblem {
         return stream;
     }
 
-    // Like the real workspace, it has a padded tile for even the smallest matrix.
+    // Like the real workspace, it has a padded tile for even the smallest matrix. Nothing promises
+    // that it grows with the batch, so at some lengths it is twice as large.
     int64_t work_elements() const {
         const int64_t padded = (n + 31) / 32 * 32;
-        return 1024 + count * (padded * padded + 2 * n);
+        return 1024 + charged() * (padded * padded + 2 * n);
     }
 
     size_t host_bytes() const {
-        return 64 + 8 * count;
+        return 64 + 8 * charged();
+    }
+
+    int64_t charged() const {
+        return count % 4 == 2 ? 2 * count : count;
     }
 };
 

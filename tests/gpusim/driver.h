@@ -32,6 +32,7 @@ struct Module {
 struct LibraryHandle {
     int device;
     CUstream stream;
+    bool pedantic = false; // the math mode of cuBLAS
 };
 
 using LibraryHandles = std::map<Handle, LibraryHandle>;
@@ -142,6 +143,8 @@ CUcontext context_handle(int device);
 
 // Refuses what `device` owns if the context is another's.
 void check_owner(const Context &context, int device, const char *what);
+
+uint64_t free_bytes(const Context &context);
 
 // Takes device memory, or refuses.
 void reserve(Context &context, uint64_t bytes);

@@ -18,9 +18,14 @@ inline LibraryHandle &find_library_handle(LibraryHandles &handles, const Context
     return found->second;
 }
 
-inline CUresult create_library_handle(const char *name, LibraryHandles &handles, void **handle) {
+// With less than `room` bytes free it fails, and does not say that it is memory that it lacks.
+inline CUresult create_library_handle(const char *name, LibraryHandles &handles, void **handle,
+                                      uint64_t room = 0) {
     return call(name, [&] {
         const Context &context = healthy(current_context());
+        if (free_bytes(context) < room) {
+            refuse(NOT_INITIALIZED);
+        }
         const Handle id = new_handle();
         output(handle) = to_pointer<void *>(id);
         handles[id] = {context.device, nullptr};

@@ -13,10 +13,6 @@ uint64_t footprint(uint64_t size) {
     return (size + 511) / 512 * 512;
 }
 
-uint64_t free_bytes(const Context &context) {
-    return driver().config.devices[context.device].memory - context.used_bytes;
-}
-
 void release(Address address, Space space, const char *too_early) {
     Context &context = current_context();
     const auto found = driver().memory.find(address);
@@ -134,6 +130,10 @@ void describe_pointer(int attribute, const Allocation *memory, void *place) {
 }
 
 } // namespace
+
+uint64_t free_bytes(const Context &context) {
+    return driver().config.devices[context.device].memory - context.used_bytes;
+}
 
 void reserve(Context &context, uint64_t bytes) {
     if (bytes > free_bytes(context)) {

@@ -301,13 +301,44 @@ TEST_F(Simulator, ReportsAtExit) {
     json_decref(root);
 }
 
+// Thread 0 and the last thread do one thing each to the same word.
+TEST_F(Simulator, FindsRacesBetweenThreads) {
+    const std::string read = "ld.global.u32 %r1, [%rd0+4];";
+    const std::string write = "st.global.u64 [%rd0], %rd0;";
+    const std::string add = "red.global.add.u32 [%rd0+4], 1;";
+    const std::tuple<std::string, std::string, bool> cases[] = {
+        {read, read, false}, {add, add, false},    {read, write, true},
+        {write, read, true}, {write, write, true}, {add, read, true}};
+    config.races = 1;
+    for (const auto &[first, last, conflict] : cases) {
+        for (const unsigned threads : {1U, 2U, 33U}) {
+            restart();
+            std::string body = "setp.eq.u32 %p0, %r0, 0; setp.eq.u32 %p1, %r0, ";
+            body.append(std::to_string(threads - 1)).append("; @%p0 ").append(first);
+            CUfunction kernel = load(ptx(body.append(" @%p1 ").append(last)));
+            if (conflict && threads > 1) {
+                EXPECT_CAUGHT(run(kernel, allocate(8), threads), LAUNCH_FAILED, "a race");
+            } else {
+                EXPECT_OK(run(kernel, allocate(8), threads));
+            }
+        }
+    }
+}
+
+void start_driver() {
+    int version = 0;
+    int count = 0;
+    ASSERT_EQ(crk_driver_start(&version, &count), CRK_OK) << crk_error_message();
+}
+
 // The stand-in for cuBLAS, through the library's own layer.
 class Cublas : public Simulator {
 protected:
     void SetUp() override {
         Simulator::SetUp();
+        start_driver();
         ASSERT_EQ(crk_cublas_find(13, &cublas), CRK_OK) << crk_error_message();
-        ASSERT_EQ(crk_cublas_create(cublas, &handle), CRK_OK) << crk_error_message();
+        ASSERT_EQ(crk_cublas_create(cublas, true, &handle), CRK_OK) << crk_error_message();
     }
 
     // In double precision, with n = k = 2.
@@ -377,6 +408,17 @@ TEST_F(Cublas, MultipliesAndFactors) {
                 testing::ElementsAre(2, 2 * 131, 2 * 2 * 131 * 3 * 2, 4, 12));
 }
 
+TEST_F(Cublas, FloatsKeepTheirBitsOnlyInAHandleMadeForThem) {
+    const CUdeviceptr a = upload<float>({4097});
+    const CUdeviceptr c = allocate(4);
+    for (const bool single : {false, true}) {
+        EXPECT_OK(crk_cublas_create(cublas, single, &handle));
+        EXPECT_OK(
+            crk_cublas_multiply(cublas, handle, true, 1, 1, 1, upload<float>({1}), 1, a, 1, c, 1));
+        EXPECT_EQ(download<float>(c, 1)[0], single ? 4097 : 4096);
+    }
+}
+
 TEST_F(Cublas, DefersWorkOnTheStreamOfTheHandle) {
     const CUdeviceptr a = upload<double>({1, 2, 3, 4});
     const CUdeviceptr c = allocate(32);
@@ -412,7 +454,7 @@ TEST_F(Cublas, ChecksItsArguments) {
     EXPECT_CAUGHT(cuStreamSynchronize(nullptr), LAUNCH_FAILED, "overlaps another");
     enter(1);
     EXPECT_CAUGHT(multiply(2, a, b, a + 32), FAILS, "the handle belongs to device 0");
-    EXPECT_OK(crk_cublas_create(cublas, &handle));
+    EXPECT_OK(crk_cublas_create(cublas, true, &handle));
     EXPECT_OK(factor(2, upload<CUdeviceptr>({a}), allocate(4), 1));
     EXPECT_CAUGHT(cuStreamSynchronize(nullptr), ILLEGAL_ADDRESS, "is on device 0");
 }
@@ -437,7 +479,7 @@ TEST_F(Cublas, FailsOnRequestAndCountsHandles) {
     ASSERT_EQ(crk_cublas_find(12, &cublas), CRK_OK) << crk_error_message();
     crk_cublas_handle second = handle;
     gpusim_fail_call("cublasCreate_v2", 1, OUT_OF_MEMORY);
-    EXPECT_EQ(crk_cublas_create(cublas, &second), CRK_ERROR_MEMORY);
+    EXPECT_EQ(crk_cublas_create(cublas, true, &second), CRK_ERROR_MEMORY);
     EXPECT_EQ(second, nullptr);
     crk_cublas_destroy(cublas, second);
     EXPECT_EQ(held().cublas_handles, 1);
@@ -461,9 +503,9 @@ protected:
 
     // Two matrices with -1 beside a diagonal of 2 and of 3, and NaN above it.
     void prepare(int order, CUstream stream = nullptr) {
+        start_driver();
         crk_eigensolver_destroy(&solver);
         ASSERT_EQ(crk_eigensolver_create(13, order, stream, &solver), 0) << crk_error_message();
-        EXPECT_OK(crk_eigensolver_plan(&solver, 2));
         std::vector<double> entries;
         for (const double diagonal : {2.0, 3.0}) {
             for (int k = 0; k < order * order; k++) {
@@ -474,19 +516,18 @@ protected:
         a = upload(entries);
         values = allocate(16 * static_cast<size_t>(order));
         info = allocate(8);
-        work = allocate(solver.device_bytes);
         EXPECT_OK(cuStreamSynchronize(nullptr));
     }
 
     crk_eigensolver solver = {};
-    CUdeviceptr a = 0, values = 0, info = 0, work = 0;
+    CUdeviceptr a = 0, values = 0, info = 0;
 };
 
 TEST_F(Cusolver, FindsEigenvaluesOnTheStreamOfTheHandle) {
     CUstream stream = new_stream();
     for (const size_t n : {size_t{3}, size_t{33}}) {
         prepare(static_cast<int>(n), stream);
-        EXPECT_OK(crk_eigensolver_run(&solver, 2, a, values, info, work));
+        EXPECT_OK(crk_eigensolver_run(&solver, 2, a, values, info));
         EXPECT_TRUE(std::isnan(download<double>(values, 1)[0]));
         EXPECT_OK(cuStreamSynchronize(stream));
         const std::vector<double> found = download<double>(values, 2 * n);
@@ -497,7 +538,7 @@ TEST_F(Cusolver, FindsEigenvaluesOnTheStreamOfTheHandle) {
         EXPECT_THAT(download<int>(info, 2), testing::Each(0));
 
         // That has left NaN in the matrices.
-        EXPECT_OK(crk_eigensolver_run(&solver, 2, a, values, info, work));
+        EXPECT_OK(crk_eigensolver_run(&solver, 2, a, values, info));
         EXPECT_CAUGHT(cuStreamSynchronize(stream), 0, "fails its whole batch");
         EXPECT_THAT(download<int>(info, 2), testing::Each(n + 1));
     }
@@ -505,26 +546,39 @@ TEST_F(Cusolver, FindsEigenvaluesOnTheStreamOfTheHandle) {
     EXPECT_EQ(stats().eigenvalue_matrices, 8);
 }
 
+TEST_F(Cusolver, AShorterBatchGetsTheLargerWorkspaceThatItNeeds) {
+    for (const size_t n : {size_t{3}, size_t{33}}) {
+        prepare(static_cast<int>(n));
+        EXPECT_OK(crk_eigensolver_reserve(&solver, 3));
+        const crk_workspace_size before = solver.held;
+        EXPECT_OK(crk_eigensolver_run(&solver, 2, a, values, info));
+        EXPECT_GT(solver.held.device, before.device);
+        EXPECT_NEAR(download<double>(values, 1)[0],
+                    2 - 2 * std::cos(M_PI / static_cast<double>(n + 1)), 1e-13);
+    }
+}
+
 TEST_F(Cusolver, ChecksItsArguments) {
     constexpr crk_status FAILS = CRK_ERROR_DEVICE;
     const auto pinned = reinterpret_cast<CUdeviceptr>(new_pinned());
+    const auto run_with = [&](int count, CUdeviceptr w, CUdeviceptr flags) {
+        return crk_eigensolver_run(&solver, count, a, w, flags);
+    };
     for (const int order : {3, 33}) {
         prepare(order);
-        const auto run_with = [&](int count, CUdeviceptr w, CUdeviceptr flags, CUdeviceptr room) {
-            return crk_eigensolver_run(&solver, count, a, w, flags, room);
-        };
-        EXPECT_CAUGHT(run_with(3, values, info, work), FAILS, "smaller than _bufferSize");
-        EXPECT_CAUGHT(run_with(0, values, info, work), FAILS, "must be positive");
-        EXPECT_CAUGHT(run_with(2, values, info + 4, work), FAILS, "info: ");
-        EXPECT_CAUGHT(run_with(2, values, pinned, work), FAILS, "pinned host memory");
-        EXPECT_CAUGHT(run_with(2, values, info, work + 8), FAILS, "the workspace: ");
-        EXPECT_CAUGHT(run_with(2, a, info, work), FAILS, "overlap");
-        EXPECT_CAUGHT(crk_eigensolver_plan(&solver, 3000000), FAILS, "2^31 elements");
+        EXPECT_CAUGHT(run_with(0, values, info), FAILS, "must be positive");
+        EXPECT_CAUGHT(run_with(3000000, values, info), FAILS, "2^31 elements");
+        EXPECT_CAUGHT(run_with(2, values, info + 4), FAILS, "info: ");
+        EXPECT_CAUGHT(run_with(2, values, pinned), FAILS, "pinned host memory");
+        EXPECT_CAUGHT(run_with(2, a, info), FAILS, "overlap");
+        solver.needed.device += 8;
+        EXPECT_CAUGHT(run_with(2, values, info), FAILS, "the workspace: ");
+        solver.needed.device -= 16;
+        EXPECT_CAUGHT(run_with(2, values, info), FAILS, "smaller than _bufferSize");
     }
-    EXPECT_CAUGHT(crk_eigensolver_plan(&solver, 40000), FAILS, "over 32,000");
-    solver.host_bytes--;
-    EXPECT_CAUGHT(crk_eigensolver_run(&solver, 2, a, values, info, work), FAILS,
-                  "host's workspace");
+    EXPECT_CAUGHT(run_with(40000, values, info), FAILS, "over 32,000");
+    solver.needed.host--;
+    EXPECT_CAUGHT(run_with(2, values, info), FAILS, "host's workspace");
 
     prepare(3);
     const auto size_for = [&](int leading, void *params) {
@@ -535,7 +589,7 @@ TEST_F(Cusolver, ChecksItsArguments) {
     EXPECT_CAUGHT(size_for(2, solver.jacobi), CRK_CUSOLVER_STATUS_INVALID_VALUE, "leading");
     EXPECT_CAUGHT(size_for(3, nullptr), CRK_CUSOLVER_STATUS_INVALID_VALUE, "never created");
     enter(1);
-    EXPECT_CAUGHT(crk_eigensolver_plan(&solver, 1), FAILS, "the handle belongs to device 0");
+    EXPECT_CAUGHT(run_with(1, values, info), FAILS, "the handle belongs to device 0");
     EXPECT_OK(cuCtxPopCurrent_v2(nullptr));
 }
 
