@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/least.h"
 #include "summary/summary.h"
 
 /* The first two hold the saved values. The kernel needs all the others. */
@@ -48,8 +49,8 @@ static void reserve_reduction(const crk_summary *summary, size_t count, crk_layo
     const size_t cells = summary->cell_count;
     const crk_allowance allowance = summary->allowance;
     const size_t words = CRK_DIGITS + (count <= allowance.resolution ? count : allowance.most);
-    size_t slices = count / SLICE_MEMBERS < MOST_SLICES ? count / SLICE_MEMBERS : MOST_SLICES;
-    slices = slices < REDUCING_THREADS / cells ? slices : REDUCING_THREADS / cells;
+    size_t slices = crk_least(count / SLICE_MEMBERS, MOST_SLICES);
+    slices = crk_least(slices, REDUCING_THREADS / cells);
     layout->slices = slices > 0 ? slices : 1;
     layout->plans = reserve(end, cells * sizeof(crk_cell_plan));
     layout->extents = reserve(end, layout->slices * cells * sizeof(crk_extent));

@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "base/error.h"
+#include "base/least.h"
 #include "cuda/reduction.h"
 
 /* Pinned memory cannot be paged out, so a slot takes no more than this if it can help it. */
@@ -10,10 +11,6 @@ static const size_t MOST_PINNED_BYTES = (size_t)512 << 20;
 
 /* Members for each thread that make the idle lanes at the end of a piece a small share. */
 enum { MEMBERS_PER_THREAD = 16 };
-
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
 
 /* The most members, up to `count`, whose piece takes no more than `bytes`. It is 0 if none does. */
 static size_t members_within(const crk_task *task, size_t count, size_t bytes) {
@@ -37,13 +34,13 @@ static size_t choose_piece(crk_pipeline *pipeline, size_t bytes) {
     const size_t count = (size_t)pipeline->task->job.count;
     const size_t shares = pipeline->sharers * (size_t)pipeline->slot_count;
     size_t wanted =
-        least((count + shares - 1) / shares, MEMBERS_PER_THREAD * gpu->resident_threads);
+        crk_least((count + shares - 1) / shares, MEMBERS_PER_THREAD * gpu->resident_threads);
     wanted = pipeline->task->uses_device_memory ? count : wanted;
-    wanted = least(wanted > gpu->resident_threads ? wanted : gpu->resident_threads, count);
+    wanted = crk_least(wanted > gpu->resident_threads ? wanted : gpu->resident_threads, count);
 
     const size_t warp_bytes = CRK_WARP * gpu->thread_bytes;
-    size_t warps = least((wanted + CRK_WARP - 1) / CRK_WARP, gpu->resident_threads / CRK_WARP);
-    warps = least(warps, bytes / 2 > warp_bytes ? bytes / 2 / warp_bytes : 1);
+    size_t warps = crk_least((wanted + CRK_WARP - 1) / CRK_WARP, gpu->resident_threads / CRK_WARP);
+    warps = crk_least(warps, bytes / 2 > warp_bytes ? bytes / 2 / warp_bytes : 1);
     pipeline->piece = warps * warp_bytes <= bytes
                           ? members_within(pipeline->task, wanted, bytes - warps * warp_bytes)
                           : 0;
@@ -88,12 +85,12 @@ static crk_status reserve(crk_pipeline *pipeline) {
     }
     /* The context may have the stacks already, so they never rule a run out. */
     size_t bytes =
-        free_bytes - free_bytes / 8 - least(free_bytes / 4 * 3, pipeline->gpu.stack_bytes);
+        free_bytes - free_bytes / 8 - crk_least(free_bytes / 4 * 3, pipeline->gpu.stack_bytes);
     crk_status status = reserve_within(pipeline, bytes);
     while (status == CRK_ERROR_MEMORY) {
         const size_t tried = crk_layout_make(pipeline->task, pipeline->piece).threads +
                              pipeline->gpu.resident_threads * pipeline->gpu.thread_bytes;
-        bytes = least(bytes, (size_t)pipeline->slot_count * tried) / 2;
+        bytes = crk_least(bytes, (size_t)pipeline->slot_count * tried) / 2;
         release_slots(pipeline);
         pipeline->piece = 0;
         status = reserve_within(pipeline, bytes);
@@ -120,7 +117,7 @@ static crk_status tend(crk_pipeline *pipeline, crk_slot *slot, bool *moved) {
         const size_t first = atomic_fetch_add(pipeline->cursor, pipeline->piece);
         if (first < count) {
             CRK_TRY(crk_slot_start(slot, &pipeline->gpu, pipeline->task, first,
-                                   least(pipeline->piece, count - first)));
+                                   crk_least(pipeline->piece, count - first)));
         }
     }
     pipeline->worker.more |= slot->phase != CRK_SLOT_IDLE;

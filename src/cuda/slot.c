@@ -1,6 +1,7 @@
 #include "cuda/slot.h"
 
 #include "base/error.h"
+#include "base/least.h"
 #include "cuda/reduction.h"
 #include "cuda/ticks.h"
 
@@ -72,7 +73,7 @@ static crk_status launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
 crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, size_t first,
                           size_t count) {
     const size_t wanted = (count + CRK_WARP - 1) / CRK_WARP * CRK_WARP;
-    const size_t threads = wanted < slot->most_threads ? wanted : slot->most_threads;
+    const size_t threads = crk_least(wanted, slot->most_threads);
     /* Threads that do not fill the GPU go in small blocks, which reach more multiprocessors. */
     slot->block_threads = threads == gpu->resident_threads ? gpu->block_threads : CRK_WARP;
     slot->blocks = threads / slot->block_threads;
@@ -100,7 +101,7 @@ static crk_status fetch(crk_slot *slot, const crk_gpu *gpu, const crk_task *task
     /* Each thread adds to the same sums at its end, so a few are faster than many. */
     const size_t most = (size_t)gpu->facts.multiprocessors;
     void *arguments[] = {&slot->job, &slot->memory};
-    CRK_TRY(crk_module_launch(&gpu->module, CRK_ADD_UP, slot->blocks < most ? slot->blocks : most,
+    CRK_TRY(crk_module_launch(&gpu->module, CRK_ADD_UP, crk_least(slot->blocks, most),
                               slot->block_threads, slot->stream, arguments));
     return crk_slot_download(slot, 0, sizeof(crk_tally));
 }

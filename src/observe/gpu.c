@@ -1,6 +1,7 @@
 /* One GPU as a station. The samples never leave it. */
 #include <stdlib.h>
 
+#include "base/least.h"
 #include "cuda/device.h"
 #include "observe/launches.h"
 #include "observe/station.h"
@@ -107,7 +108,7 @@ static crk_status allocate(Gpu *self, crk_load load) {
     free_memory(self); /* of a run that could not enter the context at its end */
     CRK_TRY(CRK_CU(cuMemGetInfo_v2, &free_bytes, &total));
     const size_t wanted = load.memory > 0 ? load.memory : DEFAULT_BYTES;
-    crk_station_fit(&self->station, load, wanted < free_bytes / 2 ? wanted : free_bytes / 2);
+    crk_station_fit(&self->station, load, crk_least(wanted, free_bytes / 2));
     CRK_TRY(choose_batch(self, free_bytes / 8));
     CRK_TRY(crk_driver_allocate(self->offsets[ARRAYS], &self->memory));
     return CRK_CU(cuMemcpyHtoDAsync_v2, address_of(self, TABLES), subject->tables,
@@ -158,7 +159,7 @@ static crk_status measure(Gpu *self, const crk_run_options *run, const crk_findi
     lens.sign = crk_run_sign(run);
     crk_watch watch = {.callback = run->progress, .context = run->progress_context};
     for (size_t first = 0; first < samples; first += self->batch) {
-        const size_t count = samples - first < self->batch ? samples - first : self->batch;
+        const size_t count = crk_least(samples - first, self->batch);
         CRK_TRY(crk_launch_measures(launcher, lens, batch_from(self, first, count)));
         /* With all batches queued at once, a request to stop would wait for them all. */
         CRK_TRY(crk_driver_check("a launch", crk_cu.cuStreamSynchronize(launcher->stream)));
