@@ -56,18 +56,26 @@ static crk_worker *worker_at(void *workers, size_t size, int index) {
     return (void *)((char *)workers + (size_t)index * size);
 }
 
-crk_status crk_team_run(crk_worker_step *step, void *workers, size_t size, int count,
-                        crk_watch *watch) {
+static bool start_helper(crk_team *team, crk_worker *worker) {
+    worker->team = team;
+    return pthread_create(&worker->thread, NULL, help, worker) == 0;
+}
+
+crk_status crk_team_run_on_demand(crk_worker_step *step, crk_help_wanted *wanted, void *workers,
+                                  size_t size, int count, crk_watch *watch) {
     crk_team team = {.step = step};
     int started = 1;
-    for (; started < count; started++) {
-        crk_worker *worker = worker_at(workers, size, started);
-        worker->team = &team;
-        if (pthread_create(&worker->thread, NULL, help, worker) != 0) {
+    for (;;) {
+        while (started < count && (wanted == NULL || wanted(workers))) {
+            if (start_helper(&team, worker_at(workers, size, started))) {
+                started++;
+            } else {
+                count = started;
+            }
+        }
+        if (!take_step(&team, workers)) {
             break;
         }
-    }
-    while (take_step(&team, workers)) {
         poll_watch(&team, watch);
     }
     for (int i = 1; i < started; i++) {
@@ -80,4 +88,9 @@ crk_status crk_team_run(crk_worker_step *step, void *workers, size_t size, int c
     }
     crk_text_free(&team.message);
     return team.status;
+}
+
+crk_status crk_team_run(crk_worker_step *step, void *workers, size_t size, int count,
+                        crk_watch *watch) {
+    return crk_team_run_on_demand(step, NULL, workers, size, count, watch);
 }

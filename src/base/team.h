@@ -25,4 +25,12 @@ typedef crk_status crk_worker_step(crk_worker *worker);
 crk_status crk_team_run(crk_worker_step *step, void *workers, size_t size, int count,
                         crk_watch *watch);
 
+/* Whether another thread is worth its start now. It is asked on the caller's thread. */
+typedef bool crk_help_wanted(const crk_worker *first);
+
+/* The same, but each further worker starts only once it is wanted, which is asked before every step
+ * of the first. */
+crk_status crk_team_run_on_demand(crk_worker_step *step, crk_help_wanted *wanted, void *workers,
+                                  size_t size, int count, crk_watch *watch);
+
 #endif

@@ -14,11 +14,18 @@ enum { CACHE_LINE = 128, LARGEST_CLAIM = 32 };
 /* Launches are kept near this length, so that a request to stop is met promptly. */
 static const double LAUNCH_SECONDS = 0.002;
 
+/* Starting and joining a thread takes about this long. So the caller begins a job alone for as
+ * long, unless the job has so many vectors, or a network's weights, that it cannot be that brief.
+ */
+static const double ALONE_SECONDS = 1e-4;
+enum { FEW_VECTORS = 256 };
+
 typedef struct Shared {
     /* Every thread writes the cursor and reads the job, so they keep apart. */
     _Alignas(CACHE_LINE) unsigned long long cursor;
     _Alignas(CACHE_LINE) crk_job job;
     const crk_cpu_kernel *kernel;
+    double alone_until;
 } Shared;
 
 typedef struct Worker {
@@ -56,9 +63,18 @@ static crk_status launch(crk_worker *base) {
     base->more = shared->kernel->advance(&shared->job, worker->memory, worker->attempts, &finished);
     (void)fesetenv(&callers);
     base->finished = (size_t)finished;
-    worker->attempts =
-        crk_next_attempts(worker->attempts, (crk_clock_now() - start) / LAUNCH_SECONDS);
+    const double end = crk_clock_now();
+    const double wanted = end < shared->alone_until ? ALONE_SECONDS / 2 : LAUNCH_SECONDS;
+    worker->attempts = crk_next_attempts(worker->attempts, (end - start) / wanted);
     return CRK_OK;
+}
+
+/* A member stays with the thread that claimed it, so only the others can be shared. */
+static bool wants_help(const crk_worker *first) {
+    const Shared *shared = ((const Worker *)first)->shared;
+    const unsigned long long claimed = __atomic_load_n(&shared->cursor, __ATOMIC_RELAXED);
+    return claimed < (unsigned long long)shared->job.count &&
+           crk_clock_now() >= shared->alone_until;
 }
 
 crk_status crk_workers_run(const crk_cpu_kernel *kernel, int threads, const crk_job *job,
@@ -83,7 +99,10 @@ crk_status crk_workers_run(const crk_cpu_kernel *kernel, int threads, const crk_
             workers[i] =
                 (Worker){.shared = &shared, .memory = memory + (size_t)i * bytes, .attempts = 1};
         }
-        status = crk_team_run(launch, workers, sizeof *workers, count, watch);
+        if (count > 1 && vectors <= FEW_VECTORS && job->weights == NULL) {
+            shared.alone_until = crk_clock_now() + ALONE_SECONDS;
+        }
+        status = crk_team_run_on_demand(launch, wants_help, workers, sizeof *workers, count, watch);
     }
     free(memory);
     free(workers);

@@ -11,7 +11,8 @@ typedef struct crk_cpu_kernel {
     int lanes;
 } crk_cpu_kernel;
 
-/* Integrates a job on up to `threads` threads, of which the caller's is one. */
+/* Integrates a job on up to `threads` threads, of which the caller's is one. A brief job starts
+ * no other. */
 crk_status crk_workers_run(const crk_cpu_kernel *kernel, int threads, const crk_job *job,
                            crk_watch *watch);
 

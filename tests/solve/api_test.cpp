@@ -2,6 +2,7 @@
 #include <atomic>
 #include <cfenv>
 #include <cmath>
+#include <filesystem>
 #include <functional>
 #include <thread>
 
@@ -168,6 +169,36 @@ TEST_P(OnDevice, AStreamHasEveryMemberInOrder) {
     const auto refuse = [](void *, const crk_chunk *) { return CRK_ERROR_FILE; };
     EXPECT_EQ(crk_solver_stream(made.solver(), nullptr, nullptr, refuse, nullptr, nullptr),
               CRK_ERROR_FILE);
+}
+
+TEST(Structs, AReportWithoutItsLastFieldIsRefused) {
+    Ensemble made(QUADRATIC);
+    made.options.device = "cpu";
+    crk_report report = CRK_REPORT_INIT;
+    report.size = offsetof(crk_report, lanes_busy);
+    EXPECT_EQ(crk_solver_run(made.solver(), nullptr, nullptr, nullptr, &report), CRK_ERROR_INPUT);
+    EXPECT_THAT(crk_error_message(), HasSubstr("CRK_REPORT_INIT"));
+}
+
+ptrdiff_t living_threads() {
+    return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+}
+
+// The first call comes before the work, and the others within members that would take minutes.
+TEST(Threads, ALongRunStartsThoseThatHaveMembersToTake) {
+    Ensemble made(OSCILLATOR);
+    made.options.device = "cpu", made.options.threads = 3;
+    made.vary("w", std::vector<double>(64, 1e12)).span(0, 1).run.max_steps = 2000000000;
+    std::vector<ptrdiff_t> seen;
+    made.run.progress_context = &seen;
+    made.run.progress = [](void *context, size_t, size_t) {
+        auto &counts = *static_cast<std::vector<ptrdiff_t> *>(context);
+        counts.push_back(living_threads());
+        return counts.size() < 3;
+    };
+    EXPECT_EQ(crk_solver_run(made.solver(), made.members.get(), &made.run, nullptr, nullptr),
+              CRK_CANCELLED);
+    EXPECT_EQ(seen.back() - seen.front(), 2);
 }
 
 // Unless it stops, this run takes minutes, in whichever thread has the slow member.
