@@ -60,4 +60,7 @@ class Sources:
         )
 
     def unchanged(self) -> bool:
-        return self._settled and all(_stamp(path) == was for path, was in self._stamps.items())
+        for path, was in self._stamps.items():
+            if _stamp(path) != was:
+                return False
+        return self._settled

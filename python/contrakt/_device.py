@@ -1,12 +1,11 @@
 """Runs on arrays in a GPU's memory. It needs little of a tensor, so it does not import PyTorch."""
 
 from collections.abc import Mapping
-from ctypes import byref
 from typing import Any, Protocol, Self
 
 from numpy.typing import ArrayLike
 
-from . import _structs, _watch
+from . import _structs
 from ._job import Job
 from ._library import crk
 from ._model import Model
@@ -52,8 +51,5 @@ def integrate_on_device(
     results = _structs.Results(on_device=True)
     setattr(results, "values_single" if _is_single(values) else "values", values.data_ptr())
     job.run.stream = stream
-    call = _watch.caller(options.get("progress", False), count)
-    with job.solver() as solver:
-        structs = byref(job.run), byref(results), byref(job.totals)
-        call(crk.solver_run, [job.run], solver, job.members.handle, *structs)
+    job.integrate(results, count)
     return values, job.report.failed

@@ -4,8 +4,7 @@ import ctypes
 import math
 import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from ctypes import byref
 from typing import Any
 
@@ -25,10 +24,11 @@ from ._options import (
     run_options,
     saved_times,
 )
-from ._result import Contraction, Report
+from ._result import Contraction, Report, record
 from ._values import Path, names_in, number, or_none, switch
 
 _BUILT_IN = {name.encode() for name in METHODS}
+_CONTRACTION_OPTIONS = {"rate", "box", "effort", "norm", "weights"}
 
 
 class Solver:
@@ -62,13 +62,11 @@ class Job:
         return self.options.get("precision") == "single"
 
     def _needs_contraction(self) -> bool:
-        given = [
-            name for name in ("rate", "box", "effort", "norm", "weights") if name in self.options
-        ]
+        given = self.options.keys() & _CONTRACTION_OPTIONS
         if not (self.fields.get("until_steady") or self.model._error_estimate):
             if given:
                 raise InputError(
-                    f"{given[0]} has an effect only with until_steady or error_estimate"
+                    f"{min(given)} has an effect only with until_steady or error_estimate"
                 )
             return False
         weights = self.options.get("weights")
@@ -105,9 +103,8 @@ class Job:
         _check_contraction(self.contraction, self.fields.get("until_steady", False))
         return found
 
-    @contextmanager
-    def solver(self) -> Iterator[Handle]:
-        """A solver that no other thread has. Leaving the block after a run sets `report`."""
+    def with_solver(self, work: Callable[[Handle], None]) -> None:
+        """Lends `work` a solver that no other thread has, and sets `report` after its run."""
         found = self._settle_contraction() if self._needs_contraction() else None
         # A child of a fork makes its own, since a GPU's would not work there.
         key = (os.getpid(), self.fields, _contraction_key(self.contraction))
@@ -121,7 +118,7 @@ class Job:
         try:
             for warning in solver.warnings:
                 warn(warning)
-            yield solver.handle
+            work(solver.handle)
             self.report = self._report(solver.is_new)
             solver.is_new = False
         except DeviceError:
@@ -131,32 +128,39 @@ class Job:
             if usable:
                 self.model._solvers.put(key, solver)
 
+    def integrate(self, results: Any, count: int) -> None:
+        """Fills the arrays of a crk_results for `count` members."""
+        call = _watch.caller(self.options.get("progress", False), count)
+        rest = self.members.handle, byref(self.run), byref(results), byref(self.totals)
+        self.with_solver(lambda solver: call(crk.solver_run, [self.run], solver, *rest))
+
     def _report(self, compiled: bool) -> Report:
         totals = self.totals
         for name in ("rtol", "atol"):
             asked, used = getattr(self.run, name), getattr(totals, name)
             if 0 < asked < used:
                 warn(f"{name}={asked:g} is below what the precision can give, so {used:g} was used")
-        return Report(
-            device=decode(totals.device),
-            description=decode(totals.description),
-            driver=DRIVERS[totals.driver],
-            method=decode(totals.method),
-            iteration=ITERATIONS[totals.iteration] if totals.iteration else None,
-            precision=_structs.PRECISIONS[totals.precision],
-            rtol=totals.rtol,
-            atol=totals.atol,
-            members=totals.members,
-            failed=totals.failed,
-            steps=totals.steps,
-            rejections=totals.rejections,
-            evaluations=totals.evaluations,
-            iterations=totals.iterations,
-            compile_seconds=totals.compile_seconds if compiled else 0.0,
-            solve_seconds=totals.solve_seconds,
-            lanes_busy=or_none(totals.lanes_busy),
-            contraction=self.contraction,
-        )
+        fields = {
+            "device": decode(totals.device),
+            "description": decode(totals.description),
+            "driver": DRIVERS[totals.driver],
+            "method": decode(totals.method),
+            "iteration": ITERATIONS[totals.iteration] if totals.iteration else None,
+            "precision": _structs.PRECISIONS[totals.precision],
+            "rtol": totals.rtol,
+            "atol": totals.atol,
+            "members": totals.members,
+            "failed": totals.failed,
+            "steps": totals.steps,
+            "rejections": totals.rejections,
+            "evaluations": totals.evaluations,
+            "iterations": totals.iterations,
+            "compile_seconds": totals.compile_seconds if compiled else 0.0,
+            "solve_seconds": totals.solve_seconds,
+            "lanes_busy": or_none(totals.lanes_busy),
+            "contraction": self.contraction,
+        }
+        return record(Report, fields)
 
 
 def _contraction_key(found: Contraction | None) -> object:

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 import weakref
 from collections.abc import Callable
 from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_ssize_t, c_uint64, c_void_p
@@ -155,9 +156,12 @@ def strings(function: Callable[..., bytes | None], *first: object) -> tuple[str,
     return tuple(decode(text or b"") for text in found)
 
 
+_first_byte: Callable[[Any], ctypes.c_char] = ctypes.c_char.from_buffer
+
+
 def address(array: NDArray[Any]) -> int:
     try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+        return ctypes.addressof(_first_byte(array))
     except (TypeError, ValueError):  # it is strided, read-only or empty; this way is slower
         return array.ctypes.data
 
@@ -168,7 +172,16 @@ def copy_from(pointer: int, shape: tuple[int, ...], dtype: DTypeLike = float) ->
     return array
 
 
-def _release(free: Callable[[c_void_p], None], pointer: c_void_p, owner: int, _: object) -> None:
+# What each living handle frees, the process that made it, and what must outlive it. Being here, those
+# are in no cycle, which the collector would take apart in any order. Nothing is freed at exit, when
+# a daemon thread may still be using it.
+_living: dict[object, tuple[Callable[[c_void_p], None], c_void_p, int, object]] = {}
+
+
+def _release(reference: object, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+    if is_exiting():
+        return
+    free, pointer, owner, _needs = _living.pop(reference)
     # CUDA's objects must not be touched after a fork.
     if os.getpid() == owner:
         free(pointer)
@@ -177,13 +190,12 @@ def _release(free: Callable[[c_void_p], None], pointer: c_void_p, owner: int, _:
 class Handle:
     """One of the library's objects, which a call makes through `out`. It keeps `needs` alive."""
 
+    __slots__ = ("__weakref__", "_as_parameter_", "out")
+
     def __init__(self, free: Callable[[c_void_p], None], *needs: object) -> None:
-        self._as_parameter_ = c_void_p()
-        self.out = ctypes.byref(self._as_parameter_)
-        release: Any = weakref.finalize(
-            self, _release, free, self._as_parameter_, os.getpid(), needs
-        )
-        release.atexit = False  # a daemon thread may still be using it
+        self._as_parameter_ = pointer = c_void_p()
+        self.out = ctypes.byref(pointer)
+        _living[weakref.ref(self, _release)] = free, pointer, os.getpid(), needs
 
 
 VERSION = decode(crk.version())

@@ -1,7 +1,7 @@
 """From `y0`, `params` and `members` to the library's members."""
 
 import ctypes
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -68,21 +68,24 @@ class Table:
     encoding: str | None = None
 
 
+_Axis = Sweep | Sample
 Inputs = ArrayLike | Mapping[str, ArrayLike | Sweep | Sample] | None
 
 
 def _named(what: str, given: Any) -> Iterable[tuple[Any, Any]] | None:
     """The items of a mapping, a DataFrame, a Series or a structured array."""
+    if type(given) is dict:
+        return given.items()
     if isinstance(given, np.ndarray | np.void) and given.dtype.names:
         return [(name, given[name]) for name in given.dtype.names]
-    if isinstance(given, Sweep | Sample):
+    if isinstance(given, _Axis):
         raise InputError(f"a {type(given).__name__} needs a name, as in {what}={{'x': ...}}")
     return given.items() if hasattr(given, "items") else None
 
 
-def _spread(what: str, names: Sequence[str], value: object) -> Iterator[tuple[str, Floats]]:
+def _spread(what: str, names: Sequence[str], value: object) -> list[tuple[str, Floats]]:
     """The value of each element of a vector. The last axis is always that of the elements."""
-    if isinstance(value, Sweep | Sample):
+    if isinstance(value, _Axis):
         raise InputError(f"{what} is a vector; sweep or sample its elements, such as {names[0]!r}")
     array = numbers(what, value)
     if array.ndim > 2 or array.shape[-1:] not in ((), (len(names),)):
@@ -92,14 +95,16 @@ def _spread(what: str, names: Sequence[str], value: object) -> Iterator[tuple[st
             f"(members, {len(names)}), with a column for each of: {listed or 'nothing'}. "
             "To vary only some, give a dict of their names"
         )
-    for place, name in enumerate(names):
-        yield name, array[..., place] if array.ndim else array
+    return [(name, array[..., place] if array.ndim else array) for place, name in enumerate(names)]
 
 
 def _find(model: Model, kind: int, what: str, name: Any) -> int | slice:
+    places = model._inputs[kind].places
+    if isinstance(name, str) and name in places:
+        return places[name]
     text = encode(f"a name in {what}", name)
     bare = name.lower().removesuffix("(0)")
-    place = model._inputs[kind].places.get(bare if kind == STATE else name.lower())
+    place = places.get(bare if kind == STATE else name.lower())
     if place is not None:
         return place
     if kind == STATE and bare in model._inputs[PARAMETER].places:
@@ -110,28 +115,27 @@ def _find(model: Model, kind: int, what: str, name: Any) -> int | slice:
     raise InputError(f"{what} has the unknown name {name!r}")
 
 
-def _elements(model: Model, kind: int, what: str, given: Inputs) -> Iterator[tuple[str, Any]]:
+def _elements(model: Model, kind: int, what: str, given: Inputs) -> list[tuple[str, Any]]:
     """Each input that is given, with a Sweep, a Sample, or an array of no or one dimension."""
-    if given is None:
-        return
     names = model._inputs[kind].names
     items = _named(what, given)
     if items is None:
-        yield from _spread(what, names, given)
-        return
+        return _spread(what, names, given)
+    found: list[tuple[str, Any]] = []
     for name, value in items:
         place, label = _find(model, kind, what, name), f"{what}[{name!r}]"
         if isinstance(place, slice):
-            yield from _spread(label, names[place], value)
+            found += _spread(label, names[place], value)
             continue
-        if not isinstance(value, Sweep | Sample):
+        if not isinstance(value, _Axis):
             value = numbers(label, value)
             if value.ndim > 1:
                 raise InputError(
                     f"{label} has the shape {value.shape}; it must be one number, or one for each "
                     "member. Flatten a grid with ravel(), or use Sweep"
                 )
-        yield names[place], value
+        found.append((names[place], value))
+    return found
 
 
 def _list(what: str, names: Sequence[str] | None) -> bytes | None:
@@ -150,12 +154,15 @@ class Members:
         self._only_arrays = table is None
         if table is not None:
             self._read(table if isinstance(table, Table) else Table(table))
-        given = [
-            *((f"{name}(0)", value) for name, value in _elements(model, STATE, "y0", y0)),
-            *_elements(model, PARAMETER, "params", params),
-        ]
-        lengths = [value.size for _, value in given if isinstance(value, np.ndarray)]
-        self._rows = max([crk.members_count(self.handle), *lengths])
+        given = []
+        if y0 is not None:
+            given += [(f"{name}(0)", value) for name, value in _elements(model, STATE, "y0", y0)]
+        if params is not None:
+            given += _elements(model, PARAMETER, "params", params)
+        self._rows = 1 if table is None else crk.members_count(self.handle)
+        for _, value in given:
+            if isinstance(value, np.ndarray) and value.size > self._rows:
+                self._rows = value.size
         for name, value in given:
             self._add(name, value)
         self.count: int = crk.members_count(self.handle)

@@ -96,7 +96,7 @@ _RUN_FIELDS: dict[str, Any] = {
 
 
 def fields_of(options: Options, readers: dict[str, Any]) -> dict[str, Any]:
-    return {name: read(name, options[name]) for name, read in readers.items() if name in options}
+    return {name: readers[name](name, value) for name, value in options.items() if name in readers}
 
 
 def _set_times(run: Any, model: Model, t: ArrayLike, options: Options) -> None:

@@ -1,22 +1,19 @@
 """Integrating into arrays."""
 
-from ctypes import byref
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _structs, _watch
+from . import _structs
 from ._errors import warn_of_failures
 from ._job import Job
 from ._library import Handle, address, count_failures, crk, strings
 from ._members import Inputs
 from ._model import Model
 from ._options import SolveOptions, given_options
-from ._result import Result
+from ._result import Result, record
 from ._values import Path
-
-_COUNTERS = ("steps", "rejections", "evaluations", "iterations")
 
 
 def solve(
@@ -58,37 +55,42 @@ def solve(
 
 def integrate(job: Job) -> Result:
     count, columns = job.members.count, job.model._columns
-    values = np.empty(
-        (count, len(job.times), len(columns.names)), np.float32 if job.is_single else np.float64
-    )
+    single = job.is_single
+    shape = count, len(job.times), len(columns.names)
+    values = np.empty(shape, np.float32 if single else np.float64)
     outcomes, reached = np.empty(count, np.int32), np.empty(count)
-    counters = {name: np.empty(count, np.int64) for name in _COUNTERS}
-    arrays = {"values_single" if job.is_single else "values": values, **counters}
+    counters = np.empty((4, count), np.int64)
+    first, row = address(counters), count * counters.itemsize
     results = _structs.Results(
         outcomes=address(outcomes),
         reached=address(reached),
-        **{name: address(array) for name, array in arrays.items()},
+        steps=first,
+        rejections=first + row,
+        evaluations=first + 2 * row,
+        iterations=first + 3 * row,
     )
-    call = _watch.caller(job.options.get("progress", False), count)
-    with job.solver() as solver:
-        structs = byref(job.run), byref(results), byref(job.totals)
-        call(crk.solver_run, [job.run], solver, job.members.handle, *structs)
+    setattr(results, "values_single" if single else "values", address(values))
+    job.integrate(results, count)
     states = len(job.model.states)
-    return Result(
-        t=job.times,
-        y=values[:, :, :states],
-        aux=values[:, :, states:],
-        names=columns.names,
-        inputs=job.members.inputs(),
-        ids=job.members.ids(),
-        reached=reached,
-        report=job.report,
-        _outcomes=outcomes,
-        _columns=columns,
-        _parameters=job.model.parameters,
-        _at_end=_structs.SAVES[job.run.save] == "end",
-        **counters,
-    )
+    fields = {
+        "t": job.times,
+        "y": values[:, :, :states],
+        "aux": values[:, :, states:],
+        "names": columns.names,
+        "inputs": job.members.inputs(),
+        "ids": job.members.ids(),
+        "reached": reached,
+        "report": job.report,
+        "_outcomes": outcomes,
+        "_columns": columns,
+        "_parameters": job.model.parameters,
+        "_at_end": _structs.SAVES[job.run.save] == "end",
+        "steps": counters[0],
+        "rejections": counters[1],
+        "evaluations": counters[2],
+        "iterations": counters[3],
+    }
+    return record(Result, fields)
 
 
 def devices() -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import ctypes
 from ctypes import c_bool, c_char, c_char_p, c_double, c_int, c_int32, c_int64, c_size_t, c_void_p
 from math import inf, nan
-from typing import Any
+from typing import Any, Self
 
 ID_BYTES = 1001
 METHOD_ROOM = 64
@@ -23,10 +23,10 @@ WEIGHTINGS = ("none", "diagonal", "matrix", "search")
 class Sized(ctypes.Structure):
     """A struct that begins with its size, and starts as its CRK_*_INIT macro."""
 
-    _initial_: dict[str, Any]
+    _initial_: bytes
 
-    def __init__(self, **fields: Any) -> None:
-        super().__init__(ctypes.sizeof(self), **(self._initial_ | fields))
+    def __new__(cls, **_: Any) -> Self:
+        return cls.from_buffer_copy(cls._initial_)
 
 
 def _fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
@@ -35,7 +35,10 @@ def _fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
 
 def _sized(name: str, *groups: tuple[Any, str], **initial: Any) -> type[Sized]:
     fields = _fields((c_size_t, "size"), *groups)
-    return type(name, (Sized,), {"_fields_": fields, "_initial_": initial})
+    kind: type[Sized] = type(name, (Sized,), {"_fields_": fields})
+    kind._initial_ = bytes(ctypes.sizeof(kind))
+    kind._initial_ = bytes(kind(size=ctypes.sizeof(kind), **initial))
+    return kind
 
 
 def _nan(names: str) -> dict[str, float]:

@@ -200,13 +200,8 @@ def summarize(
         reasons.update(count_failures(copy_from(outcomes, (chunk.count,), np.int32)))
 
     watch = Watch(job.options.get("progress"), job.members.count, tally)
-    with job.solver() as solver:
-        watch.call(
-            crk.solver_summarize,
-            [job.run],
-            *(solver, job.members.handle, byref(job.run), summary._handle, watch.sink, None),
-            byref(job.totals),
-        )
+    rest = job.members.handle, byref(job.run), summary._handle, watch.sink, None, byref(job.totals)
+    job.with_solver(lambda solver: watch.call(crk.solver_summarize, [job.run], solver, *rest))
     summary.report = job.report
     warn_of_failures(reasons, job.members.count, "the summary leaves them out")
     return summary

@@ -13,6 +13,7 @@ from ._errors import InputError
 
 Floats = NDArray[np.float64]
 Path = str | os.PathLike[str]
+_SWITCHES = bool | np.bool_
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
@@ -31,9 +32,10 @@ def encode(what: str, text: object) -> bytes:
 def encode_path(what: str, path: object) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{what} is of type {type(path).__name__}; it must be a string or a path")
-    if "\0" in os.fsdecode(path):
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
         raise InputError(f"{what} has a NUL character")
-    return os.fsencode(path)
+    return encoded
 
 
 def names_in(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -46,6 +48,8 @@ def numbers(what: str, value: object) -> Floats:
         return value
     try:
         array = np.asarray(value)
+        if type(value) is list and array.dtype.kind in "if":
+            return array.astype(np.float64, copy=False)
         if array.dtype.kind not in "biufO":
             raise TypeError(f"their type is {array.dtype}")
         if array.dtype.kind == "O" and any(isinstance(x, str | bytes) for x in array.flat):
@@ -90,7 +94,7 @@ def whole(what: str, value: Any, least: int, most: int) -> int:
 
 
 def switch(what: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, _SWITCHES):
         raise InputError(f"{what} is {value!r}; it must be True or False")
     return bool(value)
 
