@@ -13,7 +13,7 @@ torch = pytest.importorskip("torch")
 torchdiffeq = pytest.importorskip("torchdiffeq")
 nn, F = torch.nn, torch.nn.functional
 
-from contrakt.torch import TraceError, export, odeint  # noqa: E402
+from contrakt.torch import TraceError, export, odeint, odeint_adjoint  # noqa: E402
 
 T = torch.tensor([0.0, 0.4, 1.0], dtype=torch.float64)
 TIGHT = {"rtol": 1e-9, "atol": 1e-10}
@@ -147,6 +147,38 @@ def test_a_tuple_of_tensors():
         close(ours, theirs)
 
 
+class Flow(nn.Module):
+    """A continuous normalising flow: points, and the change in the logarithm of their density."""
+
+    def __init__(self, field):
+        super().__init__()
+        self.field = field
+
+    def forward(self, t, state):
+        with torch.enable_grad():
+            z = state[0].requires_grad_()
+            dz = self.field(t, z)
+            rows = [torch.autograd.grad(dz[:, i].sum(), z, create_graph=True)[0] for i in (0, 1)]
+        return dz, -(rows[0][:, :1] + rows[1][:, 1:])
+
+
+def test_derivatives_within_the_function():
+    curves = nn.Tanh(), nn.Sigmoid(), nn.SiLU(), nn.Softplus(2), nn.ELU(0.5, True), nn.SELU()
+    net = nn.Sequential(*(x for curve in (*curves, nn.ReLU()) for x in (nn.Linear(2, 2), curve)))
+    net[-2].bias += 1
+    weights = nn.Linear(1, 12)
+
+    def field(t, z):
+        inner, outer = weights(t.reshape(1, 1)).reshape(2, 3, 2, 1)
+        planar = (z.repeat(3, 1, 1) @ inner).tanh() @ outer.transpose(1, 2)
+        return planar.mean(0) + 50 * net(z) * z[:, 1:]
+
+    y0, t = (2 * torch.randn(40, 2), torch.zeros(40, 1)), torch.tensor([0.3, 1.3])
+    ends = odeint(Flow(field), y0, t, method="euler")
+    for end, start, rate in zip(ends, y0, Flow(field)(t[0], (y0[0].clone(),)), strict=True):
+        close(end[1], start + rate, 1e-11)
+
+
 @pytest.mark.parametrize("members", [5, 7, 12])
 def test_a_tensor_with_a_row_for_each_member(members):
     agrees(Recurrent(members), torch.randn(members, 5))
@@ -156,7 +188,7 @@ def test_every_operation_has_pytorchs_value():
     torch.manual_seed(1)
     norm = nn.BatchNorm1d(2).eval()
     norm.running_mean += 1
-    matrix, bias = torch.randn(2, 2), torch.randn(2)
+    matrix, bias, cell = torch.randn(2, 2), torch.randn(2), nn.GRUCell(2, 2)
     names = "exp expm1 exp2 abs erf erfc sin cos tan atan sinh cosh tanh sign sgn ceil floor square"
     positive = "log log2 log10 log1p sqrt rsqrt reciprocal asin acos"
     operations = [
@@ -166,6 +198,7 @@ def test_every_operation_has_pytorchs_value():
         *(F.hardtanh, F.hardsigmoid, F.hardswish, F.logsigmoid, F.leaky_relu, F.normalize),
         *(nn.ELU(0.3), nn.CELU(0.3), nn.GELU("tanh"), nn.Softplus(2), nn.Softplus(2, 1)),
         *(nn.PReLU(2), nn.LeakyReLU(0.2), nn.LayerNorm(2), nn.GLU(), norm),
+        lambda y: y.softmax(1) + (500 * y).softmax(-1) + y % 0.7 + y % -2 + cell(y, y),
         lambda y: torch.where((y > 0) & ~(y >= 1) | (y < -2), y, 0.5),
         lambda y: y.masked_fill(y.le(0), 3) + (y != 0).double(),
         lambda y: y.clamp(min=-1) + y.clamp(-math.inf, 0.5) + y.minimum(bias) * y.maximum(-y),
@@ -198,6 +231,19 @@ def test_fixed_steps_are_torchdiffeqs(method):
 def test_other_adaptive_methods(method):
     y0, func = torch.rand(3, 2), Predators()
     close(odeint(func, y0, T, method=method), torchdiffeq.odeint(func, y0, T, **TIGHT), 1e-5)
+
+
+def test_arguments_mean_what_they_do_in_torchdiffeq():
+    y0, func, t = torch.rand(3, 2), Predators(), torch.linspace(0, 5, 51)
+    plain = odeint(func, y0, t)
+    with pytest.warns(contrakt.ContraktWarning, match="step_size has no effect"):
+        assert torch.equal(odeint(func, y0, t, options={"step_size": 0.5}), plain)
+    assert torch.equal(odeint(func, y0, t, options={"max_num_steps": 20}), plain)
+    assert torch.equal(odeint(func, y0, t, rtol=[1e-3, 1e-7], atol=torch.tensor([1e-9, 1])), plain)
+    assert torch.equal(odeint_adjoint(func, y0, t, adjoint_rtol=1, adjoint_params=()), plain)
+    func.callback_step = print
+    with pytest.warns(contrakt.ContraktWarning, match="callback_step is never called"):
+        odeint(func, y0, t)
 
 
 def test_floats_with_the_defaults_and_in_inference_mode():
@@ -242,6 +288,8 @@ def only_the_last(t, y):
         (lambda t, y: torch.cumsum(y, 1), "operation 'cumsum'"),
         (lambda t, y: F.conv1d(y[:, None], torch.ones(1, 1, 1))[:, 0], "operation 'convolution'"),
         (lambda t, y: y - y.mean(0), "'mean' mixes rows"),
+        (lambda t, y: y / y.sum(), "'sum' mixes rows"),
+        (lambda t, y: y.sum().expand(y.shape), "'sum' mixes rows"),
         (lambda t, y: y / y.norm(), "mixes rows"),
         (lambda t, y: y - y[0], "'sub' mixes rows"),
         (lambda t, y: y @ y.T @ y, "mixes rows"),
@@ -276,6 +324,7 @@ def test_what_cannot_be_taken_is_named(func, message):
     [
         ({"method": "dopri8"}, "radau9"),
         ({"options": {"stepsize": 1}}, "did you mean 'step_size'"),
+        ({"rtol": [1e-3, math.nan]}, "rtol is NaN"),
         ({"event_fn": print}, "event_fn"),
         ({"t": torch.tensor([0.0, 2, 1])}, "strictly"),
         ({"y0": torch.ones(2, dtype=torch.int64)}, "float32"),

@@ -7,8 +7,8 @@ if find_spec("torch") is None:
 
 from .._errors import TraceError
 from ._export import export
-from ._odeint import odeint
+from ._odeint import odeint, odeint_adjoint
 
-__all__ = ["TraceError", "export", "odeint"]
+__all__ = ["TraceError", "export", "odeint", "odeint_adjoint"]
 
 TraceError.__module__ = __name__

@@ -25,11 +25,12 @@ class MixesRows(TraceError):
 
 @dataclass
 class Node:
-    kind: Literal["state", "time", "constant", "literal", "member", "formula", "layer"]
+    kind: Literal["state", "time", "constant", "literal", "member", "formula", "layer", "total"]
     width: int
     operands: list[Codes] = field(default_factory=list)  # the numbers of their elements
     formula: str = ""  # with {0}, {1}, ... for the operands
-    values: Any = None  # of a constant, members × width for "member", (weight, bias) of a layer
+    # Of a constant, members × width for "member", (weight, bias) of a layer, a message for "total".
+    values: Any = None
     start: int = 0  # the number of its first element
 
 
@@ -69,6 +70,10 @@ class Graph:
         node = Node("literal" if is_whole else "constant", 1, values=np.array([float(value)]))
         return self._encode(self._add(node), 0).reshape(())
 
+    def batch_total(self, fault: str) -> Codes:
+        """A sum over all members. It may be differentiated, but no rate can use its value."""
+        return self._encode(self._add(Node("total", 1, values=fault)), 0).reshape(())
+
     def constant(self, values: NDArray[Any], may_span_batch: bool) -> Codes:
         shape = values.shape
         spans = shape[: len(self.batch)] == self.batch or shape[:1] == (self.rows,)
@@ -90,7 +95,8 @@ class Graph:
         if ((rows != 0) & (rows != row[:, None])).any():
             raise MixesRows(
                 f"{operation} mixes rows of the batch, and contrakt integrates each on its own. "
-                "The last axis of y0 must be the state, and those before it the batch"
+                "The last axis of y0 must be the state, and those before it the batch. "
+                "If the rows are one coupled system, give y0[None]"
             )
         # Usually all members have the same lines, and only the first's need sorting.
         blocks = self.rows if len(elements) % self.rows == 0 else 1

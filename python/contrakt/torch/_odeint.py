@@ -12,7 +12,7 @@ import torch
 from .._errors import InputError, warn, warn_of_failures
 from .._model import Model
 from .._options import Options
-from .._values import Floats, number, numbers, suggestion
+from .._values import Floats, number, numbers, suggestion, whole
 from ._run import checked_model, run
 from ._text import Equations
 from ._trace import Function, tensors_of
@@ -24,6 +24,7 @@ _METHODS = {
     **{name: _TABLEAUS / f"{name}.txt" for name in ("bosh3", "midpoint", "rk4")},
 }
 _FIXED = ("euler", "midpoint", "heun2", "heun3", "rk4")
+_ADAPTIVE = ("dopri5", "bosh3", "adaptive_heun")
 _MISSING = (
     "dopri8",
     "fehlberg2",
@@ -38,7 +39,10 @@ _OPTIONS = {
     "max_num_steps": "max_steps",
     **{name: name for name in ("iteration", "driver", "threads", "progress")},
 }
+_ADJOINT_KEYWORDS = {f"adjoint_{name}" for name in ("rtol", "atol", "method", "options", "params")}
+_CALLBACKS = ("callback_step", "callback_accept_step", "callback_reject_step")
 _DEFAULT_RTOL, _LEAST_SINGLE_RTOL = 1e-7, 1e-6
+_MOST_STEPS = 2**63 - 1
 _NO_GRADIENTS = "contrakt.torch.odeint computes no gradients"
 
 
@@ -64,13 +68,22 @@ def _options(method: Any, rtol: Any, atol: Any, given: Mapping[str, Any], dtype:
         if name not in _OPTIONS:
             hint = suggestion(name, _OPTIONS) or f"; it has {', '.join(_OPTIONS)}"
             raise InputError(f"contrakt does not have the option {name!r}{hint}")
-    rtol, atol = number("rtol", _on_host(rtol)), number("atol", _on_host(atol))
+    rtol, atol = _strictest("rtol", rtol), _strictest("atol", atol)
     if dtype == torch.float32 and rtol == _DEFAULT_RTOL:
         rtol = _LEAST_SINGLE_RTOL
     options = {
         _OPTIONS[name]: _on_host(value) for name, value in given.items() if value is not None
     }
+    if method in _ADAPTIVE and options.pop("step", None) is not None:
+        warn(f"{method!r} chooses its own steps, so step_size has no effect; 'rk4' takes it")
     return options | {"method": _METHODS.get(method, method), "rtol": rtol, "atol": atol}
+
+
+def _strictest(what: str, tolerance: Any) -> float:
+    """torchdiffeq takes one for each tensor of a tuple, or for each element. The least meets all."""
+    given = tolerance if isinstance(tolerance, list | tuple) else [tolerance]
+    values = [value for part in given for value in numbers(what, _on_host(part)).flat]
+    return number(what, np.min(values) if values else values)
 
 
 def _on_host(value: Any) -> Any:
@@ -125,10 +138,16 @@ def odeint(
     parts, times = tensors_of(y0), times_of(t)
     if event_fn is not None:
         raise InputError("contrakt.torch.odeint has no event_fn; export the model and add an event")
+    for name in _CALLBACKS:
+        if hasattr(func, name):
+            warn(f"contrakt's steps do not pass through Python, so {name} is never called")
     if torch.is_grad_enabled() and any(getattr(x, "requires_grad", False) for x in (*parts, t)):
         raise InputError(f"{_NO_GRADIENTS}, but y0 or t requires them; use torch.no_grad()")
     method = "dopri5" if method is None else method
     chosen = _options(method, rtol, atol, options or {}, parts[0].dtype)
+    if "max_steps" in chosen:  # torchdiffeq counts anew from each saved time
+        limit = whole("max_num_steps", chosen["max_steps"], 1, _MOST_STEPS)
+        chosen["max_steps"] = min(limit * max(len(times) - 1, 1), _MOST_STEPS)
     if len(times) == 1 or all(part.numel() == 0 for part in parts):
         copies = tuple(part.expand(len(times), *part.shape).clone() for part in parts)
         return copies if isinstance(y0, tuple) else copies[0]
@@ -145,3 +164,9 @@ def odeint(
     if traced.wants_gradients:
         values = _Undifferentiable.apply(values, values.new_zeros((), requires_grad=True))
     return traced.layout.unflatten(values.transpose(0, 1))
+
+
+def odeint_adjoint(func: Function, y0: Any, t: Any, **keywords: Any) -> Any:
+    """`odeint`, for code that imports this name. The adjoint_* keywords have no effect."""
+    forward = {name: value for name, value in keywords.items() if name not in _ADJOINT_KEYWORDS}
+    return odeint(func, y0, t, **forward)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import torch
@@ -17,6 +18,10 @@ SHAPE_ONLY = frozenset(
     "empty_like zeros_like ones_like full_like new_empty new_empty_strided new_zeros new_ones "
     "new_full is_same_size sym_size sym_stride sym_numel sym_storage_offset".split()
 )
+# They give views, although they are not marked so.
+VIEWS = frozenset("_unsafe_view unsafe_split unsafe_split_with_sizes".split())
+# They set their first argument's elements among zeros.
+EMBEDDINGS = frozenset(("select_backward", "slice_backward"))
 # They hand a value to Python.
 ESCAPES = frozenset("_local_scalar_dense item is_nonzero equal allclose".split())
 # They only move elements. These are the places of the arguments that hold them.
@@ -49,6 +54,12 @@ def _divide(a: Any, b: Any, rounding_mode: str | None = None) -> Formula:
     return "{0}/{1}", a, b
 
 
+def _remainder(a: Any, b: Any) -> Formula:
+    """The model's mod is PyTorch's only for a positive divisor."""
+    is_positive = not isinstance(b, torch.Tensor) and b > 0
+    return "mod({0}, {1})" if is_positive else "sign({1})*mod(sign({1})*{0}, abs({1}))", a, b
+
+
 def _power(base: Any, exponent: Any) -> Formula:
     if isinstance(exponent, torch.Tensor):
         return "{0}^{1}", base, exponent
@@ -68,6 +79,13 @@ def _elu(x: Any, alpha: float = 1, scale: float = 1, input_scale: float = 1) -> 
     if alpha == scale == input_scale == 1:
         return "elu({0})", x
     return "{2}*(if({0} > 0)then({0})else({1}*(exp({3}*{0}) - 1)))", x, alpha, scale, input_scale
+
+
+def _elu_backward(
+    gradient: Any, alpha: float, scale: float, input_scale: float, is_result: bool, x: Any
+) -> Formula:
+    slope = "{4}*({1} + {2}*{3})" if is_result else "{4}*{2}*{3}*exp({4}*{1})"
+    return f"{{0}}*(if({{1}} > 0)then({{3}})else({slope}))", gradient, x, alpha, scale, input_scale
 
 
 def _softplus(x: Any, beta: float = 1, threshold: float = 20) -> Formula:
@@ -111,6 +129,12 @@ _PLAIN = {
     "hardsigmoid": "min(max({0} + 3, 0), 6)/6",
     "hardswish": "{0}*min(max({0} + 3, 0), 6)/6",
     "_prelu_kernel": "leaky_relu({0}, {1})",
+    # For autograd.grad within the function. The first operand is the gradient of the result.
+    "tanh_backward": "{0}*(1 - {1}^2)",
+    "sigmoid_backward": "{0}*{1}*(1 - {1})",
+    "silu_backward": "{0}*sigmoid({1})*(1 + {1}*sigmoid(-{1}))",
+    "threshold_backward": "if({1} > {2})then({0})else(0)",
+    "softplus_backward": "if(({2}*{1}) > {3})then({0})else({0}*sigmoid({2}*{1}))",
 }
 FORMULAS: dict[str, Callable[..., Formula]] = {
     **{name: _plain(formula) for name, formula in _PLAIN.items()},
@@ -120,11 +144,13 @@ FORMULAS: dict[str, Callable[..., Formula]] = {
     "addcmul": lambda a, b, c, value=1: ("{0} + {3}*{1}*{2}", a, b, c, value),
     "addcdiv": lambda a, b, c, value=1: ("{0} + {3}*{1}/{2}", a, b, c, value),
     "div": _divide,
+    "remainder": _remainder,
     "pow": _power,
     "clamp": _clamp,
     "hardtanh": lambda x, low=-1, high=1: _clamp(x, low, high),
     "leaky_relu": lambda x, slope=0.01: ("leaky_relu({0}, {1})", x, slope),
     "elu": _elu,
+    "elu_backward": _elu_backward,
     "celu": lambda x, alpha=1: _elu(x, alpha, 1, 1 / alpha),
     "softplus": _softplus,
     "gelu": _gelu,
@@ -190,6 +216,11 @@ def _glu(x: Any, dim: int = -1) -> Any:
     return value * gate.sigmoid()
 
 
+def _softmax(x: Any, dim: int, _: bool) -> Any:
+    powers = (x - reduce(torch.maximum, x.split(1, dim))).exp()
+    return powers / _sum(powers, [dim], True)
+
+
 def product(a: Any, b: Any) -> Any:
     """Of two matrices, or batches of them, that may both be traced."""
     return _sum(a.unsqueeze(-2) * b.transpose(-1, -2).unsqueeze(-3), [-1])
@@ -204,6 +235,7 @@ REWRITES: dict[str, Callable[..., Any]] = {
     "native_batch_norm": _batch_norm,
     "constant_pad_nd": _pad,
     "glu": _glu,
+    "_softmax": _softmax,
     "log_sigmoid_forward": lambda x: (-torch.nn.functional.softplus(-x), x.new_empty(0)),
     "addmm": lambda c, a, b, beta=1, alpha=1: (beta * c if beta != 1 else c).add(
         a.mm(b), alpha=alpha

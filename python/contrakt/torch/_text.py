@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import TraceError
-from ._graph import Codes, Graph, Node
+from ._graph import Codes, Graph, MixesRows, Node
 
 STATE, MEMBER = "y", "u"
 _MOST_ARGUMENTS = 32
@@ -126,6 +126,8 @@ class _Writer:
                 low = sum(values.shape[1] for values in self.member_values)
                 self.member_values.append(node.values)
                 return self.define(f"{MEMBER}[{low}..{low + node.width - 1}]")
+            case "total":
+                raise MixesRows(node.values)
             case "layer":
                 return self.layer(node)
             case "formula":

@@ -118,7 +118,7 @@ def _follow(
         )
     if (elements != elements[0]).any():
         raise RowsDiffer("the function does not treat all rows of the batch in the same way")
-    wants_gradients = any(x.requires_grad for x in tensors_in(rates))
+    wants_gradients = torch.is_grad_enabled() and any(x.requires_grad for x in tensors_in(rates))
     return write_equations(graph, elements[0]), wants_gradients
 
 

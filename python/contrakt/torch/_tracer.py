@@ -15,7 +15,7 @@ from torch.utils._python_dispatch import TorchDispatchMode
 
 from .._errors import TraceError
 from ._graph import Codes, Graph, MixesRows
-from ._operations import ESCAPES, FORMULAS, MOVES, REWRITES, SHAPE_ONLY
+from ._operations import EMBEDDINGS, ESCAPES, FORMULAS, MOVES, REWRITES, SHAPE_ONLY, VIEWS
 
 _CONSTANT = -1  # in a shadow: the tensor's own value holds
 _FLOATS = (torch.float32, torch.float64)
@@ -115,7 +115,10 @@ class Tracer(TorchDispatchMode):
             raise TraceError(
                 f"the operation {name!r} draws random numbers; for dropout, call eval() first"
             )
-        is_view = func.is_view or torch.Tag.inplace_view in func.tags or name == "_unsafe_view"
+        is_view = func.is_view or torch.Tag.inplace_view in func.tags or name in VIEWS
+        if name == "ones_like" and args[0].ndim == 0 and self.is_traced(args[0]):
+            # autograd starts from this. As a constant, it would spread into one for each row.
+            return self._stored(func(*args, **kwargs), self.graph.number(1))
         if is_view or name in SHAPE_ONLY or not self.is_traced([args, list(kwargs.values())]):
             return func(*args, **kwargs)
         if name in ESCAPES:
@@ -139,6 +142,10 @@ class Tracer(TorchDispatchMode):
             return self._copy(func, name, args, kwargs)
         if name in MOVES:
             return self._move(func, name, args, kwargs)
+        if name in EMBEDDINGS:
+            zero = self.graph.number(0)
+            moved = func(torch.as_tensor(self.codes(args[0]) - zero), *args[1:], **kwargs)
+            return self._stored(func(*args, **kwargs), moved.numpy() + zero)
         if name in ("mm", "addmm") and (codes_of_layer := self._layer(args, kwargs)) is not None:
             return self._stored(func(*args, **kwargs), codes_of_layer)
         if name not in REWRITES:
@@ -151,7 +158,10 @@ class Tracer(TorchDispatchMode):
                 result = REWRITES[name](*args, **kwargs)
                 return args[0].copy_(result) if name != spelling else result
         except MixesRows as error:
-            raise MixesRows(f"{name!r} " + str(error).partition(" ")[2]) from None
+            fault = f"{name!r} " + str(error).partition(" ")[2]
+            if name == "sum" and (total := func(*args, **kwargs)).ndim == 0:
+                return self._stored(total, self.graph.batch_total(fault))
+            raise MixesRows(fault) from None
 
     def _copy(self, func: Any, name: str, args: Any, kwargs: Any) -> Any:
         source = 0 if name == "zero" else args[1] if name in ("copy", "fill") else args[0]
