@@ -5,17 +5,14 @@
 #include <xxhash.h>
 
 #include "base/error.h"
+#include "base/least.h"
 #include "solve/inputs.h"
 
 enum { BLOCK_VALUES = 4096, TILE_VALUES = 1 << 15, LEAST_TILE = 64 };
 
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
 /* So many rows of all columns fit in a file's cache. The fingerprint depends on this. */
 static size_t rows_in_tile(const crk_members *members) {
-    return least(BLOCK_VALUES, LEAST_TILE + TILE_VALUES / (members->varying_count + 1));
+    return crk_least(BLOCK_VALUES, LEAST_TILE + TILE_VALUES / (members->varying_count + 1));
 }
 
 typedef void visitor(void *context, const crk_varying *varying, double *values, size_t count);
@@ -30,8 +27,8 @@ static crk_status visit_values(const crk_members *members, bool samples, visitor
             const crk_varying *varying = &members->varying[i];
             if (samples ? varying->origin == CRK_FROM_SAMPLE : crk_varying_is_column(varying)) {
                 double values[BLOCK_VALUES];
-                CRK_TRY(crk_varying_read(varying, first, least(tile, total - first), values));
-                visit(context, varying, values, least(tile, total - first));
+                CRK_TRY(crk_varying_read(varying, first, crk_least(tile, total - first), values));
+                visit(context, varying, values, crk_least(tile, total - first));
             }
         }
     }
@@ -63,7 +60,7 @@ static void widen_varying(void *context, const crk_varying *varying, double *val
 static crk_status widen_by_members(crk_inputs *inputs, size_t capacity, const ranges *found) {
     const size_t total = crk_members_count(inputs->members);
     for (size_t first = 0; first < total; first += capacity) {
-        const size_t count = least(capacity, total - first);
+        const size_t count = crk_least(capacity, total - first);
         CRK_TRY(crk_inputs_gather(inputs, first, count));
         for (size_t i = 0; i < inputs->members->inputs; i++) {
             widen(found, i, inputs->columns[i].values, inputs->varies[i] ? count : 0);
@@ -93,7 +90,7 @@ static crk_status find_ranges(crk_inputs *inputs, size_t capacity, ranges *found
 
 crk_status crk_members_ranges(const crk_members *members, double *low, double *high) {
     CRK_TRY(crk_members_check_on_host(members));
-    const size_t capacity = least(rows_in_tile(members), crk_members_count(members));
+    const size_t capacity = crk_least(rows_in_tile(members), crk_members_count(members));
     ranges found;
     found.low = low;
     found.high = high;

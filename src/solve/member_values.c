@@ -1,5 +1,6 @@
 /* Reading members. */
 #include "base/error.h"
+#include "base/least.h"
 #include "base/spacing.h"
 #include "solve/members.h"
 
@@ -49,10 +50,6 @@ double crk_members_input(const crk_members *members, size_t input, size_t member
     return crk_varying_read(varying, place, 1, &value) == CRK_OK ? value : NAN;
 }
 
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
 /* For members within one cycle of the input's values. Each is read once, and then spread from the
  * back over the members that share it. */
 static crk_status fill_in_cycle(const crk_varying *varying, size_t first, size_t count,
@@ -73,8 +70,9 @@ static crk_status fill_in_cycle(const crk_varying *varying, size_t first, size_t
 static crk_status fill(const crk_varying *varying, size_t first, size_t count, double *out) {
     const size_t cycle = varying->period * varying->count;
     size_t done = 0;
-    while (done < least(count, cycle)) {
-        const size_t piece = least(least(count, cycle) - done, cycle - (first + done) % cycle);
+    while (done < crk_least(count, cycle)) {
+        const size_t piece =
+            crk_least(crk_least(count, cycle) - done, cycle - (first + done) % cycle);
         CRK_TRY(fill_in_cycle(varying, first + done, piece, out + done));
         done += piece;
     }
@@ -91,13 +89,13 @@ crk_status crk_members_fill(const crk_members *members, size_t first, size_t cou
         const crk_varying *leader = &members->varying[start];
         const crk_table *table = leader->origin == CRK_FROM_FILE ? leader->file.table : NULL;
         const size_t tile =
-            table != NULL ? least(crk_table_tile(table), table->rows) * leader->period : count;
+            table != NULL ? crk_least(crk_table_tile(table), table->rows) * leader->period : count;
         end = start + (table != NULL ? table->columns : 1);
         for (size_t done = 0; done < count; done += tile) {
             for (size_t i = start; i < end; i++) {
                 double *out = place(context, i);
                 if (out != NULL) {
-                    CRK_TRY(fill(&members->varying[i], first + done, least(tile, count - done),
+                    CRK_TRY(fill(&members->varying[i], first + done, crk_least(tile, count - done),
                                  out + done));
                 }
             }
