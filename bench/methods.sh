@@ -4,8 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-methods=(radau3 radau5 radau9 radau13 radauia5 lobatto4 lobatto8 gauss4 gauss8 sdirk2 sdirk4 dsrk3
-    tsit5 dopri5 rk4 heun2)
+methods=(radau3 radau5 radau7 radau9 radau13 radauia5 lobatto4 lobatto8 gauss4 gauss8 sdirk2 sdirk4 dsrk3
+    tsit5 dopri5 dopri8 rk4 heun2)
 for model in robertson hires lorenz; do
     for accuracy in 1e-4 1e-9; do
         echo "== $model to $accuracy"

@@ -140,6 +140,14 @@ FUNCTION real rough_inverse_root(real a, int n) {
 DEFINE_LOGIC(real, , (mask))
 DEFINE_LOGIC(wide, _wide, narrow_mask)
 
+FUNCTION real if_less(real a, real b, real yes, real no) {
+    return decide(a < b, a >= b, yes, no);
+}
+
+FUNCTION real if_less_equal(real a, real b, real yes, real no) {
+    return decide(a <= b, a > b, yes, no);
+}
+
 FUNCTION wide magnitude_wide(wide a) {
     return select_wide(narrow_mask(a < splat_wide(0)), -a, a);
 }
@@ -162,14 +170,22 @@ FUNCTION real finite_or_zero(real a) {
     return select(is_finite(a), a, ZERO);
 }
 
-/* A parameter or an initial value of each lane's member. */
+/* A parameter or an initial value of one member. */
+FUNCTION double input_of(const crk_input *column, long long member) {
+    const long long place = member * column->stride;
+    return column->single ? ((const float *)column->values)[place]
+                          : ((const double *)column->values)[place];
+}
+
+/* The same for each lane's member. */
 INPUT_FUNCTION wide read_input(const crk_input *inputs, wide_integer member, int input) {
     const crk_input column = inputs[input];
+    if (column.stride == 0) {
+        return splat_wide(input_of(&column, 0));
+    }
     wide value = splat_wide(0);
     for (int lane = 0; lane < LANES; lane++) {
-        const long long place = LANE(member, lane) * column.stride;
-        LANE(value, lane) = column.single ? ((const float *)column.values)[place]
-                                          : ((const double *)column.values)[place];
+        LANE(value, lane) = input_of(&column, LANE(member, lane));
     }
     return value;
 }

@@ -8,11 +8,15 @@ FUNCTION real ideal_size(const Step *step, real error) {
     return magnitude(step->h) * share;
 }
 
-/* A step that the iteration found hard may grow less. */
+/* A step that the iteration found hard may grow less. Newton's rate goes with h, and a slow one
+ * also marks the steps whose error is underestimated. */
 FUNCTION real growth_limit(const Track *track, const Step *step) {
     const real most = select(step->accepted, select(track->rejected, ONE, splat(8)), splat(0.9));
-    if (NEWTON || SOLVES == 0) {
+    if (SOLVES == 0) {
         return most;
+    }
+    if (NEWTON) {
+        return smaller(larger(splat(0.025) / step->slowest_rate, splat(0.6)), most);
     }
     return smaller(larger(splat(0.5 * SOLVES * ITERATION_LIMIT) / to_real(step->iterations), ONE),
                    most);
@@ -46,7 +50,7 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     const real size = magnitude(step->h);
     const real ideal = ideal_size(step, step->error);
     const real trend = smaller(ideal / track->last_ideal, ONE);
-    const real safety = splat(0.9);
+    const real safety = splat(0.8);
     const real wanted = safety * ideal * select(unless(step->accepted, track->cold), trend, ONE);
     const real most = size * growth_limit(track, step);
     real next = larger(smaller(wanted, most), size * splat(0.125));
@@ -68,6 +72,9 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     const mask held_back =
         everywhere(!NEWTON) & step->implicit & (most < wanted) & (most < splat(2) * size);
     const mask stalled = unless(track->busy, unless(step->converged, held_back));
+    if (!any(stalled | unless(track->busy, next > splat(run->short_size)))) {
+        return;
+    }
     track->stalls += one_if(stalled);
     track->left_domain = unless(track->left_domain, stalled) | step->not_finite;
     const mask stuck = unless(track->busy & (next < size), next > least_size(run, track, step));

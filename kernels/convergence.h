@@ -18,7 +18,7 @@ typedef struct Iteration {
 
 /* With the Jacobian the iteration contracts steadily, so two updates give its rate, and the rate
  * gives both the error that remains and the error that the iterations left could reach. */
-FUNCTION void judge_by_rate(const Run *run, const Step *step, Iteration *iteration) {
+FUNCTION void judge_by_rate(const Run *run, Step *step, Iteration *iteration) {
     const real distance = iteration->distance;
     const real goal = splat(run->converged);
     if (iteration->number == 0) {
@@ -31,6 +31,12 @@ FUNCTION void judge_by_rate(const Run *run, const Step *step, Iteration *iterati
     const real allowed = goal * (ONE - rate);
     real reachable = distance * rate;
     iteration->converged = (reachable <= allowed) | (distance <= splat(run->noise));
+    const mask going = unless(iteration->active, iteration->converged);
+    if (!any(going)) {
+        iteration->failed = everywhere(false);
+        return;
+    }
+    step->slowest_rate = select(going, larger(rate, step->slowest_rate), step->slowest_rate);
     for (int later = iteration->number + 1; later < ITERATION_LIMIT; later++) {
         reachable *= rate;
     }

@@ -3,6 +3,16 @@
  * No system header is included: <immintrin.h> alone takes longer to parse than a small kernel
  * takes to compile. */
 
+/* A small explicit step is a few long chains of dependent operations, which GCC interleaves only if
+ * asked. A long unrolled LU runs as fast after -O1, and compiles in two thirds of the time. */
+#if defined(__x86_64__) && !defined(__clang__) && LAYER_CELLS == 0
+#if LU_LISTED && LU_ENTRIES + LU_PRODUCTS > 100
+#pragma GCC optimize("O1", "expensive-optimizations", "fp-contract=off")
+#elif PAIR && STATES <= 16
+#pragma GCC optimize("schedule-insns", "sched-pressure", "fp-contract=off")
+#endif
+#endif
+
 #define FUNCTION static inline __attribute__((always_inline, unused))
 #define SUBROUTINE static __attribute__((noinline, unused))
 #define TABLE static const __attribute__((unused))
@@ -11,14 +21,16 @@
 #ifdef __clang__
 #define UNROLL _Pragma("clang loop unroll(full)")
 #define UNROLL_TWICE _Pragma("clang loop unroll_count(2)")
+#define UNROLL_FOUR_TIMES _Pragma("clang loop unroll_count(4)")
 #define KEEP_LOOP _Pragma("clang loop unroll(disable)")
 #else
 #define UNROLL _Pragma("GCC unroll 64")
 #define UNROLL_TWICE _Pragma("GCC unroll 2")
+#define UNROLL_FOUR_TIMES _Pragma("GCC unroll 4")
 #define KEEP_LOOP _Pragma("GCC unroll 1")
 #endif
 #define MOST_UNROLLED_STATES 4
-#define MOST_UNROLLED_FACTOR 60
+#define MOST_UNROLLED_FACTOR 300
 #define MOST_UNROLLED_SOLVE 140
 
 #define bool _Bool

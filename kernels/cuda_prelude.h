@@ -69,7 +69,7 @@ struct Column {
 };
 
 #define LANE(vector, lane) (vector)
-#define EACH_LANE(lane, chosen) for (int lane = 0, lanes = (chosen) ? 1 : 0; lane < lanes; lane++)
+#define EACH_LANE(lane, chosen) for (int lane = (chosen) ? 0 : 1; lane < 1; lane++)
 
 FUNCTION real splat(scalar value) {
     return value;

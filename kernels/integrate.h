@@ -6,7 +6,7 @@ FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Wor
     finish_step(run, track, member, work, step);
 #if PAIR
     if (!BOTH_KINDS || any(step->explicit_pair)) {
-        remember_explicit(member, work, step->h, step->accepted & step->explicit_pair);
+        remember_explicit(member, work, step);
         if (BOTH_KINDS) {
             watch_stiffness(run, track, work, step);
         }
@@ -79,6 +79,13 @@ FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *w
     return true;
 }
 
+/* A quick test of whether `tend_members` may have work after an attempt. */
+FUNCTION bool needs_tending(const Run *run, const Track *track) {
+    return INTERRUPTED || WATCHED > 0 ||
+           any(track->busy & ((track->outcome != splat_integer(CRK_MEMBER_RUNNING)) |
+                              (distance_to(run, track, track->due) <= ZERO)));
+}
+
 /* Does the work of about `attempts` attempts at a step in each lane, so that a launch has a bounded
  * length. Gives whether this thread has more to do. */
 FUNCTION bool integrate(const crk_job *job, Track *track, Member *member, Work *work, int attempts,
@@ -87,9 +94,12 @@ FUNCTION bool integrate(const crk_job *job, Track *track, Member *member, Work *
     const Run run = run_from(job, evaluations);
     int budget = SAVES_IN_AN_ATTEMPT * attempts;
     track->finished = 0;
-    while (tend_members(&run, track, member, work, &budget) && budget > 0 && any(track->busy)) {
+    bool tends = true;
+    while ((!tends || tend_members(&run, track, member, work, &budget)) && budget > 0 &&
+           any(track->busy)) {
         attempt_step(&run, track, member, work);
         budget -= SAVES_IN_AN_ATTEMPT;
+        tends = needs_tending(&run, track);
     }
     return any(track->busy);
 }

@@ -57,6 +57,18 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->left_domain = unless(track->left_domain, fresh);
 }
 
+FUNCTION mask has_finite_parameters(const crk_job *job, const Track *track, mask lanes) {
+    integer faults = splat_integer(0);
+    EACH_LANE (lane, lanes) {
+        int count = 0;
+        for (int i = 0; i < PARAMETERS; i++) {
+            count += !(input_of(&job->inputs[i], LANE(track->member, lane)) * 0 == 0);
+        }
+        LANE(faults, lane) = count;
+    }
+    return faults == splat_integer(0);
+}
+
 FUNCTION void load_members(const Run *run, Track *track, Member *member, Work *work) {
     const crk_job *job = run->job;
     const mask fresh = track->drained ? everywhere(false) : take_members(job, track);
@@ -72,11 +84,7 @@ FUNCTION void load_members(const Run *run, Track *track, Member *member, Work *w
 #endif
     compute_constants(run, track, member, work);
 
-    wide poison = splat_wide(0);
-    for (int i = 0; i < PARAMETERS; i++) {
-        poison += read_input(job->inputs, track->member, i) * splat_wide(0);
-    }
-    mask valid = narrow(poison) == ZERO;
+    mask valid = has_finite_parameters(job, track, fresh);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real x = narrow(read_input(job->inputs, track->member, PARAMETERS + i));

@@ -111,8 +111,10 @@ FUNCTION bool retire_members(const crk_job *job, Track *track) {
         job->reached[number] = LANE(track->time, lane);
         job->steps[number] = LANE(track->steps, lane);
         job->rejections[number] = LANE(track->rejections, lane);
-        long long evaluations = IMPLICIT * STAGES * iterations + LANE(track->probes, lane) +
-                                (SLOPES - 1LL) * LANE(track->explicit_attempts, lane);
+        long long evaluations = IMPLICIT * STAGES * iterations + LANE(track->probes, lane);
+#if PAIR
+        evaluations += (PAIR_STAGES - 1LL) * LANE(track->explicit_attempts, lane);
+#endif
 #if GENERAL
         /* A split method evaluates one state's rate at a time. */
         evaluations += LANE(track->evaluations, lane) / (SPLIT ? STATES : 1);

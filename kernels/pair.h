@@ -1,7 +1,18 @@
 /* The step of an explicit pair whose last stage is the new state, so that its slope is the first of
  * the next step. */
 
-FUNCTION void recall_slope(const Track *track, const Member *member, Work *work) {
+/* The polynomial is made of two slopes and the change, and then of bulges. */
+enum { ENDS = 3 };
+
+/* Takes the first slope from the last step, and finds the lanes in which something will read this
+ * step's polynomial. */
+FUNCTION void begin_explicit(const Run *run, const Track *track, const Member *member, Work *work,
+                             Step *step) {
+    step->inspected = step->explicit_pair & everywhere(LOCATES || WATCHED > 0);
+    if (run->interpolates) {
+        step->inspected |= step->explicit_pair & (distance_to(run, track, track->due) <
+                                                  splat(1.001) * magnitude(step->h));
+    }
     const real per_time = ONE / track->last_h;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
@@ -17,48 +28,128 @@ FUNCTION void place_explicit_stage(const Run *run, const Track *track, const Mem
     }
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real change = step->h * slope_sum(work, i, stage, PAIR_A[stage]);
-        work->point[i] = member->x[i] + change;
-        if (stage == SLOPES - 1) {
-            work->change[i] = change;
+        const real slope = slope_sum(work, i, stage, PAIR_A[stage]);
+        if (stage == PAIR_STAGES - 1) {
+            work->change[i] = step->h * slope;
+            work->point[i] = member->x[i] + work->change[i];
+        } else {
+            work->point[i] = mad(step->h, slope, member->x[i]);
         }
     }
 }
 
-FUNCTION void conclude_explicit(Track *track, Work *work, Step *step) {
-    Maximum error = maximum_start();
+/* How many slopes this attempt needs. */
+FUNCTION int explicit_stages(const Step *step) {
+    return SLOPES > PAIR_STAGES && any(step->inspected) ? SLOPES : PAIR_STAGES;
+}
+
+FUNCTION real estimate_explicit(Work *work, const Step *step) {
+    Maximum fine = maximum_start();
+    real coarse = ZERO;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real size = magnitude(step->h * slope_sum(work, i, SLOPES, PAIR_ERROR));
-        note_error(work, IN_BETWEEN, i, size, everywhere(true));
-        note_error(work, AT_THE_END, i, size, everywhere(true));
-        maximum_add(&error, size * work->weights[i]);
+        const real size = magnitude(slope_sum(work, i, PAIR_STAGES, PAIR_ERROR));
+        note_error(work, IN_BETWEEN, i, size * magnitude(step->h), everywhere(true));
+        note_error(work, AT_THE_END, i, size * magnitude(step->h), everywhere(true));
+        maximum_add(&fine, size * work->weights[i]);
+        if (HAS_COARSE_ERROR) {
+            const real slope = slope_sum(work, i, PAIR_STAGES, PAIR_COARSE_ERROR);
+            coarse = larger(magnitude(slope) * work->weights[i], coarse);
+        }
     }
-    step->error = maximum_value(&error);
+    const real error = maximum_value(&fine);
+    /* As far as the coarse error exceeds the fine one, the fine one exceeds the method's own. */
+    const real share = HAS_COARSE_ERROR ? smaller(splat(10) * error / coarse, ONE) : ONE;
+    return magnitude(step->h) * error * share;
+}
+
+/* Between the ends the global error has the interpolant's too, which is less than its last bulge.
+ */
+FUNCTION void note_last_bulge(Work *work, const Step *step) {
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real bulge = step->h * slope_sum(work, i, SLOPES, PAIR_BULGES[DEGREE - ENDS - 1]);
+        note_error(work, IN_BETWEEN, i,
+                   mad(magnitude(bulge), splat(1.0 / 16), work->errors[IN_BETWEEN][i]),
+                   step->inspected);
+    }
+}
+
+/* The estimate may give no weight to the slopes from the new state on. */
+FUNCTION mask has_finite_slopes(const Work *work, int first, int end) {
+    real poison = ZERO;
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        UNROLL
+        for (int stage = first; stage < end; stage++) {
+            poison = mad(work->slopes[stage][i], ZERO, poison);
+        }
+    }
+    return poison == ZERO;
+}
+
+FUNCTION void conclude_explicit(const Run *run, Track *track, Work *work, Step *step) {
+    step->error = estimate_explicit(work, step);
     step->converged = step->explicit_pair & is_finite(step->error);
+    if (PAIR_ERROR[PAIR_STAGES - 1] == 0) {
+        step->converged &= has_finite_slopes(work, PAIR_STAGES - 1, PAIR_STAGES);
+    }
+    if (explicit_stages(step) > PAIR_STAGES) {
+        const mask inside = step->inspected;
+        step->converged =
+            unless(step->converged, unless(inside, has_finite_slopes(work, PAIR_STAGES, SLOPES)));
+        track->probes += one_if(inside) * (SLOPES - PAIR_STAGES);
+        force_at(run, track, work, step, STAGES - 1, 1);
+    }
+    if (ERROR_COLUMN >= 0 && any(step->inspected)) {
+        note_last_bulge(work, step);
+    }
     step->not_finite = unless(step->explicit_pair, step->converged);
     track->explicit_attempts += one_if(step->explicit_pair);
 }
 
 FUNCTION void try_explicit(const Run *run, Track *track, const Member *member, Work *work,
                            Step *step) {
-    recall_slope(track, member, work);
+    begin_explicit(run, track, member, work, step);
+    const int stages = explicit_stages(step);
     UNROLL
     for (int stage = 1; stage < SLOPES; stage++) {
-        place_explicit_stage(run, track, member, work, step, stage);
-        evaluate_rates(run, member, work, work->point, STAGES - 1, work->slopes[stage]);
+        if (stage < PAIR_STAGES || stage < stages) {
+            place_explicit_stage(run, track, member, work, step, stage);
+            evaluate_rates(run, member, work, work->point, STAGES - 1, work->slopes[stage]);
+        }
     }
-    conclude_explicit(track, work, step);
+    conclude_explicit(run, track, work, step);
 }
 
-FUNCTION void remember_explicit(Member *member, const Work *work, real h, mask accepted) {
+/* The other lanes keep the higher terms of an earlier step, which nothing reads. */
+FUNCTION void remember_polynomial(Member *member, const Work *work, real h, mask lanes) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
+        real parts[DEGREE] = {h * work->slopes[0][i], h * work->slopes[PAIR_STAGES - 1][i],
+                              work->change[i]};
         UNROLL
-        for (int k = 0; k < DEGREE; k++) {
-            const real term = h * slope_sum(work, i, SLOPES, PAIR_POLYNOMIAL[k]);
-            member->history[k][i] = select(accepted, term, member->history[k][i]);
+        for (int k = ENDS; k < DEGREE; k++) {
+            parts[k] = h * slope_sum(work, i, SLOPES, PAIR_BULGES[k - ENDS]);
         }
+        UNROLL
+        for (int k = 1; k < DEGREE; k++) {
+            const real term = weighted_sum(DEGREE, PAIR_POLYNOMIAL[k], parts);
+            member->history[k][i] = select(lanes, term, member->history[k][i]);
+        }
+    }
+}
+
+FUNCTION void remember_explicit(Member *member, const Work *work, const Step *step) {
+    const mask accepted = step->accepted & step->explicit_pair;
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real slope = step->h * work->slopes[PAIR_STAGES - 1][i];
+        member->history[0][i] = select(accepted, slope, member->history[0][i]);
+    }
+    const mask inside = accepted & step->inspected;
+    if (any(inside)) {
+        remember_polynomial(member, work, step->h, inside);
     }
 }
 
@@ -73,8 +164,9 @@ FUNCTION void watch_stiffness(const Run *run, Track *track, const Work *work, co
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real scale = step->h * work->weights[i];
-        const real stages = scale * slope_sum(work, i, SLOPES, PAIR_LAST_DIFFERENCE);
-        const real rates = scale * (work->slopes[SLOPES - 1][i] - work->slopes[SLOPES - 2][i]);
+        const real stages = scale * slope_sum(work, i, PAIR_STAGES, PAIR_LAST_DIFFERENCE);
+        const real rates =
+            scale * (work->slopes[PAIR_STAGES - 1][i] - work->slopes[PAIR_STAGES - 2][i]);
         apart = mad(stages, stages, apart);
         slopes_apart = mad(rates, rates, slopes_apart);
     }

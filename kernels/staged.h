@@ -101,7 +101,7 @@ FUNCTION void start_attempt(const Run *run, Progress *progress, const Member *me
     progress->number = 1;
 #if PAIR
     if (progress->step.explicit_pair) {
-        recall_slope(&progress->track, member, work);
+        begin_explicit(run, &progress->track, member, work, &progress->step);
         want_explicit_stage(run, progress, member, work);
     }
 #endif
@@ -120,11 +120,11 @@ FUNCTION bool take_rates(const Run *run, Progress *progress, const Member *membe
 #if PAIR
     if (progress->phase == WANTS_EXPLICIT_STAGE) {
         copy_states(work->slopes[progress->number], work->flow[STAGES - 1]);
-        if (++progress->number < SLOPES) {
+        if (++progress->number < explicit_stages(step)) {
             want_explicit_stage(run, progress, member, work);
             return false;
         }
-        conclude_explicit(track, work, step);
+        conclude_explicit(run, track, work, step);
     }
 #endif
 #if IMPLICIT

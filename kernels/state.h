@@ -13,6 +13,7 @@ typedef struct Run {
     scalar converged;
     scalar noise;
     scalar max_size;
+    scalar short_size; /* above any `least_size` */
     double least_time; /* the resolution of times near 0 */
 } Run;
 
@@ -74,7 +75,7 @@ typedef struct Track {
     integer steps;
     integer rejections;
     integer stalls; /* attempts in which the iteration, not the error, set the step */
-    integer probes; /* evaluations that are not for a stage */
+    integer probes; /* evaluations that are not for a stage of the step itself */
     integer explicit_attempts;
     integer stiffness; /* the evidence for it that explicit steps have found */
     mask busy;
@@ -163,13 +164,15 @@ typedef struct Step {
     real gap;      /* the distance to the next saved time */
     real error;    /* in units of the tolerance */
     real interpolation_error;
+    real slowest_rate;   /* of Newton's iteration, where it had to go on */
     real fastest_growth; /* the largest entry on the diagonal of hJ */
     real rounding;       /* of the states, for the diagonal weight */
     real retreat;        /* the share of h to try next if a state crossed zero unduly, else 1 */
     integer iterations;
     mask implicit; /* the lanes that do not take the step of an explicit pair */
     mask explicit_pair;
-    mask lands; /* `end` is exact: t1, a saved time or a point of the fixed grid */
+    mask inspected; /* those of them whose polynomial is needed */
+    mask lands;     /* `end` is exact: t1, a saved time or a point of the fixed grid */
     mask final;
     mask restarted; /* it does not follow smoothly on the last */
     mask converged; /* the stages were found, and are finite */
@@ -192,6 +195,7 @@ FUNCTION Run run_from(const crk_job *job, long long *evaluations) {
     run.noise = BY_PRECISION(job->single.noise, job->noise);
     run.max_size = BY_PRECISION(job->single.max_size, job->max_size);
     run.least_time = 1e-30 * run.direction * (job->t1 - job->t0);
+    run.short_size = (scalar)(1e17 * run.least_time) + 2 * TINY;
     return run;
 }
 

@@ -27,8 +27,8 @@ FUNCTION void begin_step(const Run *run, const Track *track, const Member *membe
                          Step *step) {
     step->implicit = track->busy & (BOTH_KINDS ? track->stiff : everywhere(!PAIR));
     step->explicit_pair = unless(track->busy, step->implicit);
-    step->converged = step->not_finite = step->solves_exactly = everywhere(false);
-    step->error = step->interpolation_error = step->fastest_growth = ZERO;
+    step->inspected = step->converged = step->not_finite = step->solves_exactly = everywhere(false);
+    step->error = step->interpolation_error = step->slowest_rate = step->fastest_growth = ZERO;
     step->restarted = track->cold;
     step->iterations = splat_integer(0);
     step->gap = splat(INFINITE);
@@ -77,10 +77,13 @@ FUNCTION void count_attempt(const Run *run, Track *track, const Step *step) {
     end_members(track, step->accepted & step->final, splat_integer(CRK_MEMBER_OK));
 
     const integer attempts = track->steps + track->rejections;
-    const integer reason =
-        select_integer(track->stalls > (attempts >> 2), unsolved_outcome(track->left_domain),
-                       splat_integer(CRK_MEMBER_MAX_STEPS));
-    end_members(track, track->busy & (attempts >= splat_integer(run->job->max_steps)), reason);
+    const mask spent = track->busy & (attempts >= splat_integer(run->job->max_steps));
+    if (any(spent)) {
+        end_members(track, spent,
+                    select_integer(track->stalls > (attempts >> 2),
+                                   unsolved_outcome(track->left_domain),
+                                   splat_integer(CRK_MEMBER_MAX_STEPS)));
+    }
 }
 
 /* Accepts or rejects the attempt. */

@@ -104,10 +104,11 @@ crk_status crk_choose_staged(const crk_model *model, const crk_recipe *recipe,
                              bool *staged) {
     *staged = options->driver == CRK_DRIVER_STAGED;
     if (*staged && recipe->general) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the staged driver takes the Radau IIA methods, dopri5, tsit5 and auto; "
-                        "for method '%s' use the fused one",
-                        recipe->method->name);
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "the staged driver takes the Radau IIA methods, tsit5, dopri5, dopri8 and auto; "
+            "for method '%s' use the fused one",
+            recipe->method->name);
     }
     if (options->driver == CRK_DRIVER_AUTO && !recipe->general &&
         (options->device == NULL || strcmp(options->device, "cpu") != 0)) {

@@ -158,20 +158,25 @@ static void write_split(const crk_recipe *recipe, crk_text *code) {
 }
 
 static void write_pair(const crk_pair *pair, crk_text *code) {
-    const int stages = pair->A.size;
+    const int slopes = pair->A.size;
     long double c[CRK_MAX_STAGES];
     long double last_difference[CRK_MAX_STAGES];
     crk_pair_nodes(pair, c);
-    for (int j = 0; j < stages; j++) {
-        last_difference[j] = pair->A.at[stages - 1][j] - pair->A.at[stages - 2][j];
+    for (int j = 0; j < slopes; j++) {
+        last_difference[j] = pair->A.at[pair->stages - 1][j] - pair->A.at[pair->stages - 2][j];
     }
     const crk_matrix polynomial = crk_pair_polynomial(pair);
-    crk_text_add(code, "\n");
-    write_vector(code, "PAIR_C", c, stages);
-    write_vector(code, "PAIR_ERROR", pair->error, stages);
-    write_vector(code, "PAIR_LAST_DIFFERENCE", last_difference, stages);
+    crk_matrix bulges = {.size = slopes};
+    memcpy(bulges.at, pair->bulge, sizeof pair->bulge);
+    crk_text_format(code, "\n#define PAIR_STAGES %d\n#define HAS_COARSE_ERROR %d\n", pair->stages,
+                    pair->coarse_error[0] != 0);
+    write_vector(code, "PAIR_C", c, slopes);
+    write_vector(code, "PAIR_ERROR", pair->error, slopes);
+    write_vector(code, "PAIR_COARSE_ERROR", pair->coarse_error, slopes);
+    write_vector(code, "PAIR_LAST_DIFFERENCE", last_difference, slopes);
     write_matrix(code, "PAIR_A", &pair->A);
-    write_rows(code, "PAIR_POLYNOMIAL", &polynomial, CRK_PAIR_DEGREE);
+    write_rows(code, "PAIR_BULGES", &bulges, pair->bulges);
+    write_matrix(code, "PAIR_POLYNOMIAL", &polynomial);
 }
 
 static bool has_offsets(const crk_recipe *recipe) {
@@ -205,7 +210,7 @@ static void write_sizes(const crk_recipe *recipe, crk_text *sizes) {
         {"PASSES", recipe->scheme.passes},
         {"OFFSETS", has_offsets(recipe)},
         {"WINDOW", method->form == CRK_FORM_SPLIT ? method->relaxation.window : 1},
-        {"DEGREE", pair != NULL ? CRK_PAIR_DEGREE : degree},
+        {"DEGREE", pair != NULL ? crk_pair_degree(pair) : degree},
         {"ESTIMATE_ORDER", degree + 1},
         {"PAIR_ORDER", pair != NULL ? pair->order : 1},
     };

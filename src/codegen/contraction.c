@@ -64,9 +64,7 @@ static void append_numbers(const crk_contraction *contraction, size_t states, cr
 crk_status crk_emit_contraction(const crk_model *model, const crk_solver_options *options,
                                 crk_generated *generated) {
     static const int norms[] = {[CRK_NORM_1] = 1, [CRK_NORM_2] = 2, [CRK_NORM_INFINITY] = 0};
-    for (size_t i = 0; i < model->features.count; i++) {
-        generated->estimates_error |= model->features.items[i].kind == CRK_FEATURE_ERROR;
-    }
+    generated->estimates_error = generated->traits.estimates_error;
     generated->contracts = options->until_steady || generated->estimates_error;
     crk_text_format(&generated->sizes, "#define UNTIL_STEADY %d\n", options->until_steady);
     if (!generated->contracts) {

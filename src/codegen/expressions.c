@@ -1,5 +1,7 @@
 #include "codegen/expressions.h"
 
+#include "codegen/traits.h"
+
 static const char *const FUNCTION_NAMES[] = {
 #define X(name) #name,
     CRK_UNARY_FUNCTIONS(X) CRK_BINARY_FUNCTIONS(X)
@@ -122,13 +124,20 @@ static const char *inline_function(const crk_node *node) {
     case CRK_FUNCTION_fabs:
         return "magnitude";
     case CRK_FUNCTION_exp:
-        return node->width > 0 ? "layer_exp" : NULL;
+        return "own_exp";
     case CRK_FUNCTION_expm1:
-        return node->width > 0 ? "layer_expm1" : NULL;
+        return "own_expm1";
     case CRK_FUNCTION_tanh:
-        return node->width > 0 ? "layer_tanh" : NULL;
+        return "own_tanh";
     default:
         return NULL;
+    }
+}
+
+static void write_arguments(crk_emitter *emitter, const crk_expr *arguments, int32_t count) {
+    for (int32_t i = 0; i < count; i++) {
+        crk_emit_value(emitter, arguments[i]);
+        crk_text_add(&emitter->body, i + 1 < count ? ", " : ")");
     }
 }
 
@@ -142,15 +151,28 @@ static void write_call(crk_emitter *emitter, const crk_node *node) {
         emitter->calls++;
     } else if (!wide && inline_function(node) != NULL) {
         crk_text_format(out, "%s(", inline_function(node));
+        emitter->calls += crk_is_exponential(node);
     } else {
         crk_text_format(out, "CALL%d%s(%s, ", node->arity, wide ? "_WIDE" : "",
                         FUNCTION_NAMES[node->index]);
         emitter->calls++;
     }
-    for (int32_t i = 0; i < node->arity; i++) {
-        crk_emit_value(emitter, node->operands[i]);
-        crk_text_add(out, i + 1 < node->arity ? ", " : ")");
+    write_arguments(emitter, node->operands, node->arity);
+}
+
+/* A choice by a comparison needs no number for its truth. Gives whether this was one. */
+static bool write_choice(crk_emitter *emitter, const crk_node *node) {
+    const crk_expr test = node->operands[0];
+    const crk_node *at = &emitter->nodes[test];
+    if ((at->op != CRK_OP_LESS && at->op != CRK_OP_LESS_EQUAL) || is_wide(emitter) ||
+        !crk_is_computed_here(emitter, test) || emitter->uses[test].cell > 0) {
+        return false;
     }
+    const crk_expr arguments[] = {at->operands[0], at->operands[1], node->operands[1],
+                                  node->operands[2]};
+    crk_text_format(&emitter->body, "if_%s(", OPERATIONS[at->op]);
+    write_arguments(emitter, arguments, 4);
+    return true;
 }
 
 /* A member keeps its own copy of a parameter that events assign. */
@@ -210,7 +232,9 @@ static void write_statement(crk_emitter *emitter, crk_expr node) {
         write_infix(emitter, at);
         break;
     default:
-        write_call(emitter, at);
+        if (at->op != CRK_OP_IF || !write_choice(emitter, at)) {
+            write_call(emitter, at);
+        }
     }
     crk_text_add(out, ";\n");
 }

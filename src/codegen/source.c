@@ -6,15 +6,16 @@
 #include "codegen/contraction.h"
 #include "codegen/functions.h"
 #include "codegen/tables.h"
-#include "codegen/traits.h"
 #include "embedded_kernels.h"
+
+/* More would make the compiler slow, and the code too long for its cache. */
+enum { MOST_INLINED_EXPONENTIALS = 48 };
 
 static crk_status write_generated(const crk_model *model, const crk_recipe *recipe,
                                   const crk_lu_plan *plan, bool staged, crk_generated *generated) {
     const size_t states = model->state_count;
     crk_text *sizes = &generated->sizes;
-    crk_traits traits;
-    CRK_TRY(crk_traits_find(model, &traits));
+    const crk_traits traits = generated->traits;
     const bool one_solve = recipe->general && generated->iteration == CRK_ITERATION_JACOBIAN &&
                            traits.rates <= (recipe->stages == 1 ? CRK_AFFINE_IN_TIME : CRK_AFFINE);
     crk_text_format(sizes, "/* order %d, iteration %s */\n", recipe->method->order,
@@ -28,9 +29,8 @@ static crk_status write_generated(const crk_model *model, const crk_recipe *reci
     generated->has_series = model->series.count > 0;
     generated->has_events = model->events.count > 0;
     generated->locates = traits.conditions != CRK_STATELESS;
-    for (size_t i = 0; i < model->features.count; i++) {
-        generated->watches |= model->features.items[i].kind != CRK_FEATURE_ERROR;
-    }
+    crk_text_format(sizes, "#define MANY_EXPONENTIALS %d\n",
+                    traits.exponentials > MOST_INLINED_EXPONENTIALS);
     crk_text_format(sizes, "#define LOCATES %d\n#define CURVED_CONDITIONS %d\n", generated->locates,
                     traits.conditions > CRK_AFFINE);
     crk_text_format(sizes, "#define FIXED_PLANES %d\n",
@@ -68,6 +68,7 @@ crk_status crk_generate(const crk_model *model, const crk_solver_options *option
     generated->collocation = recipe.collocation;
     generated->general = recipe.general;
 
+    CRK_TRY(crk_traits_find(model, &generated->traits));
     CRK_TRY(crk_emit_contraction(model, options, generated));
 
     crk_lu_plan plan = {0};
@@ -107,6 +108,8 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_cpu_prelude, cpu},
         {KERNEL_cuda_prelude, !cpu},
         {KERNEL_arithmetic, true},
+        {KERNEL_exponential, true},
+        {KERNEL_cpu_panel, cpu},
         {KERNEL_layers, true},
         {KERNEL_series, generated->has_series || generated->switches},
         {KERNEL_spans, generated->switches},
@@ -134,7 +137,7 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_events, generated->has_events},
         {KERNEL_locate, generated->locates},
         {KERNEL_interrupt, true},
-        {KERNEL_features, generated->watches},
+        {KERNEL_features, generated->traits.watches},
         {KERNEL_output, true},
         {KERNEL_load, true},
         {KERNEL_integrate, true},

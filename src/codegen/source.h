@@ -3,6 +3,7 @@
 #define CRK_CODEGEN_SOURCE_H
 
 #include "base/text.h"
+#include "codegen/traits.h"
 #include "contrakt/solver.h"
 #include "method/method.h"
 
@@ -31,6 +32,7 @@ typedef struct crk_generated {
     crk_text weights; /* data that the code reads at run time, through the job */
     crk_staged staged;
     crk_method *method;
+    crk_traits traits;
     bool has_explicit; /* a pair */
     bool implicit;     /* these three as in crk_recipe */
     bool collocation;
@@ -39,7 +41,6 @@ typedef struct crk_generated {
     bool switches;
     bool has_events;
     bool locates;
-    bool watches;
     bool contracts;
     bool estimates_error;
     crk_iteration iteration; /* CRK_ITERATION_AUTO only without the stage solver */

@@ -52,6 +52,20 @@ bool crk_is_stepwise(const crk_node *node) {
            (node->op == CRK_OP_CALL && node->index == CRK_FUNCTION_floor);
 }
 
+bool crk_is_exponential(const crk_node *node) {
+    return node->op == CRK_OP_CALL &&
+           (node->index == CRK_FUNCTION_exp || node->index == CRK_FUNCTION_expm1 ||
+            node->index == CRK_FUNCTION_tanh);
+}
+
+/* Whether a node can make a bump whose tails are too small for any error estimate to see. */
+static bool has_flat_tails(const crk_node *node) {
+    return crk_is_exponential(node) ||
+           (node->op == CRK_OP_CALL &&
+            (node->index == CRK_FUNCTION_cosh || node->index == CRK_FUNCTION_erf ||
+             node->index == CRK_FUNCTION_erfc));
+}
+
 /* Whether the time moves a node between the switches that the kernel finds. */
 static bool drifts(const crk_node *at, const bool *known) {
     bool found = at->op == CRK_OP_TIME;
@@ -73,8 +87,15 @@ crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {
         const crk_node *at = &model->graph.nodes[node];
         kinds[node] = linearity_of(model->graph.nodes, kinds, node);
         drifting[node] = drifts(at, drifting);
-        traits->can_surprise |=
-            crk_is_stepwise(at) && at->width == 0 && (at->uses & CRK_USES_STATE);
+        if (at->width == 0 && (at->uses & CRK_USES_STATE)) {
+            traits->can_surprise |= crk_is_stepwise(at) || has_flat_tails(at);
+            traits->exponentials += crk_is_exponential(at);
+        }
+    }
+    for (size_t i = 0; i < model->features.count; i++) {
+        const bool is_error = model->features.items[i].kind == CRK_FEATURE_ERROR;
+        traits->estimates_error |= is_error;
+        traits->watches |= !is_error;
     }
     for (size_t i = 0; i < model->state_count; i++) {
         traits->rates = higher(traits->rates, kinds[model->rates[i]]);

@@ -17,12 +17,19 @@ typedef struct crk_traits {
     crk_linearity conditions; /* of the events */
     bool timed_conditions;    /* one depends on both the states and the time */
     /* The rates or the conditions can change with no warning in the states: they depend on the time
-     * between switches, or have corners. A network's time input and activations do not count. */
+     * between switches, or have corners or bumps. A network's time input and activations do not
+     * count. */
     bool can_surprise;
+    bool watches; /* it has a feature other than the error */
+    bool estimates_error;
+    int32_t exponentials; /* of states, outside vectors */
 } crk_traits;
 
 /* Whether a node has whole values that change in jumps. */
 bool crk_is_stepwise(const crk_node *node);
+
+/* Whether a node is one of the functions of kernels/exponential.h. */
+bool crk_is_exponential(const crk_node *node);
 
 crk_status crk_traits_find(const crk_model *model, crk_traits *traits);
 

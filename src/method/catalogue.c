@@ -52,6 +52,7 @@ static const crk_listed CATALOGUE[] = {
      .file = "0 |\n 1/2 | 1/2\n 1/2 | 0 1/2\n 1 | 0 0 1\n | 1/6 1/3 1/3 1/6"},
     {"dopri5", "Dormand and Prince's pair", .pair = &crk_dopri5},
     {"tsit5", "Tsitouras's pair", .pair = &crk_tsit5},
+    {"dopri8", "Dormand and Prince's pair, known as DOP853", .pair = &crk_dopri8},
     {"auto", "tsit5, then radau5 once a member turns stiff",
      .pair = &crk_tsit5, .family = CRK_RADAU_IIA, .stages = 3},
 
@@ -105,7 +106,7 @@ const crk_listed *crk_catalogue_find(const char *name, size_t length) {
 
 static void take_pair(const crk_pair *pair, crk_method *method) {
     method->tableau = crk_pair_tableau(pair);
-    for (int i = 0; i < pair->A.size; i++) {
+    for (int i = 0; i < pair->stages; i++) {
         method->embedded[i] = method->tableau.b[i] - pair->error[i];
     }
     method->has_embedded = true;

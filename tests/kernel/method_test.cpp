@@ -1,4 +1,5 @@
 // The constants that a kernel is generated from.
+#include <array>
 #include <cmath>
 
 #include <gtest/gtest.h>
@@ -8,6 +9,7 @@
 extern "C" {
 #include "codegen/lu_plan.h"
 #include "method/method.h"
+#include "method/order.h"
 #include "method/scheme.h"
 }
 
@@ -53,32 +55,48 @@ TEST(Radau5, HasItsContractionRateAndBlockForm) {
     }
 }
 
-// The interpolant must meet the conditions of order 4 all along the step, and so must the weights
-// behind the error estimate.
+// The order of a pair's first `stages` with these weights, as a method for the share `s` of a step.
+int order_with(const crk_pair &pair, int stages, const long double *weights, long double s) {
+    crk_tableau tableau = {};
+    tableau.A.size = stages;
+    for (int i = 0; i < stages; i++) {
+        for (int j = 0; j < i; j++) {
+            tableau.A.at[i][j] = pair.A.at[i][j] / s;
+        }
+        tableau.b[i] = weights[i] / s;
+        tableau.c[i] = crk_tableau_row_sum(&tableau, i);
+    }
+    crk_order found = {};
+    EXPECT_EQ(crk_order_find(&tableau, nullptr, 1e-10L, &found), CRK_OK);
+    return found.order;
+}
+
 TEST(Pairs, HaveTheirOrders) {
-    for (const crk_pair *pair : {&crk_dopri5, &crk_tsit5}) {
-        long double c[CRK_MAX_STAGES];
-        crk_pair_nodes(pair, c);
+    // Of the step, the two estimates and the interpolant.
+    const std::pair<const crk_pair *, std::array<int, 4>> cases[] = {
+        {&crk_dopri5, {5, 4, 5, 4}}, {&crk_tsit5, {5, 4, 5, 4}}, {&crk_dopri8, {8, 5, 3, 7}}};
+    const long double s = 0.3L;
+    for (const auto &[pair, orders] : cases) {
         const crk_matrix polynomial = crk_pair_polynomial(pair);
-        for (int power = 0; power <= 4; power++) {
-            long double step = 0;
-            long double error = 0;
-            long double inside = 0; // at s = 0.3
-            for (int j = 0; j < 7; j++) {
-                const long double term = std::pow(c[j], power);
-                step += pair->A.at[6][j] * term;
-                error += pair->error[j] * term;
-                inside += pair->A.at[6][j] * term;
-                for (int k = 0; k < CRK_PAIR_DEGREE; k++) {
-                    inside += polynomial.at[k][j] * std::pow(-0.7L, k + 1) * term;
+        const int last = pair->stages - 1;
+        long double rows[4][CRK_MAX_STAGES] = {};
+        for (int j = 0; j < pair->A.size; j++) {
+            const long double b = pair->A.at[last][j];
+            long double parts[CRK_MAX_STAGES] = {j == 0 ? 1.0L : 0, j == last ? 1.0L : 0, b};
+            for (int k = 0; k < pair->bulges; k++) {
+                parts[CRK_PAIR_ENDS + k] = pair->bulge[k][j];
+            }
+            rows[0][j] = rows[3][j] = b;
+            rows[1][j] = b - pair->error[j];
+            rows[2][j] = b - pair->coarse_error[j];
+            for (int k = 0; k < polynomial.size; k++) {
+                for (int part = 0; part < polynomial.size; part++) {
+                    rows[3][j] += std::pow(s - 1, k + 1) * polynomial.at[k][part] * parts[part];
                 }
             }
-            EXPECT_NEAR(static_cast<double>(step), 1.0 / (power + 1), 1e-16);
-            if (power < 4) {
-                EXPECT_NEAR(static_cast<double>(error), 0, 1e-16);
-                EXPECT_NEAR(static_cast<double>(inside), std::pow(0.3, power + 1) / (power + 1),
-                            1e-15);
-            }
+        }
+        for (int k = 0; k < 4; k++) {
+            EXPECT_EQ(order_with(*pair, pair->A.size, rows[k], k == 3 ? s : 1), orders[k]) << k;
         }
     }
 }

@@ -43,7 +43,7 @@ TEST(MethodNames, EndInTheOrder) {
         EXPECT_LT(loaded.info.residual, 1e-16) << name;
         EXPECT_EQ(loaded.warning().empty(), name != "rational1") << name;
     }
-    EXPECT_EQ(count, 46U);
+    EXPECT_EQ(count, 47U);
 }
 
 // Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.5.

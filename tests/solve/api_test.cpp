@@ -292,11 +292,11 @@ TEST_P(OnDevice, FunctionsAgreeWithTheCLibrary) {
     }
 }
 
-// A vector has exponentials of the kernel's own. Past the range they are 0 or infinite.
-TEST_P(OnDevice, ALayersExponentialsAreAccurate) {
+// Past the range they are 0 or infinite.
+TEST_P(OnDevice, TheKernelsOwnExponentialsAreAccurate) {
     for (const crk_precision precision : PRECISIONS) {
         const bool single = precision == CRK_SINGLE;
-        std::vector<double> x = {0, 1e-20, -1e-20, -1000, 1000};
+        std::vector<double> x = {0, 1e-20, -1e-20, -1000, 1000, single ? 88.6875 : 709.78};
         for (int i = -250; i <= 250; i++) {
             x.push_back(static_cast<float>(std::pow(i / 250.0, 3) * (single ? 86 : 707)));
         }
@@ -305,12 +305,13 @@ TEST_P(OnDevice, ALayersExponentialsAreAccurate) {
                                  precision);
         made.options.method = "tsit5";
         const Solution solution = made.vary("y0", x).span(0, 0).solve();
-        const double ulps = 4 * (single ? 0x1p-23 : 0x1p-52);
+        const double ulp = single ? 0x1p-23 : 0x1p-52;
         for (size_t i = 0; i < x.size(); i++) {
             size_t column = 0;
             for (const double exact : {std::exp(x[i]), std::expm1(x[i]), std::tanh(x[i])}) {
                 const double value = solution.last(column += 2, i);
-                ASSERT_TRUE(value == exact || relative_error(value, exact) < ulps)
+                ASSERT_TRUE(value == exact ||
+                            relative_error(value, exact) < (column == 2 ? 2 : 4) * ulp)
                     << x[i] << " " << column << " " << value;
             }
         }

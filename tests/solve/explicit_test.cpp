@@ -31,6 +31,35 @@ TEST_P(OnDevice, ExplicitPairsHaveOrderFiveAndInterpolate) {
     }
 }
 
+TEST_P(OnDevice, ThePairOfOrderEightPaysForItsInterpolantOnlyWhereItIsRead) {
+    Ensemble made = ensemble(FOLLOWER);
+    made.options.method = "dopri8";
+    std::vector<double> errors;
+    for (const int steps : {10, 20}) {
+        made.span(0, 5).run.step = 5.0 / steps;
+        const Solution solution = made.solve();
+        EXPECT_EQ(solution.evaluations[0], 12 * steps + 1);
+        errors.push_back(relative_error(solution.last(), std::sin(5)));
+    }
+    EXPECT_NEAR(std::log2(errors[0] / errors[1]), 8, 0.5);
+    EXPECT_EQ(made.save_at({0.1, 0.2, 3.1}).solve().evaluations[0], 12 * 20 + 1 + 2 * 3);
+
+    made.run.step = 0;
+    const std::vector<double> w = {1, 7, 0.3, 3, 2};
+    for (const double rtol : {1e-4, 1e-11}) {
+        const Solution solution =
+            made.vary("w", w).span(0, 10).tolerances(rtol, rtol).save_every(0.37).solve();
+        for (size_t i = 0; i < w.size(); i++) {
+            for (size_t k = 0; k < solution.times.size(); k++) {
+                ASSERT_NEAR(solution.at(i, k, 0), std::sin(w[i] * solution.times[k]), 10 * rtol);
+            }
+            EXPECT_LT(solution.steps[i], 400);
+            EXPECT_EQ(made.clear().set("w", w[i]).solve().bits(0), solution.bits(i));
+        }
+        made.clear();
+    }
+}
+
 TEST_P(OnDevice, AutoMovesOnlyTheStiffMembers) {
     const std::vector<double> k = {0, 1e6, 1, 1e3, 1e9, 2};
     for (const crk_precision precision : PRECISIONS) {

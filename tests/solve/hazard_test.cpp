@@ -237,6 +237,19 @@ TEST_P(OnDevice, ChangesWithinAStepAreSeen) {
 }
 
 // A half-wave rectifier. The values are from SciPy's Radau.
+// In free flight no error shows, so the steps would grow until they pass the wall.
+TEST_P(OnCpu, AParticleIsReflectedByAWallWithFlatTails) {
+    std::vector<double> starts;
+    for (int i = 0; i < 100; i++) {
+        starts.push_back(-10 - 0.5 * i);
+    }
+    Ensemble made = ensemble("init p=1\nq' = p\np' = 2*q*exp(-q^2)");
+    const Solution solution = made.vary("q", starts).span(0, 100).solve();
+    for (size_t i = 0; i < starts.size(); i++) {
+        ASSERT_NEAR(solution.last(1, i), -1, 1e-4) << starts[i];
+    }
+}
+
 TEST_P(OnDevice, ADiodeDoesNotPassForConverged) {
     Ensemble made = ensemble("par a=5\nv' = 1e-8*(exp((a*sin(100*pi*t) - v)/0.026) - 1) - 10*v");
     made.vary("a", {6, 9, 11.5}).span(0, 0.2);
