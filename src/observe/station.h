@@ -3,7 +3,6 @@
 #ifndef CRK_OBSERVE_STATION_H
 #define CRK_OBSERVE_STATION_H
 
-#include "base/clock.h"
 #include "observe/subject.h"
 
 /* Of some members, on the host. */
