@@ -63,7 +63,7 @@ static bool vary_fastest(survey *whole, const char *device) {
 }
 
 static bool survey_device(survey *whole, const char *device) {
-    static const char *const usual[] = {"radau5", "radau9", "sdirk4", "auto", "tsit5", "dopri5"};
+    static const char *const usual[] = {"radau5", "radau7", "radau9", "auto", "tsit5", "dopri8"};
     enum { USUAL = sizeof usual / sizeof *usual, USUAL_IMPLICIT = 4 };
     const settings *given = whole->given;
     const bool named = given->bench.method_count > 0;

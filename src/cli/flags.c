@@ -17,8 +17,8 @@ static const flag common_flags[] = {
              "repeatable",
      .repeats = true},
     {"--method", "NAME|FILE", read_text, FIELD(solver.method), RUN | CERTIFY | COMPILE,
-     .help = "radau5 (default), for stiff models; tsit5, for others;\nauto: tsit5 until a member "
-             "turns stiff;\n'contrakt method' lists all"},
+     .help = "radau5 (default), for stiff models; tsit5, for others,\nor dopri8 at tight "
+             "tolerances; auto: tsit5 until a\nmember turns stiff; 'contrakt method' lists all"},
     {"--iteration", "WEIGHT", read_iteration, FIELD(solver.iteration),
      RUN | BENCH | CERTIFY | COMPILE,
      .help = "weight of the stage iteration: auto (default),\nidentity, tableau, diagonal or "
