@@ -15,13 +15,13 @@ enum { DIVISION_COST = 8 };
 typedef struct workload {
     const char *name;
     crk_precision precision;
-    double rtol; /* that of the CPU benchmark */
+    double rtol; /* at which radau5 has about the CPU benchmark's error */
 } workload;
 
-static const workload WORKLOADS[] = {{"robertson", CRK_DOUBLE, 1e-3},
-                                     {"robertson", CRK_SINGLE, 1e-3},
-                                     {"hires", CRK_DOUBLE, 5.62e-5},
-                                     {"pollu", CRK_DOUBLE, 7.5e-4}};
+static const workload WORKLOADS[] = {{"robertson", CRK_DOUBLE, 2e-3},
+                                     {"robertson", CRK_SINGLE, 2e-3},
+                                     {"hires", CRK_DOUBLE, 1.3e-4},
+                                     {"pollu", CRK_DOUBLE, 1.3e-3}};
 
 /* Peak rates: FLOP/s, in which a multiply-add counts twice, and bytes/s. */
 typedef struct card {
