@@ -72,7 +72,7 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     const mask held_back =
         everywhere(!NEWTON) & step->implicit & (most < wanted) & (most < splat(2) * size);
     const mask stalled = unless(track->busy, unless(step->converged, held_back));
-    if (!any(stalled | unless(track->busy, next > splat(run->short_size)))) {
+    if (LANES > 1 && !any(stalled | unless(track->busy, next > splat(run->short_size)))) {
         return;
     }
     track->stalls += one_if(stalled);

@@ -64,8 +64,7 @@ static void append_numbers(const crk_contraction *contraction, size_t states, cr
 crk_status crk_emit_contraction(const crk_model *model, const crk_solver_options *options,
                                 crk_generated *generated) {
     static const int norms[] = {[CRK_NORM_1] = 1, [CRK_NORM_2] = 2, [CRK_NORM_INFINITY] = 0};
-    generated->estimates_error = generated->traits.estimates_error;
-    generated->contracts = options->until_steady || generated->estimates_error;
+    generated->contracts = options->until_steady || generated->traits.estimates_error;
     crk_text_format(&generated->sizes, "#define UNTIL_STEADY %d\n", options->until_steady);
     if (!generated->contracts) {
         return CRK_OK;

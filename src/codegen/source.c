@@ -11,9 +11,10 @@
 /* More would make the compiler slow, and the code too long for its cache. */
 enum { MOST_INLINED_EXPONENTIALS = 48 };
 
-static crk_status write_generated(const crk_model *model, const crk_recipe *recipe,
-                                  const crk_lu_plan *plan, bool staged, crk_generated *generated) {
+static crk_status write_generated(const crk_model *model, const crk_lu_plan *plan, bool staged,
+                                  crk_generated *generated) {
     const size_t states = model->state_count;
+    const crk_recipe *recipe = &generated->recipe;
     crk_text *sizes = &generated->sizes;
     const crk_traits traits = generated->traits;
     const bool one_solve = recipe->general && generated->iteration == CRK_ITERATION_JACOBIAN &&
@@ -60,25 +61,20 @@ crk_status crk_generate(const crk_model *model, const crk_solver_options *option
     if (crk_driver_name(options->driver) == NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%d is not a crk_cuda_driver", (int)options->driver);
     }
-    crk_recipe recipe;
+    const crk_recipe *recipe = &generated->recipe;
     CRK_TRY(crk_method_load(options->method, &generated->method));
-    CRK_TRY(crk_recipe_make(generated->method, options->precision, &recipe));
-    generated->has_explicit = generated->method->pair != NULL;
-    generated->implicit = recipe.implicit;
-    generated->collocation = recipe.collocation;
-    generated->general = recipe.general;
-
+    CRK_TRY(crk_recipe_make(generated->method, options->precision, &generated->recipe));
     CRK_TRY(crk_traits_find(model, &generated->traits));
     CRK_TRY(crk_emit_contraction(model, options, generated));
 
     crk_lu_plan plan = {0};
     bool staged = false;
-    crk_status status = crk_choose_weight(model, &recipe, &generated->iteration, &plan);
+    crk_status status = crk_choose_weight(model, recipe, &generated->iteration, &plan);
     if (status == CRK_OK) {
-        status = crk_choose_staged(model, &recipe, options, generated->iteration, &staged);
+        status = crk_choose_staged(model, recipe, options, generated->iteration, &staged);
     }
     if (status == CRK_OK) {
-        status = write_generated(model, &recipe, &plan, staged, generated);
+        status = write_generated(model, &plan, staged, generated);
     }
     crk_lu_plan_free(&plan);
     return status;
@@ -94,6 +90,7 @@ void crk_generated_free(crk_generated *generated) {
 }
 
 crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_text *source) {
+    const crk_recipe *recipe = &generated->recipe;
     const bool cpu = target == CRK_TARGET_CPU;
     const bool split = generated->method->form == CRK_FORM_SPLIT;
     const bool staged = target == CRK_TARGET_STAGED;
@@ -118,14 +115,14 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_state, true},
         {KERNEL_clock, true},
         {KERNEL_plan, true},
-        {KERNEL_convergence, generated->implicit || split},
-        {KERNEL_lu, generated->implicit},
-        {KERNEL_flow, generated->implicit},
-        {KERNEL_stages, generated->implicit},
-        {KERNEL_collocation, generated->collocation},
-        {KERNEL_pair, generated->has_explicit},
-        {KERNEL_general, generated->general},
-        {KERNEL_sequence, generated->general && !split},
+        {KERNEL_convergence, recipe->implicit || split},
+        {KERNEL_lu, recipe->implicit},
+        {KERNEL_flow, recipe->implicit},
+        {KERNEL_stages, recipe->implicit},
+        {KERNEL_collocation, recipe->collocation},
+        {KERNEL_pair, generated->method->pair != NULL},
+        {KERNEL_general, recipe->general},
+        {KERNEL_sequence, recipe->general && !split},
         {KERNEL_component, split},
         {KERNEL_split, split},
         {KERNEL_rational, generated->method->form == CRK_FORM_RATIONAL},

@@ -3,6 +3,7 @@
 #define CRK_CODEGEN_SOURCE_H
 
 #include "base/text.h"
+#include "codegen/recipe.h"
 #include "codegen/traits.h"
 #include "contrakt/solver.h"
 #include "method/method.h"
@@ -33,16 +34,12 @@ typedef struct crk_generated {
     crk_staged staged;
     crk_method *method;
     crk_traits traits;
-    bool has_explicit; /* a pair */
-    bool implicit;     /* these three as in crk_recipe */
-    bool collocation;
-    bool general;
+    crk_recipe recipe;
     bool has_series; /* these tell which other parts of kernels/ it needs */
     bool switches;
     bool has_events;
     bool locates;
     bool contracts;
-    bool estimates_error;
     crk_iteration iteration; /* CRK_ITERATION_AUTO only without the stage solver */
     crk_precision precision;
 } crk_generated;

@@ -16,7 +16,7 @@ crk_status crk_cuda_program_make(const crk_generated *generated, bool staged,
                                   .stages = generated->staged.stages,
                                   .lu_order = generated->staged.lu_order,
                                   .single = generated->precision == CRK_SINGLE,
-                                  .starts_explicit = generated->has_explicit};
+                                  .starts_explicit = generated->method->pair != NULL};
     CRK_TRY(copy(&program->weights, &generated->weights));
     CRK_TRY(copy(&program->products, &generated->staged.products));
     return crk_assemble(generated, staged ? CRK_TARGET_STAGED : CRK_TARGET_FUSED, &program->source);

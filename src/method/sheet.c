@@ -230,7 +230,8 @@ static int column_of(const char *start, const char *at) {
     return column;
 }
 
-crk_status crk_sheet_read(char *text, const char *label, crk_sheet *sheet) {
+/* `text` is decoded, and is changed. */
+static crk_status read_sheet(char *text, const char *label, crk_sheet *sheet) {
     *sheet = (crk_sheet){.label = label};
     make_plain(text);
     crk_scanner scanner = {.at = text};
@@ -252,6 +253,6 @@ crk_status crk_sheet_read(char *text, const char *label, crk_sheet *sheet) {
 crk_status crk_tableau_parse(crk_text *bytes, const char *label, crk_method *method) {
     crk_sheet sheet;
     CRK_TRY(crk_file_decode(label, bytes));
-    CRK_TRY(crk_sheet_read(bytes->bytes, label, &sheet));
+    CRK_TRY(read_sheet(bytes->bytes, label, &sheet));
     return crk_sheet_arrange(&sheet, method);
 }

@@ -22,9 +22,6 @@ typedef struct crk_sheet {
     crk_row powers[CRK_MAX_DEGREE];
 } crk_sheet;
 
-/* `text` is decoded, and is changed. */
-crk_status crk_sheet_read(char *text, const char *label, crk_sheet *sheet);
-
 /* Sets the method's tableau and form, and its embedded weights and extension if it has them. */
 crk_status crk_sheet_arrange(const crk_sheet *sheet, crk_method *method);
 

@@ -77,7 +77,7 @@ static crk_status add_solver(crk_identity *identity, const crk_solver *solver,
     add_text(identity, "precision", solver->precision == CRK_SINGLE ? "single" : "double");
     add_text(identity, "until steady", solver->until_steady ? "yes" : "no");
     crk_contraction contraction = CRK_CONTRACTION_INIT;
-    if (solver->until_steady || solver->estimates_error) {
+    if (solver->until_steady || solver->traits.estimates_error) {
         CRK_TRY(crk_sized_read(&contraction, options.contraction,
                                CRK_SIZE_THROUGH(crk_contraction, overshoot),
                                "CRK_CONTRACTION_INIT"));
@@ -113,7 +113,8 @@ static crk_status add_all(crk_identity *identity, const crk_solver *solver,
     add_hash(identity, "members", hash);
     CRK_TRY(add_solver(identity, solver, options));
     crk_plan plan;
-    const crk_status status = crk_plan_make(solver->model, run, solver->precision, &plan);
+    const crk_status status =
+        crk_plan_make(solver->model, run, solver->precision, solver->traits.can_surprise, &plan);
     if (status == CRK_OK) {
         add_job(identity, &plan.job);
     }

@@ -8,7 +8,6 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "base/sized.h"
-#include "codegen/traits.h"
 #include "solve/times.h"
 
 enum { SPARE_STEPS = 1000000, MOST_STEPS = 2000000000 };
@@ -79,7 +78,7 @@ static crk_status settle_fixed_step(double step, crk_job *job) {
     return CRK_OK;
 }
 
-static crk_status settle_largest_step(const crk_model *model, const crk_run_options *options,
+static crk_status settle_largest_step(const crk_run_options *options, bool can_surprise,
                                       crk_job *job) {
     enum { LEAST_STEPS = 64 };
     if (!(options->largest_step >= 0) || (options->largest_step > 0 && options->step != 0)) {
@@ -90,15 +89,12 @@ static crk_status settle_largest_step(const crk_model *model, const crk_run_opti
     }
     job->max_size = options->largest_step;
     if (job->max_size == 0) {
-        crk_traits traits;
-        CRK_TRY(crk_traits_find(model, &traits));
-        job->max_size = traits.can_surprise ? fabs(job->t1 - job->t0) / LEAST_STEPS : INFINITY;
+        job->max_size = can_surprise ? fabs(job->t1 - job->t0) / LEAST_STEPS : INFINITY;
     }
     return CRK_OK;
 }
 
-static crk_status settle_steps(const crk_model *model, const crk_run_options *options,
-                               crk_job *job) {
+static crk_status settle_steps(const crk_run_options *options, bool can_surprise, crk_job *job) {
     if (options->max_steps < 0) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the limit on steps is %" PRId64 "; it must be positive",
                         options->max_steps);
@@ -106,7 +102,7 @@ static crk_status settle_steps(const crk_model *model, const crk_run_options *op
     if (options->step != 0) {
         CRK_TRY(settle_fixed_step(options->step, job));
     }
-    CRK_TRY(settle_largest_step(model, options, job));
+    CRK_TRY(settle_largest_step(options, can_surprise, job));
     const double forced = job->step_count + job->time_count +
                           (job->t0 != job->t1 ? fabs(job->t1 - job->t0) / job->max_size : 0);
     job->max_steps = (int)fmin(
@@ -115,14 +111,14 @@ static crk_status settle_steps(const crk_model *model, const crk_run_options *op
 }
 
 crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
-                         crk_precision precision, crk_plan *plan) {
+                         crk_precision precision, bool can_surprise, crk_plan *plan) {
     *plan = (crk_plan){.options = CRK_RUN_OPTIONS_INIT};
     CRK_TRY(crk_sized_read(&plan->options, run, CRK_SIZE_THROUGH(crk_run_options, member_count),
                            "CRK_RUN_OPTIONS_INIT"));
     CRK_TRY(crk_plan_times(model, plan));
     CRK_TRY(crk_model_check_span(model, plan->job.t0, plan->job.t1));
     CRK_TRY(settle_tolerances(&plan->options, precision, &plan->job));
-    CRK_TRY(settle_steps(model, &plan->options, &plan->job));
+    CRK_TRY(settle_steps(&plan->options, can_surprise, &plan->job));
     crk_job *job = &plan->job;
     job->at_end = plan->options.save == CRK_SAVE_END;
     job->single.max_size = (float)job->max_size;
@@ -140,7 +136,7 @@ void crk_plan_free(crk_plan *plan) {
 crk_status crk_run_times(const crk_model *model, const crk_run_options *run, double *times,
                          size_t capacity, size_t *count) {
     crk_plan plan;
-    const crk_status status = crk_plan_make(model, run, CRK_DOUBLE, &plan);
+    const crk_status status = crk_plan_make(model, run, CRK_DOUBLE, false, &plan);
     const size_t saved = status == CRK_OK ? (size_t)plan.job.time_count : 0;
     if (times != NULL && saved > 0) {
         memcpy(times, plan.times, (saved < capacity ? saved : capacity) * sizeof *times);

@@ -11,9 +11,10 @@ typedef struct crk_plan {
     double *times; /* [job.time_count] */
 } crk_plan;
 
-/* `run` may be NULL. The caller frees the plan whatever the status. */
+/* `run` may be NULL. `can_surprise` is the model's trait, which sets the default limit on a step
+ * and has no bearing on the times. The caller frees the plan whatever the status. */
 crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
-                         crk_precision precision, crk_plan *plan);
+                         crk_precision precision, bool can_surprise, crk_plan *plan);
 
 void crk_plan_free(crk_plan *plan);
 

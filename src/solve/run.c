@@ -247,7 +247,8 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
     crk_report checked = CRK_REPORT_INIT;
     CRK_TRY(crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_report, lanes_busy),
                            "CRK_REPORT_INIT"));
-    CRK_TRY(crk_plan_make(solver->model, options, solver->precision, &run->plan));
+    CRK_TRY(crk_plan_make(solver->model, options, solver->precision, solver->traits.can_surprise,
+                          &run->plan));
     CRK_TRY(crk_solver_check_run(solver, &run->plan.job));
     CRK_TRY(count_members(run));
     CRK_TRY(prepare_summary(run));

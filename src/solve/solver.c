@@ -85,7 +85,7 @@ crk_status crk_solver_create(const crk_model *model, const crk_solver_options *o
         *made = (crk_solver){.model = model,
                              .method = generated.method,
                              .columns = model->state_count + model->aux_count,
-                             .estimates_error = generated.estimates_error,
+                             .traits = generated.traits,
                              .until_steady = chosen.until_steady,
                              .iteration = generated.iteration,
                              .precision = generated.precision};
@@ -120,7 +120,7 @@ crk_status crk_solver_check_run(const crk_solver *solver, const crk_job *job) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "the model has gained a feature since the solver was made; make a new one");
     }
-    if (fixed && solver->estimates_error) {
+    if (fixed && solver->traits.estimates_error) {
         return CRK_FAIL(
             CRK_ERROR_INPUT,
             "the error estimate adds up those of adaptive steps; fixed steps have none");

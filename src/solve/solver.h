@@ -10,7 +10,7 @@ struct crk_solver {
     crk_device *device;
     crk_method *method;
     size_t columns; /* of the results, when it was made */
-    bool estimates_error;
+    crk_traits traits;
     bool until_steady;
     crk_iteration iteration;
     crk_precision precision;
