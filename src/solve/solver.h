@@ -3,6 +3,7 @@
 #define CRK_SOLVE_SOLVER_H
 
 #include "codegen/device.h"
+#include "codegen/traits.h"
 #include "method/method.h"
 
 struct crk_solver {
