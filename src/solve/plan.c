@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "base/sized.h"
+#include "model/model.h"
 #include "solve/times.h"
 
 enum { SPARE_STEPS = 1000000, MOST_STEPS = 2000000000 };
