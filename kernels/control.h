@@ -81,7 +81,7 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     end_members(track, unless(stuck, cut_short | (step->accepted & step->final)), failure_of(step));
 }
 
-/* The first step changes no state by more than a hundredth of the largest, in units of the
+/* The first step changes no state by more than a small share of the largest, in units of the
  * tolerances. A model at rest gives no scale, so the span sets a limit too. */
 FUNCTION real first_size(const Run *run, const Member *member, const Work *work) {
     real states = ONE;
@@ -92,6 +92,6 @@ FUNCTION real first_size(const Run *run, const Member *member, const Work *work)
         slopes = larger(magnitude(work->flow[0][i]) * work->weights[i], slopes);
     }
     const real span = magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
-    return larger(smaller(splat(0.01) * states / slopes, splat(PAIR ? 1e-2 : 1e-3) * span),
-                  splat(TINY));
+    const real share = splat(PAIR ? 0.1 : 0.01);
+    return larger(smaller(share * states / slopes, splat(PAIR ? 3e-2 : 1e-3) * span), splat(TINY));
 }
