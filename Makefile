@@ -8,9 +8,7 @@
 #   make deb        build/contrakt_*.deb, and a package for each module
 #   make sanitize   run the tests under ASan and UBSan; ARGS=--all instruments the tests' own code too
 #   make lint       check format and run the static analysers
-#   make bench      measure against GSL and CVODE; ARGS=--help lists the options
-#   make bench-networks
-#                   measure against torchdiffeq, torchode and diffrax; takes ARGS too
+#   make bench      measure against other solvers, for docs/performance.md; ARGS=--help lists the options
 #   make bench-python
 #                   measure the cost of a call from Python
 #   make bench-scaling
@@ -22,7 +20,7 @@
 # JOBS=N limits the parallel jobs. With CI set, compiler warnings are errors.
 
 .PHONY: all demo test test-torch install deb sanitize gpu-model lint
-.PHONY: bench bench-networks bench-python bench-scaling fuzz clean
+.PHONY: bench bench-python bench-scaling fuzz clean
 # The targets share one build folder, and each is parallel inside.
 .NOTPARALLEL:
 
@@ -34,11 +32,11 @@ all demo test test-torch deb gpu-model:
 install:
 	@scripts/build.sh $@ "$(PREFIX)"
 
-bench bench-python sanitize:
+bench-python sanitize:
 	@scripts/build.sh $@ $(ARGS)
 
-bench-networks:
-	@scripts/bench_networks.sh $(ARGS)
+bench:
+	@scripts/bench.sh $(ARGS)
 
 bench-scaling: all
 	@python3 bench/scaling/scaling.py $(ARGS)

@@ -1,16 +1,10 @@
 set(CONTRAKT_CVODE "" CACHE PATH "Where scripts/cvode.sh installed CVODE; empty: the system's")
 
-file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_executable(ensemble_bench EXCLUDE_FROM_ALL ${sources})
-add_dependencies(ensemble_bench contrakt)
-# The peers' right-hand sides and Jacobians get all that the compiler can give.
-target_compile_options(ensemble_bench PRIVATE -O3 -march=native -ffp-contract=fast)
-target_compile_definitions(ensemble_bench PRIVATE
-  EXAMPLES_DIR="${PROJECT_SOURCE_DIR}/examples"
-  BINARY_DIR="${CMAKE_CURRENT_BINARY_DIR}"
-  CONTRAKT_PROGRAM="$<TARGET_FILE:contrakt>"
-  COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}"
-  CVODE_OPTIMISED=$<BOOL:${CONTRAKT_CVODE}>)
+add_library(peers MODULE EXCLUDE_FROM_ALL native/cvode.c native/grid.c native/gsl.c)
+set_target_properties(peers PROPERTIES C_VISIBILITY_PRESET default)
+target_compile_options(peers PRIVATE -O3 -march=native -ffp-contract=fast)
+target_compile_definitions(peers PRIVATE CVODE_OPTIMISED=$<BOOL:${CONTRAKT_CVODE}>)
+target_link_options(peers PRIVATE LINKER:--exclude-libs,ALL)
 
 # Static libraries spare GSL's many small calls the procedure linkage table. At these sizes
 # OpenBLAS is no faster than GSL's own CBLAS.
@@ -23,9 +17,9 @@ find_path(cvode_headers cvode/cvode.h HINTS ${CONTRAKT_CVODE}/include REQUIRED)
 find_library(cvode sundials_cvode HINTS ${CONTRAKT_CVODE}/lib REQUIRED)
 get_filename_component(cvode_folder ${cvode} DIRECTORY)
 find_library(cvode_core sundials_core PATHS ${cvode_folder} NO_DEFAULT_PATH)
-target_include_directories(ensemble_bench SYSTEM PRIVATE ${cvode_headers} ${GSL_INCLUDE_DIRS})
-target_link_libraries(ensemble_bench PRIVATE contrakt_static ${GSL_CORE} ${GSL_CBLAS} ${cvode}
-                                             $<$<BOOL:${cvode_core}>:${cvode_core}> m)
+target_include_directories(peers SYSTEM PRIVATE ${cvode_headers} ${GSL_INCLUDE_DIRS})
+target_link_libraries(peers PRIVATE ${GSL_CORE} ${GSL_CBLAS} ${cvode}
+                                    $<$<BOOL:${cvode_core}>:${cvode_core}> m)
 foreach(variable cvode_headers cvode cvode_core)
   unset(${variable} CACHE)
 endforeach()

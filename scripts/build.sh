@@ -93,7 +93,7 @@ demo)
 test-torch)
     build_tests build
     provide_nvrtc
-    exec scripts/pytest.sh build "${BENCH_VENV:-build/networks/venv}" torch torchdiffeq
+    exec scripts/pytest.sh build "${BENCH_VENV:-build/bench-venv}" torch torchdiffeq
     ;;
 bench-python)
     build_product
@@ -115,13 +115,6 @@ sanitize)
     fi
     build_tests "$folder" -DCONTRAKT_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug -DCONTRAKT_PLAIN_BUILD="$plain"
     run_tests "$folder"
-    ;;
-bench)
-    scripts/install.sh build bench
-    configure_bench
-    say "Building the benchmark in build/."
-    quietly compile build ensemble_bench
-    exec build/bench/ensemble_bench "${@:2}"
     ;;
 gpu-model)
     scripts/install.sh build test

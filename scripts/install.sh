@@ -15,6 +15,7 @@ packages() {
     test) echo g++ libgtest-dev libgmock-dev libopenmpi-dev openmpi-bin libplplot17 ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     bench) echo libgsl-dev xz-utils ;;
+    fortran) echo gfortran g++ ;;
     sundials) echo libsundials-dev ;;
     deb) echo dpkg-dev file ;;
     git) echo git ;;

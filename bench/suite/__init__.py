@@ -1,0 +1,1 @@
+"""The benchmark of `make bench`: contrakt beside its peers, at equal achieved error."""
