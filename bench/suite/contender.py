@@ -13,10 +13,14 @@ from .solvers import Answer, Candidate, Solve, cores
 
 RUNGS_PER_DECADE = 8
 LOOSEST = RUNGS_PER_DECADE
-# The error does not fall steadily with the tolerance, so a thorough search goes on to looser rungs
-# until this many have missed in a row, or its time is up.
+# A quick search is content with an error of this share of the target.
+NEAR = 0.6
+# The error does not fall steadily with the tolerance, so a thorough search on a small problem goes
+# on to looser rungs until this many have missed in a row, or its time is up.
 MISSES, THOROUGH_SECONDS = 3, 2.0
 PROBE_SECONDS = 0.1
+# A share of the span that any method crosses in a few steps, even at the rates of pollu.
+INSTANT = 1e-13
 CALL_SECONDS = 0.06
 MOST_MEMBERS = 2**22
 
@@ -56,25 +60,25 @@ class Contender:
 
     def warm(self, count: int, rung: int) -> None:
         """Compiles what this size and tolerance need."""
-        self.job(count, rung, 1e-9).call()
+        self.job(count, rung, INSTANT).call()
 
     def run(self, count: int, rung: int) -> tuple[Answer, float, float]:
         """The answer, its error, and that of its worst member."""
         answer = self.solve(self.problem.batch(count, tolerance(rung)))
-        return answer, *score(answer.states, self.exact, self.problem.offset)
+        return answer, *score(self.problem, answer.states, self.exact)
 
     def probe(self, count: int, rung: int) -> float:
         """The seconds that an explicit method would take, whose steps all have about one size."""
         self.warm(count, rung)
-        share = 1e-6
-        while True:
-            taken = timing.seconds(self.job(count, rung, share).call, self.clock)
-            if share == 1 or taken > PROBE_SECONDS:
-                break
-            share = min(4 * share, 1)
+
+        def seconds(share: float) -> float:
+            return timing.seconds(self.job(count, rung, share).call, self.clock)
+
+        share, enough = INSTANT, PROBE_SECONDS + 2 * seconds(INSTANT)
+        while (taken := seconds(share)) < enough and share < 0.1:
+            share *= 4
         # The first steps are short whatever the stiffness, so only those after them count.
-        later = timing.seconds(self.job(count, rung, 3 * share).call, self.clock) - taken
-        return taken if share == 1 else max(later, taken / 10) / (2 * share)
+        return max(seconds(3 * share) - taken, taken / 10) / (2 * share)
 
     def search(self, count: int, rung: int, thorough: bool = False) -> int | None:
         """A rung that meets the target while the next looser one does not, if there is any."""
@@ -83,6 +87,8 @@ class Contender:
         while passing - failing > 1:
             rung = min(max(rung, failing + 1), passing - 1)
             error = errors[rung] = self.run(count, rung)[1]
+            if NEAR * target <= error <= target and not thorough:
+                return rung
             if math.isinf(error) and failing in errors and passing not in errors:
                 return None  # members fail here, and tightening has not helped
             failing, passing = (failing, rung) if error <= target else (rung, passing)
@@ -90,7 +96,8 @@ class Contender:
             rung -= rung_of(min(max(error / target, 0.01), 100))
         if passing not in errors:
             return None
-        rung, deadline = failing - 1, self.clock() + thorough * THOROUGH_SECONDS
+        steady = self.problem.network or not thorough
+        rung, deadline = failing - 1, self.clock() + (0 if steady else THOROUGH_SECONDS)
         while rung >= max(passing - MISSES, LOOSEST) and self.clock() < deadline:
             if (errors.get(rung) or self.run(count, rung)[1]) <= target:
                 passing = rung

@@ -20,6 +20,8 @@ DECADES = (-1, 1, 2, 3)
 # A curve ends after a call that takes this long.
 CURVE_SECONDS = 2.0
 FEWEST_TIMED = 16
+# A peer with this share of the fastest peer's rate in the trials gets a thorough search.
+IN_REACH = 0.5
 
 
 @dataclass(frozen=True)
@@ -105,17 +107,17 @@ def enter(contender: Contender, trial: Trial) -> Entry | None:
 
 def gather(problem: Problem, exact: np.ndarray, settings: Settings, result: Result) -> list[Entry]:
     """Every solver's finalists. The dropped and the absent go straight into `result`."""
-    entries = []
+    rankings, entries = {}, []
     peers = [peer for peer in settings.peers if solvers.applies(peer, problem)]
     for solver in *our_solvers(problem, settings), *peers:
         try:
-            ranking = rank(solver, exact, problem, settings)
+            rankings[solver] = rank(solver, exact, problem, settings)
         except ImportError as error:
             result.absent[solver] = f"would not install or load ({error})"
-            continue
-        if solver in peers:
-            result.releases[solver] = solvers.release(solver)
-        finalists = ranking.finalists(every=problem.name == catalogue.GRID)
+    result.releases = {peer: solvers.release(peer) for peer in peers if peer in rankings}
+    bar = IN_REACH * max((rankings[peer].rate for peer in result.releases), default=0)
+    for solver, ranking in rankings.items():
+        finalists = ranking.finalists(bar if solver in peers else 0, problem.name == catalogue.GRID)
         for contender, trial in finalists:
             if trial.dropped:
                 rate = trial.rate * solvers.cores()
@@ -137,7 +139,7 @@ def trace_curve(entry: Entry, clock: timing.Clock) -> None:
             contender.warm(row.timed, rung)
             batch, last = contender.problem.batch(row.timed, tolerance(rung)), dict[str, Answer]()
             seconds = timing.sample(lambda: last.update(answer=contender.solve(batch)), clock)  # noqa: B023
-            error = score(last["answer"].states, contender.exact, contender.problem.offset)[0]
+            error = score(contender.problem, last["answer"].states, contender.exact)[0]
             point = [(error, row.timed / seconds)]
             row.curve = point + row.curve if rung < entry.rung else row.curve + point
             if rung > entry.rung and seconds > CURVE_SECONDS:
@@ -161,7 +163,7 @@ def measure(name: str, settings: Settings) -> Result:
         problem = replace(problem, trial=min(problem.trial, problem.members))
     say(f"{name}: checks and reference")
     checks.check(problem)
-    result = Result(name, machine.describe(), {})
+    result = Result(name, machine.describe())
     entries = gather(problem, reference.solution(problem), settings, result)
 
     say(f"{name}: timing")

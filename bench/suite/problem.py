@@ -71,9 +71,17 @@ class Problem:
         data = b"".join(array.tobytes() for array in arrays) + self.model.read_bytes()
         return hashlib.sha256(data).hexdigest()[:12]
 
+    def rows(self, count: int) -> np.ndarray:
+        """The first members, repeated if there are too few.
+
+        Lanes in lockstep wait for the slowest, so a small problem's are sorted by a parameter.
+        """
+        first = np.arange(min(count, self.members))
+        return np.resize(first if self.network else self.parameters[first, 0].argsort(), count)
+
     def batch(self, count: int, rtol: float, share: float = 1.0) -> Batch:
-        """The first members, repeated if there are too few, over a share of the time."""
-        rows = np.arange(count) % self.members
+        """The members of `rows`, over a share of the time."""
+        rows = self.rows(count)
         times = tuple(share * time for time in self.times)
         return Batch(self.start[rows], self.parameters[rows], times, rtol, self.offset * rtol)
 
@@ -86,10 +94,9 @@ def distances(states: np.ndarray, exact: np.ndarray, offset: float) -> np.ndarra
     return np.asarray(np.where(np.isnan(each), math.inf, each))
 
 
-def score(states: np.ndarray, exact: np.ndarray, offset: float) -> tuple[float, float]:
-    """The 99th percentile of the members' errors, and the worst. One failure makes both infinite."""
-    count = min(len(states), len(exact))
-    each = distances(states[:count], exact[:count], offset)
-    if not (np.isfinite(each).all() and np.isfinite(states).all()):
+def score(problem: Problem, states: np.ndarray, exact: np.ndarray) -> tuple[float, float]:
+    """The 99th percentile of a batch's errors, and the worst. One failure makes both infinite."""
+    each = distances(states, exact[problem.rows(len(states))], problem.offset)
+    if not np.isfinite(each).all():
         return math.inf, math.inf
-    return float(np.percentile(each, 99)), float(each.max())
+    return float(np.percentile(each[: problem.members], 99)), float(each.max())

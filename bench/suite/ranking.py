@@ -9,10 +9,9 @@ from pathlib import Path
 from .contender import Contender, rung_of
 from .solvers import cores
 
-# An explicit method that would take longer than this on a stiff problem is dropped.
+# The CPU time that a call may take. An explicit method that needs more on a stiff problem is dropped,
+# and any other is scored on fewer members.
 PATIENCE_SECONDS = 8.0
-# A method is scored on all members, or on as many as it solves in this time.
-SCORING_SECONDS = 5.0
 # Ranking is brief, so the second is timed as well if it has this share of the first's rate.
 CLOSE = 0.85
 
@@ -22,7 +21,8 @@ class Trial:
     rung: int | None  # None if no tolerance meets the target
     rate: float = 0.0  # members per second and core
     dropped: bool = False
-    scored: int = 0  # the members of a thorough search; 0 before that
+    scored: int = 0  # the members that the rung was found on
+    settled: bool = False  # whether that search was thorough
 
 
 def say(text: str) -> None:
@@ -39,19 +39,17 @@ def attempt(contender: Contender, rung: int) -> Trial:
     found = contender.search(count, rung)
     if found is None:
         return Trial(None)
-    count, seconds = contender.fill(count, found)
-    return Trial(found, count / seconds / cores())
+    timed, seconds = contender.fill(count, found)
+    hopeless = problem.stiff and candidate.explicit and seconds * cores() > PATIENCE_SECONDS
+    return Trial(found, timed / seconds / cores(), hopeless, count)
 
 
 def settle(contender: Contender, trial: Trial) -> None:
     """Searches again, thoroughly and on as many members as there is time for."""
     assert trial.rung is not None
-    affordable = 2 ** math.floor(math.log2(max(trial.rate * cores() * SCORING_SECONDS, 1)))
-    problem = contender.problem
-    trial.scored = max(
-        min(max(affordable, problem.trial), problem.members), contender.candidate.batch
-    )
-    trial.rung = contender.search(trial.scored, trial.rung, thorough=not problem.network)
+    affordable = 2 ** math.floor(math.log2(trial.rate * PATIENCE_SECONDS))
+    trial.scored = max(min(affordable, contender.problem.members), trial.scored)
+    trial.rung, trial.settled = contender.search(trial.scored, trial.rung, thorough=True), True
 
 
 class Ranking:
@@ -62,6 +60,11 @@ class Ranking:
         known = json.loads(path.read_text()) if path and path.exists() else {}
         self.trials = {method: Trial(**fields) for method, fields in known.items()}
         self.failures: list[str] = []
+        self.try_all()
+
+    @property
+    def rate(self) -> float:
+        return max((trial.rate for trial in self.trials.values()), default=0)
 
     def save(self) -> None:
         if self.path:
@@ -84,21 +87,19 @@ class Ranking:
                 say(f"  {contender.solver}, {method}: {outcome}{', dropped' * trial.dropped}")
             rung = self.trials[method].rung or rung
 
-    def finalists(self, every: bool) -> list[tuple[Contender, Trial]]:
-        """The fastest one or two, or `every` one that meets the target, or the least hopeless."""
-        self.try_all()
-        tried = [
-            (c, self.trials[m]) for c in self.contenders if (m := c.candidate.method) in self.trials
-        ]
+    def finalists(self, bar: float, every: bool) -> list[tuple[Contender, Trial]]:
+        """The fastest one or two, or `every` one that meets the target, or the least hopeless.
+
+        A method whose rate is under the `bar` cannot decide a ratio, and its trial is left as it is.
+        """
+        tried = [(c, self.trials.get(c.candidate.method, Trial(None))) for c in self.contenders]
         chosen: list[tuple[Contender, Trial]] = []
         for contender, trial in sorted(tried, key=lambda pair: -pair[1].rate):
-            if chosen and not every:
-                lead = chosen[0][1]
-                if len(chosen) == 2 or lead.dropped or trial.rate < CLOSE * lead.rate:
-                    break
-            if trial.rung and not trial.dropped and not trial.scored:
-                settle(contender, trial)
-                self.save()
-            if trial.rung:
-                chosen.append((contender, trial))
+            matters = trial.rate >= bar and not trial.dropped
+            close = len(chosen) == 1 and matters and trial.rate >= CLOSE * chosen[0][1].rate
+            if trial.rung and (not chosen or close or every):
+                if matters and not trial.settled:
+                    settle(contender, trial)
+                    self.save()
+                chosen += [(contender, trial)] if trial.rung else []
         return chosen

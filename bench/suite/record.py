@@ -31,7 +31,7 @@ class Row:
 class Result:
     problem: str
     machine: str
-    releases: dict[str, str]  # of the peers
+    releases: dict[str, str] = field(default_factory=dict)  # of the peers
     rows: list[Row] = field(default_factory=list)
     absent: dict[str, str] = field(default_factory=dict)  # solvers without a row, and why
     products: float = 0.0  # the floating-point operations in a network's matrix products

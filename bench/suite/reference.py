@@ -26,7 +26,7 @@ def by_peer(problem: Problem, count: int) -> np.ndarray:
     states = native.prepare(problem, solver, method)(problem.batch(count, rtol)).states
     second = contrakt.prepare(problem, "radau5")(problem.batch(count, 100 * rtol)).states
     confirm(problem, states, second, f"{solver} and contrakt")
-    return states
+    return np.asarray(states[problem.rows(count).argsort()])
 
 
 def by_contrakt(problem: Problem) -> np.ndarray:

@@ -49,11 +49,23 @@ def ratios(results: list[Result], columns: dict[str, str]) -> str:
     def line(result: Result) -> list[str]:
         busy = result.ours.details.get("lanes_busy") if result.ours else None
         cells = [ratio(result.best(name), result.rival) for name in ours]
-        rival = result.rival.solver if result.rival else NOTHING
-        return [result.problem, rival, *cells, f"{busy:.0%}" if busy else NOTHING]
+        method = result.ours.method if result.ours else NOTHING
+        return [
+            result.problem,
+            label(result.rival),
+            method,
+            *cells,
+            f"{busy:.0%}" if busy else NOTHING,
+        ]
 
-    titles = ["Problem", "Fastest peer", *(columns[name] for name in ours), "Lanes busy"]
-    return table(titles, 2, map(line, results))
+    titles = [
+        "Problem",
+        "Fastest peer",
+        "contrakt's method",
+        *(columns[name] for name in ours),
+        "Lanes busy",
+    ]
+    return table(titles, 3, map(line, results))
 
 
 def small(results: list[Result]) -> str:

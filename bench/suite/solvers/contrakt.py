@@ -9,14 +9,11 @@ import numpy as np
 from ..problem import Batch, Problem
 from . import Answer, Candidate, Solve, cores
 
-# The methods that are tried, as "METHOD" or "METHOD, ITERATION", by the kind of problem.
-METHODS = {
-    "high": ["radau5", "radau9"],
-    "mild": ["radau5", "radau9", "auto", "tsit5", "dopri5", "dopri8"],
-    "none": ["tsit5", "dopri5", "dopri8"],
-}
-METHODS_OF = {
-    "vanderpol": ["radau5", "radau9", "auto"],
+# The methods that are tried, as "METHOD" or "METHOD, ITERATION".
+STIFF = ["radau5", "radau7", "radau9"]
+NOT_STIFF = ["tsit5", "dopri8"]
+NETWORK = ["tsit5", "dopri5", "dopri8", "auto"]
+SPECIAL = {
     "recurrent": ["auto", "radau5, diagonal", "radau5, jacobian"],
     "grid": ["radau5", "tsit5"],
 }
@@ -62,9 +59,10 @@ def describe(device: str) -> str:
 def candidates(solver: str, problem: Problem) -> list[Candidate]:
     precision = "single" if problem.network or "single" in solver else "double"
     device = "cuda" if "CUDA" in solver else "cpu"
+    usual = NETWORK if problem.network else STIFF if problem.stiff else NOT_STIFF
     return [
         Candidate(
             method, partial(prepare, problem, method, precision, device), batch=problem.members
         )
-        for method in METHODS_OF.get(problem.name, METHODS[problem.stiffness])
+        for method in SPECIAL.get(problem.name, usual)
     ]

@@ -17,7 +17,6 @@ from .. import networks
 from ..equations import library
 from ..problem import Batch, Problem
 from . import STEP_LIMIT, Answer, Candidate, Solve, cores
-from .sorting import sorted_by_parameter
 
 
 def vector_field(problem: Problem) -> Callable[[Any, Any], Any]:
@@ -78,7 +77,7 @@ def prepare(problem: Problem, method: str, mapped: bool, chunk: int) -> Solve:
 
         return Answer(np.concatenate(list(pool.map(solve_chunk, range(0, len(batch), size)))))
 
-    return solve if problem.network else sorted_by_parameter(solve)
+    return solve
 
 
 def candidates(_: str, problem: Problem) -> list[Candidate]:

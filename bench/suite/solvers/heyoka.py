@@ -13,7 +13,6 @@ import numpy as np
 from ..equations import library
 from ..problem import Batch, Problem
 from . import Answer, Candidate, Solve
-from .sorting import sorted_by_parameter
 
 # An explicit method needs this many on the stiffest members.
 STEP_LIMIT = 20_000_000
@@ -57,7 +56,7 @@ def prepare(problem: Problem, size: int) -> Solve:
         ends[reached.ravel() != end] = np.nan
         return Answer(ends[: len(batch)])
 
-    return sorted_by_parameter(solve)
+    return solve
 
 
 def candidates(_: str, problem: Problem) -> list[Candidate]:
