@@ -227,7 +227,7 @@ def test_fixed_steps_are_torchdiffeqs(method):
         close(odeint(func, y0, t, method=method, options=options), theirs, 1e-12)
 
 
-@pytest.mark.parametrize("method", ["bosh3", "adaptive_heun", "radau5"])
+@pytest.mark.parametrize("method", ["bosh3", "adaptive_heun", "dopri8", "radau5"])
 def test_other_adaptive_methods(method):
     y0, func = torch.rand(3, 2), Predators()
     close(odeint(func, y0, T, method=method), torchdiffeq.odeint(func, y0, T, **TIGHT), 1e-5)
@@ -322,7 +322,7 @@ def test_what_cannot_be_taken_is_named(func, message):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"method": "dopri8"}, "radau9"),
+        ({"method": "fehlberg2"}, "radau9"),
         ({"options": {"stepsize": 1}}, "did you mean 'step_size'"),
         ({"rtol": [1e-3, math.nan]}, "rtol is NaN"),
         ({"event_fn": print}, "event_fn"),

@@ -24,15 +24,8 @@ _METHODS = {
     **{name: _TABLEAUS / f"{name}.txt" for name in ("bosh3", "midpoint", "rk4")},
 }
 _FIXED = ("euler", "midpoint", "heun2", "heun3", "rk4")
-_ADAPTIVE = ("dopri5", "bosh3", "adaptive_heun")
-_MISSING = (
-    "dopri8",
-    "fehlberg2",
-    "explicit_adams",
-    "implicit_adams",
-    "fixed_adams",
-    "scipy_solver",
-)
+_ADAPTIVE = ("dopri5", "dopri8", "bosh3", "adaptive_heun")
+_MISSING = ("fehlberg2", "explicit_adams", "implicit_adams", "fixed_adams", "scipy_solver")
 _OPTIONS = {
     "step_size": "step",
     "max_step": "largest_step",
@@ -61,8 +54,8 @@ class _Undifferentiable(torch.autograd.Function):
 def _options(method: Any, rtol: Any, atol: Any, given: Mapping[str, Any], dtype: Any) -> Options:
     if method in _MISSING:
         raise InputError(
-            f"contrakt does not have the method {method!r}; take 'dopri5', 'tsit5' or, for a stiff "
-            "problem or a tight tolerance, 'radau5' or 'radau9'"
+            f"contrakt does not have the method {method!r}; take 'dopri5', 'dopri8', 'tsit5' or, "
+            "for a stiff problem, 'radau5' or 'radau9'"
         )
     for name in given:
         if name not in _OPTIONS:
