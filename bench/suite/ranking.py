@@ -12,8 +12,9 @@ from .solvers import cores
 # The CPU time that a call may take. An explicit method that needs more on a stiff problem is dropped,
 # and any other is scored on fewer members.
 PATIENCE_SECONDS = 8.0
-# Ranking is brief, so the second is timed as well if it has this share of the first's rate.
-CLOSE = 0.85
+# Ranking is brief and the machine may be noisy, so others are timed as well if they have this share
+# of the first's rate.
+CLOSE = 0.6
 
 
 @dataclass
@@ -88,7 +89,7 @@ class Ranking:
             rung = self.trials[method].rung or rung
 
     def finalists(self, bar: float, every: bool) -> list[tuple[Contender, Trial]]:
-        """The fastest one or two, or `every` one that meets the target, or the least hopeless.
+        """The fastest few, or `every` one that meets the target, or the least hopeless.
 
         A method whose rate is under the `bar` cannot decide a ratio, and its trial is left as it is.
         """
@@ -96,7 +97,7 @@ class Ranking:
         chosen: list[tuple[Contender, Trial]] = []
         for contender, trial in sorted(tried, key=lambda pair: -pair[1].rate):
             matters = trial.rate >= bar and not trial.dropped
-            close = len(chosen) == 1 and matters and trial.rate >= CLOSE * chosen[0][1].rate
+            close = bool(chosen) and matters and trial.rate >= CLOSE * chosen[0][1].rate
             if trial.rung and (not chosen or close or every):
                 if matters and not trial.settled:
                     settle(contender, trial)
