@@ -27,7 +27,7 @@ FUNCTION void interpolate(const Run *run, Track *track, const Member *member, Wo
 #endif
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real value = member->x[i] + history_at(member, i, back);
+        const real value = member->x[i] + select(back < ZERO, history_at(member, i, back), ZERO);
         /* The polynomial of a state at rest on zero dips below it, where a root would be NaN. */
         const mask dips = (member->x[i] >= ZERO) & (value < ZERO) & (value >= splat(-run->atol));
         work->point[i] = select(dips & everywhere(IS_GUARDED(i) && !run->fixed), ZERO, value);
