@@ -80,9 +80,10 @@ EXP_FUNCTION real own_expm1(real x) {
     return select(x < splat(80), join_less_one(e), join_exponential(e));
 }
 
-/* A minimax fit of tanh(x) / x on [0, 9], good to 2e-8. It is cheaper than an exponential. */
+/* A minimax fit of tanh(x) / x on [0, 9], good to 2e-8. It is cheaper than an exponential. By 10
+ * it has passed 1, so that tanh ends at exactly 1. */
 FUNCTION real rational_tanh(real unbounded) {
-    const real x = clamp(unbounded, -9, 9);
+    const real x = clamp(unbounded, -10, 10);
     const real s = x * x;
     real above = mad(splat(1.3419825e-08F), s, splat(2.0661264e-05F));
     real below = mad(splat(7.8047304e-07F), s, splat(0.00032910384F));

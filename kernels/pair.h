@@ -63,16 +63,18 @@ FUNCTION real estimate_explicit(Work *work, const Step *step) {
     return magnitude(step->h) * error * share;
 }
 
-/* Between the ends the global error has the interpolant's too, which is less than its last bulge.
- */
-FUNCTION void note_last_bulge(Work *work, const Step *step) {
+/* The interpolant's error is less than its last bulge. Gives that in units of the tolerance. */
+FUNCTION real measure_last_bulge(Work *work, const Step *step) {
+    const real peak = magnitude(step->h) * splat(DEGREE == ENDS + 1 ? 1.0 / 16 : 1.0 / 119);
+    real largest = ZERO;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real bulge = step->h * slope_sum(work, i, SLOPES, PAIR_BULGES[DEGREE - ENDS - 1]);
-        note_error(work, IN_BETWEEN, i,
-                   mad(magnitude(bulge), splat(1.0 / 16), work->errors[IN_BETWEEN][i]),
-                   step->inspected);
+        const real size =
+            peak * magnitude(slope_sum(work, i, SLOPES, PAIR_BULGES[DEGREE - ENDS - 1]));
+        note_error(work, IN_BETWEEN, i, size, step->inspected);
+        largest = larger(size * work->weights[i], largest);
     }
+    return select(step->inspected, largest, ZERO);
 }
 
 /* The estimate may give no weight to the slopes from the new state on. */
@@ -101,8 +103,11 @@ FUNCTION void conclude_explicit(const Run *run, Track *track, Work *work, Step *
         track->probes += one_if(inside) * (SLOPES - PAIR_STAGES);
         force_at(run, track, work, step, STAGES - 1, 1);
     }
-    if (ERROR_COLUMN >= 0 && any(step->inspected)) {
-        note_last_bulge(work, step);
+    if ((ERROR_COLUMN >= 0 || SLOPES > PAIR_STAGES) && any(step->inspected)) {
+        /* Near the limit of stability the further stages can be far off, and the step's estimate
+         * does not see them. */
+        const real bulge = measure_last_bulge(work, step);
+        step->error = SLOPES > PAIR_STAGES ? larger(splat(0.25) * bulge, step->error) : step->error;
     }
     step->not_finite = unless(step->explicit_pair, step->converged);
     track->explicit_attempts += one_if(step->explicit_pair);

@@ -305,6 +305,7 @@ TEST_P(OnDevice, TheKernelsOwnExponentialsAreAccurate) {
                                  precision);
         made.options.method = "tsit5";
         const Solution solution = made.vary("y0", x).span(0, 0).solve();
+        EXPECT_EQ(solution.last(6, 4), 1); // tanh(1000)
         const double ulp = single ? 0x1p-23 : 0x1p-52;
         for (size_t i = 0; i < x.size(); i++) {
             size_t column = 0;

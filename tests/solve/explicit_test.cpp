@@ -58,6 +58,16 @@ TEST_P(OnDevice, ThePairOfOrderEightPaysForItsInterpolantOnlyWhereItIsRead) {
         }
         made.clear();
     }
+
+    // Where stability sets the step, the interpolant needs a check of its own.
+    const std::vector<double> k = {30, 50, 70, 100, 130, 200};
+    const Solution stiff =
+        made.vary("k", k).span(0, 2).tolerances(1e-6, 1e-6).save_every(0.01).solve();
+    for (size_t i = 0; i < k.size(); i++) {
+        for (size_t n = 0; n < stiff.times.size(); n++) {
+            ASSERT_NEAR(stiff.at(i, n, 0), std::sin(stiff.times[n]), 1e-5) << k[i];
+        }
+    }
 }
 
 TEST_P(OnDevice, AutoMovesOnlyTheStiffMembers) {
