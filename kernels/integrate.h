@@ -82,9 +82,9 @@ FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *w
 /* A quick test of whether `tend_members` may have work after an attempt. Threads of one lane always
  * go there: with two ways round the loop, those of a warp would not meet again. */
 FUNCTION bool needs_tending(const Run *run, const Track *track) {
-    return LANES == 1 || INTERRUPTED || WATCHED > 0 ||
-           any(track->busy & ((track->outcome != splat_integer(CRK_MEMBER_RUNNING)) |
-                              (distance_to(run, track, track->due) <= ZERO)));
+    const bool always = (LANES == 1) + INTERRUPTED + WATCHED > 0;
+    return always || any(track->busy & ((track->outcome != splat_integer(CRK_MEMBER_RUNNING)) |
+                                        (distance_to(run, track, track->due) <= ZERO)));
 }
 
 /* Does the work of about `attempts` attempts at a step in each lane, so that a launch has a bounded

@@ -40,7 +40,7 @@ FUNCTION void place_explicit_stage(const Run *run, const Track *track, const Mem
 
 /* How many slopes this attempt needs. */
 FUNCTION int explicit_stages(const Step *step) {
-    return SLOPES > PAIR_STAGES && any(step->inspected) ? SLOPES : PAIR_STAGES;
+    return PAIR_STAGES + (any(step->inspected) ? SLOPES - PAIR_STAGES : 0);
 }
 
 FUNCTION real estimate_explicit(Work *work, const Step *step) {

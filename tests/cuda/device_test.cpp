@@ -112,17 +112,18 @@ TEST_F(Simulated, AGpuGetsAContextOnlyWhenARunCanFillIt) {
     config.device_count = 4;
     config.devices[1].compute_mode = 2;
     gpusim_reset(&config);
-    Ensemble made = on("auto");
-    EXPECT_THAT(solve_sweep(made, 512).report.description, testing::Not(HasSubstr("not on")));
-    EXPECT_EQ(gpusim_calls("cuDevicePrimaryCtxRetain"), 1U);
-    EXPECT_THAT(solve_sweep(made, 513).report.description,
-                HasSubstr("not on cuda:1: cuDevicePrimaryCtxRetain"));
-    EXPECT_EQ(held().context_retains, 2U);
+    {
+        Ensemble made = on("auto");
+        EXPECT_THAT(solve_sweep(made, 512).report.description, testing::Not(HasSubstr("not on")));
+        EXPECT_EQ(gpusim_calls("cuDevicePrimaryCtxRetain"), 1U);
+        EXPECT_THAT(solve_sweep(made, 513).report.description,
+                    HasSubstr("not on cuda:1: cuDevicePrimaryCtxRetain"));
+        EXPECT_EQ(held().context_retains, 2U);
+    }
 
     // The lack of memory is the error, though the GPU that was to take over has one too.
     config.device_count = 2;
     config.devices[0].memory = 1 << 10;
-    made = on("cpu");
     gpusim_reset(&config);
     EXPECT_THAT(error_of([] { on("cuda").solve(); }), HasSubstr("cuda:0: cannot get the"));
 }

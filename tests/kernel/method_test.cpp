@@ -95,7 +95,7 @@ TEST(Pairs, HaveTheirOrders) {
                 }
             }
         }
-        for (int k = 0; k < 4; k++) {
+        for (size_t k = 0; k < 4; k++) {
             EXPECT_EQ(order_with(*pair, pair->A.size, rows[k], k == 3 ? s : 1), orders[k]) << k;
         }
     }

@@ -239,9 +239,9 @@ TEST_P(OnDevice, ChangesWithinAStepAreSeen) {
 // A half-wave rectifier. The values are from SciPy's Radau.
 // In free flight no error shows, so the steps would grow until they pass the wall.
 TEST_P(OnCpu, AParticleIsReflectedByAWallWithFlatTails) {
-    std::vector<double> starts;
-    for (int i = 0; i < 100; i++) {
-        starts.push_back(-10 - 0.5 * i);
+    std::vector<double> starts(100);
+    for (size_t i = 0; i < starts.size(); i++) {
+        starts[i] = -10 - 0.5 * static_cast<double>(i);
     }
     Ensemble made = ensemble("init p=1\nq' = p\np' = 2*q*exp(-q^2)");
     const Solution solution = made.vary("q", starts).span(0, 100).solve();
