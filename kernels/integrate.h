@@ -75,7 +75,8 @@ FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *w
             track->busy & goes_on(track) & is_before(run, track->watched_until, track->time);
         watch_until(run, track, member, work, ZERO, track->time, behind);
 #endif
-    } while (pass_interruptions(run, track, member, work) || retire_members(run->job, track));
+    } while (pass_interruptions(run, track, member, work) ||
+             retire_members(run->job, track, member));
     return true;
 }
 

@@ -16,6 +16,16 @@ enum {
     CRK_MEMBER_STEADY
 };
 
+/* The values of crk_warning. */
+enum {
+    CRK_WARNS_EVENT_AT_START = 1,
+    CRK_WARNS_CONDITION_NOT_FINITE = 2,
+    CRK_WARNS_EVENT_UNCERTAIN = 4,
+    CRK_WARNS_OUTPUT_NOT_FINITE = 8,
+    CRK_WARNS_BELOW_ZERO = 16,
+    CRK_WARNS_UNRESOLVED = 32
+};
+
 /* The values of crk_iteration. */
 enum { CRK_WEIGHT_IDENTITY = 1, CRK_WEIGHT_TABLEAU, CRK_WEIGHT_DIAGONAL, CRK_WEIGHT_JACOBIAN };
 
@@ -92,9 +102,10 @@ typedef struct crk_job {
     int max_steps;   /* attempts per member */
     double max_size; /* of an adaptive step */
     double rtol;
-    double atol;
-    double converged; /* the iteration error that is accepted, in units of the tolerance */
-    double noise;     /* updates below this, in the same units, may be rounding error */
+    double atol;         /* the most that a state gets which has none of its own */
+    const double *atols; /* [states]: each state's own, or 0 for one that follows its size */
+    double converged;    /* the iteration error that is accepted, in units of the tolerance */
+    double noise;        /* updates below this, in the same units, may be rounding error */
     /* The same again. Converted in the kernel, they may be converted in its innermost loop. */
     struct {
         float max_size, rtol, atol, converged, noise;
@@ -103,11 +114,15 @@ typedef struct crk_job {
     double *values;       /* [count][time_count][states + aux], or null */
     float *values_single; /* the same */
     int *outcomes;        /* [count], as are the rest */
+    int *warnings;
     double *reached;
     long long *steps;
     long long *rejections;
     long long *evaluations;
     long long *iterations;
+    /* For a job of one member: `values` goes on with its last parameters and states, and then with
+     * the warnings that concern each event and each state. */
+    int explains;
     unsigned long long *lane_evaluations; /* on the CPU: a sum over all lanes, busy or not */
 } crk_job;
 

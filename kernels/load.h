@@ -28,6 +28,7 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->last_ideal = select(fresh, ONE, track->last_ideal);
     track->damping = select(fresh, ONE, track->damping);
     track->outcome = select_integer(fresh, splat_integer(CRK_MEMBER_RUNNING), track->outcome);
+    track->warnings = select_integer(fresh, none, track->warnings);
     track->saved = select_integer(fresh, none, track->saved);
     track->steps = select_integer(fresh, none, track->steps);
     track->rejections = select_integer(fresh, none, track->rejections);

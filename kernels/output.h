@@ -76,6 +76,11 @@ FUNCTION bool save_due_times(const Run *run, Track *track, const Member *member,
             const wide time =
                 select_wide(ended_early & everywhere(run->job->at_end), track->time, track->due);
             interpolate(run, track, member, work, time, due & reached);
+            UNROLL_STATES
+            for (int i = 0; i < AUX; i++) {
+                warn(track, unless(due & reached, is_finite(work->aux[i])),
+                     CRK_WARNS_OUTPUT_NOT_FINITE);
+            }
         }
         const integer known = one_if(reached);
         EACH_LANE (lane, due) {
@@ -98,8 +103,32 @@ FUNCTION bool save_due_times(const Run *run, Track *track, const Member *member,
     }
 }
 
+/* What the host needs to say why a member failed or has a warning. */
+FUNCTION void write_explanation(const crk_job *job, const Track *track, const Member *member,
+                                int lane) {
+    double *const inputs = job->values + (long long)job->time_count * (STATES + AUX);
+    KEEP_LOOP
+    for (int i = 0; i < PARAMETERS; i++) {
+        inputs[i] = input_of(&job->inputs[i], 0);
+    }
+#if HELD > 0
+    UNROLL_EVENTS
+    for (int k = 0; k < HELD; k++) {
+        inputs[HELD_INPUTS[k]] = LANE(track->held[k], lane);
+    }
+#endif
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        inputs[PARAMETERS + i] = (scalar)LANE(member->x[i], lane);
+    }
+    KEEP_LOOP
+    for (int i = 0; i < EVENTS + STATES; i++) {
+        inputs[PARAMETERS + STATES + i] = 0;
+    }
+}
+
 /* Records the members that have ended and frees their lanes. Gives whether there were any. */
-FUNCTION bool retire_members(const crk_job *job, Track *track) {
+FUNCTION bool retire_members(const crk_job *job, Track *track, const Member *member) {
     const mask ended = track->busy & (track->outcome != splat_integer(CRK_MEMBER_RUNNING));
     if (!any(ended)) {
         return false;
@@ -108,6 +137,12 @@ FUNCTION bool retire_members(const crk_job *job, Track *track) {
         const long long number = LANE(track->member, lane);
         const long long iterations = LANE(track->iterations, lane);
         job->outcomes[number] = (int)LANE(track->outcome, lane);
+        if (job->warnings) {
+            job->warnings[number] = (int)LANE(track->warnings, lane);
+        }
+        if (job->explains) {
+            write_explanation(job, track, member, lane);
+        }
         job->reached[number] = LANE(track->time, lane);
         job->steps[number] = LANE(track->steps, lane);
         job->rejections[number] = LANE(track->rejections, lane);

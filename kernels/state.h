@@ -71,6 +71,7 @@ typedef struct Track {
     real last_ideal;  /* the |h| that would have just met the tolerance then */
     real damping;     /* the first tau of the next solve, as a share of the usual one */
     integer outcome;
+    integer warnings;
     integer saved;
     integer steps;
     integer rejections;
@@ -306,6 +307,10 @@ FUNCTION real stage_norm(const real *values, real weight) {
 /* Whether a member is running, or has just reached t1. */
 FUNCTION mask goes_on(const Track *track) {
     return track->outcome <= splat_integer(CRK_MEMBER_OK);
+}
+
+FUNCTION void warn(Track *track, mask chosen, int warning) {
+    track->warnings |= select_integer(chosen, splat_integer(warning), splat_integer(0));
 }
 
 /* Ends the chosen members, unless they have ended already. */

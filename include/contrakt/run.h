@@ -70,6 +70,20 @@ CRK_API const char *crk_outcome_name(crk_outcome outcome);
 
 CRK_API bool crk_outcome_failed(crk_outcome outcome);
 
+/* Why the values of a member may not be what the model meant, although it did not fail. A member's
+ * warnings are a sum of these. Later versions may add more. */
+typedef enum crk_warning {
+    /* An event did not fire, because its condition started at or beyond zero. */
+    CRK_WARNING_EVENT_AT_START = 1,
+    /* A condition had no value for a time, in which its event could not fire. */
+    CRK_WARNING_CONDITION_NOT_FINITE = 2,
+    /* A condition came so slowly to zero that the tolerances do not tell when, or whether. */
+    CRK_WARNING_EVENT_UNCERTAIN = 4,
+    CRK_WARNING_OUTPUT_NOT_FINITE = 8, /* a saved aux output is NaN or infinite */
+    CRK_WARNING_BELOW_ZERO = 16, /* a fixed step took a state below zero, and its rate cannot */
+    CRK_WARNING_UNRESOLVED = 32  /* a state was too small to be followed to its own digits */
+} crk_warning;
+
 /* Arrays that receive results. Any may be NULL, and at most one of the first two is set; either
  * suits either precision. Saved times that a member did not reach hold NaN. */
 typedef struct crk_results {
