@@ -26,6 +26,7 @@ typedef struct Run {
     void *context;
     crk_summary *summary;
     crk_summary *reduced; /* one chunk of it, where the device does the reducing */
+    bool explains;
 
     crk_plan plan;
     crk_inputs inputs;
@@ -87,6 +88,7 @@ static crk_status allocate_chunk(Run *run) {
     const crk_model *model = run->solver->model;
     const bool single = run->solver->precision == CRK_SINGLE;
     run->member_values = (size_t)run->plan.job.time_count * (model->state_count + model->aux_count);
+    run->member_values += run->explains ? crk_explanation_size(model) : 0;
     const size_t value_bytes = is_streamed(run) && run->reduced == NULL
                                    ? run->member_values * (single ? sizeof(float) : sizeof(double))
                                    : 0;
@@ -186,6 +188,7 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
                      .summary = run->reduced,
                      .single = run->solver->precision == CRK_SINGLE};
     crk_job *job = &task.job;
+    job->explains = run->explains;
     job->count = (long long)chunk->count;
     job->lane_evaluations = run->solver->device->has_memory ? NULL : &run->lane_evaluations;
     job->inputs = run->inputs.columns;
@@ -318,4 +321,14 @@ crk_status crk_solver_summarize(crk_solver *solver, const crk_members *members,
     Run state = {
         .solver = solver, .members = members, .sink = sink, .context = context, .summary = summary};
     return carry_out(&state, run, report);
+}
+
+size_t crk_explanation_size(const crk_model *model) {
+    return model->parameter_count + 2 * model->state_count + model->events.count;
+}
+
+crk_status crk_solver_run_explained(crk_solver *solver, const crk_members *members,
+                                    const crk_run_options *run, const crk_results *results) {
+    Run state = {.solver = solver, .members = members, .theirs = *results, .explains = true};
+    return carry_out(&state, run, NULL);
 }

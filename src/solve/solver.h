@@ -4,6 +4,7 @@
 
 #include "codegen/device.h"
 #include "codegen/traits.h"
+#include "contrakt/run.h"
 #include "method/method.h"
 
 struct crk_solver {
@@ -22,6 +23,13 @@ crk_status crk_solver_options_read(const crk_solver_options *given, crk_solver_o
 
 /* Refuses a run that the solver is not made for. */
 crk_status crk_solver_check_run(const crk_solver *solver, const crk_job *job);
+
+/* How many values a kernel writes after the saved rows when `job.explains` is set. */
+size_t crk_explanation_size(const crk_model *model);
+
+/* As crk_solver_run with `job.explains`, for one member and `results->values` (run.c). */
+crk_status crk_solver_run_explained(crk_solver *solver, const crk_members *members,
+                                    const crk_run_options *run, const crk_results *results);
 
 /* The number in a name such as "cuda:1" or "sm_80", or -1. */
 int crk_number_after(const char *prefix, const char *name);
