@@ -5,6 +5,7 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -163,4 +164,13 @@ crk_shown crk_number_show(double value) {
     crk_shown shown = {{0}};
     (void)crk_number_format(value, shown.text);
     return shown;
+}
+
+crk_shown crk_number_round(double value) {
+    crk_shown digits = {{0}};
+    (void)pthread_once(&c_locale_once, find_c_locale);
+    locale_t theirs = uselocale(c_locale);
+    (void)snprintf(digits.text, sizeof digits.text, "%.5e", value);
+    (void)uselocale(theirs);
+    return crk_number_show(crk_number_parse(digits.text, NULL));
 }

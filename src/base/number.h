@@ -22,4 +22,7 @@ typedef struct crk_shown {
 
 crk_shown crk_number_show(double value);
 
+/* The same to six digits, for a number that was computed. */
+crk_shown crk_number_round(double value);
+
 #endif

@@ -52,6 +52,10 @@ static origin origin_of(const crk_source *source, const char *place) {
     return (origin){start + strnlen(start, offset - (uintptr_t)stretch.copy), stretch.j};
 }
 
+const char *crk_source_original(const crk_source *source, const char *place) {
+    return origin_of(source, place).place;
+}
+
 int crk_source_line(const crk_source *source, const char *place) {
     place = origin_of(source, place).place;
     int line = 1;

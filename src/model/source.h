@@ -39,6 +39,9 @@ typedef struct crk_source {
     crk_copies *copies;
 } crk_source;
 
+/* The place in the model's own text, also for one in a copy. */
+const char *crk_source_original(const crk_source *source, const char *place);
+
 /* From 1. Takes time in proportion to the text before `place`. */
 int crk_source_line(const crk_source *source, const char *place);
 
