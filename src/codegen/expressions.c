@@ -1,12 +1,7 @@
 #include "codegen/expressions.h"
 
 #include "codegen/traits.h"
-
-static const char *const FUNCTION_NAMES[] = {
-#define X(name) #name,
-    CRK_UNARY_FUNCTIONS(X) CRK_BINARY_FUNCTIONS(X)
-#undef X
-};
+#include "model/evaluate.h"
 
 /* An operator between two operands, or the name of a function of kernels/arithmetic.h. */
 static const char *const OPERATIONS[] = {
@@ -14,10 +9,6 @@ static const char *const OPERATIONS[] = {
     [CRK_OP_DIVIDE] = " / ",  [CRK_OP_LESS] = "less",    [CRK_OP_LESS_EQUAL] = "less_equal",
     [CRK_OP_EQUAL] = "equal", [CRK_OP_IF] = "branch",
 };
-
-const char *crk_function_name(const crk_node *call) {
-    return FUNCTION_NAMES[call->index];
-}
 
 void crk_emit_series_call(crk_emitter *emitter, const crk_node *node) {
     crk_text_format(&emitter->body, "%s(w, %lld, %d, ",
@@ -154,7 +145,7 @@ static void write_call(crk_emitter *emitter, const crk_node *node) {
         emitter->calls += crk_is_exponential(node);
     } else {
         crk_text_format(out, "CALL%d%s(%s, ", node->arity, wide ? "_WIDE" : "",
-                        FUNCTION_NAMES[node->index]);
+                        crk_function_name(node));
         emitter->calls++;
     }
     write_arguments(emitter, node->operands, node->arity);

@@ -20,8 +20,6 @@ void crk_emit_value(crk_emitter *emitter, crk_expr node);
 /* Writes a vector's element number `index` + `offset`. `index` is C, such as "i" or "0". */
 void crk_emit_element(crk_emitter *emitter, crk_expr node, const char *index, int32_t offset);
 
-const char *crk_function_name(const crk_node *call);
-
 /* Writes the call for a CRK_OP_FIND or CRK_OP_ENTRY, up to its last argument. */
 void crk_emit_series_call(crk_emitter *emitter, const crk_node *node);
 

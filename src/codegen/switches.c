@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "codegen/expressions.h"
 #include "codegen/traits.h"
+#include "model/evaluate.h"
 
 /* Bits of a node's marks. */
 enum {

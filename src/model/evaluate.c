@@ -1,5 +1,15 @@
 #include "model/evaluate.h"
 
+static const char *const FUNCTION_NAMES[] = {
+#define X(name) #name,
+    CRK_UNARY_FUNCTIONS(X) CRK_BINARY_FUNCTIONS(X)
+#undef X
+};
+
+const char *crk_function_name(const crk_node *call) {
+    return FUNCTION_NAMES[call->index];
+}
+
 static double call(crk_function function, double a, double b) {
     switch (function) {
 #define X(name)                                                                                    \

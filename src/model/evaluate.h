@@ -4,6 +4,8 @@
 
 #include "model/graph.h"
 
+const char *crk_function_name(const crk_node *call);
+
 /* The value of a constant, or of an operation whose operands have the values a, b and c. */
 double crk_node_value(const crk_node *node, double a, double b, double c);
 

@@ -3,8 +3,7 @@
 #define CRK_TESTS_MODEL_PARSED_H
 
 extern "C" {
-#include "model/model.h"
-#include "support/interpreter.h"
+#include "model/interpreter.h"
 }
 
 #include <gmock/gmock.h>
@@ -44,13 +43,15 @@ public:
     Values evaluate(const Values &states = {}, double t = 0, const Values &seed = {}) const {
         Values values(static_cast<size_t>(model->graph.count));
         const double *initial = model->defaults + model->parameter_count;
-        const crk_point point = {t,
-                                 states.empty() ? initial : states.data(),
-                                 model->defaults,
-                                 seed.empty() ? initial : seed.data(),
-                                 model->tensors,
-                                 model->series.items};
-        EXPECT_EQ(crk_graph_evaluate(&model->graph, &point, values.data()), CRK_OK);
+        const crk_point point = {t, states.empty() ? initial : states.data(), model->defaults,
+                                 seed.empty() ? initial : seed.data()};
+        crk_interpreter interpreter;
+        EXPECT_EQ(crk_interpreter_start(&interpreter, get(), CRK_DOUBLE), CRK_OK);
+        crk_interpret(&interpreter, &point);
+        for (size_t x = 0; x < values.size(); x++) {
+            values[x] = crk_element(&interpreter, static_cast<crk_expr>(x), 0);
+        }
+        crk_interpreter_free(&interpreter);
         return values;
     }
 
