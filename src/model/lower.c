@@ -1,6 +1,8 @@
 /* Formulas: their terms are run on a stack of nodes. */
 #include "model/lower.h"
 
+#include "model/statements.h"
+
 static crk_status common_width(const crk_lowering *lowering, const crk_term *term,
                                const crk_expr *operands, int32_t *width) {
     for (int32_t i = 0; i < term->arity; i++) {
@@ -32,13 +34,37 @@ static crk_expr time_here(crk_lowering *lowering) {
                : crk_make_node(&lowering->builder, CRK_OP_TIME, 0, 0, NULL);
 }
 
+/* The nodes that were made since the last call belong to the current statement. */
+static crk_status note_origins(const crk_lowering *lowering) {
+    const crk_model *model = lowering->model;
+    const int32_t statement =
+        lowering->statement != NULL
+            ? (int32_t)(lowering->statement - lowering->syntax->definitions.items)
+            : CRK_ABSENT;
+    while (model->statements->of_nodes.count < (size_t)model->graph.count) {
+        CRK_TRY(CRK_PUSH(model->statements->of_nodes, statement));
+    }
+    return CRK_OK;
+}
+
+static crk_status lower_statement(crk_lowering *lowering, const crk_definition *definition,
+                                  size_t frame, crk_expr *value) {
+    const crk_definition *outer = lowering->statement;
+    CRK_TRY(note_origins(lowering));
+    lowering->statement = definition;
+    CRK_TRY(crk_lower_terms(lowering, definition->first, definition->end, frame, value));
+    CRK_TRY(note_origins(lowering));
+    lowering->statement = outer;
+    return CRK_OK;
+}
+
 /* A name or a call, whose arguments start at `frame`. */
 static crk_status apply_definition(crk_lowering *lowering, const crk_term *term, size_t frame,
                                    crk_expr *value) {
     crk_definition *definition = &lowering->syntax->definitions.items[term->index];
     switch (definition->role) {
     case CRK_ROLE_FUNCTION:
-        return crk_lower_terms(lowering, definition->first, definition->end, frame, value);
+        return lower_statement(lowering, definition, frame, value);
     case CRK_ROLE_SPECIAL:
         return crk_lower_special(lowering, term, lowering->stack.items[frame], value);
     case CRK_ROLE_TABLE:
@@ -148,7 +174,7 @@ crk_status crk_lower_terms(crk_lowering *lowering, size_t first, size_t end, siz
 
 crk_status crk_lower_formula(crk_lowering *lowering, const crk_definition *definition,
                              crk_expr *value) {
-    return crk_lower_terms(lowering, definition->first, definition->end, 0, value);
+    return lower_statement(lowering, definition, 0, value);
 }
 
 crk_status crk_lower_call(crk_lowering *lowering, const crk_definition *function,
@@ -157,7 +183,7 @@ crk_status crk_lower_call(crk_lowering *lowering, const crk_definition *function
     for (int32_t i = 0; i < function->arity; i++) {
         CRK_TRY(CRK_PUSH(lowering->stack, arguments[i]));
     }
-    CRK_TRY(crk_lower_terms(lowering, function->first, function->end, frame, value));
+    CRK_TRY(lower_statement(lowering, function, frame, value));
     lowering->stack.count = frame;
     return CRK_OK;
 }

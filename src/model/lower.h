@@ -24,6 +24,7 @@ typedef struct crk_lowering {
     crk_builder builder;
     CRK_LIST(crk_expr) stack;
     crk_context context;
+    const crk_definition *statement; /* whose formula is being lowered, or NULL */
     int32_t depth;
     int64_t work; /* terms so far */
     crk_archive archive;

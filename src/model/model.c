@@ -3,6 +3,7 @@
 
 #include "base/suggest.h"
 #include "model/limits.h"
+#include "model/statements.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -51,6 +52,7 @@ void crk_model_free(crk_model *model) {
     }
     crk_strings_free(&model->files);
     crk_strings_free(&model->warnings);
+    crk_statements_free(model->statements);
     crk_names_free(&model->inputs);
     free(model);
 }

@@ -98,6 +98,7 @@ struct crk_model {
     crk_strings event_texts;        /* of each event's condition, and then of its assignments */
     crk_strings files;
     crk_strings warnings;
+    struct crk_statements *statements;
     crk_expr *formulas;          /* [inputs]: the defaults */
     CRK_LIST(crk_expr) schedule; /* the nodes that crk_model_resolve evaluates, in order */
 };

@@ -2,6 +2,7 @@
 #include "base/file.h"
 #include "model/limits.h"
 #include "model/lower.h"
+#include "model/statements.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,7 @@ static crk_status run_steps(crk_lowering *lowering) {
     CRK_TRY(crk_syntax_bind(lowering->syntax));
     CRK_TRY(crk_syntax_number(lowering->syntax));
     CRK_TRY(crk_syntax_order(lowering->syntax));
+    CRK_TRY(crk_statements_list(lowering->syntax, &lowering->model->statements));
     CRK_TRY(crk_lower_open(lowering));
     CRK_TRY(crk_lower_names(lowering));
     CRK_TRY(
