@@ -32,6 +32,18 @@ extern "C" __global__ void crk_add_up(const crk_job job, crk_tally *tally) {
         sums.rejections += job.rejections[i];
         sums.evaluations += job.evaluations[i];
         sums.iterations += job.iterations[i];
+        sums.warned += job.warnings[i] != 0;
+        UNROLL
+        for (int bit = 0; bit < CRK_WARNING_BITS; bit++) {
+            sums.warnings[bit] += (job.warnings[i] >> bit) & 1;
+        }
+    }
+    if (sums.warned > 0) {
+        atomicAdd(&tally->totals.warned, sums.warned);
+        UNROLL
+        for (int bit = 0; bit < CRK_WARNING_BITS; bit++) {
+            atomicAdd(&tally->totals.warnings[bit], sums.warnings[bit]);
+        }
     }
     atomicAdd(&tally->totals.failed, sums.failed);
     atomicAdd(&tally->totals.steps, sums.steps);

@@ -40,6 +40,8 @@ typedef struct crk_input {
     int on_device; /* for the host's use */
 } crk_input;
 
+enum { CRK_WARNING_BITS = 16 }; /* CRK_WARNING_ROOM */
+
 /* Sums over members. */
 typedef struct crk_totals {
     unsigned long long failed;
@@ -47,6 +49,8 @@ typedef struct crk_totals {
     unsigned long long rejections;
     unsigned long long evaluations;
     unsigned long long iterations;
+    unsigned long long warned;
+    unsigned long long warnings[CRK_WARNING_BITS];
 } crk_totals;
 
 /* What the threads of the staged driver ask for in one tick: evaluations of the rates, and LUs. */
