@@ -19,8 +19,10 @@ typedef struct crk_run_options {
     size_t size;
     double t0; /* NaN: the model's */
     double t1; /* below t0 for backward time; NaN: the last of `times`, or t0 + the model's span */
-    double rtol;       /* NaN: 1e-6 in double, 1e-4 in single, tighter with fixed steps */
-    double atol;       /* NaN: 1e-9 in double, 1e-7 in single, tighter with fixed steps */
+    double rtol; /* NaN: 1e-6 in double, 1e-4 in single, tighter with fixed steps */
+    /* NaN: it follows each state's size, and is at most 1e-9 in double and 1e-7 in single, or less
+     * with fixed steps. */
+    double atol;
     double step;       /* the size of fixed steps, positive in either direction; 0: adaptive */
     int64_t max_steps; /* attempts per member; 0: a million beyond those that are forced */
     crk_save save;
@@ -38,18 +40,32 @@ typedef struct crk_run_options {
      * 0 means all from there on. */
     size_t first_member;
     size_t member_count;
+    /* [states]: each state's own absolute tolerance, or NaN to leave it to `atol`. May be NULL. */
+    const double *atols;
 } crk_run_options;
 
 #define CRK_RUN_OPTIONS_INIT                                                                       \
     {                                                                                              \
         sizeof(crk_run_options), NAN, NAN, NAN, NAN, 0, 0, CRK_SAVE_END, 0, NULL, 0, NULL, NULL,   \
-            NULL, 0, 0, 0                                                                          \
+            NULL, 0, 0, 0, NULL                                                                    \
     }
 
 /* Checks a run's options and gives the number of times that it saves. If `times` is not NULL it
  * receives the first `capacity` of them. `run` may be NULL. Thread-safe. */
 CRK_API crk_status crk_run_times(const crk_model *model, const crk_run_options *run, double *times,
                                  size_t capacity, size_t *count);
+
+/* Sets the entries of `atols` [states] that `name` stands for: a state, a vector of states, or
+ * elements of an array as in "x[1..20]". Start with NaN in every entry, since it is an error if one
+ * is set already. After an error the entries are unspecified. Thread-safe. */
+CRK_API crk_status crk_atols_set(const crk_model *model, const char *name, double value,
+                                 double *atols);
+
+/* Fills `atols` [states] with the absolute tolerances that a run uses in a precision: what was
+ * given, raised to the least that there is, or 0 where it follows the state's size. `run` may be
+ * NULL. Thread-safe. */
+CRK_API crk_status crk_run_atols(const crk_model *model, const crk_run_options *run,
+                                 crk_precision precision, double *atols);
 
 /* How a member ended. Later versions may add reasons. */
 typedef enum crk_outcome {
@@ -84,6 +100,16 @@ typedef enum crk_warning {
     CRK_WARNING_UNRESOLVED = 32  /* a state was too small to be followed to its own digits */
 } crk_warning;
 
+/* Every warning is 1 << k for some k below this. */
+#define CRK_WARNING_ROOM 16
+
+/* "event-at-start", "condition-not-finite", "event-uncertain", "output-not-finite", "below-zero" or
+ * "unresolved"; NULL for any other value, and so for a sum. */
+CRK_API const char *crk_warning_name(crk_warning warning);
+
+/* What a warning means in any model, as a clause; NULL where crk_warning_name is. */
+CRK_API const char *crk_warning_meaning(crk_warning warning);
+
 /* Arrays that receive results. Any may be NULL, and at most one of the first two is set; either
  * suits either precision. Saved times that a member did not reach hold NaN. */
 typedef struct crk_results {
@@ -97,10 +123,11 @@ typedef struct crk_results {
     int64_t *evaluations; /* [members]: evaluations of the right-hand side */
     int64_t *iterations;  /* [members]: stage iterations */
     bool on_device;       /* all these arrays are in the memory of one GPU of a CUDA solver */
+    int32_t *warnings;    /* [members]: a sum of crk_warning, or 0 */
 } crk_results;
 
 #define CRK_RESULTS_INIT                                                                           \
-    { sizeof(crk_results), NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, false }
+    { sizeof(crk_results), NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, false, NULL }
 
 /* The totals of a run. Its strings belong to the solver. */
 typedef struct crk_report {
@@ -111,7 +138,7 @@ typedef struct crk_report {
     crk_iteration iteration; /* CRK_ITERATION_AUTO only for an explicit or split method */
     crk_precision precision;
     double rtol; /* as used: a tolerance below what the precision can give is raised */
-    double atol;
+    double atol; /* of the states without their own, or its upper limit; see crk_run_atols */
     size_t members;
     size_t failed;
     int64_t steps;
@@ -122,12 +149,16 @@ typedef struct crk_report {
     double solve_seconds;   /* without the time spent in a sink */
     crk_cuda_driver driver; /* never CRK_DRIVER_AUTO */
     double lanes_busy; /* the share of the CPU's evaluations that a member needed; NaN on a GPU */
+    size_t warned;     /* members with any warning */
+    size_t warnings[CRK_WARNING_ROOM]; /* entry k: members with the warning 1 << k */
 } crk_report;
 
 #define CRK_REPORT_INIT                                                                            \
     {                                                                                              \
         sizeof(crk_report), NULL, NULL, NULL, CRK_ITERATION_AUTO, CRK_DOUBLE, 0, 0, 0, 0, 0, 0, 0, \
-            0, 0, 0, CRK_DRIVER_AUTO, NAN                                                          \
+            0, 0, 0, CRK_DRIVER_AUTO, NAN, 0, {                                                    \
+            0                                                                                      \
+        }                                                                                          \
     }
 
 /* Integrates every member into the caller's arrays. Members that fail do not fail the call: see

@@ -16,6 +16,7 @@ from ._errors import (
     FailureWarning,
     FileError,
     InputError,
+    MemberWarning,
 )
 from ._library import VERSION as __version__
 from ._members import Sample, Sweep, Table
@@ -38,6 +39,7 @@ __all__ = [
     "FileError",
     "Gain",
     "InputError",
+    "MemberWarning",
     "Model",
     "Observation",
     "Report",

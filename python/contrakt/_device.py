@@ -10,6 +10,7 @@ from ._job import Job
 from ._library import crk
 from ._model import Model
 from ._options import Options
+from ._result import Report
 
 
 class Tensor(Protocol):
@@ -31,8 +32,8 @@ def _is_single(tensor: Tensor) -> bool:
 
 def integrate_on_device(
     model: Model, t: ArrayLike, vectors: Mapping[str, Tensor], stream: int, options: Options
-) -> tuple[Any, int]:
-    """Gives the values, members × times × columns, and the number of members that failed.
+) -> tuple[Any, Report]:
+    """Gives the values, members × times × columns, and the report.
 
     `vectors` are members × elements, for the model's vectors that count from 0. The values are on
     the first one's device and of its type. All work is done on `stream`, before this returns.
@@ -52,4 +53,4 @@ def integrate_on_device(
     setattr(results, "values_single" if _is_single(values) else "values", values.data_ptr())
     job.run.stream = stream
     job.integrate(results, count)
-    return values, job.report.failed
+    return values, job.report

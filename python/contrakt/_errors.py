@@ -40,14 +40,19 @@ class FailureWarning(ContraktWarning):
     """Some members failed."""
 
 
+class MemberWarning(ContraktWarning):
+    """Some members did not fail, but may not be what the model meant."""
+
+
 def warn(message: str, category: type[Warning] = ContraktWarning) -> None:
     """Warns at the user's line."""
     frame = sys._getframe()
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame = frame.f_back
     scope = frame.f_globals
-    # Python shows a text once for each line that it has a record of. A failure is shown each time.
-    seen = None if category is FailureWarning else scope.setdefault("__warningregistry__", {})
+    # Python shows a text once for each line that it has a record of. These are shown each time.
+    repeats = category in (FailureWarning, MemberWarning)
+    seen = None if repeats else scope.setdefault("__warningregistry__", {})
     module = scope.get("__name__", "<string>")
     warnings.warn_explicit(
         message, category, frame.f_code.co_filename, frame.f_lineno, module, seen

@@ -13,7 +13,17 @@ from numpy.typing import ArrayLike
 from . import _structs, _watch
 from ._cache import Sources
 from ._errors import DeviceError, InputError, warn
-from ._library import DRIVERS, ITERATIONS, METHODS, Handle, copy_from, crk, decode, strings
+from ._library import (
+    DRIVERS,
+    ITERATIONS,
+    METHODS,
+    WARNINGS,
+    Handle,
+    copy_from,
+    crk,
+    decode,
+    strings,
+)
 from ._members import Inputs, Members
 from ._model import Model, model_for
 from ._options import (
@@ -25,6 +35,7 @@ from ._options import (
     saved_times,
 )
 from ._result import Contraction, Report, record
+from ._tolerances import used_atols
 from ._values import Path, names_in, number, or_none, switch
 
 _BUILT_IN = {name.encode() for name in METHODS}
@@ -128,11 +139,19 @@ class Job:
             if usable:
                 self.model._solvers.put(key, solver)
 
-    def integrate(self, results: Any, count: int) -> None:
-        """Fills the arrays of a crk_results for `count` members."""
+    def integrate(
+        self, results: Any, count: int, explain: Callable[[Handle], None] | None = None
+    ) -> None:
+        """Fills a crk_results for `count` members. If any fails or has a warning, calls `explain`."""
         call = _watch.caller(self.options.get("progress", False), count)
         rest = self.members.handle, byref(self.run), byref(results), byref(self.totals)
-        self.with_solver(lambda solver: call(crk.solver_run, [self.run], solver, *rest))
+
+        def work(solver: Handle) -> None:
+            call(crk.solver_run, [self.run], solver, *rest)
+            if explain is not None and (self.totals.failed or self.totals.warned):
+                explain(solver)
+
+        self.with_solver(work)
 
     def _report(self, compiled: bool) -> Report:
         totals = self.totals
@@ -149,8 +168,12 @@ class Job:
             "precision": _structs.PRECISIONS[totals.precision],
             "rtol": totals.rtol,
             "atol": totals.atol,
+            "atol_follows_size": math.isnan(self.run.atol),
+            "atols": used_atols(self.model, self.run, totals.precision),
             "members": totals.members,
             "failed": totals.failed,
+            "warned": totals.warned,
+            "warnings": _count_warnings(totals) if totals.warned else {},
             "steps": totals.steps,
             "rejections": totals.rejections,
             "evaluations": totals.evaluations,
@@ -161,6 +184,10 @@ class Job:
             "contraction": self.contraction,
         }
         return record(Report, fields)
+
+
+def _count_warnings(totals: Any) -> dict[str, int]:
+    return {name: count for name, count in zip(WARNINGS, totals.warnings, strict=False) if count}
 
 
 def _contraction_key(found: Contraction | None) -> object:

@@ -66,9 +66,14 @@ PROTOTYPES = {
     "devices_free": "-p",
     "devices_name": "spn",
     "run_times": "!pppnp",
+    "atols_set": "!psdp",
+    "run_atols": "!ppip",
     "outcome_name": "si",
     "outcome_failed": "bi",
+    "warning_name": "si",
+    "warning_meaning": "si",
     "solver_run": "!ppppp",
+    "solver_explain": "!pppnipn",
     "summary_create": "!nnpp",
     "summary_free": "-p",
     "solver_summarize": "!ppppppp",
@@ -203,6 +208,7 @@ ITERATIONS = strings(crk.iteration_name)
 DRIVERS = strings(crk.driver_name)
 OUTCOMES = strings(crk.outcome_name)
 FAILS = np.array([crk.outcome_failed(outcome) for outcome in range(len(OUTCOMES))])
+WARNINGS = strings(lambda bit: crk.warning_name(1 << bit))  # by the number of the bit
 METHODS = strings(crk.method_name)
 
 

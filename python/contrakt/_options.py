@@ -13,6 +13,7 @@ from ._errors import InputError
 from ._library import DRIVERS, ITERATIONS, address, crk
 from ._members import Table
 from ._model import Model
+from ._tolerances import Tolerances, set_atol
 from ._values import (
     Floats,
     Path,
@@ -38,7 +39,7 @@ class ObserveOptions(TypedDict, total=False):
     method: Path | None
     iteration: str | None
     rtol: float | None
-    atol: float | None
+    atol: Tolerances | None
     step: float | None
     largest_step: float | None
     max_steps: int | None
@@ -88,7 +89,6 @@ SOLVER_FIELDS: dict[str, Any] = {
 _RUN_FIELDS: dict[str, Any] = {
     "t0": number,
     "rtol": number,
-    "atol": number,
     "step": positive,
     "largest_step": positive,
     "max_steps": lambda what, value: whole(what, value, 1, 2**63 - 1),
@@ -122,6 +122,8 @@ def _set_times(run: Any, model: Model, t: ArrayLike, options: Options) -> None:
 
 def run_options(model: Model, t: ArrayLike | None, options: Options) -> Any:
     run = _structs.RunOptions(**fields_of(options, _RUN_FIELDS))
+    if "atol" in options:
+        set_atol(run, model, options["atol"])
     if t is not None:
         _set_times(run, model, t, options)
     every = options.get("every")

@@ -1,6 +1,6 @@
 """What a run gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 from typing import Any, TypeVar
@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ._library import FAILS, OUTCOMES
+from ._library import FAILS, OUTCOMES, WARNINGS
 from ._model import Names
 from ._values import Floats
 
@@ -55,6 +55,14 @@ class Report:
     solve_seconds: float
     lanes_busy: float | None  # the share of evaluations that a member needed; None on a GPU
     contraction: Contraction | None
+    atol_follows_size: bool = False  # then `atol` is its upper limit
+    atols: dict[str, float] = field(default_factory=dict, hash=False)  # of states with their own
+    warned: int = 0  # members with any warning
+    warnings: dict[str, int] = field(default_factory=dict, hash=False)  # members, by its name
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the later fields."""
+        self.__dict__.update({"atols": {}, "warnings": {}} | state)
 
 
 class Outcomes:
@@ -100,6 +108,24 @@ class Result(Outcomes):
     _columns: Names
     _parameters: tuple[str, ...]
     _at_end: bool
+    _warnings: NDArray[np.int32] | None = None  # None in a pickle of release 0.1.0
+
+    @cached_property
+    def warnings(self) -> NDArray[np.str_]:
+        """For each member the names of its warnings, with spaces between them, or ""."""
+        sums, places = np.unique(self._warning_sums(), return_inverse=True)
+        texts = [
+            " ".join(name for bit, name in enumerate(WARNINGS) if total >> bit & 1)
+            for total in sums
+        ]
+        return np.array(texts).take(places)
+
+    @cached_property
+    def warned(self) -> NDArray[np.bool_]:
+        return self._warning_sums().astype(bool)
+
+    def _warning_sums(self) -> NDArray[np.int32]:
+        return np.zeros_like(self._outcomes) if self._warnings is None else self._warnings
 
     def __getitem__(self, name: str) -> NDArray[np.floating[Any]]:
         """A vector's name gives members × times × elements."""
@@ -138,7 +164,8 @@ class Result(Outcomes):
 
     def __repr__(self) -> str:
         members, times, states = self.y.shape
+        warned = f"{self.report.warned} with warnings, " if self.report.warned else ""
         return (
             f"<contrakt.Result: {members} members × {times} times × {states} states, "
-            f"{self.report.failed} failed, on {self.report.device}>"
+            f"{self.report.failed} failed, {warned}on {self.report.device}>"
         )

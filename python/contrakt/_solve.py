@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._errors import warn_of_failures
 from ._job import Job
-from ._library import Handle, address, count_failures, crk, strings
+from ._library import Handle, address, crk, strings
 from ._members import Inputs
 from ._model import Model
+from ._notices import Notices
 from ._options import SolveOptions, given_options
 from ._result import Result, record
 from ._values import Path
@@ -39,30 +39,31 @@ def solve(
         features, until_steady, error_estimate, rate, box, norm, weights, effort;
         progress, which is True for a bar, or a function of (done, total).
 
+    atol is one number, an array over the states, or a dict by name in which "*" is for the rest.
+
     Members that fail give a FailureWarning, and have NaN at the times that they did not reach.
+    Members that may not be what the model meant give a MemberWarning; see `Result.warnings`.
     """
     job = Job(model, t, y0, params, given_options("solve", options, SolveOptions))
-    result = integrate(job)
-    if result.report.failed:
-        first = int(result.failed.argmax())
-        warn_of_failures(
-            count_failures(result._outcomes),
-            result.report.members,
-            f"the first is member {first}, at t = {result.reached[first]:g}. See status and failed",
-        )
+    notices = Notices(job)
+    result = integrate(job, notices)
+    if result.report.failed or result.report.warned:
+        notices.tell("the first is {first}. See status and failed", "see warnings and warned")
     return result
 
 
-def integrate(job: Job) -> Result:
+def integrate(job: Job, notices: Notices | None = None) -> Result:
     count, columns = job.members.count, job.model._columns
     single = job.is_single
     shape = count, len(job.times), len(columns.names)
     values = np.empty(shape, np.float32 if single else np.float64)
-    outcomes, reached = np.empty(count, np.int32), np.empty(count)
+    outcomes, warnings = np.empty(count, np.int32), np.empty(count, np.int32)
+    reached = np.empty(count)
     counters = np.empty((4, count), np.int64)
     first, row = address(counters), count * counters.itemsize
     results = _structs.Results(
         outcomes=address(outcomes),
+        warnings=address(warnings),
         reached=address(reached),
         steps=first,
         rejections=first + row,
@@ -70,7 +71,13 @@ def integrate(job: Job) -> Result:
         iterations=first + 3 * row,
     )
     setattr(results, "values_single" if single else "values", address(values))
-    job.integrate(results, count)
+
+    def explain(solver: Handle) -> None:
+        if notices is not None:
+            notices.add(0, outcomes, warnings, reached)
+            notices.explain(solver)
+
+    job.integrate(results, count, explain)
     states = len(job.model.states)
     fields = {
         "t": job.times,
@@ -82,6 +89,7 @@ def integrate(job: Job) -> Result:
         "reached": reached,
         "report": job.report,
         "_outcomes": outcomes,
+        "_warnings": warnings,
         "_columns": columns,
         "_parameters": job.model.parameters,
         "_at_end": _structs.SAVES[job.run.save] == "end",

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 ID_BYTES = 1001
 METHOD_ROOM = 64
+WARNING_ROOM = 16
 
 # Each enum's constants, in the order of their values, as Python spells them.
 STATUSES = ("ok", "input", "file", "memory", "compiler", "device", "cancelled")
@@ -77,12 +78,14 @@ RunOptions = _sized(
     (c_void_p, "progress progress_context stream"),
     (c_double, "largest_step"),
     (c_size_t, "first_member member_count"),
+    (c_void_p, "atols"),
     **_nan("t0 t1 rtol atol"),
 )
 Results = _sized(
     "crk_results",
     (c_void_p, "values values_single outcomes reached steps rejections evaluations iterations"),
     (c_bool, "on_device"),
+    (c_void_p, "warnings"),
 )
 Report = _sized(
     "crk_report",
@@ -94,6 +97,8 @@ Report = _sized(
     (c_double, "compile_seconds solve_seconds"),
     (c_int, "driver"),
     (c_double, "lanes_busy"),
+    (c_size_t, "warned"),
+    (c_size_t * WARNING_ROOM, "warnings"),
     lanes_busy=nan,
 )
 Chunk = _sized(

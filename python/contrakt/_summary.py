@@ -1,7 +1,6 @@
 """Statistics over the members, without keeping their trajectories."""
 
 import ctypes
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from ctypes import byref, c_size_t, c_void_p
 from functools import cached_property
@@ -11,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
-from ._errors import InputError, warn_of_failures
+from ._errors import InputError
 from ._job import Job
-from ._library import Handle, address, copy_from, count_failures, crk
+from ._library import Handle, address, copy_from, crk
 from ._members import Inputs
 from ._model import Model
+from ._notices import Notices
 from ._options import SolveOptions, given_options
 from ._result import Report, data_frame
 from ._values import Floats, Path, names_in, numbers, whole
@@ -192,16 +192,26 @@ def summarize(
         "threads": job.fields.get("threads", 0),
     }
     summary = Summary()._open(job.times, tuple(names[place] for place in places), shape)
-    reasons: Counter[str] = Counter()
+    notices = Notices(job)
 
     def tally(pointer: int) -> None:
         chunk = _structs.Chunk.from_address(pointer)
-        outcomes = _structs.Results.from_address(chunk.results).outcomes
-        reasons.update(count_failures(copy_from(outcomes, (chunk.count,), np.int32)))
+        results, rows = _structs.Results.from_address(chunk.results), (chunk.count,)
+        notices.add(
+            chunk.first,
+            copy_from(results.outcomes, rows, np.int32),
+            copy_from(results.warnings, rows, np.int32),
+            copy_from(results.reached, rows),
+        )
 
     watch = Watch(job.options.get("progress"), job.members.count, tally)
     rest = job.members.handle, byref(job.run), summary._handle, watch.sink, None, byref(job.totals)
-    job.with_solver(lambda solver: watch.call(crk.solver_summarize, [job.run], solver, *rest))
+
+    def work(solver: Handle) -> None:
+        watch.call(crk.solver_summarize, [job.run], solver, *rest)
+        notices.explain(solver)
+
+    job.with_solver(work)
     summary.report = job.report
-    warn_of_failures(reasons, job.members.count, "the summary leaves them out")
+    notices.tell("the summary leaves them out", "the summary includes their finite values")
     return summary

@@ -66,8 +66,8 @@ for dtype, order in ((np.float32, "C"), (np.float64, "F")):
     y0 = Tensor(start.shape, dtype, tuple(step // start.itemsize for step in start.strides))
     # The simulator copies only when this stream is waited for. On any other, y0 would be NaN.
     cuda("cuMemcpyHtoDAsync_v2", y0.pointer, c_void_p(start.ctypes.data), y0.size, stream)
-    values, failed = integrate_on_device(model, [0, 1], {"x": y0}, stream.value, options)
-    assert failed == 1 and values.dtype == dtype
+    values, report = integrate_on_device(model, [0, 1], {"x": y0}, stream.value, options)
+    assert report.failed == 1 and values.dtype == dtype
     assert_array_equal(values.download()[:, :, :2], expected)
 
 # The parent's solver is on the shelf, and CUDA does not survive a fork.

@@ -83,6 +83,7 @@ def test_layouts_and_defaults_are_the_compilers(tmp_path):
     for spellings, constants in ENUMS.values():
         assert len(spellings) == len(constants.split())
         claims += [f"CRK_{name} == {value}" for value, name in enumerate(constants.split())]
+    claims.append(f"CRK_WARNING_ROOM == {_structs.WARNING_ROOM}")
     claims += ["CRK_ITERATION_AUTO == 0", "CRK_OBSTACLE_NONE == 0"]
     for struct in STRUCTS:
         name, macro = struct.__name__, struct.__name__.upper() + "_INIT"

@@ -223,7 +223,12 @@ def test_features_steady_states_and_the_error_estimate(tmp_path):
         ({"t": []}, "empty"),
         ({"t": [1, 2], "every": 1}, "no effect"),
         ({"rtol": math.nan}, "NaN"),
-        ({"atol": [1, 2]}, "one number"),
+        ({"atol": [1, 2, 3]}, "shape (3,); it must be one number, (2,)"),
+        ({"atol": [1, None]}, "NaN or None for 'x1'"),
+        ({"atol": [1, 0]}, "atol of x1 is 0"),
+        ({"atol": {"x2": 1}}, "did you mean"),
+        ({"atol": {"x": 1, "x0": 1}}, "'x0' is given two tolerances"),
+        ({"atol": {"x": "1"}}, "atol['x'] must be real numbers"),
         ({"step": 0}, "positive"),
         ({"threads": 2**32 + 1}, "whole number"),
         ({"precision": "half"}, "'double', 'single'"),
@@ -239,6 +244,33 @@ def test_features_steady_states_and_the_error_estimate(tmp_path):
 def test_bad_input_is_explained(keywords, message):
     with pytest.raises(InputError, match=re.escape(message)):
         solve(DECAY, **keywords)
+
+
+@pytest.mark.parametrize("function", [solve, contrakt.summarize])
+def test_states_take_tolerances_of_their_own(function):
+    report = function(DECAY, atol={"X1": 1e-12}).report
+    assert (report.atols, report.atol, report.atol_follows_size) == ({"x1": 1e-12}, 1e-9, True)
+    report = function(DECAY, atol={"x0": 1e-3, "*": 1e-5}).report
+    assert (report.atols, report.atol, report.atol_follows_size) == ({"x0": 1e-3}, 1e-5, False)
+    with pytest.warns(contrakt.ContraktWarning, match="atol=1e-300 for x1 is below"):
+        assert function(DECAY, atol=[1e-3, 1e-300]).report.atols == {"x0": 1e-3, "x1": 1e-250}
+
+
+def test_members_with_warnings_are_named_and_explained(tmp_path):
+    model = "par a=1, b=1\ninit y=1\ny' = -sqrt(b)*y\naux root = sqrt(a*y)\n"
+    (tmp_path / "in.csv").write_text("id,a\nwt,1\nm1,-1\nm2,2\nm3,-3\n")
+    text = r"2 of 4 members .* output-not-finite.* 1 \(id 'm1'\), 3 \(id 'm3'\);.* model:4"
+    with pytest.warns(contrakt.MemberWarning, match=text):
+        result = solve(model, members=tmp_path / "in.csv")
+    assert result.warnings.tolist() == ["", "output-not-finite"] * 2
+    assert result.warned.tolist() == [False, True] * 2
+    assert result.status.tolist() == ["ok"] * 4
+    with pytest.warns(contrakt.MemberWarning, match=text):
+        report = contrakt.summarize(model, members=tmp_path / "in.csv").report
+    assert (report.warned, report.warnings) == (2, {"output-not-finite": 2})
+    for function in (solve, contrakt.summarize):
+        with pytest.warns(contrakt.FailureWarning, match="In member 1: model:3"):
+            function(model, params={"b": [1, -1]})
 
 
 def test_each_kind_of_error_has_its_class(tmp_path, monkeypatch):

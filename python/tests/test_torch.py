@@ -13,7 +13,7 @@ torch = pytest.importorskip("torch")
 torchdiffeq = pytest.importorskip("torchdiffeq")
 nn, F = torch.nn, torch.nn.functional
 
-from contrakt.torch import TraceError, export, odeint, odeint_adjoint  # noqa: E402
+from contrakt.torch import TraceError, _odeint, _run, export, odeint, odeint_adjoint  # noqa: E402
 
 T = torch.tensor([0.0, 0.4, 1.0], dtype=torch.float64)
 TIGHT = {"rtol": 1e-9, "atol": 1e-10}
@@ -239,11 +239,26 @@ def test_arguments_mean_what_they_do_in_torchdiffeq():
     with pytest.warns(contrakt.ContraktWarning, match="step_size has no effect"):
         assert torch.equal(odeint(func, y0, t, options={"step_size": 0.5}), plain)
     assert torch.equal(odeint(func, y0, t, options={"max_num_steps": 20}), plain)
-    assert torch.equal(odeint(func, y0, t, rtol=[1e-3, 1e-7], atol=torch.tensor([1e-9, 1])), plain)
+    assert torch.equal(odeint(func, y0, t, rtol=[1e-3, 1e-7], atol=torch.tensor([1e-9] * 2)), plain)
     assert torch.equal(odeint_adjoint(func, y0, t, adjoint_rtol=1, adjoint_params=()), plain)
     func.callback_step = print
     with pytest.warns(contrakt.ContraktWarning, match="callback_step is never called"):
         odeint(func, y0, t)
+
+
+def test_tolerances_go_to_their_states_and_warnings_to_the_user(monkeypatch):
+    given = []
+
+    def run(model, equations, table, t, options):
+        given.append(options["atol"].tolist())
+        return _run.run(model, equations, table, t, options)._replace(warnings={"below-zero": 2})
+
+    monkeypatch.setattr(_odeint, "run", run)
+    y0 = torch.ones(3, 2), torch.ones(3, 1)
+    atol = torch.tensor([[1e-3, 1e-4], [1e-5, 1e-2], [1, 1]]), 1e-7
+    with pytest.warns(contrakt.MemberWarning, match="2 of 3 members have the warning below-zero"):
+        odeint(lambda t, y: (-y[0], -y[1]), y0, T, atol=atol)
+    assert given == [[1e-5, 1e-4, 1e-7]]
 
 
 def test_floats_with_the_defaults_and_in_inference_mode():

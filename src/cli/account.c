@@ -1,11 +1,14 @@
 #include "account.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
+#include "interrupt.h"
 #include "message.h"
 #include "values.h"
 
-enum { MOST_INPUTS_SHOWN = 4 };
+enum { MOST_INPUTS_SHOWN = 4, CAUSE_BYTES = 2048 };
 
 static const char *const remedies[OUTCOMES] = {
     [CRK_OUTCOME_INVALID_INPUT] = "an input is NaN, infinite or too large for the precision; "
@@ -21,10 +24,51 @@ static const char *const remedies[OUTCOMES] = {
                                "or stop the member with arret=1",
 };
 
+static char *cause_of(const job *run, const ending *touched, crk_warning warning) {
+    char text[CAUSE_BYTES] = "";
+    crk_run_options options = run->given->run;
+    options.progress = until_interrupted;
+    const bool is_known =
+        touched->count > 0 &&
+        crk_solver_explain(run->solver, run->members, &options, touched->members[0], warning, text,
+                           sizeof text) == CRK_OK;
+    return is_known && text[0] != '\0' ? strdup(text) : NULL;
+}
+
+void account_explain(account *books) {
+    const tally *sums = &books->sums;
+    for (int bit = 0; bit < WARNINGS; bit++) {
+        books->warning_causes[bit] =
+            cause_of(books->run, &sums->warnings[bit], warning_of_bit(bit));
+    }
+    books->not_finite_cause = cause_of(books->run, &sums->ended[CRK_OUTCOME_NOT_FINITE], 0);
+}
+
+void account_free(account *books) {
+    for (int bit = 0; bit < WARNINGS; bit++) {
+        free(books->warning_causes[bit]);
+    }
+    free(books->not_finite_cause);
+    free(books->warned.ranges);
+    free(books->ranks);
+}
+
 static void warn_if_changed(const char *name, double asked, double used, crk_precision precision) {
     if (!isnan(asked) && asked != used) {
         say("warning: %s %g is beyond %s precision; %g was used", name, asked,
             precision_name(precision), used);
+    }
+}
+
+static void warn_of_raised_atol(const job *run) {
+    for (size_t i = 0; run->atols != NULL && i < crk_model_count(run->model, CRK_STATE); i++) {
+        if (run->atols[i] < run->used_atols[i]) {
+            say("warning: --atol %s=%g is beyond %s precision; %g was used, as for any other below "
+                "that",
+                crk_model_name(run->model, CRK_STATE, i), run->atols[i],
+                precision_name(run->used.precision), run->used_atols[i]);
+            return;
+        }
     }
 }
 
@@ -57,14 +101,57 @@ static void print_closing_line(const account *books) {
     (void)fputc('\n', stderr);
 }
 
-static void print_failed_member(const crk_members *members, size_t member, double reached) {
+static void print_id(const crk_members *members, size_t member) {
+    char id[CRK_ID_BYTES];
+    if (crk_members_id(members, member, id) == CRK_OK && id[0] != '\0') {
+        for (char *at = id; *at != '\0'; at++) {
+            *at = (char)((unsigned char)*at < ' ' || *at == '\x7f' ? ' ' : *at);
+        }
+        (void)fprintf(stderr, " (id %s)", id);
+    }
+}
+
+/* `reached` is NaN if it is of no interest. */
+static void print_member(const crk_members *members, size_t member, double reached) {
     const size_t inputs = crk_members_input_count(members);
-    (void)fprintf(stderr, "    member %zu at t = %.9g", member, reached);
+    (void)fprintf(stderr, "    member %zu", member);
+    print_id(members, member);
+    if (!isnan(reached)) {
+        (void)fprintf(stderr, " at t = %.9g", reached);
+    }
     for (size_t i = 0; i < inputs && i < MOST_INPUTS_SHOWN; i++) {
         (void)fprintf(stderr, "%s%s = %g", i == 0 ? " with " : ", ",
                       crk_members_input_name(members, i), crk_members_input(members, i, member));
     }
     (void)fputs(inputs > MOST_INPUTS_SHOWN ? ", ...\n" : "\n", stderr);
+}
+
+/* `cause` is that of the first, or NULL. */
+static void print_examples(const job *run, const ending *group, bool failed, const char *cause) {
+    for (size_t i = 0; i < group->count && i < EXAMPLES; i++) {
+        print_member(run->members, group->members[i], failed ? group->reached[i] : NAN);
+        if (i == 0 && cause != NULL) {
+            say("      %s", cause);
+        }
+    }
+}
+
+static void print_warnings(const account *books) {
+    const tally *sums = &books->sums;
+    const char *report = books->run->given->report;
+    const bool shows_all = sums->warned <= EXAMPLES;
+    say("warning: %zu of %zu member%s may not be what the model meant%s%s%s", sums->warned,
+        sums->members, plural(sums->members), shows_all ? "" : "; ",
+        shows_all ? "" : (report != NULL ? report : "--report FILE"),
+        shows_all ? "" : " lists them");
+    for (int bit = 0; bit < WARNINGS; bit++) {
+        const ending *touched = &sums->warnings[bit];
+        if (touched->count > 0) {
+            say("  %zu %s: %s", touched->count, crk_warning_name(warning_of_bit(bit)),
+                crk_warning_meaning(warning_of_bit(bit)));
+            print_examples(books->run, touched, false, books->warning_causes[bit]);
+        }
+    }
 }
 
 /* Explicit and split methods have no weight to choose. */
@@ -92,9 +179,8 @@ static void print_failures(const account *books) {
             remedies[outcome],
             diverged && run->given->run.step != 0 ? ", or take a smaller --step or none" : "",
             diverged || outcome == CRK_OUTCOME_MAX_STEPS ? remedy_for_stiffness(&run->used) : "");
-        for (size_t i = 0; i < failed->count && i < EXAMPLES; i++) {
-            print_failed_member(run->members, failed->members[i], failed->reached[i]);
-        }
+        print_examples(run, failed, true,
+                       outcome == CRK_OUTCOME_NOT_FINITE ? books->not_finite_cause : NULL);
     }
 }
 
@@ -103,8 +189,12 @@ void account_print(const account *books) {
     const crk_report *used = &books->run->used;
     warn_if_changed("--rtol", given->run.rtol, used->rtol, used->precision);
     warn_if_changed("--atol", given->run.atol, used->atol, used->precision);
+    warn_of_raised_atol(books->run);
     if (!given->quiet) {
         print_closing_line(books);
+    }
+    if (books->sums.warned > 0) {
+        print_warnings(books);
     }
     if (tally_failed(&books->sums) > 0) {
         print_failures(books);

@@ -12,9 +12,19 @@ typedef struct account {
     double write_seconds;
     rank_record *ranks; /* [rank_count] */
     size_t rank_count;
+    warned_list warned;
+    /* Why the first member with each warning has it, and why the first that is not finite failed.
+     * NULL where there is none, or that is not known. */
+    char *warning_causes[WARNINGS];
+    char *not_finite_cause;
 } account;
 
-/* Prints warnings, the closing line and failures on standard error. */
+/* Finds those causes, for which it runs the members again. */
+void account_explain(account *books);
+
+void account_free(account *books);
+
+/* Prints the closing line, warnings and failures on standard error. */
 void account_print(const account *books);
 
 /* The text of --report, which the caller frees. NULL if memory runs out. */

@@ -1,4 +1,6 @@
 /* The file of --report. docs/files.md describes its keys. */
+#include <stdlib.h>
+#include <string.h>
 
 #include "account.h"
 #include "document.h"
@@ -20,6 +22,39 @@ static json_t *failures_by_reason(const tally *sums) {
         }
     }
     return reasons;
+}
+
+static json_t *warnings_by_kind(const tally *sums) {
+    json_t *kinds = json_object();
+    for (int bit = 0; crk_warning_name(warning_of_bit(bit)) != NULL; bit++) {
+        kinds = with_entry(kinds, crk_warning_name(warning_of_bit(bit)),
+                           count(sums->warnings[bit].count));
+    }
+    return kinds;
+}
+
+static json_t *with_cause(json_t *causes, const char *name, const char *cause) {
+    return cause != NULL ? with_entry(causes, name, text_or_null(cause)) : causes;
+}
+
+static json_t *causes_by_kind(const account *books) {
+    json_t *causes = json_object();
+    for (int bit = 0; bit < WARNINGS; bit++) {
+        causes =
+            with_cause(causes, crk_warning_name(warning_of_bit(bit)), books->warning_causes[bit]);
+    }
+    return with_cause(causes, crk_outcome_name(CRK_OUTCOME_NOT_FINITE), books->not_finite_cause);
+}
+
+static json_t *atols_by_state(const job *run) {
+    json_t *named = json_object();
+    for (size_t i = 0; run->atols != NULL && i < crk_model_count(run->model, CRK_STATE); i++) {
+        if (!isnan(run->atols[i])) {
+            named = with_entry(named, crk_model_name(run->model, CRK_STATE, i),
+                               json_real(run->used_atols[i]));
+        }
+    }
+    return named;
 }
 
 static json_t *contraction_used(const crk_contraction *contraction) {
@@ -56,7 +91,34 @@ static size_t digits_needed(const job *run) {
         const int digits = exact_digits(exact[i]);
         most = digits > most ? digits : most;
     }
+    for (size_t i = 0; i < run->given->atol_count; i++) {
+        const int digits = exact_digits(run->given->atols[i].value);
+        most = digits > most ? digits : most;
+    }
     return (size_t)most;
+}
+
+/* Adds the last key to the text of the others. There may be millions of ranges, for each of which
+ * Jansson would take four lines and ten times the memory. */
+static char *with_warned_members(const char *others, const account *books) {
+    char *text = NULL;
+    size_t length = 0;
+    FILE *out = others != NULL ? open_memstream(&text, &length) : NULL;
+    if (out == NULL) {
+        return NULL;
+    }
+    (void)fwrite(others, 1, strlen(others) - strlen("\n}"), out);
+    (void)fputs(",\n  \"warned_members\": {", out);
+    const char *gap = "";
+    for (int bit = 0; bit < WARNINGS; bit++) {
+        if (books->sums.warnings[bit].count > 0) {
+            (void)fprintf(out, "%s\n    \"%s\": ", gap, crk_warning_name(warning_of_bit(bit)));
+            warned_print(&books->warned, warning_of_bit(bit), out);
+            gap = ",";
+        }
+    }
+    (void)fputs(books->sums.warned > 0 ? "\n  }\n}" : "}\n}", out);
+    return close_text(out, &text);
 }
 
 char *account_json(const account *books) {
@@ -77,6 +139,8 @@ char *account_json(const account *books) {
         {"precision", json_string(precision_name(used->precision))},
         {"rtol", json_real(used->rtol)},
         {"atol", json_real(used->atol)},
+        {"atol_follows_size", json_boolean(isnan(run->given->run.atol))},
+        {"atols", atols_by_state(run)},
         {"t0", json_real(run->t0)},
         {"t1", json_real(run->t1)},
         {"saved_times", count(run->time_count)},
@@ -85,6 +149,10 @@ char *account_json(const account *books) {
         {"failures", failures_by_reason(sums)},
         {"stopped", count(sums->ended[CRK_OUTCOME_STOPPED].count)},
         {"steady", count(sums->ended[CRK_OUTCOME_STEADY].count)},
+        {"warned", count(sums->warned)},
+        {"warnings", warnings_by_kind(sums)},
+        {"causes", causes_by_kind(books)},
+        {"warned_members_from", count(books->warned.from)},
         {"contraction", contraction_used(&run->contraction)},
         {"steps", json_integer(sums->steps)},
         {"rejections", json_integer(sums->rejections)},
@@ -96,7 +164,9 @@ char *account_json(const account *books) {
         {"ranks", work_by_rank(books)},
     };
     json_t *report = with_entries(json_object(), entries, sizeof entries / sizeof *entries);
-    char *text = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(run)));
+    char *others = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(run)));
     json_decref(report);
+    char *text = with_warned_members(others, books);
+    free(others);
     return text;
 }

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "atols.h"
 #include "command.h"
 #include "contraction.h"
 #include "interrupt.h"
@@ -18,6 +19,7 @@ typedef struct inquiry {
     crk_model *model;
     crk_members *members;
     crk_method *method;
+    double *atols;
     crk_certify_options options;
     crk_certificate *certificate;
     crk_rate_table *table;
@@ -40,7 +42,7 @@ const char *variable_name(const crk_model *model, size_t variable) {
 
 static bool prepare(inquiry *work, const settings *given) {
     if (!((given->out == NULL || paths_are_distinct(given)) &&
-          load_model(given->model, &work->model) &&
+          load_model(given->model, &work->model) && find_atols(given, work->model, &work->atols) &&
           gather_members(&given->members, work->model, &work->members) &&
           succeeded(crk_method_load(given->solver.method, &work->method)) &&
           contraction_options(&given->contraction, work->model, &work->options))) {
@@ -108,6 +110,7 @@ static bool observe(inquiry *work) {
     crk_solver_options solver = given->solver;
     solver.progress = until_interrupted;
     crk_run_options run = given->run;
+    run.atols = work->atols;
     run.progress = on_progress;
     run.progress_context = work;
     work->start = seconds_now();
@@ -174,6 +177,7 @@ static int perform(const settings *given) {
     crk_rate_table_free(work.table);
     interrupt_protect(false);
     free(work.found.gains);
+    free(work.atols);
     crk_certificate_free(work.certificate);
     crk_method_free(work.method);
     crk_members_free(work.members);

@@ -19,6 +19,7 @@ enum { STATE_FORMAT = 1, CHECKSUM_DIGITS = 16, TRAILER_BYTES = CHECKSUM_DIGITS +
 /* Jansson's formats for the record, for reading and for writing. */
 #define COUNTS "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:f, s:f, s:s, s:O, s:o}"
 #define ENDING "{s:I, s:[III], s:[fff]}"
+#define WARNED "{s:I, s:o, s:I, s:s}"
 
 _Static_assert(EXAMPLES == 3, "the format keeps three examples");
 
@@ -26,13 +27,23 @@ static double finite_or_zero(double value) {
     return isfinite(value) ? value : 0;
 }
 
-static json_t *pack_endings(const tally *sums) {
+typedef const char *namer(int number);
+
+static const char *outcome_name(int outcome) {
+    return crk_outcome_name((crk_outcome)outcome);
+}
+
+static const char *warning_name(int bit) {
+    return crk_warning_name(warning_of_bit(bit));
+}
+
+static json_t *pack_endings(const ending *all, namer *name_of) {
     json_t *endings = json_object();
-    for (int outcome = 0; outcome < OUTCOMES; outcome++) {
-        const ending *ended = &sums->ended[outcome];
+    for (int number = 0; name_of(number) != NULL; number++) {
+        const ending *ended = &all[number];
         if (ended->count > 0) {
             endings = with_entry(
-                endings, crk_outcome_name((crk_outcome)outcome),
+                endings, name_of(number),
                 json_pack(ENDING, "count", (json_int_t)ended->count, "members",
                           (json_int_t)ended->members[0], (json_int_t)ended->members[1],
                           (json_int_t)ended->members[2], "reached",
@@ -41,6 +52,15 @@ static json_t *pack_endings(const tally *sums) {
         }
     }
     return endings;
+}
+
+static json_t *pack_warnings(const checkpoint *state) {
+    char *ranges = warned_encode(&state->warned);
+    json_t *packed = json_pack(WARNED, "count", (json_int_t)state->sums.warned, "kinds",
+                               pack_endings(state->sums.warnings, warning_name), "from",
+                               (json_int_t)state->warned.from, "ranges", ranges);
+    free(ranges);
+    return packed;
 }
 
 static char *dump_record(const checkpoint *state) {
@@ -53,7 +73,8 @@ static char *dump_record(const checkpoint *state) {
         (json_int_t)sums->evaluations, "iterations", (json_int_t)sums->iterations, "result_bytes",
         (json_int_t)state->mark.bytes, "solve_seconds", state->solve_seconds, "write_seconds",
         state->write_seconds, "result_checksum", checksum, "facts", state->facts, "outcomes",
-        pack_endings(sums));
+        pack_endings(sums->ended, outcome_name));
+    record = with_entry(record, "warnings", pack_warnings(state));
     char *text = record != NULL ? json_dumps(record, JSON_COMPACT) : NULL;
     json_decref(record);
     return text;
@@ -92,6 +113,36 @@ static bool unpack_ending(json_t *packed, size_t done, ending *ended) {
     return ended->count <= done;
 }
 
+static bool unpack_endings(const json_t *endings, namer *name_of, size_t done, ending *all) {
+    bool sound = true;
+    for (int number = 0; name_of(number) != NULL && sound; number++) {
+        json_t *packed = json_object_get(endings, name_of(number));
+        sound = packed == NULL || unpack_ending(packed, done, &all[number]);
+    }
+    return sound;
+}
+
+/* Release 0.1.0 looked for no warnings, so none of its members is listed. */
+static bool unpack_warnings(json_t *packed, checkpoint *state) {
+    tally *sums = &state->sums;
+    if (packed == NULL) {
+        state->warned.from = sums->members;
+        return true;
+    }
+    json_int_t count = 0;
+    json_int_t from = 0;
+    json_t *kinds = NULL;
+    const char *ranges = NULL;
+    if (json_unpack(packed, WARNED, "count", &count, "kinds", &kinds, "from", &from, "ranges",
+                    &ranges) != 0) {
+        return false;
+    }
+    sums->warned = (size_t)count;
+    state->warned.from = (size_t)from;
+    return unpack_endings(kinds, warning_name, sums->members, sums->warnings) &&
+           warned_decode(&state->warned, ranges);
+}
+
 static bool unpack_record(json_t *record, checkpoint *state) {
     json_int_t total = 0;
     json_int_t done = 0;
@@ -115,13 +166,8 @@ static bool unpack_record(json_t *record, checkpoint *state) {
                           .iterations = work[3]};
     state->mark = (crk_writer_mark){sizeof state->mark, (uint64_t)done, (uint64_t)bytes,
                                     strtoull(checksum, NULL, 16)};
-    bool sound = true;
-    for (int outcome = 0; outcome < OUTCOMES; outcome++) {
-        json_t *packed = json_object_get(endings, crk_outcome_name((crk_outcome)outcome));
-        sound = sound && (packed == NULL ||
-                          unpack_ending(packed, (size_t)done, &state->sums.ended[outcome]));
-    }
-    return sound;
+    return unpack_endings(endings, outcome_name, (size_t)done, state->sums.ended) &&
+           unpack_warnings(json_object_get(record, "warnings"), state);
 }
 
 /* Leaves the digest at the start of `bytes`, which end in a NUL. */
@@ -182,5 +228,6 @@ bool checkpoint_read(const char *path, checkpoint *state) {
 void checkpoint_free(checkpoint *state) {
     json_decref(state->facts);
     free(state->digest);
+    free(state->warned.ranges);
     *state = (checkpoint){0};
 }

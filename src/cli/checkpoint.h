@@ -4,12 +4,13 @@
 
 #include <jansson.h>
 
-#include "tally.h"
+#include "warned.h"
 
 typedef struct checkpoint {
     json_t *facts;
     size_t total; /* members in the whole run */
     tally sums;   /* of those that are done, which are the first */
+    warned_list warned;
     double solve_seconds;
     double write_seconds;
     crk_writer_mark mark;

@@ -41,6 +41,15 @@ json_t *text_or_null(const char *bytes) {
     return string;
 }
 
+char *close_text(FILE *stream, char **text) {
+    const bool failed = ferror(stream) != 0;
+    if (fclose(stream) != 0 || failed) {
+        free(*text);
+        return NULL;
+    }
+    return *text;
+}
+
 bool print_document(json_t *document, size_t digits) {
     char *text = json_dumps(document, JSON_INDENT(2) | JSON_REAL_PRECISION(digits));
     json_decref(document);

@@ -5,6 +5,7 @@
 
 #include <jansson.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 typedef struct keyed {
     const char *key;
@@ -18,6 +19,9 @@ json_t *with_entries(json_t *object, const keyed *entries, size_t count);
 /* JSON's null for NULL or "". A path need not be UTF-8, and then has '?' for each byte past ASCII.
  */
 json_t *text_or_null(const char *bytes);
+
+/* Closes a stream from open_memstream, and gives its `text`, or NULL if memory ran out. */
+char *close_text(FILE *stream, char **text);
 
 /* Prints it on standard output, or else an error. `digits` is 0 for all that a double has. */
 bool print_document(json_t *document, size_t digits);

@@ -61,7 +61,8 @@ static void release_all(engine *motor) {
     for (size_t i = 0; i < ENGINE_PIECES; i++) {
         free(motor->pieces[i].bytes);
     }
-    free(motor->tools.evaluations.bytes);
+    free(motor->tools.counters.bytes);
+    free(motor->tools.warned.ranges);
     digest_free(motor->tools.digest);
     free(motor);
 }

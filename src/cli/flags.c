@@ -1,5 +1,6 @@
 #include "flags.h"
 
+#include "atols.h"
 #include "command.h"
 #include "extras.h"
 #include "values.h"
@@ -25,8 +26,10 @@ static const flag common_flags[] = {
              "jacobian"},
     {"--rtol", "R", read_nonnegative, FIELD(run.rtol), RUN | CERTIFY,
      .help = "relative tolerance (default: 1e-6; single: 1e-4)"},
-    {"--atol", "A", read_positive, FIELD(run.atol), RUN | CERTIFY,
-     .help = "absolute tolerance (default: 1e-9; single: 1e-7)"},
+    {"--atol", "[NAME=]A", read_atol, ALL_SETTINGS, RUN | CERTIFY,
+     .help = "absolute tolerance of a state or a vector, or of all\nthe rest; repeatable (default: "
+             "it follows each\nstate's size, up to 1e-9; single: 1e-7)",
+     .repeats = true},
     {"--step", "H", read_positive, FIELD(run.step), RUN,
      .help = "fixed steps of this size (default: adaptive steps);\nthe default tolerances are then "
              "tighter"},

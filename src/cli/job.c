@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "atols.h"
 #include "contraction.h"
 #include "extras.h"
 #include "interrupt.h"
@@ -31,9 +32,13 @@ static bool plan_times(job *run) {
 }
 
 bool job_read(job *run) {
-    const settings *given = run->given;
-    return load_model(given->model, &run->model) && add_features(given, run->model) &&
-           plan_times(run) && gather_members(&given->members, run->model, &run->members);
+    settings *given = run->given;
+    if (!load_model(given->model, &run->model) || !add_features(given, run->model) ||
+        !find_atols(given, run->model, &run->atols)) {
+        return false;
+    }
+    given->run.atols = run->atols;
+    return plan_times(run) && gather_members(&given->members, run->model, &run->members);
 }
 
 static bool never(void *context, size_t done, size_t total) {
@@ -55,6 +60,13 @@ static bool rehearse(job *run) {
     return status == CRK_CANCELLED || succeeded(status);
 }
 
+static bool note_atols(job *run) {
+    run->used_atols = calloc(crk_model_count(run->model, CRK_STATE), sizeof *run->used_atols);
+    return (run->used_atols != NULL || FAIL("out of memory")) &&
+           succeeded(
+               crk_run_atols(run->model, &run->given->run, run->used.precision, run->used_atols));
+}
+
 bool job_compile(job *run) {
     const settings *given = run->given;
     if (!settle_contraction(given, run->model, run->members, &run->contraction,
@@ -73,7 +85,7 @@ bool job_compile(job *run) {
     for (size_t i = 0; crk_solver_warning(run->solver, i) != NULL; i++) {
         say("warning: %s", crk_solver_warning(run->solver, i));
     }
-    return rehearse(run);
+    return rehearse(run) && note_atols(run);
 }
 
 bool wants_results(const settings *given) {
@@ -146,12 +158,20 @@ void facts_compare(json_t *before, json_t *now, char *text, size_t size) {
             }
         }
     }
+    json_object_foreach(before, name, fact) {
+        if (same_release && json_object_get(now, name) == NULL) {
+            const size_t used = strlen(text);
+            (void)snprintf(text + used, size - used, "%s%s", used > 0 ? "; " : "", name);
+        }
+    }
 }
 
 void job_free(job *run) {
     crk_solver_free(run->solver);
     crk_certificate_free(run->certificate);
     free(run->times);
+    free(run->atols);
+    free(run->used_atols);
     crk_members_free(run->members);
     crk_model_free(run->model);
 }

@@ -48,14 +48,31 @@ static bool take_results(outputs *files, piece *head) {
 }
 
 static bool take_digest(outputs *files, const piece *head, size_t length) {
-    return files->in_step = digest_merge(files->digest, head + 1, length - sizeof *head);
+    return files->in_step = digest_merge(files->digest, head + 1, length);
+}
+
+/* Only the report needs them all, and without one memory stays bounded. */
+static bool take_warned(outputs *files, const buffer *solved) {
+    const piece *head = solved->bytes;
+    warned_list *list = &files->account.warned;
+    if (files->run->given->report != NULL) {
+        return files->in_step = piece_list_warned(solved, list);
+    }
+    if (head->range_count > 0) {
+        list->count = 0;
+        list->from = head->members.first + head->members.count;
+    }
+    return true;
 }
 
 bool outputs_take(outputs *files, const buffer *solved) {
     piece *head = solved->bytes;
     const double start = seconds_now();
     if (files->writer != NULL ? !take_results(files, head)
-                              : !take_digest(files, head, solved->length)) {
+                              : !take_digest(files, head, piece_body_bytes(solved))) {
+        return false;
+    }
+    if (!take_warned(files, solved)) {
         return false;
     }
     files->account.write_seconds += seconds_now() - start;
@@ -82,6 +99,7 @@ static bool write_report(outputs *files) {
 
 /* The results are renamed last, since the state is of no use without them. */
 bool outputs_commit(outputs *files) {
+    account_explain(&files->account);
     interrupt_protect(true);
     if (!digest_write(files->digest, files->run->solver) || !settle_results(files) ||
         (files->run->given->report != NULL && !write_report(files)) || interrupted() ||

@@ -65,7 +65,7 @@ bool outputs_claim(outputs *files) {
 }
 
 static bool go_on(outputs *files) {
-    const checkpoint *old = &files->leftover;
+    checkpoint *old = &files->leftover;
     const char *folder = files->place.folder;
     char changes[CHANGES_BYTES];
     facts_compare(old->facts, files->facts, changes, sizeof changes);
@@ -82,6 +82,8 @@ static bool go_on(outputs *files) {
         return false;
     }
     files->account.sums = old->sums;
+    files->account.warned = old->warned;
+    old->warned = (warned_list){0};
     files->account.solve_seconds = old->solve_seconds;
     files->account.write_seconds = old->write_seconds;
     files->saved = old->sums.members;
@@ -116,6 +118,7 @@ static bool save(outputs *files) {
     checkpoint state = {.facts = files->facts,
                         .total = crk_members_count(files->run->members),
                         .sums = so_far->sums,
+                        .warned = so_far->warned,
                         .solve_seconds = so_far->solve_seconds,
                         .write_seconds = so_far->write_seconds,
                         .mark = CRK_WRITER_MARK_INIT};

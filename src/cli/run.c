@@ -1,6 +1,4 @@
 /* contrakt run: integrate the members and write the results. */
-#include <stdlib.h>
-
 #include "command.h"
 #include "dispatch.h"
 #include "greeting.h"
@@ -45,7 +43,7 @@ static int lead(cluster *group, job *run) {
     if (done) {
         account_print(&files.account);
     }
-    free(files.account.ranks);
+    account_free(&files.account);
     return !done                                   ? EXIT_ERROR
            : tally_failed(&files.account.sums) > 0 ? EXIT_MEMBERS_FAILED
                                                    : EXIT_DONE;

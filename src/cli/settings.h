@@ -9,13 +9,22 @@
 #include "members.h"
 #include "method_settings.h"
 
+/* One --atol NAME=A. */
+typedef struct named_atol {
+    const char *typed;
+    char *name;
+    double value;
+} named_atol;
+
 /* Const strings point into the arguments, and are NULL if their flag was not given. */
 typedef struct settings {
     const char *model; /* the operand */
     member_settings members;
     crk_solver_options solver;
     crk_run_options run;
-    double *times;         /* behind run.times */
+    double *times;     /* behind run.times */
+    named_atol *atols; /* find_atols makes run.atols of them, once there is a model */
+    size_t atol_count;
     const char **features; /* as typed */
     size_t feature_count;
     const char *out;

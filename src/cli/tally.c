@@ -14,7 +14,22 @@ void tally_outcomes(tally *sums, const crk_results *results, size_t first, size_
             ending *ended = &sums->ended[outcome];
             add_example(ended, ended->count++, first + i, results->reached[i]);
         }
+        const unsigned warnings = (unsigned)results->warnings[i];
+        sums->warned += warnings != 0;
+        for (int bit = 0; bit < WARNINGS && warnings >> bit != 0; bit++) {
+            if ((warnings >> bit & 1) != 0) {
+                ending *touched = &sums->warnings[bit];
+                add_example(touched, touched->count++, first + i, results->reached[i]);
+            }
+        }
     }
+}
+
+static void append_ending(ending *ended, const ending *more) {
+    for (size_t i = 0; i < more->count && i < EXAMPLES; i++) {
+        add_example(ended, ended->count + i, more->members[i], more->reached[i]);
+    }
+    ended->count += more->count;
 }
 
 void tally_append(tally *sums, const tally *next) {
@@ -24,12 +39,11 @@ void tally_append(tally *sums, const tally *next) {
     sums->evaluations += next->evaluations;
     sums->iterations += next->iterations;
     for (int outcome = 0; outcome < OUTCOMES; outcome++) {
-        ending *ended = &sums->ended[outcome];
-        const ending *more = &next->ended[outcome];
-        for (size_t i = 0; i < more->count && i < EXAMPLES; i++) {
-            add_example(ended, ended->count + i, more->members[i], more->reached[i]);
-        }
-        ended->count += more->count;
+        append_ending(&sums->ended[outcome], &next->ended[outcome]);
+    }
+    sums->warned += next->warned;
+    for (int bit = 0; bit < WARNINGS; bit++) {
+        append_ending(&sums->warnings[bit], &next->warnings[bit]);
     }
 }
 

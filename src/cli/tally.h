@@ -4,9 +4,9 @@
 
 #include "contrakt.h"
 
-enum { OUTCOMES = CRK_OUTCOME_STEADY + 1, EXAMPLES = 3 };
+enum { OUTCOMES = CRK_OUTCOME_STEADY + 1, WARNINGS = CRK_WARNING_ROOM, EXAMPLES = 3 };
 
-/* The members with one outcome. */
+/* The members with one outcome or one warning. */
 typedef struct ending {
     size_t count;
     size_t members[EXAMPLES]; /* the first ones */
@@ -20,15 +20,21 @@ typedef struct tally {
     int64_t rejections;
     int64_t evaluations;
     int64_t iterations;
-    ending ended[OUTCOMES]; /* but for CRK_OUTCOME_OK */
+    ending ended[OUTCOMES];    /* but for CRK_OUTCOME_OK */
+    size_t warned;             /* members with any warning */
+    ending warnings[WARNINGS]; /* by the number of the warning's bit */
 } tally;
 
-/* Notes the outcomes of `count` members from number `first`. */
+/* Notes the outcomes and warnings of `count` members from number `first`. */
 void tally_outcomes(tally *sums, const crk_results *results, size_t first, size_t count);
 
 /* Adds the members that follow those of `sums`. */
 void tally_append(tally *sums, const tally *next);
 
 size_t tally_failed(const tally *sums);
+
+static inline crk_warning warning_of_bit(int bit) {
+    return (crk_warning)(1 << bit);
+}
 
 #endif

@@ -19,8 +19,8 @@ static const struct {
 } RESULTS[CRK_RESULT_ARRAYS] = {
 #define ARRAY(field)                                                                               \
     { #field, offsetof(crk_job, field), sizeof *((crk_job *)NULL)->field }
-    ARRAY(values), ARRAY(values_single), ARRAY(outcomes),    ARRAY(reached),
-    ARRAY(steps),  ARRAY(rejections),    ARRAY(evaluations), ARRAY(iterations),
+    ARRAY(values),     ARRAY(values_single), ARRAY(outcomes),   ARRAY(reached),  ARRAY(steps),
+    ARRAY(rejections), ARRAY(evaluations),   ARRAY(iterations), ARRAY(warnings),
 #undef ARRAY
 };
 
@@ -42,6 +42,10 @@ static size_t reserve(size_t *end, size_t bytes) {
 /* The host's inputs are doubles, one after another or one for all. */
 static size_t values_to_upload(const crk_input *input, size_t count) {
     return input->on_device ? 0 : input->stride == 0 ? 1 : count;
+}
+
+static size_t atol_bytes(const crk_task *task) {
+    return crk_model_count(task->model, CRK_STATE) * sizeof(double);
 }
 
 static void reserve_reduction(const crk_summary *summary, size_t count, crk_layout *layout,
@@ -67,6 +71,7 @@ crk_layout crk_layout_make(const crk_task *task, size_t count) {
     (void)reserve(&end, sizeof(crk_tally));
     layout.inputs = reserve(&end, task->input_count * sizeof(crk_input));
     layout.times = reserve(&end, (size_t)task->job.time_count * sizeof(double));
+    layout.atols = reserve(&end, atol_bytes(task));
     layout.input_values = reserve(&end, values * sizeof(double));
     layout.upload_end = end;
     for (int i = 0; i < CRK_RESULT_ARRAYS; i++) {
@@ -96,6 +101,7 @@ crk_job crk_layout_pack(const crk_layout *layout, const crk_task *task, size_t f
     crk_job job = task->job;
     memset(pinned, 0, sizeof(crk_tally));
     memcpy(pinned + layout->times, job.times, (size_t)job.time_count * sizeof(double));
+    memcpy(pinned + layout->atols, job.atols, atol_bytes(task));
     size_t place = layout->input_values;
     for (size_t i = 0; i < task->input_count; i++) {
         crk_input input = crk_input_from(job.inputs[i], first);
@@ -110,6 +116,7 @@ crk_job crk_layout_pack(const crk_layout *layout, const crk_task *task, size_t f
     job.count = (long long)count;
     job.inputs = crk_cu_pointer(address + layout->inputs);
     job.times = crk_cu_pointer(address + layout->times);
+    job.atols = crk_cu_pointer(address + layout->atols);
     job.cursor = crk_cu_pointer(address + offsetof(crk_tally, cursor));
     job.claim = 1;
     for (int i = 0; i < CRK_RESULT_ARRAYS; i++) {

@@ -1,8 +1,8 @@
 /* Where a piece of a task lies in a block of memory. The block on the GPU has a pinned twin on the
  * host with the same offsets, so that one copy goes each way:
  *
- *     tally, inputs, times | results for the host | a reduction | other results, threads
- *     to the GPU           | from the GPU         | both ways   | on the GPU alone
+ *     tally, inputs, times, atols | results for the host | a reduction | other results, threads
+ *     to the GPU                  | from the GPU         | both ways   | on the GPU alone
  */
 #ifndef CRK_CUDA_LAYOUT_H
 #define CRK_CUDA_LAYOUT_H
@@ -10,12 +10,13 @@
 #include "codegen/device.h"
 #include "cuda/driver.h"
 
-enum { CRK_RESULT_ARRAYS = 8 };
+enum { CRK_RESULT_ARRAYS = 9 };
 
 /* The tally is at offset 0. */
 typedef struct crk_layout {
     size_t inputs;
     size_t times;
+    size_t atols;
     size_t input_values;
     size_t upload_end;
     size_t results[CRK_RESULT_ARRAYS]; /* 0 for those that are not in the block */

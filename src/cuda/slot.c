@@ -106,6 +106,18 @@ static crk_status fetch(crk_slot *slot, const crk_gpu *gpu, const crk_task *task
     return crk_slot_download(slot, 0, sizeof(crk_tally));
 }
 
+static void add_totals(crk_totals *totals, const crk_totals *more) {
+    totals->failed += more->failed;
+    totals->steps += more->steps;
+    totals->rejections += more->rejections;
+    totals->evaluations += more->evaluations;
+    totals->iterations += more->iterations;
+    totals->warned += more->warned;
+    for (int bit = 0; bit < CRK_WARNING_BITS; bit++) {
+        totals->warnings[bit] += more->warnings[bit];
+    }
+}
+
 crk_status crk_slot_poll(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, bool *moved,
                          size_t *finished, crk_totals *totals) {
     const unsigned result = crk_cu.cuStreamQuery(slot->stream);
@@ -117,11 +129,7 @@ crk_status crk_slot_poll(crk_slot *slot, const crk_gpu *gpu, const crk_task *tas
     const crk_tally *tally = slot->pinned;
     if (slot->phase == CRK_SLOT_FETCHING) {
         crk_layout_unpack(&slot->layout, task, slot->first, (size_t)slot->job.count, slot->pinned);
-        totals->failed += tally->totals.failed;
-        totals->steps += tally->totals.steps;
-        totals->rejections += tally->totals.rejections;
-        totals->evaluations += tally->totals.evaluations;
-        totals->iterations += tally->totals.iterations;
+        add_totals(totals, &tally->totals);
         slot->phase = CRK_SLOT_IDLE;
         return task->summary != NULL ? crk_reduction_merge(slot, task) : CRK_OK;
     }

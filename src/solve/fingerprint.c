@@ -137,3 +137,9 @@ crk_fingerprint crk_fingerprint_times(const crk_job *job) {
     MIX_ARRAY(&hash, job->times, job->time_count);
     return hash;
 }
+
+crk_fingerprint crk_fingerprint_atols(const crk_job *job, size_t states) {
+    crk_fingerprint hash = {{0}};
+    MIX_ARRAY(&hash, job->atols, states);
+    return hash;
+}

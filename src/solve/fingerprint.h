@@ -20,5 +20,6 @@ crk_fingerprint crk_fingerprint_columns(const crk_model *model);
 crk_fingerprint crk_fingerprint_method(const crk_method *method);
 crk_fingerprint crk_fingerprint_norm(const crk_contraction *contraction, size_t states);
 crk_fingerprint crk_fingerprint_times(const crk_job *job);
+crk_fingerprint crk_fingerprint_atols(const crk_job *job, size_t states);
 
 #endif

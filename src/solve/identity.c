@@ -14,6 +14,7 @@
 #include "solve/members.h"
 #include "solve/plan.h"
 #include "solve/solver.h"
+#include "solve/tolerances.h"
 
 enum { MOST_FACTS = 32, VALUE_BYTES = 64 };
 
@@ -100,6 +101,23 @@ static void add_job(crk_identity *identity, const crk_job *job) {
     add_number(identity, "max steps", job->max_steps);
 }
 
+/* These facts are there only where "atol" does not tell all, so that other runs keep their
+ * identity. */
+static void add_atols(crk_identity *identity, const crk_solver *solver, const crk_plan *plan) {
+    const crk_job *job = &plan->job;
+    const size_t states = crk_model_count(solver->model, CRK_STATE);
+    const double rest = isnan(plan->options.atol) ? 0 : job->atol;
+    size_t same = 0;
+    while (same < states && job->atols[same] == rest) {
+        same++;
+    }
+    if (same < states) {
+        add_hash(identity, "atol by state", crk_fingerprint_atols(job, states));
+    } else if (rest == crk_default_atol(solver->precision, job->step != 0)) {
+        add_text(identity, "atol for all states", "given");
+    }
+}
+
 static crk_status add_all(crk_identity *identity, const crk_solver *solver,
                           const crk_solver_options *options, const crk_members *members,
                           const crk_run_options *run) {
@@ -117,6 +135,7 @@ static crk_status add_all(crk_identity *identity, const crk_solver *solver,
         crk_plan_make(solver->model, run, solver->precision, solver->traits.can_surprise, &plan);
     if (status == CRK_OK) {
         add_job(identity, &plan.job);
+        add_atols(identity, solver, &plan);
     }
     crk_plan_free(&plan);
     return status;

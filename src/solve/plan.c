@@ -1,6 +1,5 @@
 #include "solve/plan.h"
 
-#include <float.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,52 +9,9 @@
 #include "base/sized.h"
 #include "model/model.h"
 #include "solve/times.h"
+#include "solve/tolerances.h"
 
 enum { SPARE_STEPS = 1000000, MOST_STEPS = 2000000000 };
-
-/* With fixed steps the tolerances only say how well the stages are solved, and by default that is
- * nearly to rounding, so that the method's own error is what shows. */
-static const struct {
-    double epsilon;
-    double rtol, atol;
-    double fixed_rtol, fixed_atol;
-    double least_rtol, least_atol;
-} PRECISIONS[] = {
-    [CRK_DOUBLE] = {DBL_EPSILON, 1e-6, 1e-9, 1e-10, 1e-12, 1e-14, 1e-250},
-    [CRK_SINGLE] = {FLT_EPSILON, 1e-4, 1e-7, 1e-5, 1e-8, 1e-6, 1e-30},
-};
-
-static crk_status settle_tolerances(const crk_run_options *options, crk_precision precision,
-                                    crk_job *job) {
-    const bool fixed = options->step != 0;
-    double rtol = options->rtol;
-    double atol = options->atol;
-    if (rtol < 0 || rtol >= 1) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "rtol is %s; it must be at least 0 and below 1",
-                        crk_number_show(rtol).text);
-    }
-    if (atol <= 0 || isinf(atol)) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "atol is %s; it must be positive and finite, since a state at zero has no "
-                        "relative error",
-                        crk_number_show(atol).text);
-    }
-    if (isnan(rtol)) {
-        rtol = fixed ? PRECISIONS[precision].fixed_rtol : PRECISIONS[precision].rtol;
-    }
-    if (isnan(atol)) {
-        atol = fixed ? PRECISIONS[precision].fixed_atol : PRECISIONS[precision].atol;
-    }
-    job->rtol = fmax(rtol, PRECISIONS[precision].least_rtol);
-    job->atol = fmax(atol, PRECISIONS[precision].least_atol);
-
-    /* The estimate is of lower order than the method, whose own error is about rtol^1.5. The
-     * iteration's error is kept to that, or to what rounding allows. */
-    const double rounding = 10 * PRECISIONS[precision].epsilon / job->rtol;
-    job->converged = fmax(fmin(sqrt(job->rtol), 0.03), rounding);
-    job->noise = fmax(fixed ? 0.1 : 1e-6 * job->converged, rounding);
-    return CRK_OK;
-}
 
 static crk_status settle_fixed_step(double step, crk_job *job) {
     if (!(step > 0 && isfinite(step))) {
@@ -118,7 +74,7 @@ crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
                            "CRK_RUN_OPTIONS_INIT"));
     CRK_TRY(crk_plan_times(model, plan));
     CRK_TRY(crk_model_check_span(model, plan->job.t0, plan->job.t1));
-    CRK_TRY(settle_tolerances(&plan->options, precision, &plan->job));
+    CRK_TRY(crk_plan_tolerances(model, precision, plan));
     CRK_TRY(settle_steps(&plan->options, can_surprise, &plan->job));
     crk_job *job = &plan->job;
     job->at_end = plan->options.save == CRK_SAVE_END;
@@ -132,6 +88,7 @@ crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
 
 void crk_plan_free(crk_plan *plan) {
     free(plan->times);
+    free(plan->atols);
 }
 
 crk_status crk_run_times(const crk_model *model, const crk_run_options *run, double *times,
@@ -144,6 +101,20 @@ crk_status crk_run_times(const crk_model *model, const crk_run_options *run, dou
     }
     if (count != NULL) {
         *count = saved;
+    }
+    crk_plan_free(&plan);
+    return status;
+}
+
+crk_status crk_run_atols(const crk_model *model, const crk_run_options *run,
+                         crk_precision precision, double *atols) {
+    if (model == NULL || atols == NULL || (unsigned)precision > CRK_SINGLE) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "crk_run_atols needs a model, a precision and an array");
+    }
+    crk_plan plan;
+    const crk_status status = crk_plan_make(model, run, precision, false, &plan);
+    if (status == CRK_OK) {
+        memcpy(atols, plan.atols, model->state_count * sizeof *atols);
     }
     crk_plan_free(&plan);
     return status;

@@ -9,6 +9,7 @@ typedef struct crk_plan {
     crk_run_options options;
     crk_job job;   /* all but the members and the results */
     double *times; /* [job.time_count] */
+    double *atols; /* [states] */
 } crk_plan;
 
 /* `run` may be NULL. `can_surprise` is the model's trait, which sets the default limit on a step

@@ -9,11 +9,7 @@
 #include "solve/solver.h"
 #include "summary/summary.h"
 
-_Static_assert((int)CRK_MEMBER_OK == (int)CRK_OUTCOME_OK &&
-                   (int)CRK_MEMBER_STEADY == (int)CRK_OUTCOME_STEADY,
-               "the kernel numbers the outcomes as the API does");
-
-enum { RECORD_BYTES = 5 * sizeof(int64_t) + sizeof(int32_t) };
+enum { RECORD_BYTES = 5 * sizeof(int64_t) + 2 * sizeof(int32_t) };
 
 /* Without values, this part of a chunk's bytes has members enough to keep a GPU busy. */
 enum { REDUCED_SHARE = 8 };
@@ -37,18 +33,6 @@ typedef struct Run {
     crk_report report;
     unsigned long long lane_evaluations;
 } Run;
-
-const char *crk_outcome_name(crk_outcome outcome) {
-    static const char *const names[] = {
-        "ok",         "invalid-input", "max-steps", "step-too-small", "no-convergence",
-        "not-finite", "chattering",    "stopped",   "steady"};
-    return (size_t)outcome < sizeof names / sizeof *names ? names[outcome] : NULL;
-}
-
-bool crk_outcome_failed(crk_outcome outcome) {
-    return outcome != CRK_OUTCOME_OK && outcome != CRK_OUTCOME_STOPPED &&
-           outcome != CRK_OUTCOME_STEADY;
-}
 
 static crk_status count_members(Run *run) {
     const size_t all = crk_members_count(run->members);
@@ -108,13 +92,14 @@ static crk_status allocate_chunk(Run *run) {
     *ours = (crk_results){.size = sizeof *ours,
                           .values = single ? NULL : values,
                           .values_single = single ? values : NULL,
-                          .outcomes = malloc(capacity * sizeof *ours->outcomes),
+                          .outcomes = malloc(2 * capacity * sizeof *ours->outcomes),
                           .reached = malloc(capacity * sizeof *ours->reached),
                           .steps = malloc(4 * capacity * sizeof *ours->steps)};
     if ((value_bytes > 0 && values == NULL) || ours->outcomes == NULL || ours->reached == NULL ||
         ours->steps == NULL) {
         return CRK_FAIL_MEMORY();
     }
+    ours->warnings = ours->outcomes + capacity;
     ours->rejections = ours->steps + capacity;
     ours->evaluations = ours->rejections + capacity;
     ours->iterations = ours->evaluations + capacity;
@@ -149,7 +134,8 @@ static crk_results results_from(const Run *run, size_t first) {
                          PLACE(steps, 1),
                          PLACE(rejections, 1),
                          PLACE(evaluations, 1),
-                         PLACE(iterations, 1)};
+                         PLACE(iterations, 1),
+                         PLACE(warnings, 1)};
 #undef PLACE
 }
 
@@ -161,8 +147,25 @@ static crk_totals add_up(const crk_results *results, size_t count) {
         totals.rejections += (uint64_t)results->rejections[i];
         totals.evaluations += (uint64_t)results->evaluations[i];
         totals.iterations += (uint64_t)results->iterations[i];
+        totals.warned += results->warnings[i] != 0;
+        for (int bit = 0; bit < CRK_WARNING_BITS && results->warnings[i] >> bit != 0; bit++) {
+            totals.warnings[bit] += (unsigned)results->warnings[i] >> bit & 1;
+        }
     }
     return totals;
+}
+
+static void add_to_report(crk_report *report, const crk_totals *totals, size_t count) {
+    report->members += count;
+    report->failed += totals->failed;
+    report->steps += (int64_t)totals->steps;
+    report->rejections += (int64_t)totals->rejections;
+    report->evaluations += (int64_t)totals->evaluations;
+    report->iterations += (int64_t)totals->iterations;
+    report->warned += totals->warned;
+    for (int bit = 0; bit < CRK_WARNING_BITS; bit++) {
+        report->warnings[bit] += totals->warnings[bit];
+    }
 }
 
 static crk_status summarize(Run *run, const crk_chunk *chunk, size_t failed) {
@@ -195,6 +198,7 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
     job->values = results->values;
     job->values_single = results->values_single;
     job->outcomes = results->outcomes;
+    job->warnings = results->warnings;
     job->reached = results->reached;
     job->steps = (long long *)results->steps;
     job->rejections = (long long *)results->rejections;
@@ -204,13 +208,7 @@ static crk_status integrate_chunk(Run *run, const crk_chunk *chunk, crk_watch *w
 
     const crk_totals totals = task.results_on_device ? task.totals : add_up(results, chunk->count);
     CRK_TRY(summarize(run, chunk, totals.failed));
-    crk_report *report = &run->report;
-    report->members += chunk->count;
-    report->failed += totals.failed;
-    report->steps += (int64_t)totals.steps;
-    report->rejections += (int64_t)totals.rejections;
-    report->evaluations += (int64_t)totals.evaluations;
-    report->iterations += (int64_t)totals.iterations;
+    add_to_report(&run->report, &totals, chunk->count);
     return CRK_OK;
 }
 

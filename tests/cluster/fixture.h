@@ -1,4 +1,5 @@
-// A run with every output and some members that fail, and what it gives when nothing disturbs it.
+// A run with every output and some members that fail or have a warning, and what it gives when
+// nothing disturbs it.
 #ifndef CRK_TESTS_CLUSTER_FIXTURE_H
 #define CRK_TESTS_CLUSTER_FIXTURE_H
 
@@ -14,6 +15,11 @@ protected:
     using Files = std::map<std::string, std::string>;
 
     static constexpr long members = 12000;
+
+    void SetUp() override {
+        Command::SetUp();
+        folder.write("m.ode", folder.read("m.ode") + "aux root=sqrt(p+2)\n");
+    }
 
     // Those with p above 0.5 meet the pole. Many pieces make many states.
     static std::string job(const std::string &outputs) {
@@ -35,7 +41,9 @@ protected:
              split(files["r.json"].substr(0, files["r.json"].find("\"compile_seconds")), '\n')) {
             report += line.find("\"description\"") == std::string::npos ? line : "";
         }
-        files["r.json"] = report;
+        const size_t last_key = files["r.json"].find("\"warned_members\"");
+        files["r.json"] =
+            report + files["r.json"].substr(std::min(last_key, files["r.json"].size()));
         return files;
     }
 
@@ -44,6 +52,7 @@ protected:
         ASSERT_EQ(ending.status, 1) << ending.err;
         expected = take_outputs();
         failures = ending.err;
+        ASSERT_THAT(expected["r.json"], testing::HasSubstr("\"output-not-finite\": [["));
     }
 
     void expect_as_unbroken(const Ending &ending) const {

@@ -76,7 +76,8 @@ TEST_F(Ranks, OneTwoAndThreeWriteTheSameBytes) {
     }
     // Now the ranks send summaries in place of results.
     expected.erase("r.csv");
-    failures.erase(0, failures.find('\n'));
+    const std::string of_results = "the times that they did not reach hold NaN";
+    failures.replace(failures.find(of_results), of_results.size(), "they are left out");
     expect_as_unbroken(Launched(folder, mpirun(3, job("--summary s.csv"))).wait());
     EXPECT_FALSE(has_temporary());
 }

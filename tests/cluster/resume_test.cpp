@@ -99,6 +99,8 @@ TEST_F(Resume, AfterAFullDiskUnlessTheRunChanged) {
         {" --seed 1", "differs in: members."},
         {" --set x=2", "differs in: members."},
         {" --rtol 1e-5", "differs in: rtol (1e-05 in place of 1e-06)."},
+        {" --atol u=1e-12", "differs in: atol by state."},
+        {" --atol 1e-9", "differs in: atol for all states."},
         {" --t1 3", "differs in: t1 (3 in place of 2); saved times"},
         {" --largest-step 1", "differs in: largest step (1 in place of "},
         {" --precision single", "differs in: precision (single in place of double)"},
@@ -112,10 +114,19 @@ TEST_F(Resume, AfterAFullDiskUnlessTheRunChanged) {
     expect_refusal(again, "differs in: model.");
 
     folder.write("m.ode",
-                 "# A comment changes nothing, nor does a default that is spelled out.\n" + model);
+                 model + "# A comment changes nothing, nor does a default that is spelled out.\n");
     const Ending ending = run(again + " --rtol 1e-6 --method radau5");
     EXPECT_THAT(ending.err, HasSubstr("resuming after "));
     expect_as_unbroken(ending);
+}
+
+TEST_F(Resume, TheTolerancesOfStatesMustStay) {
+    ASSERT_NO_FATAL_FAILURE(fill_the_disk("--out r.npy --atol u=1e-12"));
+    for (const char *flags :
+         {"", " --atol v=1e-12", " --atol u=1e-11", " --atol u=1e-12 --atol 1e-9"}) {
+        expect_refusal(job("--out r.npy --resume") + flags, "differs in: atol by state.");
+    }
+    EXPECT_THAT(run(job("--out r.npy --resume --atol U=1e-12")).err, HasSubstr("resuming after "));
 }
 
 TEST_F(Resume, DamageIsNoticed) {

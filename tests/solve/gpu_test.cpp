@@ -204,6 +204,28 @@ TEST_P(OnGpu, ReadsAndWritesTheCallersMemoryOnItsStream) {
     EXPECT_EQ(current, gpu.context);
 }
 
+TEST_P(OnGpu, CountsWarningsThatStayOnTheDevice) {
+    constexpr size_t COUNT = 100;
+    std::vector<double> factors(COUNT, 1);
+    factors[3] = factors[70] = -1;
+    Ensemble made = ensemble(ROOT_OUTPUT);
+    made.vary("a", factors).span(0, 1).run.stream = stream;
+    crk_results results = CRK_RESULTS_INIT;
+    results.on_device = true;
+    results.values = allocate<double>(2 * COUNT);
+    for (int32_t *warnings : {static_cast<int32_t *>(nullptr), allocate<int32_t>(COUNT)}) {
+        results.warnings = warnings;
+        crk_report report = CRK_REPORT_INIT;
+        check(crk_solver_run(made.solver(), made.members.get(), &made.run, &results, &report));
+        EXPECT_EQ(report.warned, 2U);
+        EXPECT_THAT(std::vector(report.warnings, report.warnings + 5),
+                    testing::ElementsAre(0, 0, 0, 2, 0));
+    }
+    std::vector<int32_t> expected(COUNT, 0);
+    expected[3] = expected[70] = CRK_WARNING_OUTPUT_NOT_FINITE;
+    EXPECT_EQ(download(results.warnings, COUNT), expected);
+}
+
 TEST_P(OnGpu, RefusesPointersThatWouldRuinTheContext) {
     double on_host[4] = {};
     double *on_device = allocate<double>(4);

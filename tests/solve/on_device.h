@@ -33,6 +33,9 @@ inline constexpr char QUADRATIC[] = "par a=0, p=0, b=0\ninit y=1\ny' = a*y + p*y
 inline constexpr char OSCILLATOR[] =
     "par w=1\ninit x=1\nx' = w*v\nv' = -w*x\naux energy = x^2 + v^2\n";
 
+// Its output is NaN for a < 0.
+inline constexpr char ROOT_OUTPUT[] = "par a=1\ninit y=1\ny' = -y\naux root = sqrt(a*y)\n";
+
 // Prothero and Robinson's problem. From y = sin(w (t - s)) that is the solution for every k.
 inline constexpr char FOLLOWER[] = "par k=1, w=1, s=0\n"
                                    "y' = -k*(y - sin(w*(t - s))) + w*cos(w*(t - s))\n"

@@ -128,6 +128,7 @@ Solution Ensemble::solve() {
     out.width = crk_model_count(model.get(), CRK_STATE) + crk_model_count(model.get(), CRK_AUX);
     out.values.assign(count * time_count * out.width, -7e77);
     out.outcomes.assign(count, 7);
+    out.warnings.assign(count, -1);
     out.reached.assign(count, -7e77);
     out.steps.assign(count, -1);
     out.rejections = out.evaluations = out.iterations = out.steps;
@@ -140,7 +141,8 @@ Solution Ensemble::solve() {
                                  out.rejections.data(),
                                  out.evaluations.data(),
                                  out.iterations.data(),
-                                 false};
+                                 false,
+                                 out.warnings.data()};
     check(crk_solver_run(solver(), members.get(), &run, &results, &out.report));
     return out;
 }

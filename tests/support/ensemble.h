@@ -22,6 +22,7 @@ struct Solution {
     std::vector<double> times;
     std::vector<double> values;
     std::vector<int32_t> outcomes;
+    std::vector<int32_t> warnings;
     std::vector<double> reached;
     std::vector<int64_t> steps;
     std::vector<int64_t> rejections;

@@ -11,11 +11,12 @@ import torch
 
 from .._errors import InputError, warn, warn_of_failures
 from .._model import Model
+from .._notices import warn_of_members
 from .._options import Options
 from .._values import Floats, number, numbers, suggestion, whole
-from ._run import checked_model, run
+from ._run import Solved, checked_model, run
 from ._text import Equations
-from ._trace import Function, tensors_of
+from ._trace import Function, Layout, tensors_of
 
 _TABLEAUS = Path(__file__).parent / "tableaus"
 # contrakt's own midpoint and rk4 are other methods than torchdiffeq's.
@@ -79,6 +80,21 @@ def _strictest(what: str, tolerance: Any) -> float:
     return number(what, np.min(values) if values else values)
 
 
+def _atol_by_state(atol: Any, layout: Layout) -> Floats | None:
+    """The least that each state has in any member, or None if the shapes do not fit those of y0."""
+    is_listed = isinstance(atol, list | tuple)
+    given = atol if is_listed and layout.is_tuple else [atol] * len(layout.shapes)
+    batch_axes = tuple(range(len(layout.batch)))
+    try:
+        parts = [
+            np.broadcast_to(numbers("atol", _on_host(part)), (*layout.batch, *shape))
+            for part, shape in zip(given, layout.shapes, strict=True)
+        ]
+    except ValueError:
+        return None
+    return np.concatenate([part.min(batch_axes).ravel() for part in parts])
+
+
 def _on_host(value: Any) -> Any:
     return value.detach().to("cpu", torch.float64).numpy() if torch.is_tensor(value) else value
 
@@ -94,18 +110,20 @@ def times_of(t: Any) -> Floats:
 
 def _step_between(
     model: Model, equations: Equations, table: Any, times: Floats, options: Options
-) -> tuple[Any, dict[str, int]]:
+) -> Solved:
     """One step from each time to the next."""
     tables = [table]
     reasons: Counter[str] = Counter()
+    warnings: Counter[str] = Counter()
     for begin, end in pairwise(times):
         step = {"t0": begin, "step": abs(end - begin)}
-        values, failed = run(model, equations, tables[-1], end, options | step)
+        values, failed, warned = run(model, equations, tables[-1], end, options | step)
         tables.append(values[:, 0])
+        warnings |= Counter(warned)  # the most in any step, since members may recur
         # Those that failed earlier fail again, and are not counted again.
         if fresh := sum(failed.values()) - reasons.total():
             reasons[max(failed, key=lambda reason: reason != "invalid-input")] += fresh
-    return torch.stack(tables, 1), reasons
+    return Solved(torch.stack(tables, 1), reasons, warnings)
 
 
 def odeint(
@@ -114,7 +132,7 @@ def odeint(
     t: Any,
     *,
     rtol: float = _DEFAULT_RTOL,
-    atol: float = 1e-9,
+    atol: Any = 1e-9,
     method: str | None = None,
     options: Mapping[str, Any] | None = None,
     event_fn: None = None,
@@ -148,11 +166,15 @@ def odeint(
     traced, model = checked_model(func, y0, (times[0], times[-1]))
     if traced.wants_gradients:
         warn(f"{_NO_GRADIENTS}, and backward() will fail; call it under torch.no_grad()")
+    if not isinstance(atol, float) and (atols := _atol_by_state(atol, traced.layout)) is not None:
+        chosen["atol"] = atols
     table = traced.layout.flatten(y0).detach()
     if method in _FIXED and "step" not in chosen:
-        values, reasons = _step_between(model, traced.equations, table, times, chosen)
+        solved = _step_between(model, traced.equations, table, times, chosen)
     else:
-        values, reasons = run(model, traced.equations, table, times, chosen | {"t0": times[0]})
+        solved = run(model, traced.equations, table, times, chosen | {"t0": times[0]})
+    values, reasons, warnings = solved
+    warn_of_members(warnings, len(table), {})
     warn_of_failures(reasons, len(table), "they have NaN at the times that they did not reach")
     if traced.wants_gradients:
         values = _Undifferentiable.apply(values, values.new_zeros((), requires_grad=True))

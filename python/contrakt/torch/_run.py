@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import torch
 from numpy.typing import ArrayLike
@@ -29,21 +29,27 @@ def _load(equations: Equations, *more: str) -> Model:
         return Model(path)
 
 
-def run(
-    model: Model, equations: Equations, table: Any, t: ArrayLike, options: Options
-) -> tuple[Any, dict[str, int]]:
-    """Gives members × times × columns beside `table`, and how many members failed for each reason."""
+class Solved(NamedTuple):
+    values: Any  # members × times × columns
+    failures: dict[str, int]  # members, by the reason
+    warnings: dict[str, int]  # members, by the warning
+
+
+def run(model: Model, equations: Equations, table: Any, t: ArrayLike, options: Options) -> Solved:
+    """The values are on the device of `table`."""
     options = options | {"precision": "single" if table.dtype == torch.float32 else "double"}
     extra = {} if equations.member_values is None else {MEMBER: equations.member_values}
     if table.is_cuda:
         vectors = {STATE: table} | {name: table.new_tensor(rows) for name, rows in extra.items()}
         stream = torch.cuda.current_stream(table.device).cuda_stream
-        values, failed = integrate_on_device(model, t, vectors, stream, options)
-        return values, {"on the GPU": failed} if failed else {}
+        values, report = integrate_on_device(model, t, vectors, stream, options)
+        reasons = {"on the GPU": report.failed} if report.failed else {}
+        return Solved(values, reasons, report.warnings)
     job = Job(model, t, table.numpy(), extra, options | {"device": "cpu"})
     result = integrate(job)
     reasons = count_failures(result._outcomes) if result.report.failed else {}
-    return torch.from_numpy(result.aux if model.aux else result.y), reasons
+    values = torch.from_numpy(result.aux if model.aux else result.y)
+    return Solved(values, reasons, result.report.warnings)
 
 
 def _disagreement(func: Function, traced: Trace, y0: Any, span: tuple[float, float]) -> str | None:

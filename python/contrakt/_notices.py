@@ -1,0 +1,97 @@
+"""Telling the user of members that failed or have warnings."""
+
+import ctypes
+from collections import Counter
+from collections.abc import Mapping
+from ctypes import byref
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _structs, _watch
+from ._errors import Error, MemberWarning, warn, warn_of_failures
+from ._library import FAILS, OUTCOMES, WARNINGS, Handle, count_failures, crk, decode
+
+if TYPE_CHECKING:
+    from ._job import Job
+
+_EXAMPLES = 3
+_CAUSE_BYTES = 2048
+_NOT_FINITE = "not-finite"
+
+
+def warn_of_members(counts: Mapping[str, int], members: int, details: Mapping[str, str]) -> None:
+    """One warning for each kind."""
+    for name, count in counts.items():
+        meaning = decode(crk.warning_meaning(1 << WARNINGS.index(name)))
+        start = f"{count} of {members} members have the warning {name}: {meaning}"
+        warn(start + details.get(name, ""), MemberWarning)
+
+
+class Notices:
+    """The first members of each kind in one run, and why they are of that kind."""
+
+    def __init__(self, job: "Job") -> None:
+        self._job = job
+        self._failures: Counter[str] = Counter()
+        self._first_failure = ""
+        self._examples: dict[str, list[int]] = {}
+        self._causes: dict[str, str] = {}
+
+    def add(
+        self,
+        first: int,
+        outcomes: NDArray[np.int32],
+        warnings: NDArray[np.int32],
+        reached: NDArray[np.float64],
+    ) -> None:
+        """Takes the next members, from number `first`."""
+        failures = count_failures(outcomes)
+        if failures and not self._failures:
+            at = int(FAILS.take(outcomes).argmax())
+            self._first_failure = f"member {self._label(first + at)}, at t = {reached[at]:g}"
+        self._failures.update(failures)
+        if _NOT_FINITE in failures:
+            self._keep(_NOT_FINITE, first, outcomes == OUTCOMES.index(_NOT_FINITE))
+        present = int(np.bitwise_or.reduce(warnings))
+        for bit, name in enumerate(WARNINGS):
+            if present >> bit & 1:
+                self._keep(name, first, warnings & (1 << bit) != 0)
+
+    def _keep(self, name: str, first: int, chosen: NDArray[np.bool_]) -> None:
+        kept = self._examples.setdefault(name, [])
+        kept += (first + np.flatnonzero(chosen)[: _EXAMPLES - len(kept)]).tolist()
+
+    def explain(self, solver: Handle) -> None:
+        """Runs the first member of each kind again."""
+        job = self._job
+        for name, members in self._examples.items():
+            warning = 0 if name == _NOT_FINITE else 1 << WARNINGS.index(name)
+            text = ctypes.create_string_buffer(_CAUSE_BYTES)
+            rest = job.members.handle, byref(job.run), members[0], warning, text, len(text)
+            try:
+                _watch.call(crk.solver_explain, [job.run], solver, *rest)
+            except Error:  # the results stand without it
+                continue
+            if text.value:
+                self._causes[name] = f". In member {self._label(members[0])}: {decode(text.value)}"
+
+    def _label(self, member: int) -> str:
+        text = ctypes.create_string_buffer(_structs.ID_BYTES)
+        crk.members_id(self._job.members.handle, member, text)
+        return f"{member} (id {decode(text.value)!r})" if text.value else str(member)
+
+    def tell(self, of_failures: str, of_warnings: str) -> None:
+        """The arguments say what became of such members, or where to find them."""
+        report = self._job.report
+        details = {}
+        for name, count in report.warnings.items():
+            shown = self._examples[name]
+            listed = ", ".join(map(self._label, shown)) + (", ..." if count > len(shown) else "")
+            which = "They are members" if count > 1 else "It is member"
+            details[name] = f". {which} {listed}; {of_warnings}{self._causes.get(name, '')}"
+        warn_of_members(report.warnings, report.members, details)
+        cause = self._causes.get(_NOT_FINITE, "")
+        consequence = of_failures.format(first=self._first_failure) + cause
+        warn_of_failures(self._failures, report.members, consequence)
