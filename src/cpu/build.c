@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,6 +32,7 @@ typedef struct Build {
     char source[PATH_MAX];
     char log[PATH_MAX];
     char library[PATH_MAX];
+    crk_watchdog watchdog;
 } Build;
 
 crk_status crk_cpu_source(const crk_generated *generated, const crk_isa *isa, crk_text *source) {
@@ -73,6 +75,7 @@ static crk_status make_folder(Build *build) {
                         "writable folder",
                         base, strerror(errno));
     }
+    build->watchdog = crk_watchdog_start(build->folder);
     (void)snprintf(build->source, PATH_MAX, "%s/kernel.c", build->folder);
     (void)snprintf(build->log, PATH_MAX, "%s/log", build->folder);
     /* The loader knows a library by its path, so the path must never serve another kernel. */
@@ -104,10 +107,16 @@ static crk_status write_file(const char *path, const crk_text *contents) {
     return CRK_OK;
 }
 
+static const char *file_name(const char *path) {
+    return strrchr(path, '/') + 1;
+}
+
+/* The compiler never sees the folder's name, since it has uses of its own for quotes and '%'. */
 static crk_status compile(const Build *build, const crk_text *source, crk_watch *watch,
                           crk_text *binary) {
     CRK_TRY(write_file(build->source, source));
-    const char *arguments[FLAG_COUNT + 16] = {build->compiler, build->source, "-o", build->library};
+    const char *arguments[FLAG_COUNT + 16] = {build->compiler, file_name(build->source), "-o",
+                                              file_name(build->library)};
     size_t count = 4;
     for (size_t i = 0; i < FLAG_COUNT; i++) {
         arguments[count++] = FLAGS[i];
@@ -116,7 +125,8 @@ static crk_status compile(const Build *build, const crk_text *source, crk_watch 
         arguments[count++] = *flag;
     }
     bool succeeded = false;
-    CRK_TRY(crk_compiler_run(arguments, build->folder, build->log, watch, &succeeded));
+    CRK_TRY(crk_compiler_run(arguments, build->folder, build->log, &build->watchdog, watch,
+                             &succeeded));
     if (succeeded && crk_file_read(build->library, CRK_CACHE_BYTES, binary) == CRK_OK) {
         return CRK_OK;
     }
@@ -129,8 +139,21 @@ static crk_status compile(const Build *build, const crk_text *source, crk_watch 
     return CRK_ERROR_COMPILER;
 }
 
+/* The loader would replace $ORIGIN, $LIB and $PLATFORM, so a folder with a '$' goes by a
+ * descriptor. */
 static void *open_library(const char *path) {
-    return path[0] != '\0' ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : NULL;
+    if (strchr(path, '$') == NULL) {
+        return path[0] != '\0' ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : NULL;
+    }
+    char other[PATH_MAX];
+    (void)snprintf(other, sizeof other, "%.*s", (int)(file_name(path) - path), path);
+    const int folder = open(other, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    (void)snprintf(other, sizeof other, "/proc/self/fd/%d/%s", folder, file_name(path));
+    void *library = dlopen(other, RTLD_NOW | RTLD_LOCAL);
+    if (folder >= 0) {
+        (void)close(folder);
+    }
+    return library;
 }
 
 /* Either folder may be mounted so that it cannot hold code, so both are tried. */
@@ -167,6 +190,7 @@ crk_status crk_cpu_build(const crk_text *source, const crk_isa *isa, crk_watch *
     if (*library == NULL && (status = make_folder(&build)) == CRK_OK) {
         status = build_in_folder(&build, source, watch, &binary, library, seconds);
         remove_folder(build.folder);
+        crk_watchdog_stop(&build.watchdog);
     }
     crk_text_free(&binary);
     return status;

@@ -36,6 +36,22 @@ static bool find_program(const char *name, char path[PATH_MAX]) {
     return false;
 }
 
+/* Not realpath, since a link's name tells ccache and clang what to be. */
+static crk_status make_absolute(char path[PATH_MAX]) {
+    if (path[0] == '/') {
+        return CRK_OK;
+    }
+    char whole[PATH_MAX];
+    if (getcwd(whole, sizeof whole) == NULL || strlen(whole) + 1 + strlen(path) >= PATH_MAX) {
+        return CRK_FAIL(CRK_ERROR_COMPILER,
+                        "cannot tell where the C compiler %s is; set CONTRAKT_CC to its full path",
+                        path);
+    }
+    (void)stpcpy(stpcpy(strchr(whole, '\0'), "/"), path);
+    memcpy(path, whole, strlen(whole) + 1);
+    return CRK_OK;
+}
+
 crk_status crk_compiler_find(char path[PATH_MAX]) {
     const char *chosen = secure_getenv("CONTRAKT_CC");
     if (chosen != NULL && chosen[0] != '\0') {
@@ -51,7 +67,7 @@ crk_status crk_compiler_find(char path[PATH_MAX]) {
                         "cannot find a C compiler (cc, gcc or clang) on the PATH, and kernels are "
                         "compiled at run time; install gcc or clang, or set CONTRAKT_CC");
     }
-    return CRK_OK;
+    return make_absolute(path);
 }
 
 /* This process's environment with `setting` for TMPDIR. The caller frees the array alone. */
@@ -69,10 +85,10 @@ static char **environment_with(char *setting) {
     return copy;
 }
 
-/* Gives an errno value. A compiler that may have to be stopped gets a process group of its own, so
- * that its passes stop with it. */
-static int start(const char *const *arguments, char **environment, const char *log, bool own_group,
-                 pid_t *child) {
+/* Gives an errno value. The compiler gets a process group of its own, so that its passes can be
+ * stopped with it. */
+static int start(const char *const *arguments, char **environment, const char *folder,
+                 const char *log, pid_t *child) {
     posix_spawn_file_actions_t files;
     posix_spawnattr_t attributes;
     int error = posix_spawn_file_actions_init(&files);
@@ -86,7 +102,8 @@ static int start(const char *const *arguments, char **environment, const char *l
             posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, log, O_WRONLY | O_CREAT,
                                              0600) == 0 &&
             posix_spawn_file_actions_adddup2(&files, STDOUT_FILENO, STDERR_FILENO) == 0 &&
-            posix_spawnattr_setflags(&attributes, own_group ? POSIX_SPAWN_SETPGROUP : 0) == 0;
+            posix_spawn_file_actions_addchdir_np(&files, folder) == 0 &&
+            posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP) == 0;
         error = ready ? posix_spawn(child, arguments[0], &files, &attributes,
                                     (char *const *)arguments, environment)
                       : ENOMEM;
@@ -116,19 +133,21 @@ static crk_status wait_for(pid_t child, crk_watch *watch, bool *succeeded) {
 }
 
 crk_status crk_compiler_run(const char *const *arguments, const char *folder, const char *log,
-                            crk_watch *watch, bool *succeeded) {
-    char setting[PATH_MAX + 8];
-    (void)snprintf(setting, sizeof setting, "TMPDIR=%s", folder);
+                            const crk_watchdog *watchdog, crk_watch *watch, bool *succeeded) {
+    char setting[] = "TMPDIR=.";
     char **environment = environment_with(setting);
     if (environment == NULL) {
         return CRK_FAIL_MEMORY();
     }
     pid_t child = 0;
-    const int error = start(arguments, environment, log, watch->callback != NULL, &child);
+    const int error = start(arguments, environment, folder, log, &child);
     free(environment);
     if (error != 0) {
         return CRK_FAIL(CRK_ERROR_COMPILER, "cannot start the C compiler %s: %s", arguments[0],
                         strerror(error));
     }
-    return wait_for(child, watch, succeeded);
+    crk_watchdog_set_group(watchdog, child);
+    const crk_status status = wait_for(child, watch, succeeded);
+    crk_watchdog_set_group(watchdog, 0);
+    return status;
 }

@@ -1,12 +1,16 @@
 // Vector widths, the compiler and the cache.
 #include <cmath>
+#include <csignal>
 #include <filesystem>
 #include <fstream>
 
 #include <gmock/gmock.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "support/ensemble.h"
+#include "support/process.h"
 #include "support/scratch.h"
 
 extern "C" {
@@ -150,6 +154,64 @@ TEST_F(Cache, TheCallbackStopsTheCompiler) {
     crk_solver *solver = nullptr;
     EXPECT_EQ(crk_solver_create(made.model.get(), &made.options, &solver), CRK_CANCELLED);
     EXPECT_THAT(scratch.list(), testing::ElementsAre("a b", "slow"));
+}
+
+TEST_F(Cache, FoldersMayHaveAnyName) {
+    const std::string name = "\"q' \\ \n%s,@:*$LIB`é\xff";
+    fs::create_directory(scratch.path(name));
+    const ScopedVariable odd_temporary("TMPDIR", scratch.path(name).c_str());
+    const ScopedVariable odd_cache("CONTRAKT_CACHE", scratch.path(name).c_str());
+    EXPECT_TRUE(solve_decay());
+    EXPECT_THAT(scratch.list(name), testing::ElementsAre("kernels-1"));
+    const ScopedVariable none("TMPDIR", scratch.path("absent").c_str());
+    EXPECT_FALSE(solve_decay());
+}
+
+TEST_F(Cache, TheCompilerMayHaveARelativePath) {
+    chmod(scratch.write("wrapper", "#!/bin/sh\nexec cc \"$@\"\n").c_str(), S_IRWXU);
+    const ScopedVariable setting("CONTRAKT_CC", "./wrapper");
+    const fs::path before = fs::current_path();
+    fs::current_path(scratch.path());
+    EXPECT_NO_THROW(solve_decay());
+    fs::current_path(before);
+}
+
+// One that has ended may not have been reaped yet.
+bool is_running(const std::string &process) {
+    std::string facts;
+    std::getline(std::ifstream("/proc/" + process + "/stat"), facts);
+    return !facts.empty() && facts.find(") Z ") == std::string::npos;
+}
+
+TEST_F(Cache, TheCompilerAndItsFolderGoWithAProgramThatIsKilled) {
+    const std::string slow = scratch.write(
+        "slow", "#!/bin/sh\ntrap '' TERM\nsleep 60 &\necho $! >\"${0%/*}/pass\"\nwait\n");
+    chmod(slow.c_str(), S_IRWXU);
+    const ScopedVariable setting("CONTRAKT_CC", slow.c_str());
+    for (const int number : {SIGTERM, SIGKILL}) {
+        scratch.write("pass", "");
+        const pid_t program = fork();
+        ASSERT_GE(program, 0);
+        if (program == 0) {
+            setpgid(0, 0);
+            Ensemble made = on_cpu("y' = -y");
+            made.options.progress = [](void *context, size_t, size_t) {
+                const bool compiles = !static_cast<Scratch *>(context)->read("pass").empty();
+                return !compiles || raise(SIGSTOP) == 0;
+            };
+            made.options.progress_context = &scratch;
+            crk_solver *solver = nullptr;
+            _exit(crk_solver_create(made.model.get(), &made.options, &solver));
+        }
+        waitpid(program, nullptr, WUNTRACED);
+        const std::string pass = split(scratch.read("pass"), '\n').at(0);
+        EXPECT_TRUE(is_running(pass));
+        EXPECT_EQ(scratch.list().size(), 4U);
+        kill(-program, number);
+        kill(program, SIGCONT);
+        waitpid(program, nullptr, 0);
+        wait_until([&] { return !is_running(pass) && scratch.list().size() == 3; });
+    }
 }
 
 } // namespace
