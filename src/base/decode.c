@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/format.h"
 
 enum { BLOCK_BYTES = 4096, SAMPLE_BYTES = 4096, LONGEST_CHARACTER = 8 };
 
@@ -56,25 +57,6 @@ static const char *wide_encoding(const crk_text *bytes) {
     return NULL;
 }
 
-static crk_status refuse_known_binary(const crk_stream *stream) {
-    static const struct {
-        const char *magic;
-        const char *fault;
-    } kinds[] = {
-        {"PK\3\4", "this is a workbook, document or archive, not a text file; save its contents "
-                   "as plain text or CSV"},
-        {"\xd0\xcf\x11\xe0", "this is a workbook or document, not a text file; save its contents "
-                             "as plain text or CSV"},
-        {"\x1f\x8b", "the file is compressed; unpack it with gunzip"},
-    };
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
-        if (begins_with(&stream->bytes, kinds[i].magic, strlen(kinds[i].magic))) {
-            return CRK_FAIL(CRK_ERROR_INPUT, "%s: %s", stream->label, kinds[i].fault);
-        }
-    }
-    return CRK_OK;
-}
-
 /* NULL if the system has none. A suffix such as //IGNORE would make it drop characters. */
 static iconv_t open_converter(const char *name) {
     if (name[0] == '\0' || strchr(name, '/') != NULL) {
@@ -86,7 +68,10 @@ static iconv_t open_converter(const char *name) {
 
 crk_status crk_decoder_start(crk_decoder *decoder, const crk_stream *stream, const char *given) {
     *decoder = (crk_decoder){.name = wide_encoding(&stream->bytes)};
-    CRK_TRY(refuse_known_binary(stream));
+    const crk_format *format = crk_format_find(stream->label, &stream->bytes);
+    if (format != NULL) {
+        return crk_format_refuse(format, stream->label, "plain text");
+    }
     if (decoder->name == NULL && !begins_with(&stream->bytes, "\xef\xbb\xbf", 3)) {
         decoder->name = given;
     }

@@ -33,10 +33,10 @@ static crk_status measure(crk_lines *lines, size_t *length) {
         const size_t left = lines->text.length - lines->at;
         *length += strcspn(start + *length, "\r\n");
         if (*length < left && start[*length] == '\0') {
-            return CRK_FAIL(
-                CRK_ERROR_INPUT,
-                "%s: this is a binary file (line %zu holds a NUL byte), not a text file",
-                lines->stream->label, lines->number + 1);
+            return CRK_FAIL(CRK_ERROR_INPUT,
+                            "%s: this is a binary file (line %zu holds a NUL byte), not a text "
+                            "file; save its contents as plain text",
+                            lines->stream->label, lines->number + 1);
         }
         if (*length > CRK_MAX_LINE_BYTES) {
             return CRK_FAIL(CRK_ERROR_INPUT, "%s:%zu: the line is longer than the limit of 16 MiB",

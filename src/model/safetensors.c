@@ -1,6 +1,7 @@
 #include "model/safetensors.h"
 
 #include "base/file.h"
+#include "base/format.h"
 #include "base/number.h"
 #include "model/limits.h"
 #include "model/parser.h"
@@ -15,6 +16,9 @@
 #include <unistd.h>
 
 enum { LENGTH_BYTES = 8, BLOCK_BYTES = 16384 };
+
+static const char HOW_TO_WRITE[] =
+    "write one with safetensors.torch.save_file(model.state_dict(), \"weights.safetensors\")";
 
 static crk_status read_at(const crk_archive *archive, int64_t offset, size_t count, void *bytes) {
     for (size_t done = 0; done < count;) {
@@ -54,29 +58,37 @@ static crk_status fail_pickle(const char *path) {
     return CRK_ERROR_INPUT;
 }
 
-/* A header's length can begin like a pickle, so the other formats are tried only without a '{'. */
-static crk_status check_format(const char *path, const unsigned char *start, int64_t size) {
-    if (start[LENGTH_BYTES] == '{') {
-        return CRK_OK;
-    }
-    if (memcmp(start, "PK\3\4", 4) == 0 ||
-        (start[0] == 0x80 && start[1] >= 2 && start[1] <= 5 && start[2] != 0)) {
+static crk_status fail_format(const crk_format *found, const char *path) {
+    if (found->kind == CRK_FORMAT_PICKLE) {
         return fail_pickle(path);
     }
-    if (size <= LENGTH_BYTES) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s: the file is truncated: it has %" PRId64 " bytes and no header", path,
-                        size);
+    crk_format advice = *found;
+    if (found->kind == CRK_FORMAT_NPZ) {
+        advice.remedy =
+            "convert it with: python3 -c 'import sys, numpy as np, safetensors.numpy as s; "
+            "s.save_file({k: v.copy() for k, v in np.load(sys.argv[1]).items()}, "
+            "\"converted.safetensors\")' FILE";
+    } else if (found->kind == CRK_FORMAT_DATA) {
+        advice.remedy = HOW_TO_WRITE;
     }
-    if (memcmp(start, "version h", LENGTH_BYTES + 1) == 0) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s: this is a Git LFS pointer; fetch the weights with 'git lfs pull'",
-                        path);
+    return crk_format_refuse(&advice, path, "a safetensors file");
+}
+
+/* A header's length can begin like a pickle, so the other formats are tried only without a '{'. */
+static crk_status check_format(const char *path, const crk_text *start) {
+    if (start->length > LENGTH_BYTES && start->bytes[LENGTH_BYTES] == '{') {
+        return CRK_OK;
     }
-    return CRK_FAIL(CRK_ERROR_INPUT,
-                    "%s: this is not a safetensors file; write one with "
-                    "safetensors.torch.save_file(model.state_dict(), FILE)",
-                    path);
+    const crk_format *found = crk_format_find(path, start);
+    if (found != NULL) {
+        return fail_format(found, path);
+    }
+    if (start->length <= LENGTH_BYTES) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "%s: the file is truncated: it has %zu bytes and no header", path,
+                        start->length);
+    }
+    return CRK_FAIL(CRK_ERROR_INPUT, "%s: this is not a safetensors file; %s", path, HOW_TO_WRITE);
 }
 
 static crk_status parse_header(crk_archive *archive, size_t length) {
@@ -101,9 +113,12 @@ static crk_status parse_header(crk_archive *archive, size_t length) {
 
 static crk_status read_header(crk_archive *archive, int64_t size) {
     const char *path = archive->path.bytes;
-    unsigned char start[LENGTH_BYTES + 1] = {0};
-    CRK_TRY(read_at(archive, 0, size < (int64_t)sizeof start ? (size_t)size : sizeof start, start));
-    CRK_TRY(check_format(path, start, size));
+    unsigned char start[CRK_FORMAT_SAMPLE_BYTES + 1] = {0};
+    const crk_text sample = {.bytes = (char *)start,
+                             .length = size < CRK_FORMAT_SAMPLE_BYTES ? (size_t)size
+                                                                      : CRK_FORMAT_SAMPLE_BYTES};
+    CRK_TRY(read_at(archive, 0, sample.length, start));
+    CRK_TRY(check_format(path, &sample));
     const uint64_t length = little_endian(start, LENGTH_BYTES);
     if (length > (uint64_t)(size - LENGTH_BYTES)) {
         return CRK_FAIL(CRK_ERROR_INPUT,

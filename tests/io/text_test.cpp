@@ -214,9 +214,44 @@ TEST(Decode, AFileIsTheSameWhereverItsBlocksEnd) {
 
 TEST(Decode, RefusesWhatIsNotText) {
     EXPECT_THAT(decode("\177ELF\2\1\1\0\0\0\0\0\0\0\0\0"s), HasSubstr("f: this is a binary file"));
-    EXPECT_THAT(decode("PK\3\4\24\0\6\0"s), HasSubstr("workbook"));
-    EXPECT_THAT(decode("\x1f\x8b\10\0"s), HasSubstr("gunzip"));
     EXPECT_THAT(decode("\xff\xfex\0y"s), HasSubstr("cut off at byte 5"));
+}
+
+TEST(Decode, NamesAnotherFormatAndHowToConvertIt) {
+    const std::string zip = "PK\3\4" + std::string(26, '\0');
+    const std::string cases[][3] = {
+        {zip + "k1.npy", "a NumPy .npz archive", "np.save("},
+        {zip + "[Content_Types].xml xl/workbook.xml", "an Excel workbook", "pd.read_excel("},
+        {zip + "table.csv", "a zip archive", "unzip -p 'f' >"},
+        {"PAR1\x15\4\x15", "a Parquet file", "pd.read_parquet("},
+        {"ARROW1\0\0"s, "a Feather (Arrow) file", "pd.read_feather("},
+        {"\x1f\x8b\10\0"s, "compressed with gzip", "gunzip < 'f' >"},
+        {"\3757zXZ\0\0"s, "compressed with xz", "xz -d < 'f' >"},
+        {"BZh91AY&SY", "compressed with bzip2", "bunzip2 < 'f' >"},
+        {"\x28\xb5\x2f\xfd\4", "compressed with zstd", "zstd -d < 'f' >"},
+        {"m.csv" + std::string(252, '\0') + "ustar", "a tar archive", "tar -xO"},
+        {"\x93NUMPY\1\0"s, "a NumPy .npy array", "np.savetxt("},
+        {"\x80\4\x95", "a Python pickle", "only if you trust it"},
+        {"[{\"k\":1},{\"k\":2}]\n", "JSON", "pd.read_json(sys.argv[1])"},
+        {"{\"k\":1}\n{\"k\":2}\n", "JSON Lines", "lines=True"},
+        {"<?xml version=\"1.0\"?>\n<sbml>", "an SBML model", ".ode"},
+    };
+    for (const auto &[bytes, name, remedy] : cases) {
+        EXPECT_THAT(decode(bytes),
+                    testing::AllOf(HasSubstr("f: this is " + name + ", not"), HasSubstr(remedy)));
+    }
+    for (const char *text :
+         {"PAR1,PAR2\n1,2\n", "MATLAB export\n", "ORC\n", "{\"rig\": 4}\na\n1\n", "[run 1]\n"}) {
+        EXPECT_EQ(decode(text), text);
+    }
+}
+
+TEST(Decode, TheLineThatConvertsAFileQuotesItsName) {
+    crk_text bytes = {};
+    crk_text_add(&bytes, "\x1f\x8b\10");
+    EXPECT_EQ(crk_file_decode("Jo's $HOME", &bytes), CRK_ERROR_INPUT);
+    EXPECT_THAT(crk_error_message(), HasSubstr("gunzip < 'Jo'\\''s $HOME' > unpacked"));
+    crk_text_free(&bytes);
 }
 
 TEST(File, NamesWhatIsWrong) {

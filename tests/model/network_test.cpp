@@ -510,10 +510,13 @@ TEST(Safetensors, DamageIsNamed) {
         {one_tensor("I64", "1", eight), "'a' [1] has the type I64"},
         {one_tensor("F32", "2", bytes_of<float>({1, NAN})), "element 1 of 'a' [2] is nan"},
         {one_tensor("F16", "1", bytes_of<uint16_t>({0xFC00})), "is -inf"},
-        {"PK\3\4" + eight, "pickled checkpoint"},
+        {"PK\3\4" + eight + "net/data.pkl", "pickled checkpoint"},
+        {"PK\3\4" + eight + "a.npy", ".npz archive, not a safetensors file; convert it with"},
+        {"\x1f\x8b\10" + eight, "gunzip < '"},
+        {"\x89HDF\r\n\x1a\n\1", "an HDF5 file, not a safetensors file; write one"},
         {"\x80\x02\x8A\x0A\x6C\xFC\x9C\x46\xF9",
          "s.save_file({k: v.contiguous().clone() for k, v in torch.load(\"/"},
-        {"version https://", "Git LFS pointer"},
+        {"version https://git-lfs", "Git LFS pointer"},
         {"0.1, 0.2, 0.3", "not a safetensors file"},
     };
     for (const auto &[bytes, cause] : cases) {
