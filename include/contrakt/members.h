@@ -64,10 +64,11 @@ typedef struct crk_table_options {
     const char *id;       /* the column of ids, in place of one with a name such as "id" */
     const char *ignore;   /* columns to leave out */
     const char *encoding; /* iconv's name, such as "cp1251", for text without a sign of Unicode */
+    const char *keep;     /* ids that are members although they name a statistic, such as "Mean" */
 } crk_table_options;
 
 #define CRK_TABLE_OPTIONS_INIT                                                                     \
-    { sizeof(crk_table_options), NULL, NULL, NULL, NULL }
+    { sizeof(crk_table_options), NULL, NULL, NULL, NULL, NULL }
 
 /* Checks a whole CSV or .npy file, and adds its columns to the table. `options` may be NULL. Memory
  * is bounded: a large table goes to a temporary file or, if it is a regular .npy file, is read in

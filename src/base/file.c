@@ -27,6 +27,10 @@ crk_status crk_stream_open(crk_stream *stream, const char *path, size_t limit) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the file name is empty");
     }
     stream->descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (stream->descriptor < 0 && strcmp(path, "/dev/stdin") == 0) {
+        /* A socket, or another user's pipe, cannot be opened by its name. */
+        stream->descriptor = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+    }
     if (stream->descriptor < 0 || fstat(stream->descriptor, &stream->about) != 0) {
         return CRK_FAIL_FILE(path, "read", errno);
     }

@@ -8,6 +8,8 @@
 #include "message.h"
 #include "values.h"
 
+#define POINT "; decimals take a point"
+
 static bool take_name(const char **text) {
     const size_t length = strcspn(*text, "=");
     *text += length;
@@ -28,7 +30,7 @@ static const char *add_assignment(member_settings *given, assignment added) {
 static const char *read_set(const char *text, void *field) {
     assignment set = {.kind = ASSIGNS_VALUE, .argument = text};
     if (!take_name(&text) || !is_number(text, &set.first)) {
-        return "expected one NAME=VALUE with a finite number, such as k1=0.04";
+        return "expected one NAME=VALUE with a finite number, such as k1=0.04" POINT;
     }
     return add_assignment(field, set);
 }
@@ -38,7 +40,7 @@ static const char *read_sweep(const char *text, void *field) {
     double count = 0;
     if (!take_name(&text) || !take_number(&text, &sweep.first) || !take(&text, ":") ||
         !take_number(&text, &sweep.second) || !take(&text, ":") || !take_number(&text, &count)) {
-        return "expected NAME=LO:HI:COUNT with finite numbers, such as k1=0.02:0.08:100";
+        return "expected NAME=LO:HI:COUNT with finite numbers, such as k1=0.02:0.08:100" POINT;
     }
     sweep.spacing = take(&text, ":log") ? CRK_LOGARITHMIC : CRK_LINEAR;
     if (*text != '\0') {
@@ -68,7 +70,7 @@ static const char *read_sample(const char *text, void *field) {
         !take_number(&text, &sample.first) || !take(&text, ":") ||
         !is_number(text, &sample.second)) {
         return "expected NAME= and one of uniform:LO:HI, log-uniform:LO:HI, normal:MEAN:SD and "
-               "log-normal:MEDIAN:SIGMA with finite numbers, such as k1=uniform:0.02:0.08";
+               "log-normal:MEDIAN:SIGMA with finite numbers, such as k1=uniform:0.02:0.08" POINT;
     }
     return add_assignment(field, sample);
 }
@@ -83,15 +85,22 @@ static const char *read_seed(const char *text, void *field) {
                : "expected a whole number from 0 to 2^64 - 1, in digits";
 }
 
+static const char *read_table_path(const char *text, void *field) {
+    return read_text(strcmp(text, "-") == 0 ? "/dev/stdin" : text, field);
+}
+
 const flag member_flags[] = {
-    {"--members", "FILE", read_text, FIELD(members.table), RUN | CERTIFY | BENCH,
-     .help = "CSV or .npy table: a row is a member, a column a\nparameter or an initial value"},
+    {"--members", "FILE", read_table_path, FIELD(members.table), RUN | CERTIFY | BENCH,
+     .help = "CSV or .npy table: a row is a member, a column a\nparameter or an initial value; - "
+             "is standard input"},
     {"--columns", "NAME,...", read_text, FIELD(members.reading.columns), RUN | CERTIFY | BENCH,
      .help = "names for a table that has none"},
     {"--id", "NAME", read_text, FIELD(members.reading.id), RUN | CERTIFY | BENCH,
      .help = "the table's column of ids, if it is not called id"},
     {"--ignore", "NAME,...", read_text, FIELD(members.reading.ignore), RUN | CERTIFY | BENCH,
      .help = "columns of the table to leave out"},
+    {"--keep", "ID,...", read_text, FIELD(members.reading.keep), RUN | CERTIFY | BENCH,
+     .help = "rows that are members though called Total, Mean or so"},
     {"--encoding", "NAME", read_text, FIELD(members.reading.encoding), RUN | CERTIFY | BENCH,
      .help = "the table's code page, such as cp1251"},
     {"--sweep", "NAME=LO:HI:COUNT[:log]", read_sweep, FIELD(members), RUN | CERTIFY | BENCH,
@@ -122,6 +131,7 @@ static bool flags_fit(const member_settings *given) {
     const char *of_table = reading->columns != NULL    ? "--columns"
                            : reading->id != NULL       ? "--id"
                            : reading->ignore != NULL   ? "--ignore"
+                           : reading->keep != NULL     ? "--keep"
                            : reading->encoding != NULL ? "--encoding"
                                                        : NULL;
     if (of_table != NULL && given->table == NULL) {

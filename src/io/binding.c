@@ -16,7 +16,7 @@ typedef struct binding {
     bool has_id;
 } binding;
 
-static crk_status find(const binding *bound, crk_slice name, size_t *input) {
+static crk_status find_as_written(const binding *bound, crk_slice name, size_t *input) {
     crk_text text = {0};
     const char *open = memchr(name.start, '(', name.length);
     const size_t stem = open != NULL ? (size_t)(open - name.start) : name.length;
@@ -41,6 +41,24 @@ static crk_status find(const binding *bound, crk_slice name, size_t *input) {
     return status;
 }
 
+/* R makes x.0. of x(0), and MATLAB x_0_. */
+static crk_status find(const binding *bound, crk_slice name, size_t *input) {
+    enum { ENDING = sizeof "(0)" - 1 };
+    const crk_status status = find_as_written(bound, name, input);
+    if (status != CRK_ERROR_INPUT || name.length <= ENDING ||
+        !crk_slice_among((crk_slice){name.start + name.length - ENDING, ENDING}, ".0.,_0_")) {
+        return status;
+    }
+    crk_text mended = {0};
+    crk_text_append(&mended, name.start, name.length - ENDING);
+    crk_text_add(&mended, "(0)");
+    const bool found =
+        crk_text_status(&mended) == CRK_OK &&
+        find_as_written(bound, (crk_slice){mended.bytes, mended.length}, input) == CRK_OK;
+    crk_text_free(&mended);
+    return found ? CRK_OK : find_as_written(bound, name, input);
+}
+
 static bool knows(const crk_columns *columns, crk_slice name) {
     size_t input = 0;
     return name.length > 0 && find(columns->context, name, &input) == CRK_OK;
@@ -52,7 +70,8 @@ static bool is_usual_for_ids(crk_slice name) {
         crk_slice_spells((crk_slice){name.start + name.length - 2, 2}, crk_slice_of("id"))) {
         name.length -= strchr("_ .-", name.start[name.length - 3]) != NULL ? 3 : 2;
     }
-    return crk_slice_among(name, "name,label,subject,patient,sample,case,run,scenario,member");
+    return crk_slice_among(
+        name, "name,label,subject,patient,sample,case,run,scenario,member,row,rowname,row.names");
 }
 
 static crk_status take_id(binding *bound, crk_slice name, crk_purpose *purpose) {
@@ -204,7 +223,7 @@ crk_status crk_table_read_members(const char *path, const crk_table_options *opt
     if (bound.column_of == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    crk_columns columns = {.binder = &binder, .context = &bound};
+    crk_columns columns = {.binder = &binder, .context = &bound, .keep = options->keep};
     crk_status status =
         options->columns != NULL ? name_columns(&columns, options->columns) : CRK_OK;
     if (status == CRK_OK) {

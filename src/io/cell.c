@@ -17,12 +17,12 @@ static size_t count_digits(const char *text) {
     return count;
 }
 
-/* Word processors and some locales write the minus sign U+2212. */
+/* Word processors and some locales write the minus sign U+2212, or an en dash. */
 static void copy_with_plain_minus(crk_slice text, char *out) {
     memcpy(out, text.start, text.length);
     out[text.length] = '\0';
     for (char *at = out; (at = strchr(at, '\xe2')) != NULL; at++) {
-        if (strncmp(at, "\u2212", 3) == 0) {
+        if (strncmp(at, "\u2212", 3) == 0 || strncmp(at, "\u2013", 3) == 0) {
             *at = '-';
             memmove(at + 1, at + 3, strlen(at + 3) + 1);
         }

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/error.h"
 
@@ -35,6 +36,15 @@ crk_status crk_columns_add(crk_columns *columns, crk_slice name) {
     crk_text_append(&columns->names, name.start, name.length);
     crk_text_append(&columns->names, "", 1);
     return crk_text_status(&columns->names);
+}
+
+crk_status crk_columns_prepend_index(crk_columns *columns) {
+    CRK_TRY(crk_columns_add(columns, crk_slice_of("")));
+    const crk_column index = columns->items[columns->count - 1];
+    memmove(columns->items + 1, columns->items, (columns->count - 1) * sizeof index);
+    columns->items[0] = index;
+    size_t faulty = 0;
+    return columns->binder->bind(columns, &faulty);
 }
 
 crk_status crk_columns_bind_unnamed(crk_columns *columns, size_t count) {
@@ -71,6 +81,10 @@ size_t crk_columns_count(const crk_columns *columns, crk_purpose purpose) {
         count += columns->items[i].purpose == purpose;
     }
     return count;
+}
+
+bool crk_columns_want_ids(const crk_columns *columns) {
+    return !columns->binder->by_position && crk_columns_count(columns, CRK_FOR_IDS) == 0;
 }
 
 /* The unnamed index becomes "Unnamed: 0" when pandas reads it back, and "...1" in R's readr. */

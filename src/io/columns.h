@@ -10,13 +10,14 @@ typedef enum crk_purpose {
     CRK_FOR_NOTHING,
     CRK_FOR_NUMBERS,
     CRK_FOR_IDS,
-    CRK_FOR_INDEX, /* a data frame's row numbers */
+    CRK_FOR_INDEX, /* a data frame's index, while it is not taken for the ids */
     CRK_FOR_SPACE  /* it has no name, and so must be empty */
 } crk_purpose;
 
 typedef struct crk_column {
     size_t name; /* its place in `names` */
     crk_purpose purpose;
+    size_t counts_from; /* of an index */
 } crk_column;
 
 typedef struct crk_columns crk_columns;
@@ -37,14 +38,18 @@ struct crk_columns {
     crk_column *items;
     size_t count;
     size_t capacity;
-    crk_text names; /* each with its NUL */
-    bool named;     /* if not, all names are empty */
-    bool given;     /* the names are the user's, for a file without any */
+    crk_text names;   /* each with its NUL */
+    const char *keep; /* as in crk_table_options */
+    bool named;       /* if not, all names are empty */
+    bool given;       /* the names are the user's, for a file without any */
 };
 
 void crk_columns_clear(crk_columns *columns);
 
 crk_status crk_columns_add(crk_columns *columns, crk_slice name);
+
+/* Puts a column without a name before the others, and binds them again. */
+crk_status crk_columns_prepend_index(crk_columns *columns);
 
 /* Makes them `count` columns without names, and binds them. */
 crk_status crk_columns_bind_unnamed(crk_columns *columns, size_t count);
@@ -60,6 +65,9 @@ crk_heading crk_columns_show(const crk_columns *columns, size_t column);
 
 /* How many have this purpose. */
 size_t crk_columns_count(const crk_columns *columns, crk_purpose purpose);
+
+/* Whether they are those of a member table that has no ids so far. */
+bool crk_columns_want_ids(const crk_columns *columns);
 
 /* Whether pandas or R would have given a data frame's index this name and place. */
 bool crk_columns_is_index(const crk_columns *columns, size_t column);

@@ -5,6 +5,9 @@
 #include <string.h>
 
 #include "io/cell.h"
+#include "io/index.h"
+#include "io/numbered_header.h"
+#include "io/statistics.h"
 
 /* The first number with some decimal mark. */
 typedef struct witness {
@@ -18,21 +21,25 @@ typedef struct reader {
     crk_record record;
     crk_columns *columns;
     crk_table *table;
-    size_t unheaded; /* 1 if each row begins with an index for which the header has no cell */
-    double *values;  /* [table->columns]: of one row */
+    bool has_row_names; /* for which the header has no cell */
+    bool wants_ids;     /* an index may yet give them */
+    double *values;     /* [table->columns]: of one row */
     crk_text id;
-    crk_position total; /* of the last id, if that is a word for a sum; else line 0 */
+    crk_statistics statistics;
+    crk_numbered_header numbered;
+    size_t marked_rows; /* those that are CRK_COMMENT_OR_ID */
+    size_t first_marked_line;
     witness first_point;
     witness first_comma;
     bool mark_is_certain; /* some mark cannot separate thousands */
 } reader;
 
 static crk_slice cell_of(const reader *csv, size_t column) {
-    return crk_record_get(&csv->record, csv->unheaded + column);
+    return crk_record_get(&csv->record, column);
 }
 
 static size_t start_of(const reader *csv, size_t column) {
-    return csv->record.cells[csv->unheaded + column].start;
+    return csv->record.cells[column].start;
 }
 
 /* `fault` is the rest of a sentence about the cell. */
@@ -87,9 +94,14 @@ static bool looks_western(crk_slice text) {
     return true;
 }
 
+static void note_label(reader *csv, size_t column, bool is_id) {
+    crk_statistics_note(&csv->statistics, cell_of(csv, column), is_id, csv->table->rows,
+                        crk_record_position(&csv->record, start_of(csv, column)));
+}
+
 static crk_status read_id(reader *csv, size_t column) {
     crk_slice id = cell_of(csv, column);
-    if (csv->record.cells[csv->unheaded + column].quoted && crk_slice_has(id, "\"")) {
+    if (csv->record.cells[column].quoted && crk_slice_has(id, "\"")) {
         csv->id.length = 0;
         for (size_t i = 0; i < id.length; i += id.start[i] == '"' ? 2 : 1) {
             crk_text_append(&csv->id, id.start + i, 1);
@@ -105,17 +117,36 @@ static crk_status read_id(reader *csv, size_t column) {
     if (id.length == 0 || fault != NULL) {
         return refuse(csv, column, fault);
     }
-    const bool sums = strchr("TtSsGg", id.start[0]) != NULL &&
-                      crk_slice_among(id, "total,totals,total:,grand total,sum,summe,gesamt");
-    csv->total =
-        sums ? crk_record_position(&csv->record, start_of(csv, column)) : (crk_position){0};
+    note_label(csv, column, true);
     return crk_table_add_id(csv->table, id);
 }
 
-static bool is_row_number(crk_slice text) {
+static bool is_text(crk_slice text) {
     crk_cell cell;
-    return crk_cell_read(text, &cell) == NULL && cell.value >= 0 && isfinite(cell.value) &&
-           cell.value == floor(cell.value) && !cell.may_group;
+    return text.length > 0 && crk_cell_read(text, &cell) != NULL;
+}
+
+/* A fraction is more likely a value whose column has lost its name. */
+static crk_status read_index(reader *csv, size_t column) {
+    crk_column *index = &csv->columns->items[column];
+    const crk_slice text = cell_of(csv, column);
+    csv->wants_ids = csv->wants_ids && text.length > 0;
+    if (text.length == 0 || crk_index_counts(text, csv->table->rows, &index->counts_from)) {
+        return CRK_OK;
+    }
+    if (!crk_index_is_number(text) && !(csv->wants_ids && is_text(text))) {
+        return refuse(csv, column,
+                      "is not a row number, as in a data frame's index; give the column a "
+                      "name of its own, or remove it");
+    }
+    if (!csv->wants_ids) {
+        return CRK_OK;
+    }
+    csv->wants_ids = false;
+    csv->table->has_numbers_as_ids = true;
+    index->purpose = CRK_FOR_IDS;
+    CRK_TRY(crk_index_add_ids(csv->table, index->counts_from));
+    return read_id(csv, column);
 }
 
 static crk_status read_cell(reader *csv, size_t column, double **value) {
@@ -126,11 +157,7 @@ static crk_status read_cell(reader *csv, size_t column, double **value) {
     case CRK_FOR_IDS:
         return read_id(csv, column);
     case CRK_FOR_INDEX:
-        return text.length == 0 || is_row_number(text)
-                   ? CRK_OK
-                   : refuse(csv, column,
-                            "is not a row number, as in a data frame's index; give the column a "
-                            "name of its own, or remove it");
+        return read_index(csv, column);
     case CRK_FOR_SPACE:
         return text.length == 0
                    ? CRK_OK
@@ -143,7 +170,7 @@ static crk_status read_cell(reader *csv, size_t column, double **value) {
 static crk_status check_length(const reader *csv) {
     const crk_record *record = &csv->record;
     const size_t columns = csv->columns->count;
-    const size_t count = record->count - csv->unheaded;
+    const size_t count = record->count;
     const char *source = csv->columns->given   ? "--columns names"
                          : csv->columns->named ? "the header names"
                                                : "the first row has";
@@ -168,14 +195,20 @@ static crk_status check_length(const reader *csv) {
 
 static crk_status read_row(reader *csv) {
     crk_table *table = csv->table;
-    if (csv->unheaded > 0 && !csv->record.cells[0].quoted) {
+    if (csv->has_row_names && !crk_csv_has_row_name(&csv->record)) {
         return CRK_FAIL_IN(&csv->record, 0,
-                           "the rows above begin with a row name in quotes, but this one does not");
+                           "the rows above begin with a row name, but this one does not");
     }
     CRK_TRY(check_length(csv));
+    if (table->rows > 0) {
+        crk_numbered_header_note(&csv->numbered, &csv->record);
+    }
     double *value = csv->values;
     for (size_t column = 0; column < csv->columns->count; column++) {
         CRK_TRY(read_cell(csv, column, &value));
+    }
+    if (csv->wants_ids && csv->columns->items[0].purpose == CRK_FOR_NOTHING) {
+        note_label(csv, 0, false);
     }
     if (table->keeps_lines) {
         crk_text_append(&table->lines, &csv->record.line, sizeof csv->record.line);
@@ -185,35 +218,26 @@ static crk_status read_row(reader *csv) {
     return crk_store_append(&table->numbers, csv->values, table->columns * sizeof *csv->values);
 }
 
-/* R's write.table gives its quoted row numbers no cell in the header, and quotes no other number.
- */
-static bool has_unheaded_index(const crk_record *row, const crk_columns *columns) {
-    if (!columns->named || columns->given || row->count != columns->count + 1 ||
-        row->cells[columns->count].length == 0 || !row->cells[0].quoted ||
-        !is_row_number(crk_record_get(row, 0))) {
-        return false;
-    }
-    for (size_t i = 0; i < columns->count; i++) {
-        if (columns->items[i].purpose == CRK_FOR_NUMBERS && row->cells[i + 1].quoted) {
-            return false;
-        }
-    }
-    return columns->items[0].purpose == CRK_FOR_NUMBERS || row->cells[1].quoted;
+/* A measured input often has the value 1 at the time 0. */
+static crk_status check_numbered_header(const reader *csv) {
+    return crk_numbered_header_check(&csv->numbered, csv->columns->binder->by_position ? 2 : 1,
+                                     csv->record.label);
 }
 
 /* Learns from the first row what the header does not say. An index of texts names the rows. */
 static crk_status lay_out(reader *csv) {
     crk_columns *columns = csv->columns;
     crk_table *table = csv->table;
-    csv->unheaded = has_unheaded_index(&csv->record, columns);
+    if (columns->given || !columns->named) {
+        csv->numbered = crk_numbered_header_find(&csv->record);
+        CRK_TRY(check_numbered_header(csv));
+    }
     CRK_TRY(check_length(csv));
-    bool wants_ids = !columns->binder->by_position && crk_columns_count(columns, CRK_FOR_IDS) == 0;
+    csv->wants_ids = crk_columns_want_ids(columns);
     for (size_t i = 0; i < columns->count; i++) {
-        crk_cell cell;
-        if (columns->items[i].purpose == CRK_FOR_INDEX && cell_of(csv, i).length > 0 &&
-            crk_cell_read(cell_of(csv, i), &cell) != NULL) {
-            columns->items[i].purpose = wants_ids ? CRK_FOR_IDS : CRK_FOR_NOTHING;
-            wants_ids = false;
+        if (columns->items[i].purpose == CRK_FOR_INDEX && is_text(cell_of(csv, i))) {
+            columns->items[i].purpose = csv->wants_ids ? CRK_FOR_IDS : CRK_FOR_NOTHING;
+            csv->wants_ids = false;
         }
     }
     table->columns = crk_columns_count(columns, CRK_FOR_NUMBERS);
@@ -254,7 +278,7 @@ static crk_status check_one_mark(const reader *csv) {
 }
 
 /* Where semicolons separate cells, a point may group thousands too. */
-static crk_status check_end(const reader *csv) {
+static crk_status check_mark_is_decimal(const reader *csv) {
     const witness *doubtful = csv->first_comma.position.line == 0 && csv->record.separator == ';'
                                   ? &csv->first_point
                                   : &csv->first_comma;
@@ -263,37 +287,68 @@ static crk_status check_end(const reader *csv) {
                       doubtful->shown.text);
         return refuse_witness(csv, doubtful);
     }
-    if (csv->total.line > 0 && csv->table->rows > 1) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s:%zu:%zu: the last row's id says that it is a total; remove the row, or "
-                        "give it another id if it is a member",
-                        csv->record.label, csv->total.line, csv->total.column);
-    }
     return CRK_OK;
 }
 
-static crk_status read_lines(reader *csv) {
+static crk_status check_rows_are_data(const reader *csv) {
+    const char *label = csv->record.label;
+    if (csv->table->rows == 0) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "%s: the file has no rows of numbers, other than comments",
+                        label);
+    }
+    CRK_TRY(check_numbered_header(csv));
+    if (csv->marked_rows > 0 && csv->marked_rows < csv->table->rows) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "%s:%zu:1: this could be a comment or a row; put a space after its first "
+                        "character if it is a comment, or else its first cell in quotes",
+                        label, csv->first_marked_line);
+    }
+    const crk_labelled_row *row = crk_statistics_refused(&csv->statistics, csv->table->rows);
+    return row == NULL ? CRK_OK
+                       : CRK_FAIL(CRK_ERROR_INPUT, "%s:%zu:%zu: %s", label, row->position.line,
+                                  row->position.column, crk_error_message());
+}
+
+/* What may be an id, such as #12, is one only at the start of a whole row. */
+static bool is_comment(reader *csv) {
     crk_record *record = &csv->record;
-    CRK_TRY(crk_csv_read_header(&csv->lines, record, csv->columns));
-    if (record->line == 0) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "%s: the file has no rows of numbers", record->label);
+    const crk_comment comment = crk_record_comment(record);
+    if (comment != CRK_COMMENT_OR_ID) {
+        return comment == CRK_COMMENT;
     }
-    while (record->line > 0) {
-        CRK_TRY(crk_record_split(record, record->separator, &csv->lines));
-        if (csv->values == NULL) {
-            CRK_TRY(lay_out(csv));
-        }
-        CRK_TRY(read_row(csv));
-        CRK_TRY(check_one_mark(csv));
-        CRK_TRY(crk_record_next(record, &csv->lines));
+    if (csv->columns->items[0].purpose == CRK_FOR_NUMBERS ||
+        (crk_record_split(record, record->separator, NULL) == CRK_OK &&
+         record->count < csv->columns->count)) {
+        return true;
     }
-    CRK_TRY(check_end(csv));
+    csv->first_marked_line = csv->marked_rows++ == 0 ? record->line : csv->first_marked_line;
+    return false;
+}
+
+static crk_status read_record(reader *csv) {
+    crk_record *record = &csv->record;
+    const bool is_first = csv->values == NULL;
+    CRK_TRY(is_first ? crk_csv_bind_row_names(record, csv->columns, &csv->has_row_names) : CRK_OK);
+    CRK_TRY(crk_record_split(record, record->separator, &csv->lines));
+    CRK_TRY(is_first ? lay_out(csv) : CRK_OK);
+    CRK_TRY(read_row(csv));
+    return check_one_mark(csv);
+}
+
+static crk_status read_lines(reader *csv) {
+    CRK_TRY(crk_csv_read_header(&csv->lines, &csv->record, csv->columns));
+    while (csv->record.line > 0) {
+        CRK_TRY(is_comment(csv) ? CRK_OK : read_record(csv));
+        CRK_TRY(crk_record_next(&csv->record, &csv->lines));
+    }
+    CRK_TRY(check_rows_are_data(csv));
+    CRK_TRY(check_mark_is_decimal(csv));
     return crk_store_finish(&csv->table->numbers);
 }
 
 crk_status crk_csv_read(crk_stream *stream, const char *encoding, crk_columns *columns,
                         crk_table *table) {
-    reader csv = {.columns = columns, .table = table};
+    reader csv = {.columns = columns, .table = table, .statistics.keep = columns->keep};
     crk_status status = crk_lines_start(&csv.lines, stream, encoding);
     if (status == CRK_OK) {
         status = read_lines(&csv);

@@ -3,6 +3,7 @@
 
 #include "io/cell.h"
 #include "io/csv.h"
+#include "io/numbered_header.h"
 
 /* An unknown name costs a search for similar ones, so only a row's first cells are judged. */
 enum { MOST_TITLE_ROWS = 100, MOST_CELLS_JUDGED = 32 };
@@ -25,14 +26,18 @@ typedef struct tally {
     bool whole;   /* if not, a quote is amiss after these cells */
 } tally;
 
-/* numpy.savetxt writes its header as a comment. */
 static bool is_comment(const crk_record *record) {
+    return crk_record_comment(record) != CRK_NO_COMMENT;
+}
+
+/* numpy.savetxt writes its header as a comment. */
+static bool has_hash(const crk_record *record) {
     return record->text.bytes[0] == '#';
 }
 
 static crk_slice name_in(const crk_record *record, size_t cell) {
     crk_slice name = crk_record_get(record, cell);
-    if (cell == 0 && is_comment(record)) {
+    if (cell == 0 && has_hash(record)) {
         name = crk_slice_trim((crk_slice){name.start + 1, name.length - 1});
     }
     return name;
@@ -40,7 +45,7 @@ static crk_slice name_in(const crk_record *record, size_t cell) {
 
 /* Among spaces, the comment's mark is a cell of its own. */
 static size_t first_name(const crk_record *record) {
-    return record->separator == ' ' && is_comment(record) && record->count > 1 &&
+    return record->separator == ' ' && has_hash(record) && record->count > 1 &&
            name_in(record, 0).length == 0;
 }
 
@@ -61,9 +66,11 @@ static crk_status split_and_count(search *find, char separator, tally *cells) {
     return status == CRK_ERROR_INPUT ? CRK_OK : status;
 }
 
+/* A row's name in quotes may come before it. */
 static bool starts_with_number(const crk_record *record) {
     crk_cell cell;
-    return record->count > 0 && crk_cell_read(crk_record_get(record, 0), &cell) == NULL;
+    const size_t first = record->count > 2 && record->cells[0].quoted;
+    return record->count > 0 && crk_cell_read(crk_record_get(record, first), &cell) == NULL;
 }
 
 /* Splits the row as it is best understood. Any title has spaces, so they separate cells only where
@@ -130,7 +137,10 @@ static void pass_over(search *find, tally cells) {
             ? 0
             : cells.known * MOST_CELLS_JUDGED + (cells.numbers > 0 ? 0 : cells.texts);
     find->saw_known = find->saw_known || (cells.known > 0 && !is_comment(find->record));
-    if (score >= find->best_score) {
+    const bool is_below_names = find->columns->binder->by_position && is_comment(find->record) &&
+                                find->best.count > 1 && !is_comment(&find->best) &&
+                                cells.texts + cells.numbers != find->best.count;
+    if (score >= find->best_score && !is_below_names) {
         const crk_record earlier = find->best;
         find->best = *find->record;
         *find->record = earlier;
@@ -138,26 +148,23 @@ static void pass_over(search *find, tally cells) {
     }
 }
 
-static size_t filled_count(const crk_record *record) {
-    size_t count = record->count;
-    while (count > 0 && record->cells[count - 1].length == 0) {
-        count--;
-    }
-    return count;
+static bool heads(const crk_record *header, const crk_record *data) {
+    const size_t names = crk_record_filled(header) - first_name(header);
+    const size_t cells = crk_record_filled(data);
+    const bool has_row_names =
+        names + 1 == cells && header->cells[0].quoted && data->cells[0].quoted;
+    return (data->separator != ' ' && names != 1) || names == cells || has_row_names;
 }
 
 /* The row above the numbers is their header if it has more than one cell, or they have not. */
 static crk_status settle_by_position(search *find) {
     crk_record *best = &find->best;
     const crk_record *data = find->record;
-    if (best->line > 0 && crk_record_split(best, data->separator, NULL) == CRK_OK) {
-        const size_t names = filled_count(best) - first_name(best);
-        const bool fits = data->separator == ' ' || names == 1 ? names == filled_count(data) : true;
-        if (fits) {
-            return bind_header(best, find->columns);
-        }
+    if (best->line > 0 && crk_record_split(best, data->separator, NULL) == CRK_OK &&
+        heads(best, data)) {
+        return bind_header(best, find->columns);
     }
-    const crk_status status = crk_columns_bind_unnamed(find->columns, filled_count(data));
+    const crk_status status = crk_columns_bind_unnamed(find->columns, crk_record_filled(data));
     if (status == CRK_ERROR_INPUT) {
         crk_record_locate(data, 0);
     }
@@ -168,13 +175,30 @@ static crk_status settle_by_position(search *find) {
 static crk_status explain(search *find, tally last) {
     const bool last_is_likeliest = last.known > 0 && find->best_score < MOST_CELLS_JUDGED;
     if (!last_is_likeliest && find->best_score == 0 && last.numbers > 0) {
-        return CRK_FAIL_IN(find->record, 0,
-                           "the first row holds numbers, not names; add a header row, or name the "
-                           "columns with --columns");
+        const bool numbered = crk_numbered_header_find(find->record).count > 1;
+        return CRK_FAIL_IN(
+            find->record, 0,
+            "the first row holds numbers, not names; %sadd a header row, or name the "
+            "columns with --columns",
+            numbered ? "remove it if pandas numbered the columns, and " : "");
     }
     crk_record *header = last_is_likeliest ? find->record : &find->best;
     CRK_TRY(crk_record_split(header, header->separator, NULL));
     return bind_header(header, find->columns);
+}
+
+/* Moves past a row that was bound. If that is a comment, the true header may still follow. */
+static crk_status pass_header(search *find, bool *is_final) {
+    crk_record *record = find->record;
+    const char separator = record->separator;
+    const bool was_comment = is_comment(record);
+    CRK_TRY(crk_record_next(record, find->lines));
+    CRK_TRY(crk_record_skip_comments(record, find->lines));
+    tally cells = {0};
+    CRK_TRY(was_comment && record->line > 0 ? judge(find, &cells) : CRK_OK);
+    record->separator = separator;
+    *is_final = cells.known == 0 || cells.numbers > 0;
+    return CRK_OK;
 }
 
 static crk_status find_header(search *find) {
@@ -187,13 +211,18 @@ static crk_status find_header(search *find) {
         if (cells.whole && (!by_position || (cells.known > 0 && record->count > 1))) {
             const crk_status status = bind_header(record, find->columns);
             if (status != CRK_ERROR_INPUT) {
-                return status == CRK_OK ? crk_record_next(record, find->lines) : status;
+                bool is_final = false;
+                CRK_TRY(status == CRK_OK ? pass_header(find, &is_final) : status);
+                if (is_final) {
+                    return CRK_OK;
+                }
+                continue;
             }
         }
         if (is_data(find, cells)) {
             return by_position ? settle_by_position(find) : explain(find, cells);
         }
-        if (titles == MOST_TITLE_ROWS) {
+        if (titles >= MOST_TITLE_ROWS) {
             break;
         }
         pass_over(find, cells);
@@ -230,6 +259,7 @@ crk_status crk_csv_read_header(crk_lines *lines, crk_record *record, crk_columns
     search find = {.lines = lines, .record = record, .columns = columns};
     CRK_TRY(crk_record_next(record, lines));
     CRK_TRY(read_declaration(&find));
+    CRK_TRY(columns->given ? crk_record_skip_comments(record, lines) : CRK_OK);
     tally cells;
     const crk_status status = !columns->given    ? find_header(&find)
                               : record->line > 0 ? judge(&find, &cells)

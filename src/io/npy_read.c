@@ -5,7 +5,9 @@
 
 #include "base/error.h"
 #include "base/number.h"
+#include "io/index.h"
 #include "io/npy.h"
+#include "io/statistics.h"
 
 /* An id's field may be wider than the longest id, if the rest is padding. */
 enum { MOST_ID_FIELD_BYTES = 1 << 16 };
@@ -122,6 +124,24 @@ static crk_status place_column(reader *npy, size_t column, crk_purpose purpose) 
     return CRK_OK;
 }
 
+/* The index that may hold the ids: the first of texts, or else of integers. SIZE_MAX if none. */
+static size_t find_index(const reader *npy) {
+    size_t found = SIZE_MAX;
+    for (size_t i = 0; npy->header.structured && i < npy->columns->count; i++) {
+        const crk_npy_field *field = &npy->header.fields[i];
+        if (npy->columns->items[i].purpose != CRK_FOR_INDEX) {
+            continue;
+        }
+        if (is_text(&field->place)) {
+            return i;
+        }
+        found = found == SIZE_MAX && is_number(field) && strchr("iu", field->place.kind) != NULL
+                    ? i
+                    : found;
+    }
+    return found;
+}
+
 static crk_status lay_out(reader *npy, const crk_stream *stream) {
     crk_columns *columns = npy->columns;
     CRK_TRY(check_shape(npy));
@@ -134,14 +154,11 @@ static crk_status lay_out(reader *npy, const crk_stream *stream) {
     if (npy->table->fields == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    bool wants_ids = !columns->binder->by_position && crk_columns_count(columns, CRK_FOR_IDS) == 0;
+    const size_t index = crk_columns_want_ids(columns) ? find_index(npy) : SIZE_MAX;
+    npy->table->has_numbers_as_ids =
+        index != SIZE_MAX && !is_text(&npy->header.fields[index].place);
     for (size_t i = 0; i < columns->count; i++) {
-        crk_purpose purpose = columns->items[i].purpose;
-        if (purpose == CRK_FOR_INDEX && wants_ids && npy->header.structured &&
-            is_text(&npy->header.fields[i].place)) {
-            purpose = CRK_FOR_IDS;
-            wants_ids = false;
-        }
+        const crk_purpose purpose = i == index ? CRK_FOR_IDS : columns->items[i].purpose;
         if (purpose == CRK_FOR_NUMBERS || purpose == CRK_FOR_IDS) {
             CRK_TRY(place_column(npy, i, purpose));
         }
@@ -182,15 +199,34 @@ static void spell_id(const crk_field *field, const unsigned char *bytes, crk_tex
     }
 }
 
+static crk_status read_id(const reader *npy, size_t row, unsigned char *bytes, crk_text *text,
+                          crk_slice *id) {
+    const crk_field *field = &npy->ids;
+    CRK_TRY(crk_store_read(&npy->table->numbers, field->offset + row * field->stride, field->size,
+                           bytes));
+    spell_id(field, bytes, text);
+    *id = crk_slice_trim((crk_slice){crk_text_string(text), text->length});
+    return crk_text_status(text);
+}
+
+static crk_status counts_rows(const reader *npy, unsigned char *bytes, crk_text *text,
+                              bool *counts) {
+    size_t first = 0;
+    *counts = npy->table->has_numbers_as_ids;
+    for (size_t row = 0; *counts && row < npy->table->rows; row++) {
+        crk_slice id;
+        CRK_TRY(read_id(npy, row, bytes, text, &id));
+        *counts = crk_index_counts(id, row, &first);
+    }
+    return CRK_OK;
+}
+
 static crk_status copy_ids(const reader *npy, const char *label, unsigned char *bytes,
                            crk_text *text) {
-    const crk_field *field = &npy->ids;
+    crk_statistics statistics = {.keep = npy->columns->keep};
     for (size_t row = 0; row < npy->table->rows; row++) {
-        CRK_TRY(crk_store_read(&npy->table->numbers, field->offset + row * field->stride,
-                               field->size, bytes));
-        spell_id(field, bytes, text);
-        CRK_TRY(crk_text_status(text));
-        const crk_slice id = crk_slice_trim((crk_slice){text->bytes, text->length});
+        crk_slice id;
+        CRK_TRY(read_id(npy, row, bytes, text, &id));
         const char *fault = id.length == 0 ? "is empty; fill it in or remove the row"
                             : crk_utf8_valid(id.start, id.length) < id.length
                                 ? "is not Unicode text"
@@ -198,9 +234,13 @@ static crk_status copy_ids(const reader *npy, const char *label, unsigned char *
         if (fault != NULL) {
             return CRK_FAIL(CRK_ERROR_INPUT, "%s: the id at index %zu %s", label, row, fault);
         }
+        crk_statistics_note(&statistics, id, true, row, (crk_position){0});
         CRK_TRY(crk_table_add_id(npy->table, id));
     }
-    return CRK_OK;
+    const crk_labelled_row *refused = crk_statistics_refused(&statistics, npy->table->rows);
+    return refused == NULL ? CRK_OK
+                           : CRK_FAIL(CRK_ERROR_INPUT, "%s: at index %zu, %s", label, refused->row,
+                                      crk_error_message());
 }
 
 static crk_status read_ids(const reader *npy, const char *label) {
@@ -209,7 +249,11 @@ static crk_status read_ids(const reader *npy, const char *label) {
         return CRK_FAIL_MEMORY();
     }
     crk_text text = {0};
-    const crk_status status = copy_ids(npy, label, bytes, &text);
+    bool counts = false;
+    crk_status status = counts_rows(npy, bytes, &text, &counts);
+    if (status == CRK_OK && !counts) {
+        status = copy_ids(npy, label, bytes, &text);
+    }
     free(bytes);
     crk_text_free(&text);
     return status;

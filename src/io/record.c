@@ -46,6 +46,39 @@ crk_status crk_record_next(crk_record *record, crk_lines *lines) {
     return crk_text_status(&record->text);
 }
 
+/* A spreadsheet writes these in place of a value, and the row must not vanish. */
+static bool is_error_value(const char *text) {
+    const crk_slice word = {text, strcspn(text, ",;\t |")};
+    const bool is_marked = word.length > 3 && strchr("!?", text[word.length - 1]) != NULL;
+    for (size_t i = 0; is_marked && i < word.length; i++) {
+        if (text[i] >= 'a' && text[i] <= 'z') {
+            return false;
+        }
+    }
+    return is_marked || crk_slice_among(word, "#N/A,#NA,#NV,#N/D,#N/B,#Н/Д");
+}
+
+crk_comment crk_record_comment(const crk_record *record) {
+    const char *text =
+        crk_slice_trim((crk_slice){crk_text_string(&record->text), record->text.length}).start;
+    if (text[0] == '#') {
+        return crk_is_digit(text[1])  ? CRK_COMMENT_OR_ID
+               : is_error_value(text) ? CRK_NO_COMMENT
+                                      : CRK_COMMENT;
+    }
+    if (text[0] == '%') {
+        return crk_is_digit(text[1]) || crk_is_letter(text[1]) ? CRK_COMMENT_OR_ID : CRK_COMMENT;
+    }
+    return text[0] == '/' && text[1] == '/' ? CRK_COMMENT : CRK_NO_COMMENT;
+}
+
+crk_status crk_record_skip_comments(crk_record *record, crk_lines *lines) {
+    while (crk_record_comment(record) == CRK_COMMENT) {
+        CRK_TRY(crk_record_next(record, lines));
+    }
+    return CRK_OK;
+}
+
 /* A comma may be a decimal mark and a tab may pad a comma, so a semicolon counts most. */
 char crk_record_guess(const crk_record *record) {
     char guess = ',';
@@ -166,6 +199,14 @@ crk_status crk_record_split(crk_record *record, char separator, crk_lines *lines
         record->count++;
     }
     return CRK_OK;
+}
+
+size_t crk_record_filled(const crk_record *record) {
+    size_t count = record->count;
+    while (count > 0 && record->cells[count - 1].length == 0) {
+        count--;
+    }
+    return count;
 }
 
 void crk_record_free(crk_record *record) {

@@ -27,6 +27,18 @@ typedef struct crk_record {
 /* Takes the next line that is not blank, without splitting it. */
 crk_status crk_record_next(crk_record *record, crk_lines *lines);
 
+typedef enum crk_comment {
+    CRK_NO_COMMENT,
+    CRK_COMMENT,
+    CRK_COMMENT_OR_ID /* such as #12 */
+} crk_comment;
+
+/* Whether the text begins as a comment does, with #, % or //. */
+crk_comment crk_record_comment(const crk_record *record);
+
+/* Moves on for as long as the record is certainly a comment. */
+crk_status crk_record_skip_comments(crk_record *record, crk_lines *lines);
+
 /* The separator that the text shows: a semicolon, a tab or else a comma. */
 char crk_record_guess(const crk_record *record);
 
@@ -37,6 +49,9 @@ crk_status crk_record_split(crk_record *record, char separator, crk_lines *lines
 static inline crk_slice crk_record_get(const crk_record *record, size_t cell) {
     return (crk_slice){record->text.bytes + record->cells[cell].start, record->cells[cell].length};
 }
+
+/* The number of cells, without the empty ones at the end. */
+size_t crk_record_filled(const crk_record *record);
 
 typedef struct crk_position {
     size_t line;

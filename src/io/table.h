@@ -23,10 +23,11 @@ typedef struct crk_table {
     size_t columns;    /* those with CRK_FOR_NUMBERS, in the file's order */
     crk_field *fields; /* [columns] */
     crk_store numbers;
-    crk_store ids;     /* one after the other; empty if there are none */
-    crk_store id_ends; /* a size_t for each row */
-    bool keeps_lines;  /* set by the caller */
-    crk_text lines;    /* then, for CSV, a size_t for each row */
+    crk_store ids;           /* one after the other; empty if there are none */
+    crk_store id_ends;       /* a size_t for each row */
+    bool has_numbers_as_ids; /* from an index, which the user may not think of as ids */
+    bool keeps_lines;        /* set by the caller */
+    crk_text lines;          /* then, for CSV, a size_t for each row */
 } crk_table;
 
 /* Reads a file or pipe of up to `limit` bytes, with at least one row. `encoding` is that of

@@ -70,8 +70,8 @@ crk_members *read_members(const char *path, const crk_table_options *options) {
 void read_in_every_way(const char *path) {
     static const crk_table_options options[] = {
         CRK_TABLE_OPTIONS_INIT,
-        {sizeof *options, "id,a", NULL, NULL, NULL},
-        {sizeof *options, NULL, "b", "note", "cp932"},
+        {sizeof *options, "id,a", NULL, NULL, NULL, NULL},
+        {sizeof *options, NULL, "b", "note", "cp932", "Mean"},
     };
     for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
         crk_members_free(read_members(path, &options[i]));

@@ -24,6 +24,7 @@ struct Case {
     const char *id = nullptr;
     const char *ignore = nullptr;
     const char *encoding = nullptr;
+    const char *keep = nullptr;
 };
 
 class Table : public testing::Test {
@@ -35,8 +36,8 @@ protected:
         crk_members *members = nullptr;
         EXPECT_EQ(crk_model_parse(equations, nullptr, &model), CRK_OK);
         EXPECT_EQ(crk_members_create(model, &members), CRK_OK);
-        const crk_table_options options = {sizeof options, given.names, given.id, given.ignore,
-                                           given.encoding};
+        const crk_table_options options = {sizeof options, given.names,    given.id,
+                                           given.ignore,   given.encoding, given.keep};
         const crk_status status =
             crk_members_read_table(members, scratch.write("m", given.file).c_str(), &options);
         std::string text = status == CRK_OK ? show(model, members) : crk_error_message();
@@ -136,11 +137,15 @@ TEST_F(Table, CsvHoweverItWasSaved) {
              "Sweep of b\n\nb,x\n1.5,-2\n300,0.004\n",
              "\"Fit 3; \"final\n# over a, b\nExported,2024\nRates,States\nb,x\n1.5,-2\n300,0.004\n",
              "Versuch 2, Tag 3;;\n;;\nb;x;\n1,5;-2;\n300;0,004;\n",
-             ",b,x\n0,1.5,-2\n7,300,0.004\n",
+             ",b,x\n0,1.5,-2\n1,300,0.004\n",
              "\tb\tx\n0\t1.5\t-2\n1\t300\t0.004\n",
-             ",Unnamed: 0,index,b,x\n0,0,5,1.5,-2\n1,1,6,300,0.004\n",
-             "\"\";\"b\";\"x\"\n\"1\";1,5;-2\n\"1e+05\";300;0,004\n",
+             ",Unnamed: 0,index,b,x\n0,0,1,1.5,-2\n1,1,2,300,0.004\n",
+             "\"\";\"b\";\"x\"\n\"1\";1,5;-2\n\"2e+00\";300;0,004\n",
              "\"b\" \"x\"\n\"1\" 1.5 -2\n\"2\" 300 0.004\n",
+             "b,x.0.\n1.5,-2\n300,0.004\n",
+             "b,x_0_\n1.5,\u20132\n300,0.004\n",
+             "b,x\n# it's \"odd\n1.5,-2\n#7,8\n  # 9,9\n%1,2\n// note\n300,0.004\n# end",
+             "# b\n# more\nb,x\n1.5,-2\n300,0.004\n",
              ",,b,,x\n,,1.5,,-2\n,,300,,0.004\n",
          }) {
         EXPECT_EQ(read(file), "13 | 1.5 -2 | 300 0.004") << file;
@@ -180,13 +185,111 @@ TEST_F(Table, IdsComeAsTheyWereWritten) {
         {"id,a\n\xcc\xe8\xf0,1\n", "as in --encoding cp1251"},
         {"id,a\n\xa3ukasz,1\n", "as in --encoding cp1251"},
         {"id,a\np,1\n", "no encoding 'cp99'", nullptr, nullptr, nullptr, "cp99"},
-        {"id,a\np,1\nq,2\nTotal,3\n", "m:4:1: the last row's id says that it is a total"},
+        {"id,a\np,1\nq,2\nTotal,3\n", "m:4:1: the row 'Total' seems to be a total"},
         {"id,name,a\np,q,1\n", "m:1:4: 'name' would be a second column of ids"},
         {"id,a\n\"p\nq\",x\n", "m:3:4: 'x' in column 'a'"},
         {"a\n1\n", "--id names 'who', but", nullptr, "who"},
         {"a,b\n1,2\n", "--ignore names 'bb', but", nullptr, nullptr, "bb"},
         {"id\n1\n", "no column is a parameter"},
     });
+}
+
+TEST_F(Table, AnIndexHoldsTheIdsUnlessItCountsTheRows) {
+    const auto indexed = [](const char *rows) {
+        return npy("[('index', '|u1'), ('a', '|u1')]", "(2,)", rows);
+    };
+    expect_tables({
+        {",a\n101,4\n205,5\n", "0 | <101> 4 | <205> 5"},
+        {",a\n1,4\n2,5\n4,6\n", "0 | <1> 4 | <2> 5 | <4> 6"},
+        {",a\n0,4\nB7,5\n", "0 | <0> 4 | <B7> 5"},
+        {",a\n01,4\n02,5\n", "0 | <01> 4 | <02> 5"},
+        {",index,a\n0,9,4\n1,3,5\n", "0 | <9> 4 | <3> 5"},
+        {",id,a\n101,p,4\n", "0 | <p> 4"},
+        {indexed("\x65\4\xcd\5"), "0 | <101> 4 | <205> 5"},
+        {indexed("\1\4\2\5"), "0 | 4 | 5"},
+    });
+}
+
+TEST_F(Table, RowNamesNeedNoCellInTheHeader) {
+    expect_tables({
+        {"\"a\" \"x.0.\"\n\"wild type\" 1 2\n\"m\" 3 4\n", "03 | <wild type> 1 2 | <m> 3 4"},
+        {"a\tb\nwt\t1\t2\n", "01 | <wt> 1 2"},
+        {"\"a\"\n\"wt\" 0.5\n", "0 | <wt> 0.5"},
+        {"\"a\"\n\"wt\";0,5\n", "0 | <wt> 0.5"},
+        {"\"a\"\n\"1\"\t5\n\"2\"\t6\n", "0 | 5 | 6"},
+        {"\"a\" \"b\"\n\"101\" 1 2\n", "01 | <101> 1 2"},
+        {"\"a\" \"b\"\n\"wt\" \"1\" \"2\"\n", "01 | <wt> 1 2"},
+        {"\"id\" \"a\"\n\"r1\" \"wt\" 2\n", "0 | <wt> 2"},
+    });
+    expect_errors({{"id a\nwild type 1\n", "more cells"}, {"a\n< 5\n", "'< 5' in column 'a'"}});
+    EXPECT_EQ(pick("\"t\" \"u\"\n\"1\" 0 5\n\"2\" 3 6\n"), "2 t u | 2: 0 5 | 3: 3 6");
+    EXPECT_EQ(pick("\"t\" \"u\"\n\"a\" 0 5\n\"b\" 3 6\n"), "2 t u | 2: 0 5 | 3: 3 6");
+}
+
+TEST_F(Table, ANumberedHeaderIsNotData) {
+    const char *message = "m:1:1: this row may be the header that pandas makes";
+    expect_errors({
+        {"0,1,2\n1.0,2.0,3.0\n", message, "a,b,c"},
+        {"0;1;2\n4;5;6\n", message, "a,b,c"},
+        {"0,1\nwt,4\n", message, "id,a"},
+        {"0\n0.04\n1.0\n", message, "a"},
+        {",0,1\n0,4,5\n", message, "a,b"},
+        {"0,1,2\n1.0,2.0,3.0\n", "remove it if pandas numbered the columns"},
+    });
+    expect_tables({
+        {"0.0,1,2\n4,5,6\n", "012 | 0 1 2 | 4 5 6", "a,b,c"},
+        {"0,1,2\n", "012 | 0 1 2", "a,b,c"},
+        {"a,b,c\n0,1,2\n4.0,5.0,6.0\n", "012 | 0 1 2 | 4 5 6"},
+        {"0\n1\n2\n", "0 | 0 | 1 | 2", "a"},
+        {"0\n0.5\n1\n", "0 | 0 | 0.5 | 1", "a"},
+    });
+    EXPECT_THAT(pick("0,1\n0.5,3.0\n1.0,4.0\n"), HasSubstr(message));
+    EXPECT_THAT(pick(",0,1\n0,0.5,3.0\n"), HasSubstr(message));
+    EXPECT_EQ(pick("0,1\n2,3\n"), "2   | 1: 0 1 | 2: 2 3");
+    EXPECT_EQ(pick("0,1\n0.5,0.6\n1,0.4\n"), "2   | 1: 0 1 | 2: 0.5 0.6 | 3: 1 0.4");
+}
+
+TEST_F(Table, StatisticsAreNotMembers) {
+    for (const std::string label : {"Mean", "TOTAL:", "Std. Dev.", "Average (n=2)", "Mean ± SD",
+                                    "wt Total", "Sum of a", "median", "count", "Mittelwert"}) {
+        const std::string message = ":1: the row '" + label + "' seems to be";
+        EXPECT_THAT(read("id,a\n" + label + ",3\nwt,1\nm,2\n"), HasSubstr("m:2" + message));
+        EXPECT_THAT(read("id,a\nwt,1\n" + label + ",3\nm,2\n"), HasSubstr("m:3" + message));
+        EXPECT_THAT(read(",a\n0,1\n1,2\n" + label + ",3\n"), HasSubstr("m:4" + message));
+    }
+    expect_errors({
+        {"id,a\nwt,1\nm,2\nSD,1\n", "m:4:1: the row 'SD'"},
+        {"id,a\nMin,1\nMax,2\nwt,1\nm,2\n", "m:2:1: the row 'Min'"},
+        {"id,a\nwt,1\nTotal,1\n", "m:3:1: the row 'Total'"},
+        {",a\nmean,1\nstd,2\n", "m:2:1: the row 'mean'"},
+        {"who,a\nwt,1\nm,2\nMean,3\n", "m:4:1: the row 'Mean'", nullptr, nullptr, "who"},
+        {"id,a\nwt,1\nMean,2\nSD,3\n", "the row 'SD'", nullptr, nullptr, nullptr, nullptr, "mean"},
+        {npy("[('id', '|S3'), ('a', '|u1')]", "(2,)", "one1sum2"), "m: at index 1, the row 'sum'"},
+    });
+    expect_tables({
+        {"id,a\nmin,1\nmean,2\nmax,3\n", "0 | <min> 1 | <mean> 2 | <max> 3"},
+        {"id,a\nbase,1\nmin,2\nmax,3\n", "0 | <base> 1 | <min> 2 | <max> 3"},
+        {"id,a\nAL,1\nSD,2\nTX,3\n", "0 | <AL> 1 | <SD> 2 | <TX> 3"},
+        {"id,a\np,1\nq,2\nmean field,3\n", "0 | <p> 1 | <q> 2 | <mean field> 3"},
+        {"fed,a\nY,1\nY,2\nN,3\n", "0 | 1 | 2 | 3", nullptr, nullptr, "fed"},
+        {"id,a\np,1\nTotal,2\n", "0 | <p> 1 | <Total> 2", nullptr, nullptr, nullptr, nullptr,
+         "total"},
+    });
+}
+
+TEST_F(Table, CommentsAreSkippedButNoRowIs) {
+    expect_tables({
+        {"id,a\nwt,1\n#old,5\n#2 was lost\n\"#new\",2\n", "0 | <wt> 1 | <#new> 2"},
+        {"id,a\n#1,5\n#2,6\n", "0 | <#1> 5 | <#2> 6"},
+        {"# fit 3, day 2\n1 2\n# end\n", "01 | 1 2", "a,b"},
+    });
+    expect_errors({
+        {"id,a\n1,4\n#2,5\n3,6\n", "m:3:1: this could be a comment or a row"},
+        {"a,b\n1,2\n#N/A,3\n", "m:3:1: '#N/A' in column 'a' is not a number"},
+        {"a\n1\n#DIV/0!\n", "m:3:1: '#DIV/0!'"},
+        {"id,a\n#p,1\n", "no rows of numbers, other than comments"},
+    });
+    EXPECT_EQ(pick(",t,u\n# s and mV\n0,5,1\n% 9\n1,6,2\n"), "2 t u | 3: 5 1 | 5: 6 2");
 }
 
 TEST_F(Table, AMisspeltColumnIsNeitherAnIdNorATitle) {
