@@ -66,6 +66,7 @@ class Table:
     id: str | None = None
     ignore: Sequence[str] | None = None
     encoding: str | None = None
+    keep: Sequence[str] | None = None
 
 
 _Axis = Sweep | Sample
@@ -173,6 +174,7 @@ class Members:
             id=None if table.id is None else encode("id", table.id),
             ignore=_list("ignore", table.ignore),
             encoding=None if table.encoding is None else encode("encoding", table.encoding),
+            keep=_list("keep", table.keep),
         )
         path = encode_path("members", table.path)
         crk.members_read_table(self.handle, path, ctypes.byref(options))

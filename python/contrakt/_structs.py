@@ -45,7 +45,7 @@ def _nan(names: str) -> dict[str, float]:
     return dict.fromkeys(names.split(), nan)
 
 
-TableOptions = _sized("crk_table_options", (c_char_p, "columns id ignore encoding"))
+TableOptions = _sized("crk_table_options", (c_char_p, "columns id ignore encoding keep"))
 Contraction = _sized(
     "crk_contraction",
     (c_int, "source"),

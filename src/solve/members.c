@@ -218,7 +218,9 @@ crk_status crk_members_device_array(crk_members *members, const char *name, cons
 }
 
 static crk_status add_table(crk_members *members, crk_table *table, const size_t *inputs) {
-    if (table->ids.length > 0 && members->ids != NULL) {
+    const bool has_ids =
+        table->ids.length > 0 && !(table->has_numbers_as_ids && members->ids != NULL);
+    if (has_ids && members->ids != NULL && !members->ids->has_numbers_as_ids) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the members have ids already; ignore this file's");
     }
     for (size_t j = 0; j < table->columns; j++) {
@@ -228,7 +230,7 @@ static crk_status add_table(crk_members *members, crk_table *table, const size_t
                                                   .file = {table, j}}));
     }
     members->rows = table->rows;
-    members->ids = table->ids.length > 0 ? table : members->ids;
+    members->ids = has_ids ? table : members->ids;
     return CRK_OK;
 }
 
