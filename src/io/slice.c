@@ -29,6 +29,10 @@ static size_t blank_length(crk_slice slice, bool at_end) {
     return 0;
 }
 
+size_t crk_slice_blank(crk_slice slice) {
+    return blank_length(slice, false);
+}
+
 crk_slice crk_slice_trim(crk_slice slice) {
     for (size_t blank = 0; (blank = blank_length(slice, false)) > 0;) {
         slice = (crk_slice){slice.start + blank, slice.length - blank};

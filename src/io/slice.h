@@ -10,6 +10,9 @@ crk_slice crk_slice_of(const char *string);
 /* Without the spaces, tabs and no-break spaces at its ends. */
 crk_slice crk_slice_trim(crk_slice slice);
 
+/* The length of the one such blank with which it begins, or 0. */
+size_t crk_slice_blank(crk_slice slice);
+
 /* Whether two are equal but for the case of ASCII letters. */
 bool crk_slice_spells(crk_slice a, crk_slice b);
 

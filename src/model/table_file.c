@@ -4,64 +4,114 @@
 
 #include "base/file.h"
 #include "base/number.h"
-#include "model/parser.h"
+#include "io/cell.h"
 
 #include <string.h>
 
 typedef struct reader {
     const char *path;
-    crk_token token; /* the first of its line */
+    char *text;
+    const char *at; /* in the current line */
     int line;
 } reader;
 
+/* Up to the line's end or a comment, trimmed. */
+static crk_slice rest_of_line(const char *at) {
+    return crk_slice_trim((crk_slice){at, strcspn(at, "#\n")});
+}
+
+static crk_slice after(crk_slice text, size_t length) {
+    return crk_slice_trim((crk_slice){text.start + length, text.length - length});
+}
+
+/* A spreadsheet saves empty cells as separators, perhaps with quotes between them. */
+static crk_slice after_separators(crk_slice text) {
+    while (text.length > 0 &&
+           (strchr(",;\f\v\x1a", text.start[0]) != NULL || strncmp(text.start, "\"\"", 2) == 0)) {
+        text = after(text, text.start[0] == '"' ? 2 : 1);
+    }
+    return text;
+}
+
 static void skip_line(reader *r) {
-    const char *end = strchrnul(r->token.word.text, '\n');
-    r->token = crk_token_at(*end == '\n' ? end + 1 : end);
+    const char *end = strchrnul(r->at, '\n');
+    r->at = *end == '\n' ? end + 1 : end;
     r->line++;
 }
 
 /* Gives false at the end of the file. */
 static bool skip_empty_lines(reader *r) {
-    while (r->token.kind == CRK_TOKEN_END && r->token.word.text[0] != '\0') {
+    while (*r->at != '\0' && after_separators(rest_of_line(r->at)).length == 0) {
         skip_line(r);
     }
-    return r->token.kind != CRK_TOKEN_END;
+    return *r->at != '\0';
 }
 
-static crk_token without_sign(crk_token token) {
-    return crk_token_is(token, "-") || crk_token_is(token, "+") ? crk_token_after(token) : token;
+/* Takes the first word or quoted cell from the text. */
+static crk_slice take_cell(crk_slice *text) {
+    const char *start = text->start;
+    const char *close =
+        text->length > 0 && start[0] == '"' ? memchr(start + 1, '"', text->length - 1) : NULL;
+    if (close != NULL) {
+        *text = after(*text, (size_t)(close + 1 - start));
+        return crk_slice_trim((crk_slice){start + 1, (size_t)(close - start - 1)});
+    }
+    size_t length = 0;
+    while (length < text->length && strchr(",;\f\v\x1a", start[length]) == NULL &&
+           crk_slice_blank((crk_slice){start + length, text->length - length}) == 0) {
+        length++;
+    }
+    *text = after(*text, length);
+    return (crk_slice){start, length};
+}
+
+/* A sign may stand apart from its digits. */
+static bool take_number(crk_slice *text, double *value) {
+    crk_slice cell = take_cell(text);
+    const bool is_negative = crk_slice_among(cell, "-,\u2212");
+    if (is_negative || crk_slice_among(cell, "+")) {
+        cell = take_cell(text);
+    }
+    crk_cell number;
+    if (crk_cell_read(cell, &number) != NULL || (number.mark == ',' && number.may_group)) {
+        return false;
+    }
+    *value = is_negative ? -number.value : number.value;
+    return isfinite(*value);
+}
+
+static bool begins_with_number(crk_slice text) {
+    double value = 0;
+    return (text.length > 0 && crk_is_digit(text.start[0])) || take_number(&text, &value);
 }
 
 /* Words may follow the number, but a second number would be lost, and so would what is after a
- * decimal comma. */
+ * decimal comma outside quotes. */
 static crk_status read_number(reader *r, const char *what, double *value) {
     if (!skip_empty_lines(r)) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%s: the file ends before %s", r->path, what);
     }
-    const crk_token number = without_sign(r->token);
-    crk_token rest = crk_token_after(number);
-    while (crk_token_is(rest, ",") || crk_token_is(rest, ";")) {
-        rest = crk_token_after(rest);
+    const crk_slice line = rest_of_line(r->at);
+    crk_slice rest = line;
+    if (!take_number(&rest, value) || begins_with_number(after_separators(rest))) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "%s:%d: expected %s as one finite number, such as 2.5e-3, but found '%s'%s", r->path,
+            r->line, what, crk_slice_show(line).text,
+            crk_slice_has(line, ",")
+                ? "; write a point in place of a decimal comma, and one number on each line"
+                : "");
     }
-    const bool apart = rest.word.text > number.word.text + number.word.length;
-    *value = number.kind == CRK_TOKEN_NUMBER ? crk_token_number(number) : NAN;
-    if (!isfinite(*value) ||
-        (rest.kind != CRK_TOKEN_END && (!apart || without_sign(rest).kind == CRK_TOKEN_NUMBER))) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s:%d: expected %s as one finite number, such as 2.5e-3, but found '%.*s'",
-                        r->path, r->line, what,
-                        CRK_WORD(crk_excerpt(crk_word_of(r->token.word.text))));
-    }
-    *value = crk_token_is(r->token, "-") ? -*value : *value;
     skip_line(r);
     return CRK_OK;
 }
 
 static crk_status read_head(crk_lowering *lowering, reader *r, crk_lookup *table) {
-    const char letter = (char)(skip_empty_lines(r) ? r->token.word.text[0] : 0);
-    if (letter == 'i' || letter == 's') {
-        table->kind = letter == 'i' ? CRK_TABLE_STEPS : CRK_TABLE_CUBIC;
-        r->token = crk_token_at(r->token.word.text + 1);
+    const char *first = skip_empty_lines(r) ? rest_of_line(r->at).start : "";
+    const char *letter = first + (*first == '"');
+    if (*letter == 'i' || *letter == 's') {
+        table->kind = *letter == 'i' ? CRK_TABLE_STEPS : CRK_TABLE_CUBIC;
+        r->text[letter - r->text] = ' ';
     }
     double points = 0;
     CRK_TRY(read_number(r, "the number of points", &points));
@@ -130,7 +180,7 @@ static crk_status read_table(crk_lowering *lowering, const char *place, reader *
         CRK_TRY(read_number(r, "a value", &terms[0][lead + i]));
     }
     fit(table, knots, terms);
-    if (!skip_empty_lines(r) || without_sign(r->token).kind != CRK_TOKEN_NUMBER) {
+    if (!skip_empty_lines(r) || !begins_with_number(rest_of_line(r->at))) {
         return CRK_OK;
     }
     return crk_source_warn(lowering->source, place,
@@ -146,7 +196,7 @@ crk_status crk_table_file_read(crk_lowering *lowering, const char *place, const 
         status = crk_file_decode(path, &bytes);
     }
     if (status == CRK_OK) {
-        reader r = {path, crk_token_at(bytes.bytes), 1};
+        reader r = {path, bytes.bytes, bytes.bytes, 1};
         status = read_table(lowering, place, &r, table);
     }
     crk_text_free(&bytes);

@@ -194,13 +194,16 @@ TEST(Tables, FilesAreInterpolatedAndExtended) {
         {"\xEF\xBB\xBF"
          "3 points\r\n+0 # low\r\n2\r\n\r\n 1e1,\r\n20;;\r\n40",
          linear},
+        {"\"3\",\"\"\n\"\u22120\"\n\"2\"\n,\n\"10,0\"\n2D1\n+ 40\u00a0mV\n", linear},
+        {"\"i3\"\n0\n2\n10\n20\n40\n", {-5, 10, 10, 10, 20, 20, 40, 60}},
+        {"2\n\u22121\n- 0.5\n\u22122\n\"-1\"\n", {-3, -1, 0, 1, 2, 3, 4, 6}},
         {"i3\n0\n2\n10\n20\n40\n", {-5, 10, 10, 10, 20, 20, 40, 60}},
         {"s5\n0\n4\n0\n1\n16\n81\n256\n", {-1.5, -0.5, 0, 0.5, 1, 4.5, 16, 81}},
     };
     for (const auto &[bytes, expected] : cases) {
         const Parsed model(WithFile(bytes, "table f FILE").text);
         EXPECT_THAT(sample(model, points), Pointwise(DoubleNear(1e-12), expected)) << bytes;
-        EXPECT_EQ(finds_continuously(model), bytes[0] != 'i');
+        EXPECT_EQ(finds_continuously(model), bytes.find("i3") > 1);
         for (const double x : {0.3, 1.4, 2.6}) {
             const Values sides = sample(model, {x - 1e-6, x + 1e-6});
             EXPECT_NEAR(model.derivative(0, {x}), (sides[1] - sides[0]) / 2e-6, 1e-6) << bytes;
@@ -284,7 +287,9 @@ TEST(Measured, UnclearFilesAreRefusedLikeThoseOfTables) {
         {"3\n0\n2\n1\n2\n", table, "announces 3 values, but has only 2"},
         {"2\n0\n1\n0,5\n1\n", table, "data:4: expected a value as one finite number"},
         {"2\n0\n1\n0 5\n1 6\n", table, "but found '0 5'"},
-        {"2\n0\n1\n1d3\n1\n", table, "but found '1d3'"},
+        {"2\n0\n1\n\"1,500\"\n1\n", table, "in place of a decimal comma"},
+        {"2\n0\n1\n\"0\",\"\u22125\"\n1\n", table, "data:4: expected a value"},
+        {"2\n0\n1\n1k3\n1\n", table, "but found '1k3'"},
         {"2\n0\n1\n1\nnan\n", table, "but found 'nan'"},
         {"2\n1\n1\n1\n1\n", table, "begins with 2, 1 and 1"},
         {"1e12\n0\n1\n", table, "limit of 10000000 points"},
