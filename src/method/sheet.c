@@ -1,8 +1,10 @@
 /* The lines of a tableau file. */
 #include "method/sheet.h"
 
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/comma.h"
 #include "base/error.h"
 #include "base/file.h"
 #include "base/number.h"
@@ -95,6 +97,11 @@ static crk_status take_gap(crk_scanner *scanner, Gaps *gaps) {
     scanner->at = next;
     if (ends_line(*next) || *next == '|') {
         return CRK_OK;
+    }
+    if (*next == ';') {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "the row has both commas and semicolons; use one kind, and a point in decimals");
     }
     if (next == end) {
         return crk_scan_expected(scanner, "a space, a comma or an operator such as '*'");
@@ -250,9 +257,57 @@ static crk_status read_sheet(char *text, const char *label, crk_sheet *sheet) {
     return CRK_OK;
 }
 
-crk_status crk_tableau_parse(crk_text *bytes, const char *label, crk_method *method) {
+static crk_status read_tableau(char *text, const char *label, crk_method *method) {
     crk_sheet sheet;
-    CRK_TRY(crk_file_decode(label, bytes));
-    CRK_TRY(read_sheet(bytes->bytes, label, &sheet));
+    CRK_TRY(read_sheet(text, label, &sheet));
     return crk_sheet_arrange(&sheet, method);
+}
+
+/* Turns decimal commas outside comments into points, and gives the offset of the first, or 0. */
+static size_t replace_decimal_commas(const char *text, char *copy) {
+    size_t first = 0;
+    for (const char *at = text; *at != '\0'; at += *at == '#' ? strcspn(at, "\n") : 1) {
+        if (crk_comma_is_decimal(text, at)) {
+            copy[at - text] = '.';
+            first = first == 0 ? (size_t)(at - text) : first;
+        }
+    }
+    return first;
+}
+
+/* Commas also separate entries, so they are blamed only if the file is a tableau without them.
+ * `scratch` is a copy of the refused `text`. */
+static crk_status explain(const char *text, char *scratch, const char *label, crk_method *method) {
+    crk_text fault = {0};
+    crk_text_add(&fault, crk_error_message());
+    const char *comma = text + replace_decimal_commas(text, scratch);
+    if (comma > text && read_tableau(scratch, label, method) == CRK_OK) {
+        int line = 1;
+        const char *start = text;
+        for (const char *at = text; at < comma; at++) {
+            line += *at == '\n';
+            start = *at == '\n' ? at + 1 : start;
+        }
+        crk_error_set("%s:%d:%d: %s, and points in all other decimals", label, line,
+                      column_of(start, comma), crk_comma_advise(text, comma).text);
+    } else {
+        crk_error_set("%s", crk_text_string(&fault));
+    }
+    crk_text_free(&fault);
+    return CRK_ERROR_INPUT;
+}
+
+crk_status crk_tableau_parse(crk_text *bytes, const char *label, crk_method *method) {
+    CRK_TRY(crk_file_decode(label, bytes));
+    char *copy = strdup(bytes->bytes);
+    if (copy == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    crk_status status = read_tableau(copy, label, method);
+    if (status == CRK_ERROR_INPUT) {
+        memcpy(copy, bytes->bytes, bytes->length + 1);
+        status = explain(bytes->bytes, copy, label, method);
+    }
+    free(copy);
+    return status;
 }

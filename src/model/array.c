@@ -14,12 +14,30 @@ typedef struct survey {
     const char *start;
     crk_token end;
     bool any;
-    bool indexed;      /* it has a [j] */
-    crk_bracket range; /* the first one, if it has text */
-    bool range_leads;  /* it comes before any equals sign */
+    bool indexed;       /* it has a [j] */
+    crk_bracket range;  /* the first one, if it has text */
+    bool range_leads;   /* it comes before any equals sign */
+    crk_bracket faulty; /* the first huge number or bad range, if it has text */
     bool equation;
     bool literal; /* it has no vectors, and names where other statements have formulas */
 } survey;
+
+static bool is_faulty(crk_bracket bracket) {
+    return bracket.kind == CRK_BRACKET_HUGE || bracket.kind == CRK_BRACKET_BAD_RANGE;
+}
+
+static crk_status refuse(const crk_parser *parser, crk_bracket bracket) {
+    if (bracket.kind == CRK_BRACKET_HUGE) {
+        return CRK_FAIL_AT(
+            parser->source, bracket.text.text,
+            "'%.*s' is too large; the limits are 9 digits for an index and %d lines for all arrays",
+            CRK_WORD(crk_excerpt(bracket.text)), CRK_MAX_ARRAY_LINES);
+    }
+    return CRK_FAIL_AT(parser->source, bracket.text.text,
+                       "a range is two whole numbers in digits, as in [1..100], and all arrays "
+                       "have at most %d lines",
+                       CRK_MAX_ARRAY_LINES);
+}
 
 static survey take_survey(const crk_parser *parser) {
     survey found = {.start = parser->token.word.text, .end = parser->token};
@@ -28,6 +46,9 @@ static survey take_survey(const crk_parser *parser) {
     while (crk_bracket_next(&found.end, &bracket, &assigns)) {
         found.any = true;
         found.indexed |= bracket.kind == CRK_BRACKET_INDEX || bracket.kind == CRK_BRACKET_BAD_INDEX;
+        if (is_faulty(bracket) && found.faulty.text.text == NULL) {
+            found.faulty = bracket;
+        }
         if (bracket.kind == CRK_BRACKET_RANGE && found.range.text.text == NULL) {
             found.range = bracket;
             found.range_leads = !assigns;
@@ -45,7 +66,11 @@ crk_status crk_parse_loop(crk_parser *parser, crk_loop *loop) {
     crk_token token = parser->token;
     crk_bracket range;
     bool assigns = false;
-    if (!crk_bracket_next(&token, &range, &assigns) || range.kind != CRK_BRACKET_RANGE) {
+    const bool found = crk_bracket_next(&token, &range, &assigns);
+    if (found && range.kind == CRK_BRACKET_HUGE) {
+        return refuse(parser, range);
+    }
+    if (!found || range.kind != CRK_BRACKET_RANGE) {
         return CRK_FAIL_AT(parser->source, parser->token.word.text,
                            "a block begins with a range of whole numbers, as in %%[1..3]");
     }
@@ -113,7 +138,7 @@ static bool is_replaced(const survey *statement, crk_bracket bracket, crk_token 
     if (bracket.kind == CRK_BRACKET_RANGE) {
         return bracket.text.text == statement->range.text.text;
     }
-    return bracket.kind != CRK_BRACKET_OTHER && j != CRK_NO_INDEX;
+    return bracket.kind != CRK_BRACKET_OTHER && !is_faulty(bracket) && j != CRK_NO_INDEX;
 }
 
 static bool ends_word(char c) {
@@ -186,6 +211,13 @@ static crk_status parse_array(crk_parser *parser, const survey *statement) {
     return CRK_OK;
 }
 
+/* Any other line may be a note, or a `set` that is skipped. */
+static bool defines(const crk_parser *parser) {
+    return crk_token_is(parser->token, "vector") ||
+           (crk_parser_sees(parser, "=") && !crk_token_is(parser->token, "@") &&
+            !crk_token_is(parser->token, "set"));
+}
+
 crk_status crk_parse_expanded(crk_parser *parser, int32_t j) {
     survey statement = take_survey(parser);
     if (!statement.any && j == CRK_NO_INDEX) {
@@ -194,6 +226,9 @@ crk_status crk_parse_expanded(crk_parser *parser, int32_t j) {
     }
     const crk_word keyword = parser->token.word;
     statement.equation = crk_parser_at_equation(parser) || crk_token_is(parser->token, "!");
+    if (statement.faulty.text.text != NULL && defines(parser)) {
+        return refuse(parser, statement.faulty);
+    }
     const bool vectors = !statement.equation && crk_keyword_takes_vectors(keyword);
     statement.literal =
         !statement.equation && !vectors && !crk_word_starts(keyword, crk_word_of("g"));

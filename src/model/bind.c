@@ -1,6 +1,7 @@
 /* Finds the definition of each name. */
 #include "model/syntax.h"
 
+#include "base/comma.h"
 #include "base/suggest.h"
 
 #include <stdio.h>
@@ -62,6 +63,18 @@ static crk_status fail_unknown(const crk_syntax *syntax, crk_word name, const ch
                        CRK_WORD(name), (int)near.best_length, near.best);
 }
 
+/* NULL, or the first among the arguments of the call that begins here. */
+static const char *find_decimal_comma(const char *call) {
+    int depth = 0;
+    for (const char *at = call; *at != '\0' && *at != '\n' && (*at != ')' || depth > 1); at++) {
+        depth += (*at == '(') - (*at == ')');
+        if (depth == 1 && crk_comma_is_decimal(call, at)) {
+            return at;
+        }
+    }
+    return NULL;
+}
+
 static crk_status bind_call(const crk_syntax *syntax, const crk_definition *user, crk_term *term) {
     const crk_word name = term->word;
     const int32_t found = crk_names_get(&syntax->names, name);
@@ -95,8 +108,11 @@ static crk_status bind_call(const crk_syntax *syntax, const crk_definition *user
                            "'%.*s' is not a function; write a product with '*'", CRK_WORD(name));
     }
     if (arity != term->arity) {
-        return CRK_FAIL_AT(&syntax->source, name.text, "'%.*s' takes %d argument%s, not %d",
-                           CRK_WORD(name), arity, arity == 1 ? "" : "s", term->arity);
+        const char *comma = term->arity > arity ? find_decimal_comma(name.text) : NULL;
+        return CRK_FAIL_AT(&syntax->source, name.text, "'%.*s' takes %d argument%s, not %d%s%s",
+                           CRK_WORD(name), arity, arity == 1 ? "" : "s", term->arity,
+                           comma != NULL ? "; " : "",
+                           comma != NULL ? crk_comma_advise(name.text, comma).text : "");
     }
     return CRK_OK;
 }

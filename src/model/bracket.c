@@ -5,6 +5,7 @@
 typedef struct cursor {
     const char *at;
     bool loose;
+    bool huge;
 } cursor;
 
 static bool take(cursor *c, const char *spelling) {
@@ -23,9 +24,11 @@ static bool take_digits(cursor *c, int32_t *number) {
     const size_t digits = strspn(c->at, "0123456789");
     *number = 0;
     for (size_t i = 0; i < digits && i < MOST_DIGITS; i++) {
-        *number = 10 * *number + (*c->at++ - '0');
+        *number = 10 * *number + (c->at[i] - '0');
     }
-    return digits > 0 && digits <= MOST_DIGITS;
+    c->at += digits;
+    c->huge = c->huge || digits > MOST_DIGITS;
+    return digits > 0;
 }
 
 static bool take_signed(cursor *c, int32_t *number) {
@@ -63,13 +66,18 @@ static crk_bracket_kind take_contents(cursor *c, crk_bracket *bracket) {
 }
 
 static crk_bracket read_bracket(const char *open) {
-    cursor c = {open + 1, false};
+    cursor c = {open + 1, false, false};
     crk_bracket bracket = {0};
     bracket.kind = take_contents(&c, &bracket);
     if (bracket.kind == CRK_BRACKET_OTHER || !take(&c, "]")) {
-        const char stop = open[1 + strcspn(open + 1, "jJ[]#\n")];
-        bracket.kind = stop == 'j' || stop == 'J' ? CRK_BRACKET_BAD_INDEX : CRK_BRACKET_OTHER;
+        const size_t length = strcspn(open + 1, "jJ[]#\n");
+        const char stop = open[1 + length];
+        bracket.kind = stop == 'j' || stop == 'J'                  ? CRK_BRACKET_BAD_INDEX
+                       : memmem(open + 1, length, "..", 2) != NULL ? CRK_BRACKET_BAD_RANGE
+                                                                   : CRK_BRACKET_OTHER;
         c.at = open + 1;
+    } else if (c.huge) {
+        bracket.kind = CRK_BRACKET_HUGE;
     }
     bracket.text = (crk_word){open, (int)(c.at - open)};
     bracket.loose = c.loose;

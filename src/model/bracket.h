@@ -6,10 +6,12 @@
 
 typedef enum crk_bracket_kind {
     CRK_BRACKET_OTHER,
-    CRK_BRACKET_CONSTANT, /* [3] */
-    CRK_BRACKET_RANGE,    /* [1..3] */
-    CRK_BRACKET_INDEX,    /* [j], [j+1], [j-1] or [j*2] */
-    CRK_BRACKET_BAD_INDEX /* any other with a j */
+    CRK_BRACKET_CONSTANT,  /* [3] */
+    CRK_BRACKET_RANGE,     /* [1..3] */
+    CRK_BRACKET_INDEX,     /* [j], [j+1], [j-1] or [j*2] */
+    CRK_BRACKET_BAD_RANGE, /* any other with two points, such as [1..n] */
+    CRK_BRACKET_HUGE,      /* a constant, range or index, but with a number of over 9 digits */
+    CRK_BRACKET_BAD_INDEX  /* any other with a j */
 } crk_bracket_kind;
 
 typedef struct crk_bracket {

@@ -54,6 +54,7 @@ static crk_status define_table(const crk_parser *parser, crk_word name, size_t f
 
 /* Blanks alone part the numbers from the formula, which may begin with a sign. */
 static crk_status expect_blank(const crk_parser *parser) {
+    CRK_TRY(crk_parser_check_comma(parser));
     if (parser->token.kind != CRK_TOKEN_END && parser->token.word.text == parser->consumed) {
         return CRK_FAIL_AT(
             parser->source, parser->consumed,

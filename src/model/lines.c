@@ -126,5 +126,6 @@ crk_status crk_syntax_parse(crk_syntax *syntax) {
                         "%s: the model has no differential equation, such as x'=-x%s",
                         syntax->source.label, parser.done ? ", before 'done'" : "");
     }
-    return crk_declare_names(syntax);
+    CRK_TRY(crk_declare_names(syntax));
+    return crk_options_find_stray(syntax);
 }

@@ -102,3 +102,85 @@ crk_status crk_parse_options(crk_parser *parser) {
     }
     return CRK_OK;
 }
+
+/* Outside an `@` line only whole names count, since `totalmass` is an ordinary quantity. */
+static bool is_usual_key(crk_word name) {
+    static const char *const keys[] = {
+        "t0",     "total", "dt",     "nout",      "njmp", "trans",  "transient", "meth",
+        "method", "tol",   "toler",  "tolerance", "atol", "atoler", "rtol",      "dtmin",
+        "dtmax",  "bound", "bounds", "maxstor",   "xp",   "yp",     "zp",        "xplot",
+        "yplot",  "xlo",   "xhi",    "ylo",       "yhi"};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
+        if (crk_word_is(name, keys[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+crk_status crk_options_explain(crk_token first, crk_status status) {
+    if (status == CRK_ERROR_INPUT && is_usual_key(first.word) &&
+        crk_token_is(crk_token_after(first), "=")) {
+        crk_error_set("%s; if '%.*s' is meant as an option, begin the line with '@'",
+                      crk_error_message(), CRK_WORD(first.word));
+    }
+    return status;
+}
+
+static bool is_used(const crk_syntax *syntax, crk_word name) {
+    for (size_t i = 0; i < syntax->terms.count; i++) {
+        const crk_term *term = &syntax->terms.items[i];
+        if ((crk_term_names(term) || term->kind == CRK_TERM_BASE) &&
+            crk_word_equals(term->word, name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Such as total=s+i+r, which is no option even if nothing uses it. */
+static bool varies(const crk_syntax *syntax, const crk_definition *quantity) {
+    for (size_t i = quantity->first; i < quantity->end; i++) {
+        const crk_term *term = &syntax->terms.items[i];
+        const crk_definition *named =
+            crk_term_names(term) ? crk_syntax_find(syntax, term->word) : NULL;
+        if (term->kind == CRK_TERM_TIME ||
+            (named != NULL && crk_family_of(named->role) != CRK_FAMILY_CONSTANTS)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static crk_status report_stray(const crk_syntax *syntax, const crk_definition *quantity) {
+    const crk_term *value = &syntax->terms.items[quantity->first];
+    const crk_word text = crk_excerpt(quantity->text);
+    if (quantity->end == quantity->first + 1 && value->kind == CRK_TERM_NAME &&
+        crk_syntax_find(syntax, value->word) == NULL) {
+        return crk_options_explain(
+            crk_token_at(quantity->name.text),
+            CRK_FAIL_AT(&syntax->source, text.text, "unknown name '%.*s'", CRK_WORD(text)));
+    }
+    if (find_option(quantity->name) == CRK_OPTION_COUNT) {
+        return crk_source_warn(
+            &syntax->source, quantity->place,
+            "'%.*s' is a fixed quantity that nothing uses, and not an option, which needs '@'; "
+            "the method and the tolerances are set by the run, as with --method and --rtol",
+            CRK_WORD(quantity->name));
+    }
+    return crk_source_warn(
+        &syntax->source, quantity->place,
+        "'%.*s' is a fixed quantity that nothing uses; to set the option, write '@ %.*s=%.*s'",
+        CRK_WORD(quantity->name), CRK_WORD(quantity->name), CRK_WORD(text));
+}
+
+crk_status crk_options_find_stray(const crk_syntax *syntax) {
+    for (size_t i = 0; i < syntax->definitions.count; i++) {
+        const crk_definition *quantity = &syntax->definitions.items[i];
+        if (quantity->role == CRK_ROLE_FIXED && is_usual_key(quantity->name) &&
+            !varies(syntax, quantity) && !is_used(syntax, quantity->name)) {
+            CRK_TRY(report_stray(syntax, quantity));
+        }
+    }
+    return CRK_OK;
+}

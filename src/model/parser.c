@@ -1,5 +1,6 @@
 #include "model/parser.h"
 
+#include "base/comma.h"
 #include "base/number.h"
 
 #include <stdio.h>
@@ -43,11 +44,23 @@ crk_word crk_excerpt(crk_word text) {
     return (crk_word){text.text, length};
 }
 
+crk_status crk_parser_check_comma(const crk_parser *parser) {
+    const char *at = parser->token.word.text;
+    if (parser->statement == NULL || at != parser->consumed) {
+        return CRK_OK;
+    }
+    at -= parser->token.kind == CRK_TOKEN_NUMBER;
+    return crk_comma_is_decimal(parser->statement, at)
+               ? CRK_FAIL_AT(parser->source, at, "%s", crk_comma_advise(parser->statement, at).text)
+               : CRK_OK;
+}
+
 crk_status crk_parser_unexpected(const crk_parser *parser, const char *expected) {
     const crk_word found = parser->token.word;
     if (parser->token.kind == CRK_TOKEN_END) {
         return CRK_FAIL_AT(parser->source, found.text, "expected %s, but the line ends", expected);
     }
+    CRK_TRY(crk_parser_check_comma(parser));
     const bool opens = found.text[0] == '[' && crk_token_is(crk_token_after(parser->token), "j");
     if (opens ||
         (crk_word_is(found, "j") && parser->consumed != NULL && parser->consumed[-1] == '[')) {

@@ -10,7 +10,8 @@ typedef struct crk_parser {
     crk_syntax *syntax;
     const crk_source *source;
     crk_token token;
-    const char *consumed; /* the end of the token before */
+    const char *statement; /* its start */
+    const char *consumed;  /* the end of the token before */
     int nesting;
     bool warned; /* of the precedence in this formula */
     bool done;
@@ -30,6 +31,9 @@ void crk_parser_skip(crk_parser *parser, crk_word word);
 /* Advances if the current token is `spelling`. */
 bool crk_parser_accept(crk_parser *parser, const char *spelling);
 crk_status crk_parser_expect(crk_parser *parser, const char *spelling);
+
+/* For a token that does not fit: fails if it is a decimal comma, or the digits after one. */
+crk_status crk_parser_check_comma(const crk_parser *parser);
 
 /* Fails at the current token, where `expected` should be. */
 crk_status crk_parser_unexpected(const crk_parser *parser, const char *expected);
@@ -88,6 +92,11 @@ crk_status crk_parse_special(crk_parser *parser);
 
 /* Reads the rest of an `@` line (options.c). */
 crk_status crk_parse_options(crk_parser *parser);
+
+/* These find an option that was written as a fixed quantity, without its `@` (options.c). The first
+ * adds to the message of a statement that has failed, and gives `status`. */
+crk_status crk_options_explain(crk_token first, crk_status status);
+crk_status crk_options_find_stray(const crk_syntax *syntax);
 
 /* Reads a statement that is not an equation: one with a keyword, or an unknown one (keyword.c). */
 crk_status crk_parse_keyword(crk_parser *parser);

@@ -108,7 +108,7 @@ bool crk_parser_at_equation(const crk_parser *parser) {
     return crk_token_is(second, "=") || crk_token_is(second, "'");
 }
 
-crk_status crk_parse_statement(crk_parser *parser) {
+static crk_status parse_to_end(crk_parser *parser) {
     const crk_token first = parser->token;
     parser->argument_count = 0;
     if (crk_parser_accept(parser, "@")) {
@@ -127,4 +127,12 @@ crk_status crk_parse_statement(crk_parser *parser) {
         return crk_parser_unexpected(parser, "an operator or the end of the line");
     }
     return CRK_OK;
+}
+
+crk_status crk_parse_statement(crk_parser *parser) {
+    const crk_token first = parser->token;
+    parser->statement = first.word.text;
+    const crk_status status = parse_to_end(parser);
+    parser->statement = NULL;
+    return crk_options_explain(first, status);
 }

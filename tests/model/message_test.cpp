@@ -20,8 +20,23 @@ constexpr Message errors[] = {
     {"x'=(1", "1:6: expected an operator or ')'"},
     {"x'=1)", "1:5: expected an operator or the end of the line, but found ')'"},
     {"x'=1 2", "1:6: expected an operator"},
-    {"x'=0,5", "1:5: expected an operator"},
-    {"par a=0,5", "1:9: expected a name, but found '5'"},
+    {"x'=0,5", "1:5: '0,5' seems to have a decimal comma; write 0.5"},
+    {"par a=0,5", "1:8: '0,5' seems to have a decimal comma; write 0.5"},
+    {"init x=1,500", "1:9: '1,500' seems to have a decimal comma; write 1.500, or leave out a"},
+    {"x[1..2]'=(2,5*x[j])", "1:12: '2,5' seems to have a decimal comma"},
+    {"x'=exp(-0,5*x)", "1:4: 'exp' takes 1 argument, not 2; '0,5' seems to have a decimal comma"},
+    {"table f % 9 0,5 1 t", "1:14: '0,5' seems to have a decimal comma"},
+    {"par a=k1,5", "1:10: expected a name, but found '5'"},
+    {"par a=1, 5", "1:10: expected a name, but found '5'"},
+    {"x[1..2000000000]'=1", "1:2: '[1..2000000000]' is too large; the limits are"},
+    {"%[1..99999999999999999999]", "1:2: '[1..99999999999999999999]' is too large"},
+    {"vector y[0..2000000000]", "1:9: '[0..2000000000]' is too large"},
+    {"x[1..2]'=[j*2000000000]", "1:10: '[j*2000000000]' is too large"},
+    {"x[1..1e9]'=1", "1:2: a range is two whole numbers in digits"},
+    {"x'=1\nmeth=cvode",
+     "2:6: unknown name 'cvode'; if 'meth' is meant as an option, begin the line with '@'"},
+    {"x'=1\ntotal=9, dt=1", "2:8: expected an operator or the end of the line, but found ','; if "
+                            "'total' is meant as an option"},
     {"par a=1;b=2", "1:8: expected a name, but found ';'"},
     {"par a:1", "1:6: expected '='"},
     {"x'=sin(x", "1:9: expected an operator, ',' or ')'"},
@@ -73,7 +88,7 @@ constexpr Message errors[] = {
     {"x'=1\n@ dt=0", "2:3: dt is 0"},
     {"x'=1\n@ nout=1.5", "2:3: nout is 1.5, but must be a whole number"},
     {"x'=1\n@ total 5", "2:9: expected '='"},
-    {"x'=1\n@ total=1,5", "2:11: expected the name of an option"},
+    {"x'=1\n@ total=1,5", "2:10: '1,5' seems to have a decimal comma"},
     {"x'=1\n@ xp= total=5", "2:3: the option 'xp' has no value"},
     {"x'=1\npar a=1\n@ total=a", "3:3: the option 'total' is the same for every member"},
     {"x'=1\n@ t0=1e308,total=1e308", " t0+total or dt*nout is too large"},
@@ -177,6 +192,14 @@ constexpr Warning warnings[] = {
     {"x'=1\na q=2", "2:1: 'a' is read as 'aux'", 1},
     {"x(0)=1\ninit x=2\nx'=x", "2:6: this replaces an earlier initial value of 'x'", 2},
     {"x'=1\n@ totl=5", "2:3: unknown option 'totl'", 1},
+    {"x'=1\ntotal=100",
+     "2:1: 'total' is a fixed quantity that nothing uses; to set the option, write '@ total=100'",
+     1},
+    {"DT = 1/8\nx'=1", "1:1: 'DT' is a fixed quantity that nothing uses", 1},
+    {"x'=1\ntoler=1e-9", "2:1: 'toler' is a fixed quantity that nothing uses, and not an option",
+     1},
+    {"x'=1\nsee [1..n] and [12345678901]", "2:1: 'see [1..n] and [12345678901]' is not understood",
+     1},
     {"x'=1\n@ fold=x", "2:3: the option 'fold' is not applied", 1},
     {"#x'=2\\\n +3\nx'=1", "2:2: this line is skipped", 1},
     {"par a[1..9]=[j]/2\nx'=a3", "1:5: a1 is a formula, which gives 0.5 here", 1.5},
@@ -200,6 +223,12 @@ TEST(Messages, WarningsGivePlaceAndCauseOnce) {
 TEST(Messages, NoWarningWhereXppautAgrees) {
     for (const char *formula : {"x<1&x>0|x==2", "x<(1+2)", "x^2<1", "2*x&1", "1+x|0", "-x^2*3"}) {
         EXPECT_THAT(Parsed(std::string("x'=") + formula).warnings(), ElementsAre()) << formula;
+    }
+}
+
+TEST(Messages, AQuantityMayHaveTheNameOfAnOption) {
+    for (const char *text : {"total=100\nx'=total-x", "x'=1\ntotal=2*x", "x'=1\ntotalmass=3"}) {
+        EXPECT_THAT(Parsed(text).warnings(), ElementsAre()) << text;
     }
 }
 
