@@ -70,7 +70,7 @@ crk_status crk_decoder_start(crk_decoder *decoder, const crk_stream *stream, con
     *decoder = (crk_decoder){.name = wide_encoding(&stream->bytes)};
     const crk_format *format = crk_format_find(stream->label, &stream->bytes);
     if (format != NULL) {
-        return crk_format_refuse(format, stream->label, "plain text");
+        return crk_format_refuse(format, stream->label, "which cannot be read here");
     }
     if (decoder->name == NULL && !begins_with(&stream->bytes, "\xef\xbb\xbf", 3)) {
         decoder->name = given;

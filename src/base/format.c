@@ -180,7 +180,7 @@ static void add_quoted(crk_text *text, const char *path) {
     crk_text_add(text, "'");
 }
 
-crk_status crk_format_refuse(const crk_format *format, const char *path, const char *wanted) {
+crk_status crk_format_refuse(const crk_format *format, const char *path, const char *objection) {
     crk_text remedy = {0};
     const char *file = strstr(format->remedy, "FILE");
     if (file != NULL) {
@@ -188,7 +188,7 @@ crk_status crk_format_refuse(const crk_format *format, const char *path, const c
         add_quoted(&remedy, path);
     }
     crk_text_add(&remedy, file != NULL ? file + strlen("FILE") : format->remedy);
-    crk_error_set("%s: this is %s, not %s; %s", path, format->name, wanted,
+    crk_error_set("%s: this is %s, %s; %s", path, format->name, objection,
                   crk_text_string(&remedy));
     crk_text_free(&remedy);
     return CRK_ERROR_INPUT;

@@ -23,7 +23,7 @@ typedef struct crk_format {
 /* The format of a file that begins with `bytes`, or NULL if it is text or unknown. */
 const crk_format *crk_format_find(const char *path, const crk_text *bytes);
 
-/* Fails with "PATH: this is NAME, not WANTED; REMEDY". */
-crk_status crk_format_refuse(const crk_format *format, const char *path, const char *wanted);
+/* Fails with "PATH: this is NAME, OBJECTION; REMEDY". */
+crk_status crk_format_refuse(const crk_format *format, const char *path, const char *objection);
 
 #endif

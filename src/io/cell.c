@@ -78,3 +78,15 @@ const char *crk_cell_read(crk_slice text, crk_cell *cell) {
     }
     return NULL;
 }
+
+bool crk_cell_is_error(const char *text) {
+    const crk_slice word = {text, strcspn(text, ",;\t |\n")};
+    const bool is_marked =
+        word.length > 3 && text[0] == '#' && strchr("!?", text[word.length - 1]) != NULL;
+    for (size_t i = 0; is_marked && i < word.length; i++) {
+        if (text[i] >= 'a' && text[i] <= 'z') {
+            return false;
+        }
+    }
+    return is_marked || crk_slice_among(word, "#N/A,#NA,#NV,#N/D,#N/B,#Н/Д");
+}

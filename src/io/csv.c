@@ -293,8 +293,8 @@ static crk_status check_mark_is_decimal(const reader *csv) {
 static crk_status check_rows_are_data(const reader *csv) {
     const char *label = csv->record.label;
     if (csv->table->rows == 0) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "%s: the file has no rows of numbers, other than comments",
-                        label);
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "%s: the file has no rows of numbers (comments do not count)", label);
     }
     CRK_TRY(check_numbered_header(csv));
     if (csv->marked_rows > 0 && csv->marked_rows < csv->table->rows) {

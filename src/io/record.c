@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/cell.h"
 #include "io/columns.h"
 
 crk_position crk_record_position(const crk_record *record, size_t offset) {
@@ -46,25 +47,13 @@ crk_status crk_record_next(crk_record *record, crk_lines *lines) {
     return crk_text_status(&record->text);
 }
 
-/* A spreadsheet writes these in place of a value, and the row must not vanish. */
-static bool is_error_value(const char *text) {
-    const crk_slice word = {text, strcspn(text, ",;\t |")};
-    const bool is_marked = word.length > 3 && strchr("!?", text[word.length - 1]) != NULL;
-    for (size_t i = 0; is_marked && i < word.length; i++) {
-        if (text[i] >= 'a' && text[i] <= 'z') {
-            return false;
-        }
-    }
-    return is_marked || crk_slice_among(word, "#N/A,#NA,#NV,#N/D,#N/B,#Н/Д");
-}
-
 crk_comment crk_record_comment(const crk_record *record) {
     const char *text =
         crk_slice_trim((crk_slice){crk_text_string(&record->text), record->text.length}).start;
     if (text[0] == '#') {
-        return crk_is_digit(text[1])  ? CRK_COMMENT_OR_ID
-               : is_error_value(text) ? CRK_NO_COMMENT
-                                      : CRK_COMMENT;
+        return crk_is_digit(text[1])     ? CRK_COMMENT_OR_ID
+               : crk_cell_is_error(text) ? CRK_NO_COMMENT
+                                         : CRK_COMMENT;
     }
     if (text[0] == '%') {
         return crk_is_digit(text[1]) || crk_is_letter(text[1]) ? CRK_COMMENT_OR_ID : CRK_COMMENT;

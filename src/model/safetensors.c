@@ -71,7 +71,7 @@ static crk_status fail_format(const crk_format *found, const char *path) {
     } else if (found->kind == CRK_FORMAT_DATA) {
         advice.remedy = HOW_TO_WRITE;
     }
-    return crk_format_refuse(&advice, path, "a safetensors file");
+    return crk_format_refuse(&advice, path, "not a safetensors file");
 }
 
 /* A header's length can begin like a pickle, so the other formats are tried only without a '{'. */

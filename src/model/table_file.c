@@ -17,7 +17,7 @@ typedef struct reader {
 
 /* Up to the line's end or a comment, trimmed. */
 static crk_slice rest_of_line(const char *at) {
-    return crk_slice_trim((crk_slice){at, strcspn(at, "#\n")});
+    return crk_slice_trim((crk_slice){at, strcspn(at, crk_cell_is_error(at) ? "\n" : "#\n")});
 }
 
 static crk_slice after(crk_slice text, size_t length) {

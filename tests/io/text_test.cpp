@@ -238,7 +238,7 @@ TEST(Decode, NamesAnotherFormatAndHowToConvertIt) {
     };
     for (const auto &[bytes, name, remedy] : cases) {
         EXPECT_THAT(decode(bytes),
-                    testing::AllOf(HasSubstr("f: this is " + name + ", not"), HasSubstr(remedy)));
+                    testing::AllOf(HasSubstr("f: this is " + name + ", which"), HasSubstr(remedy)));
     }
     for (const char *text :
          {"PAR1,PAR2\n1,2\n", "MATLAB export\n", "ORC\n", "{\"rig\": 4}\na\n1\n", "[run 1]\n"}) {

@@ -289,6 +289,7 @@ TEST(Measured, UnclearFilesAreRefusedLikeThoseOfTables) {
         {"2\n0\n1\n0 5\n1 6\n", table, "but found '0 5'"},
         {"2\n0\n1\n\"1,500\"\n1\n", table, "in place of a decimal comma"},
         {"2\n0\n1\n\"0\",\"\u22125\"\n1\n", table, "data:4: expected a value"},
+        {"2\n0\n1\n#N/A\n1\n2\n", table, "but found '#N/A'"},
         {"2\n0\n1\n1k3\n1\n", table, "but found '1k3'"},
         {"2\n0\n1\n1\nnan\n", table, "but found 'nan'"},
         {"2\n1\n1\n1\n1\n", table, "begins with 2, 1 and 1"},
