@@ -17,12 +17,12 @@ static size_t count_digits(const char *text) {
     return count;
 }
 
-/* Word processors and some locales write the minus sign U+2212. */
+/* Word processors and some locales write the minus sign U+2212, or an en dash. */
 static void copy_with_plain_minus(crk_slice text, char *out) {
     memcpy(out, text.start, text.length);
     out[text.length] = '\0';
     for (char *at = out; (at = strchr(at, '\xe2')) != NULL; at++) {
-        if (strncmp(at, "\u2212", 3) == 0) {
+        if (strncmp(at, "\u2212", 3) == 0 || strncmp(at, "\u2013", 3) == 0) {
             *at = '-';
             memmove(at + 1, at + 3, strlen(at + 3) + 1);
         }
@@ -77,4 +77,16 @@ const char *crk_cell_read(crk_slice text, crk_cell *cell) {
         return "is beyond the largest number, 1.8e308";
     }
     return NULL;
+}
+
+bool crk_cell_is_error(const char *text) {
+    const crk_slice word = {text, strcspn(text, ",;\t |\n")};
+    const bool is_marked =
+        word.length > 3 && text[0] == '#' && strchr("!?", text[word.length - 1]) != NULL;
+    for (size_t i = 0; is_marked && i < word.length; i++) {
+        if (text[i] >= 'a' && text[i] <= 'z') {
+            return false;
+        }
+    }
+    return is_marked || crk_slice_among(word, "#N/A,#NA,#NV,#N/D,#N/B,#Н/Д");
 }

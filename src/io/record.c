@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/cell.h"
 #include "io/columns.h"
 
 crk_position crk_record_position(const crk_record *record, size_t offset) {
@@ -44,6 +45,27 @@ crk_status crk_record_next(crk_record *record, crk_lines *lines) {
     record->text.length = 0;
     crk_text_append(&record->text, lines->line.start, lines->line.length);
     return crk_text_status(&record->text);
+}
+
+crk_comment crk_record_comment(const crk_record *record) {
+    const char *text =
+        crk_slice_trim((crk_slice){crk_text_string(&record->text), record->text.length}).start;
+    if (text[0] == '#') {
+        return crk_is_digit(text[1])     ? CRK_COMMENT_OR_ID
+               : crk_cell_is_error(text) ? CRK_NO_COMMENT
+                                         : CRK_COMMENT;
+    }
+    if (text[0] == '%') {
+        return crk_is_digit(text[1]) || crk_is_letter(text[1]) ? CRK_COMMENT_OR_ID : CRK_COMMENT;
+    }
+    return text[0] == '/' && text[1] == '/' ? CRK_COMMENT : CRK_NO_COMMENT;
+}
+
+crk_status crk_record_skip_comments(crk_record *record, crk_lines *lines) {
+    while (crk_record_comment(record) == CRK_COMMENT) {
+        CRK_TRY(crk_record_next(record, lines));
+    }
+    return CRK_OK;
 }
 
 /* A comma may be a decimal mark and a tab may pad a comma, so a semicolon counts most. */
@@ -166,6 +188,14 @@ crk_status crk_record_split(crk_record *record, char separator, crk_lines *lines
         record->count++;
     }
     return CRK_OK;
+}
+
+size_t crk_record_filled(const crk_record *record) {
+    size_t count = record->count;
+    while (count > 0 && record->cells[count - 1].length == 0) {
+        count--;
+    }
+    return count;
 }
 
 void crk_record_free(crk_record *record) {
