@@ -173,6 +173,56 @@ FUNCTION Span span_cosh(Span a) {
     return with_value_if(straddles_zero(a), AT_ENDS(cosh, a), splat_wide(1));
 }
 
+/* Of a ratio that is monotonic on either side of 0, where it is 1. */
+#define RATIO_SPAN(name, a)                                                                        \
+    with_value_if(straddles_zero(a), hull(name##_wide((a).low), name##_wide((a).high)),            \
+                  splat_wide(1))
+
+FUNCTION Span span_bernoulli(Span a) {
+    return RATIO_SPAN(bernoulli, a);
+}
+
+FUNCTION Span span_exprel(Span a) {
+    return RATIO_SPAN(exprel, a);
+}
+
+FUNCTION Span span_sinhc(Span a) {
+    return RATIO_SPAN(sinhc, a);
+}
+
+FUNCTION Span span_tanhc(Span a) {
+    return RATIO_SPAN(tanhc, a);
+}
+
+FUNCTION Span span_sinc(Span a) {
+    const mask central =
+        narrow_mask(a.low >= splat_wide(-HALF_TURN)) & narrow_mask(a.high <= splat_wide(HALF_TURN));
+    const Span sine = span_sin(a);
+    return select_span(central, RATIO_SPAN(sinc, a), span_divide(sine, a));
+}
+
+FUNCTION Span span_positive_lgamma(Span a) {
+    const Span from_least = span_subtract(a, point_span(splat_wide(1.4616321449683623)));
+    return with_value_if(straddles_zero(from_least), AT_ENDS(lgamma, a),
+                         splat_wide(-0.12148629053584961));
+}
+
+/* Below zero it is log(pi / |sin(pi a)|) - lgamma(1 - a), which is greatest at an end. */
+FUNCTION Span span_lgamma(Span a) {
+    const Span above = span_positive_lgamma(a);
+    const mask below = unless(narrow_mask(a.low <= splat_wide(0)), is_point(a));
+    if (!any(below)) {
+        return above;
+    }
+    const Span angle = span_multiply(a, point_span(splat_wide(HALF_TURN)));
+    const Span square = span_square(span_sin(angle));
+    const Span mirror = span_positive_lgamma(span_subtract(point_span(splat_wide(1)), a));
+    const wide least =
+        CALL1_WIDE(log, splat_wide(HALF_TURN) / CALL1_WIDE(sqrt, square.high)) - mirror.high;
+    const mask has_pole = below & narrow_mask(-CALL1_WIDE(floor, -a.low) <= a.high);
+    return unbounded_if(has_pole, with_value_if(below, above, least));
+}
+
 FUNCTION Span span_pow(Span a, Span b) {
     const Span span = with_value_if(straddles_zero(a), AT_CORNERS(pow, a, b), splat_wide(0));
     return unbounded_if(straddles_zero(a) & narrow_mask(b.low < splat_wide(0)), span);

@@ -3,6 +3,8 @@
 
 #include <float.h>
 
+#include "model/ratios.h"
+
 /* glibc's manual lists each function's known error, and its test suite admits none above 9 units in
  * the last place. */
 static const double LIBRARY_ULPS = 16;
@@ -11,8 +13,7 @@ static const crk_interval ONE = {1, 1};
 static const crk_interval UNIT = {-1, 1};
 static const crk_interval POSITIVE = {0, INFINITY};
 
-/* Encloses the number that the library gave as y. */
-static crk_interval around(double y) {
+crk_interval crk_library_value(double y) {
     const double error = LIBRARY_ULPS * crk_larger(DBL_EPSILON * fabs(y), DBL_MIN);
     if (isinf(y)) {
         return y > 0 ? crk_between(DBL_MAX / 2, y) : crk_between(y, -DBL_MAX / 2);
@@ -22,7 +23,7 @@ static crk_interval around(double y) {
 
 /* At `exact` the function's value is 0 or 1, as IEC 60559 requires. */
 static crk_interval at(double (*function)(double), double x, double exact) {
-    return x == exact ? crk_exactly(function(x)) : around(function(x));
+    return x == exact ? crk_exactly(function(x)) : crk_library_value(function(x));
 }
 
 static crk_interval monotone(double (*function)(double), crk_interval x, double exact) {
@@ -41,7 +42,7 @@ static crk_interval square(crk_interval x) {
 /* Whether x may hold (phase + k period) pi for a whole k. */
 static bool meets(crk_interval x, double phase, double period) {
     const crk_interval turns =
-        crk_scaled(1 / period, crk_minus(crk_over(x, around(M_PI)), crk_exactly(phase)));
+        crk_scaled(1 / period, crk_minus(crk_over(x, crk_library_value(M_PI)), crk_exactly(phase)));
     return ceil(turns.low) <= turns.high;
 }
 
@@ -93,7 +94,7 @@ static crk_curve tangent(crk_interval x) {
 }
 
 static crk_interval bell(crk_interval x) {
-    return crk_times(around(M_2_SQRTPI), exponential(crk_negated(square(x))));
+    return crk_times(crk_library_value(M_2_SQRTPI), exponential(crk_negated(square(x))));
 }
 
 crk_curve crk_curve_of(crk_function function, crk_interval x) {
@@ -107,7 +108,7 @@ crk_curve crk_curve_of(crk_function function, crk_interval x) {
     case CRK_FUNCTION_log1p:
         return logarithm(log1p, x, 0, crk_plus(ONE, x));
     case CRK_FUNCTION_log10:
-        return logarithm(log10, x, 1, crk_times(around(M_LN10), x));
+        return logarithm(log10, x, 1, crk_times(crk_library_value(M_LN10), x));
     case CRK_FUNCTION_sin:
         return smooth(wave(sin, x, 0.5), wave(cos, x, 0));
     case CRK_FUNCTION_cos:
@@ -133,14 +134,17 @@ crk_curve crk_curve_of(crk_function function, crk_interval x) {
     case CRK_FUNCTION_sqrt:
         return x.low >= 0 ? with_run(crk_root(x), crk_scaled(2, crk_root(x)))
                           : crk_curve_undefined();
+    case CRK_FUNCTION_lgamma:
+        return crk_curve_lgamma(x);
     default:
-        return crk_curve_undefined();
+        return crk_ratio_of(function) != NULL ? crk_curve_ratio(function, x)
+                                              : crk_curve_undefined();
     }
 }
 
 static crk_interval power_at(double x, double exponent) {
     const bool exact = x == 0 || x == 1 || exponent == 0;
-    return exact ? crk_exactly(pow(x, exponent)) : around(pow(x, exponent));
+    return exact ? crk_exactly(pow(x, exponent)) : crk_library_value(pow(x, exponent));
 }
 
 /* False where the power may not exist. For x >= 0 it is monotone in each argument. */

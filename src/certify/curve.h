@@ -18,8 +18,15 @@ typedef struct crk_curve {
 /* For a function that may be undefined. */
 crk_curve crk_curve_undefined(void);
 
-/* Any of CRK_UNARY_FUNCTIONS but fabs and floor. */
+/* Encloses the number that the C library gave as y. */
+crk_interval crk_library_value(double y);
+
+/* Any function of one argument but fabs and floor. */
 crk_curve crk_curve_of(crk_function function, crk_interval x);
+
+/* Its parts in ratios.c and gamma.c. */
+crk_curve crk_curve_ratio(crk_function function, crk_interval x);
+crk_curve crk_curve_lgamma(crk_interval x);
 
 /* x^exponent as C's pow defines it, and its slope in x. */
 crk_curve crk_curve_power(crk_interval x, crk_interval exponent);

@@ -2,6 +2,7 @@
  * of real numbers. A formula that is not recognised only gets wider bounds. */
 #include "certify/product.h"
 #include "model/builtin.h"
+#include "model/ratios.h"
 
 static bool is_call(const crk_taping *taping, crk_expr x, crk_function function) {
     return taping->nodes[x].op == CRK_OP_CALL && taping->nodes[x].index == (int32_t)function;
@@ -49,13 +50,31 @@ static int32_t fuse_gelu(crk_taping *taping, crk_expr half, crk_expr step) {
                     : emit_activation(taping, CRK_GELU, crk_cell_of(taping, x));
 }
 
+/* w g(k w), which a limit at k = 0 has made of f(k w)/k. */
+static int32_t fuse_ratio(crk_taping *taping, crk_expr w, crk_expr ratio) {
+    const crk_node *call = &taping->nodes[ratio];
+    if (!crk_calls_ratio(call) || call->index == CRK_FUNCTION_bernoulli) {
+        return CRK_NO_CELL;
+    }
+    const crk_node *u = &taping->nodes[call->operands[0]];
+    const bool negative = u->op == CRK_OP_NEGATE;
+    u = negative ? &taping->nodes[u->operands[0]] : u;
+    if (u->op != CRK_OP_MULTIPLY || (u->operands[0] != w && u->operands[1] != w)) {
+        return CRK_NO_CELL;
+    }
+    const int32_t k = crk_cell_of(taping, u->operands[u->operands[0] == w ? 1 : 0]);
+    return crk_emit_binary(taping, CRK_CELL_RATIO, call->index, crk_cell_of(taping, w),
+                           negative ? crk_emit_negation(taping, k) : k);
+}
+
 /* A product stays as written unless its two sides interact, so that a rate that several equations
  * share stays one cell, and cancels between them. */
 static int32_t fuse_product(crk_taping *taping, crk_expr a, crk_expr b) {
-    int32_t gelu = fuse_gelu(taping, a, b);
-    gelu = gelu != CRK_NO_CELL ? gelu : fuse_gelu(taping, b, a);
-    if (gelu != CRK_NO_CELL) {
-        return gelu;
+    int32_t whole = fuse_gelu(taping, a, b);
+    whole = whole != CRK_NO_CELL ? whole : fuse_gelu(taping, b, a);
+    whole = whole != CRK_NO_CELL ? whole : fuse_ratio(taping, a, b);
+    if (whole != CRK_NO_CELL) {
+        return whole;
     }
     crk_product all = crk_product_of(taping, a);
     const crk_product right = crk_product_of(taping, b);

@@ -1,5 +1,6 @@
 /* The value and the partial derivatives of each kind of cell. */
 #include "certify/enclosure.h"
+#include "model/ratios.h"
 
 static const crk_interval ZERO = {0, 0};
 static const crk_interval ONE = {1, 1};
@@ -166,6 +167,14 @@ static crk_local angle(const site *at) {
     return local;
 }
 
+static crk_local scaled_ratio(crk_function function, crk_interval a, crk_interval b) {
+    const crk_curve ratio = crk_curve_of(function, crk_times(a, b));
+    const crk_curve whole = crk_curve_of(crk_ratio_of(function)->of, crk_times(a, b));
+    return (crk_local){crk_meet(crk_times(a, ratio.value), crk_over(whole.value, b)),
+                       {whole.slope, crk_times(crk_whole_power(a, 2), ratio.slope)},
+                       0};
+}
+
 static crk_local call(const site *at) {
     switch ((crk_function)at->cell->index) {
     case CRK_FUNCTION_fabs:
@@ -229,6 +238,8 @@ static crk_local operation(const site *at) {
         return of_curve(at, crk_curve_activation((crk_activation)cell->index, a));
     case CRK_CELL_SATURATION:
         return of_curve(at, crk_curve_saturation(a, cell->index, b, at->x[2], at->x[3]));
+    case CRK_CELL_RATIO:
+        return scaled_ratio((crk_function)cell->index, a, b);
     case CRK_CELL_FIND:
     case CRK_CELL_ENTRY:
     case CRK_CELL_SPLINE:

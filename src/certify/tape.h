@@ -23,6 +23,7 @@ typedef enum crk_cell_op {
     CRK_CELL_CALL,       /* the crk_function `index` */
     CRK_CELL_ACTIVATION, /* the crk_activation `index` */
     CRK_CELL_SATURATION, /* a^index / (b + c a^d), as crk_curve_saturation; only a is active */
+    CRK_CELL_RATIO,      /* a g(a b) for the ratio g = `index`, which is f(a b)/b */
     CRK_CELL_FIND,       /* as the graph's, in the series `index` */
     CRK_CELL_ENTRY,
     CRK_CELL_SPLINE /* over the knots `index`, with the coefficients in the next `value` series */

@@ -2,6 +2,7 @@
 
 #include "codegen/traits.h"
 #include "model/evaluate.h"
+#include "model/ratios.h"
 
 /* An operator between two operands, or the name of a function of kernels/arithmetic.h. */
 static const char *const OPERATIONS[] = {
@@ -139,6 +140,9 @@ static void write_call(crk_emitter *emitter, const crk_node *node) {
         crk_text_format(out, "%s%s(", OPERATIONS[node->op], wide ? "_wide" : "");
     } else if (emitter->scope == CRK_SCOPE_TIME && node->index == CRK_FUNCTION_fmod) {
         crk_text_add(out, "remainder_at(t, ");
+        emitter->calls++;
+    } else if (crk_calls_ratio(node)) {
+        crk_text_format(out, wide ? "%s_wide(" : "own_%s(", crk_function_name(node));
         emitter->calls++;
     } else if (!wide && inline_function(node) != NULL) {
         crk_text_format(out, "%s(", inline_function(node));

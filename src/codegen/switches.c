@@ -6,6 +6,7 @@
 #include "codegen/expressions.h"
 #include "codegen/traits.h"
 #include "model/evaluate.h"
+#include "model/ratios.h"
 
 /* Bits of a node's marks. */
 enum {
@@ -32,9 +33,11 @@ static bool has_branches(const crk_node *node) {
            calls(node, CRK_FUNCTION_atan2);
 }
 
+/* A monotonic function of the math library. */
 static bool is_monotonic(const crk_node *node) {
     return node->arity == 1 && !calls(node, CRK_FUNCTION_sin) && !calls(node, CRK_FUNCTION_cos) &&
-           !calls(node, CRK_FUNCTION_tan) && !calls(node, CRK_FUNCTION_cosh) && !has_branches(node);
+           !calls(node, CRK_FUNCTION_tan) && !calls(node, CRK_FUNCTION_cosh) &&
+           !calls(node, CRK_FUNCTION_lgamma) && !crk_calls_ratio(node) && !has_branches(node);
 }
 
 static bool is_square(const crk_node *node) {
@@ -42,7 +45,8 @@ static bool is_square(const crk_node *node) {
 }
 
 static bool is_wave(const crk_node *node) {
-    return calls(node, CRK_FUNCTION_sin) || calls(node, CRK_FUNCTION_cos);
+    return calls(node, CRK_FUNCTION_sin) || calls(node, CRK_FUNCTION_cos) ||
+           calls(node, CRK_FUNCTION_sinc);
 }
 
 /* Bells and smoothed steps are made of these, and have their middles where the operand is 0. */
@@ -50,7 +54,8 @@ static bool sharpens(const crk_node *node) {
     return is_square(node) || calls(node, CRK_FUNCTION_pow) || calls(node, CRK_FUNCTION_exp) ||
            calls(node, CRK_FUNCTION_tanh) || calls(node, CRK_FUNCTION_cosh) ||
            calls(node, CRK_FUNCTION_atan) || calls(node, CRK_FUNCTION_erf) ||
-           calls(node, CRK_FUNCTION_erfc);
+           calls(node, CRK_FUNCTION_erfc) || calls(node, CRK_FUNCTION_tanhc) ||
+           calls(node, CRK_FUNCTION_sinhc);
 }
 
 static void mark_curved(const crk_graph *graph, unsigned char *marks) {
@@ -169,7 +174,7 @@ static void write_middles(crk_emitter *emitter, const crk_node *at, const unsign
         }
         if (!decays || (marks[operand] & CURVED) == 0) {
             write_middle(emitter, crests ? "crest" : "middle", operand,
-                         calls(at, CRK_FUNCTION_sin) ? "HALF_TURN / 2" : "0");
+                         crests && !calls(at, CRK_FUNCTION_cos) ? "HALF_TURN / 2" : "0");
         }
     }
 }

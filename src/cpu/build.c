@@ -36,7 +36,7 @@ typedef struct Build {
 crk_status crk_cpu_source(const crk_generated *generated, const crk_isa *isa, crk_text *source) {
 #define X(name) "MATH_" #name ", "
     crk_text_format(source, "#define VECTOR_BYTES %d\nenum { %sMATH_FUNCTIONS };\n", isa->bits / 8,
-                    CRK_UNARY_FUNCTIONS(X) CRK_BINARY_FUNCTIONS(X));
+                    CRK_FUNCTIONS(X));
 #undef X
     return crk_assemble(generated, CRK_TARGET_CPU, source);
 }

@@ -23,6 +23,7 @@
     X(tanh, u10, __VA_ARGS__)                                                                      \
     X(erf, u10, __VA_ARGS__)                                                                       \
     X(erfc, u15, __VA_ARGS__)                                                                      \
+    X(lgamma, u10, __VA_ARGS__)                                                                    \
     X(sqrt, u05, __VA_ARGS__)                                                                      \
     X(fabs, , __VA_ARGS__)                                                                         \
     X(floor, , __VA_ARGS__)                                                                        \

@@ -129,7 +129,8 @@ crk_expr crk_make_if(crk_builder *builder, crk_expr condition, crk_expr yes, crk
 /* sin(-x) and cos(-x) share the nodes of sin(x) and cos(x). */
 crk_expr crk_make_call(crk_builder *builder, crk_function function, crk_expr a) {
     const bool even = function == CRK_FUNCTION_cos || function == CRK_FUNCTION_cosh ||
-                      function == CRK_FUNCTION_fabs;
+                      function == CRK_FUNCTION_fabs || function == CRK_FUNCTION_sinc ||
+                      function == CRK_FUNCTION_sinhc || function == CRK_FUNCTION_tanhc;
     const bool odd = function == CRK_FUNCTION_sin || function == CRK_FUNCTION_sinh ||
                      function == CRK_FUNCTION_tanh;
     const bool negative = (even || odd) && take_sign(builder, &a);

@@ -110,6 +110,7 @@ const crk_builtin crk_builtins[] = {
     {"tanh", 1, CRK_FUNCTION_tanh, call},
     {"erf", 1, CRK_FUNCTION_erf, call},
     {"erfc", 1, CRK_FUNCTION_erfc, call},
+    {"lgamma", 1, CRK_FUNCTION_lgamma, call},
     {"abs", 1, CRK_FUNCTION_fabs, call},
     {"flr", 1, CRK_FUNCTION_floor, call},
     {"ceil", 1, CRK_FUNCTION_floor, call_mirrored},
@@ -139,12 +140,13 @@ const crk_builtin *crk_builtin_find(crk_word name) {
 }
 
 /* XPPAUT's manual lists ceil but the program lacks it, as it does the activations, so its models
- * may define their own. */
+ * may define their own. So may those that were written for a version without lgamma. */
 bool crk_builtin_reserves(crk_word name) {
     const crk_builtin *builtin = crk_builtin_find(name);
     return crk_word_is(name, "t") || crk_word_is(name, "pi") || crk_word_is(name, "then") ||
            crk_word_is(name, "else") ||
-           (builtin != NULL && builtin->make != crk_make_activation && !crk_word_is(name, "ceil"));
+           (builtin != NULL && builtin->make != crk_make_activation && !crk_word_is(name, "ceil") &&
+            !crk_word_is(name, "lgamma"));
 }
 
 const char *crk_builtin_refusal(crk_word name) {
@@ -159,7 +161,6 @@ const char *crk_builtin_refusal(crk_word name) {
         {"besselj", CRK_UNSUPPORTED},
         {"bessely", CRK_UNSUPPORTED},
         {"besseli", CRK_UNSUPPORTED},
-        {"lgamma", CRK_UNSUPPORTED},
         {"hom_bcs", CRK_UNSUPPORTED},
         {"linear", CRK_NEEDS_NAME},
         {"matvec", CRK_NEEDS_NAME},

@@ -3,6 +3,8 @@
 #include "model/derivative.h"
 
 #include "model/evaluate.h"
+#include "model/ratios.h"
+#include "model/slopes.h"
 
 /* How many nested choices a factor is moved into. */
 enum { CHOICE_DEPTH = 3 };
@@ -195,8 +197,10 @@ static crk_expr unary_rule(crk_builder *builder, crk_expr x, crk_expr da) {
         return over(builder, da, multiple(builder, 2, x));
     case CRK_FUNCTION_fabs:
         return times(builder, da, crk_make_sign(builder, a));
+    case CRK_FUNCTION_lgamma:
+        return times(builder, da, crk_make_digamma(builder, a));
     default:
-        return CRK_ZERO;
+        return crk_calls_ratio(&node) ? times(builder, da, crk_ratio_slope(builder, x)) : CRK_ZERO;
     }
 }
 

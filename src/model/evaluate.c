@@ -1,8 +1,10 @@
 #include "model/evaluate.h"
 
+#include "model/ratios.h"
+
 static const char *const FUNCTION_NAMES[] = {
 #define X(name) #name,
-    CRK_UNARY_FUNCTIONS(X) CRK_BINARY_FUNCTIONS(X)
+    CRK_FUNCTIONS(X)
 #undef X
 };
 
@@ -22,8 +24,14 @@ static double call(crk_function function, double a, double b) {
         return name(a, b);
         CRK_BINARY_FUNCTIONS(X)
 #undef X
+    case CRK_FUNCTION_lgamma: {
+        int sign = 0; /* which plain lgamma would write to a global variable */
+        return lgamma_r(a, &sign);
+    }
+    case CRK_FUNCTION_bernoulli:
+        return a == 0 ? 1 : a / expm1(a);
     default:
-        return NAN;
+        return a == 0 ? 1 : call(crk_ratio_of(function)->of, a, b) / a;
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "model/evaluate.h"
+#include "model/ratios.h"
 
 /* Moves to element i of operand k, if that is not finite. */
 static bool follow(const crk_interpreter *interpreter, crk_fault *fault, int32_t k, size_t i) {
@@ -112,6 +113,17 @@ static void write_operand(double value, crk_text *text) {
     crk_text_format(text, value < 0 ? "(%s)" : "%s", crk_number_round(value).text);
 }
 
+/* The graph has some functions in other forms than the text. */
+static const char *written_name(crk_node call) {
+    if (crk_calls_ratio(&call)) {
+        call.index = (int32_t)crk_ratio_of((crk_function)call.index)->of;
+    }
+    if (is_call(&call, CRK_FUNCTION_fmod)) {
+        return "mod";
+    }
+    return is_call(&call, CRK_FUNCTION_expm1) ? "exp" : crk_function_name(&call);
+}
+
 static void write_operation(const crk_node *node, double a, double b, crk_text *text) {
     static const char *const signs[] = {[CRK_OP_ADD] = "+",
                                         [CRK_OP_SUBTRACT] = "-",
@@ -123,14 +135,12 @@ static void write_operation(const crk_node *node, double a, double b, crk_text *
         crk_text_add(text, signs[node->op]);
         write_operand(b, text);
     } else if (node->arity == 2) {
-        crk_text_format(text, "%s(%s,%s)",
-                        is_call(node, CRK_FUNCTION_fmod) ? "mod" : crk_function_name(node),
-                        crk_number_round(a).text, crk_number_round(b).text);
+        crk_text_format(text, "%s(%s,%s)", written_name(*node), crk_number_round(a).text,
+                        crk_number_round(b).text);
     } else {
         /* Rounded, an argument just beyond 1 would look harmless. */
         const bool near_one = fabs(fabs(a) - 1) < 1e-5;
-        crk_text_format(text, "%s(%s)",
-                        is_call(node, CRK_FUNCTION_expm1) ? "exp" : crk_function_name(node),
+        crk_text_format(text, "%s(%s)", written_name(*node),
                         (near_one ? crk_number_show(a) : crk_number_round(a)).text);
     }
 }
@@ -154,6 +164,8 @@ static const char *domain_error(const crk_node *node, double a, double b) {
     case CRK_FUNCTION_asin:
     case CRK_FUNCTION_acos:
         return "needs an argument from -1 to 1; write max(-1,min(u,1)) for the argument u" OR_STOP;
+    case CRK_FUNCTION_lgamma:
+        return a <= 0 ? "is at a pole; keep the argument above zero" : NULL;
     case CRK_FUNCTION_pow:
         if (a < 0 && b != floor(b)) {
             return "is a fractional power of a negative number; write max(u,0)^p for u^p" OR_STOP;

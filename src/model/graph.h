@@ -30,9 +30,16 @@ typedef int32_t crk_expr;
     X(floor)
 #define CRK_BINARY_FUNCTIONS(X) X(pow) X(atan2) X(fmod)
 
+/* Those of model/ratios.h, which a kernel has of its own. */
+#define CRK_RATIO_FUNCTIONS(X) X(bernoulli) X(exprel) X(sinc) X(sinhc) X(tanhc)
+
+/* The numbers are part of a model's fingerprint, so the first two lists must not grow. */
+#define CRK_FUNCTIONS(X)                                                                           \
+    CRK_UNARY_FUNCTIONS(X) CRK_BINARY_FUNCTIONS(X) X(lgamma) CRK_RATIO_FUNCTIONS(X)
+
 typedef enum crk_function {
 #define X(name) CRK_FUNCTION_##name,
-    CRK_UNARY_FUNCTIONS(X) CRK_BINARY_FUNCTIONS(X)
+    CRK_FUNCTIONS(X)
 #undef X
         CRK_FUNCTION_COUNT
 } crk_function;
