@@ -106,6 +106,7 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_cuda_prelude, !cpu},
         {KERNEL_arithmetic, true},
         {KERNEL_exponential, true},
+        {KERNEL_ratios, true},
         {KERNEL_cpu_panel, cpu},
         {KERNEL_layers, true},
         {KERNEL_series, generated->has_series || generated->switches},

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "model/ratios.h"
 
 static crk_linearity higher(crk_linearity a, crk_linearity b) {
     return a > b ? a : b;
@@ -60,7 +61,7 @@ bool crk_is_exponential(const crk_node *node) {
 
 /* Whether a node can make a bump whose tails are too small for any error estimate to see. */
 static bool has_flat_tails(const crk_node *node) {
-    return crk_is_exponential(node) ||
+    return crk_is_exponential(node) || crk_calls_ratio(node) ||
            (node->op == CRK_OP_CALL &&
             (node->index == CRK_FUNCTION_cosh || node->index == CRK_FUNCTION_erf ||
              node->index == CRK_FUNCTION_erfc));
