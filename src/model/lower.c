@@ -1,6 +1,7 @@
 /* Formulas: their terms are run on a stack of nodes. */
 #include "model/lower.h"
 
+#include "model/removable.h"
 #include "model/statements.h"
 
 static crk_status common_width(const crk_lowering *lowering, const crk_term *term,
@@ -17,12 +18,26 @@ static crk_status common_width(const crk_lowering *lowering, const crk_term *ter
     return CRK_OK;
 }
 
+/* `operands` are on the stack, and *value is what the built-in has made of them. */
+static void take_limits(crk_lowering *lowering, const crk_builtin *builtin,
+                        const crk_expr *operands, crk_expr *value) {
+    const crk_expr written = *value;
+    lowering->form = CRK_ABSENT;
+    *value = crk_take_limits(&lowering->builder, written);
+    if (*value == written) {
+        const crk_symbolic *forms = lowering->forms.items + (operands - lowering->stack.items);
+        lowering->form = crk_unfolded_apply(&lowering->unfolded, &lowering->builder, builtin,
+                                            operands, forms, value);
+    }
+}
+
 static crk_status apply_builtin(crk_lowering *lowering, const crk_term *term,
                                 const crk_expr *operands, crk_expr *value) {
     const crk_builtin *builtin = &crk_builtins[term->index];
     int32_t width = 0;
     CRK_TRY(common_width(lowering, term, operands, &width));
     *value = builtin->make(&lowering->builder, builtin->variant, operands);
+    take_limits(lowering, builtin, operands, value);
     /* Simplification can drop a vector, as in v^0. */
     *value = crk_make_spread(&lowering->builder, *value, width);
     return CRK_OK;
@@ -47,6 +62,16 @@ static crk_status note_origins(const crk_lowering *lowering) {
     return CRK_OK;
 }
 
+static crk_status keep_form(crk_lowering *lowering, const crk_definition *quantity) {
+    const size_t index = (size_t)(quantity - lowering->syntax->definitions.items);
+    const crk_symbolic none = CRK_ABSENT;
+    while (lowering->quantity_forms.count <= index) {
+        CRK_TRY(CRK_PUSH(lowering->quantity_forms, none));
+    }
+    lowering->quantity_forms.items[index] = lowering->form;
+    return CRK_OK;
+}
+
 static crk_status lower_statement(crk_lowering *lowering, const crk_definition *definition,
                                   size_t frame, crk_expr *value) {
     const crk_definition *outer = lowering->statement;
@@ -55,7 +80,7 @@ static crk_status lower_statement(crk_lowering *lowering, const crk_definition *
     CRK_TRY(crk_lower_terms(lowering, definition->first, definition->end, frame, value));
     CRK_TRY(note_origins(lowering));
     lowering->statement = outer;
-    return CRK_OK;
+    return crk_is_quantity(definition->role) ? keep_form(lowering, definition) : CRK_OK;
 }
 
 /* A name or a call, whose arguments start at `frame`. */
@@ -147,6 +172,33 @@ crk_status crk_lower_spend(crk_lowering *lowering, const char *place, double ter
     return CRK_OK;
 }
 
+/* The unfolded form of the term that has just been lowered to `value`. */
+static crk_symbolic form_of(crk_lowering *lowering, const crk_term *term, size_t frame,
+                            crk_expr value) {
+    const crk_role role = crk_term_names(term)
+                              ? lowering->syntax->definitions.items[term->index].role
+                              : CRK_ROLE_COUNT;
+    if (term->kind == CRK_TERM_BUILTIN || role == CRK_ROLE_FUNCTION) {
+        return lowering->form;
+    }
+    if (term->kind != CRK_TERM_ARGUMENT && !crk_is_quantity(role)) {
+        return CRK_ABSENT;
+    }
+    crk_symbolic *form = crk_is_quantity(role)
+                             ? &lowering->quantity_forms.items[term->index]
+                             : &lowering->forms.items[frame + (size_t)term->index];
+    if (*form == CRK_ABSENT) {
+        *form = crk_unfolded_name(&lowering->unfolded, &lowering->builder, value);
+    }
+    return *form;
+}
+
+static crk_status push(crk_lowering *lowering, crk_expr value, crk_symbolic form) {
+    lowering->forms.count = lowering->stack.count;
+    CRK_TRY(CRK_PUSH(lowering->forms, form));
+    return CRK_PUSH(lowering->stack, value);
+}
+
 crk_status crk_lower_terms(crk_lowering *lowering, size_t first, size_t end, size_t frame,
                            crk_expr *value) {
     const crk_term *terms = lowering->syntax->terms.items;
@@ -163,8 +215,9 @@ crk_status crk_lower_terms(crk_lowering *lowering, size_t first, size_t end, siz
         CRK_TRY(term->arity > 0 ? apply(lowering, term, frame, value)
                                 : lower_leaf(lowering, term, frame, value));
         CRK_TRY(lowering->builder.status);
+        lowering->form = form_of(lowering, term, frame, *value);
         lowering->stack.count = operands;
-        CRK_TRY(CRK_PUSH(lowering->stack, *value));
+        CRK_TRY(push(lowering, *value, lowering->form));
         i += term->kind == CRK_TERM_SUM ? (size_t)term->index + 1 : 0;
     }
     lowering->stack.count--;
@@ -181,7 +234,7 @@ crk_status crk_lower_call(crk_lowering *lowering, const crk_definition *function
                           const crk_expr *arguments, crk_expr *value) {
     const size_t frame = lowering->stack.count;
     for (int32_t i = 0; i < function->arity; i++) {
-        CRK_TRY(CRK_PUSH(lowering->stack, arguments[i]));
+        CRK_TRY(push(lowering, arguments[i], CRK_ABSENT));
     }
     CRK_TRY(lower_statement(lowering, function, frame, value));
     lowering->stack.count = frame;

@@ -5,6 +5,7 @@
 #include "model/model.h"
 #include "model/safetensors.h"
 #include "model/syntax.h"
+#include "model/unfolded.h"
 
 /* What the formula that is being lowered stands in. Each is CRK_ABSENT outside its construct. */
 typedef struct crk_context {
@@ -23,6 +24,10 @@ typedef struct crk_lowering {
     crk_model *model;
     crk_builder builder;
     CRK_LIST(crk_expr) stack;
+    crk_unfolded unfolded;
+    CRK_LIST(crk_symbolic) forms;          /* of the stack's values */
+    crk_symbolic form;                     /* of the value that was lowered last */
+    CRK_LIST(crk_symbolic) quantity_forms; /* by definition, as far as any has one */
     crk_context context;
     const crk_definition *statement; /* whose formula is being lowered, or NULL */
     int32_t depth;

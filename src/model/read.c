@@ -57,6 +57,9 @@ static crk_status read_bytes(const char *label, const char *path, crk_text *byte
     crk_archive_close(&lowering.archive);
     crk_builder_free(&lowering.builder);
     free(lowering.stack.items);
+    free(lowering.forms.items);
+    free(lowering.quantity_forms.items);
+    crk_unfolded_free(&lowering.unfolded);
     free_syntax(&syntax);
     if (status == CRK_OK) {
         *result = model;

@@ -1,0 +1,11 @@
+/* Removable 0/0. */
+#ifndef CRK_MODEL_REMOVABLE_H
+#define CRK_MODEL_REMOVABLE_H
+
+#include "model/builder.h"
+
+/* If x is a product or a quotient with such a point, gives the same function in a form that has
+ * its limit there. Otherwise gives x, and makes no node. */
+crk_expr crk_take_limits(crk_builder *builder, crk_expr x);
+
+#endif
