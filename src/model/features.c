@@ -94,5 +94,7 @@ crk_status crk_model_add_feature(crk_model *model, crk_feature feature, const ch
         CRK_TRY(find_variable(model, name, &column.expression, &spelling));
         (void)snprintf(label, sizeof label, "%s(%s)", words[feature], spelling);
     }
+    CRK_TRY(model->as_written != NULL ? crk_model_add_feature(model->as_written, feature, name)
+                                      : CRK_OK);
     return append(model, column, label);
 }

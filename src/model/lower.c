@@ -23,11 +23,16 @@ static void take_limits(crk_lowering *lowering, const crk_builtin *builtin,
                         const crk_expr *operands, crk_expr *value) {
     const crk_expr written = *value;
     lowering->form = CRK_ABSENT;
+    if (lowering->as_written) {
+        return;
+    }
     *value = crk_take_limits(&lowering->builder, written);
+    lowering->took_limits |= *value != written;
     if (*value == written) {
         const crk_symbolic *forms = lowering->forms.items + (operands - lowering->stack.items);
         lowering->form = crk_unfolded_apply(&lowering->unfolded, &lowering->builder, builtin,
                                             operands, forms, value);
+        lowering->took_unfolded_limits |= *value != written;
     }
 }
 

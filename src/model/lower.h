@@ -24,6 +24,9 @@ typedef struct crk_lowering {
     crk_model *model;
     crk_builder builder;
     CRK_LIST(crk_expr) stack;
+    bool as_written; /* no limits are to be taken */
+    bool took_limits;
+    bool took_unfolded_limits;
     crk_unfolded unfolded;
     CRK_LIST(crk_symbolic) forms;          /* of the stack's values */
     crk_symbolic form;                     /* of the value that was lowered last */

@@ -52,6 +52,7 @@ void crk_model_free(crk_model *model) {
     }
     crk_strings_free(&model->files);
     crk_strings_free(&model->warnings);
+    crk_model_free(model->as_written);
     crk_statements_free(model->statements);
     crk_names_free(&model->inputs);
     free(model);

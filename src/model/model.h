@@ -99,6 +99,9 @@ struct crk_model {
     crk_strings files;
     crk_strings warnings;
     struct crk_statements *statements;
+    /* The model with its removable 0/0 as they are written, or NULL if it has none. Its graph gives
+     * the fingerprint, which saved runs of earlier releases have. */
+    struct crk_model *as_written;
     crk_expr *formulas;          /* [inputs]: the defaults */
     CRK_LIST(crk_expr) schedule; /* the nodes that crk_model_resolve evaluates, in order */
 };

@@ -38,22 +38,21 @@ static void free_syntax(crk_syntax *syntax) {
 }
 
 /* `path` is NULL for a text that is not from a file. */
-static crk_status read_bytes(const char *label, const char *path, crk_text *bytes,
-                             crk_model **result) {
-    CRK_TRY(crk_text_status(bytes));
-    CRK_TRY(crk_file_decode(label, bytes));
+static crk_status read_text(const char *label, const char *path, const char *text, bool as_written,
+                            crk_model **result) {
     crk_model *model = calloc(1, sizeof *model);
     if (model == NULL) {
         return CRK_FAIL_MEMORY();
     }
     crk_copies copies = {0};
-    crk_syntax syntax = {.source = {label, crk_text_string(bytes), &model->warnings, &copies}};
+    crk_syntax syntax = {.source = {label, text, &model->warnings, &copies}};
     crk_lowering lowering = {.syntax = &syntax,
                              .source = &syntax.source,
                              .path = path,
                              .model = model,
+                             .as_written = as_written,
                              .context = CRK_NO_CONTEXT};
-    const crk_status status = run_steps(&lowering);
+    crk_status status = run_steps(&lowering);
     crk_archive_close(&lowering.archive);
     crk_builder_free(&lowering.builder);
     free(lowering.stack.items);
@@ -61,12 +60,25 @@ static crk_status read_bytes(const char *label, const char *path, crk_text *byte
     free(lowering.quantity_forms.items);
     crk_unfolded_free(&lowering.unfolded);
     free_syntax(&syntax);
+    /* A 0/0 of numbers is NaN as it is written, whatever its limit, so it would identify nothing.
+     */
+    if (status == CRK_OK && lowering.took_limits && !lowering.took_unfolded_limits &&
+        read_text(label, path, text, true, &model->as_written) == CRK_ERROR_MEMORY) {
+        status = CRK_ERROR_MEMORY;
+    }
     if (status == CRK_OK) {
         *result = model;
     } else {
         crk_model_free(model);
     }
     return status;
+}
+
+static crk_status read_bytes(const char *label, const char *path, crk_text *bytes,
+                             crk_model **result) {
+    CRK_TRY(crk_text_status(bytes));
+    CRK_TRY(crk_file_decode(label, bytes));
+    return read_text(label, path, crk_text_string(bytes), false, result);
 }
 
 static crk_status check_arguments(const char *function, const char *input, crk_model **model) {

@@ -42,6 +42,7 @@ static double plain(double value) {
 }
 
 crk_fingerprint crk_fingerprint_equations(const crk_model *model) {
+    model = model->as_written != NULL ? model->as_written : model;
     crk_fingerprint hash = {{0}};
     for (int32_t i = 0; i < model->graph.count; i++) {
         const crk_node *node = &model->graph.nodes[i];

@@ -4,6 +4,10 @@
 
 #include "model/parsed.h"
 
+extern "C" {
+#include "solve/fingerprint.h"
+}
+
 namespace {
 
 using Exact = std::function<long double(long double)>;
@@ -101,16 +105,21 @@ TEST(Removable, EverySpellingHasItsValueAndSlopeAtAndNearThePoint) {
     }
 }
 
+void expect_limit_of_any_variable(const Form &form) {
+    const std::string at = testing::PrintToString(form.point);
+    const std::string formula = form.formula;
+    const std::string texts[] = {
+        "par v=" + at + "\nx'=" + formula, "number v=" + at + "\nx'=" + formula,
+        "g(v)=" + formula + "\nx'=g(" + at + ")", "v=" + at + "+2*t\nx'=" + formula};
+    const auto value = static_cast<double>(value_of(form, 0));
+    for (const std::string &text : texts) {
+        EXPECT_NEAR(Parsed(NAMES + text).rate(), value, 1e-13 * std::abs(value)) << text;
+    }
+}
+
 TEST(Removable, TheVariableMayBeAParameterANumberAnArgumentOrTheTime) {
     for (const Form &form : FORMS) {
-        const std::string at = testing::PrintToString(form.point);
-        const std::string formula = form.formula;
-        const auto value = static_cast<double>(value_of(form, 0));
-        for (const std::string &text :
-             {"par v=" + at + "\nx'=" + formula, "number v=" + at + "\nx'=" + formula,
-              "g(v)=" + formula + "\nx'=g(" + at + ")", "v=" + at + "+2*t\nx'=" + formula}) {
-            EXPECT_NEAR(Parsed(NAMES + text).rate(), value, 1e-13 * std::abs(value)) << text;
-        }
+        expect_limit_of_any_variable(form);
     }
     const Parsed named("number v=-40\nu=(v+40)/10\nbelow=1-exp(-u)\nx(0)=(0.1*v+4)/below\nx'=0");
     EXPECT_DOUBLE_EQ(named.defaults()[0], 1);
@@ -148,6 +157,22 @@ TEST(Removable, VectorsTakeTheirLimitsToo) {
     EXPECT_DOUBLE_EQ(values.at(static_cast<size_t>(model->rates[0])), 10);
     EXPECT_DOUBLE_EQ(values.at(static_cast<size_t>(model->rates[1])), -10 / std::expm1(-1));
     EXPECT_DOUBLE_EQ(values.at(static_cast<size_t>(model->tangents[2])), 1);
+}
+
+std::string fingerprint(const std::string &text) {
+    std::string digits;
+    for (const unsigned byte : crk_fingerprint_equations(Parsed(text).get()).bytes) {
+        digits += {"0123456789abcdef"[byte / 16], "0123456789abcdef"[byte % 16]};
+    }
+    return digits;
+}
+
+// Or a run that release 0.1.0 saved could not be resumed.
+TEST(Removable, LeavesTheFingerprintAsItWasReleased) {
+    EXPECT_EQ(fingerprint("par a=1\nv'=a*(v+40)/(1-exp(-v/10-4))\n"),
+              "3d6af0156ffb686ba2baa433f64bc23c");
+    const std::string both = "g(u)=u/(1-exp(-u))\nx'=g(x)+g(0)*";
+    EXPECT_NE(fingerprint(both + "2"), fingerprint(both + "3"));
 }
 
 TEST(Lgamma, HasDigammaAsItsDerivative) {
