@@ -72,6 +72,13 @@ TEST_P(OnFusedDevice, OverflowInSinglePrecisionIsNamed) {
     EXPECT_THAT(explanation(made, 1), HasSubstr("the value 1e+50 is too large for single"));
 }
 
+TEST_P(OnCpu, AStateThatOverflowsIsNamed) {
+    Ensemble made = ensemble(QUADRATIC);
+    made.set("b", 1e307).span(0, 100).run.step = 10;
+    EXPECT_THAT(explanation(made), HasSubstr(":3: "));
+    EXPECT_THAT(explanation(made), HasSubstr("too large for double precision"));
+}
+
 TEST_P(OnCpu, AFailureIsFoundInDataAndInVectors) {
     const Scratch scratch;
     const std::string data = scratch.write("u.csv", "t,u\n0,1\n1,2\n3,0\n");
