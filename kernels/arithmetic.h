@@ -14,10 +14,16 @@
 #else
 #define UNROLL_SLOPES UNROLL
 #endif
-#if EVENTS <= 4
-#define UNROLL_EVENTS UNROLL
+#define CONDITIONS (EVENTS + SURFACES)
+#if CONDITIONS <= 4
+#define UNROLL_CONDITIONS UNROLL
 #else
-#define UNROLL_EVENTS KEEP_LOOP
+#define UNROLL_CONDITIONS KEEP_LOOP
+#endif
+#if BUMPS <= 8
+#define UNROLL_BUMPS UNROLL
+#else
+#define UNROLL_BUMPS KEEP_LOOP
 #endif
 #if WATCHED <= 4
 #define UNROLL_FEATURES UNROLL
@@ -53,6 +59,7 @@
 #define EPSILON BY_PRECISION(1.1920929e-7F, 2.220446049250313e-16)
 #define TIME_EPSILON 2.220446049250313e-16
 #define TINY BY_PRECISION(1e-36F, 1e-300)
+#define LEAST_ATOL BY_PRECISION(1e-30F, 1e-250)
 
 /* The length of an array that may have no use. */
 #define ROOM(count) ((count) > 0 ? (count) : 1)

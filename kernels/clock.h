@@ -21,6 +21,10 @@ FUNCTION real distance_to(const Run *run, const Track *track, wide target) {
     return splat(run->direction) * (narrow(target - track->time) - track->time_carry);
 }
 
+FUNCTION real elapsed_time(const Run *run, const Track *track) {
+    return magnitude(narrow(track->time - splat_wide(run->job->t0)));
+}
+
 /* How near a time must be to count as now. */
 FUNCTION real slack_at(const Run *run, const Track *track) {
     return INTERRUPTED

@@ -28,7 +28,7 @@ FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, S
         work->flow[0][i] = jump;
         note_error(work, IN_BETWEEN, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
         note_error(work, AT_THE_END, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
-        if (!FILTERED || run->interpolates) {
+        if (!FILTERED || KINKS > 0 || run->interpolates) {
             maximum_add(&between, magnitude(jump) * work->weights[i]);
         }
     }
@@ -42,7 +42,7 @@ FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, S
             note_error(work, AT_THE_END, i, work->flow[0][i], step->implicit);
             maximum_add(&at_end, work->flow[0][i] * work->weights[i]);
         }
-        error = maximum_value(&at_end);
+        error = select(is_sliding(member), error, maximum_value(&at_end));
     }
     step->error = either(step, error, step->error);
 }

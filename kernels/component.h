@@ -22,7 +22,7 @@ FUNCTION void evaluate_component(const Run *run, const Member *member, Work *wor
 #else
     const real own = x[i];
     const real nudge =
-        square_root(splat(EPSILON)) * (magnitude(own) + splat(run->atol / run->rtol));
+        square_root(splat(EPSILON)) * (magnitude(own) + member->atols[i] / splat(run->rtol));
     KEEP_LOOP
     for (int k = 0; k < 2; k++) {
         x[i] = k == 0 ? own : own + nudge;
@@ -105,7 +105,7 @@ FUNCTION void solve_component(const Run *run, Track *track, const Member *member
         real gains[STAGES];
         real reach = magnitude(component->start);
         const real size = form_residual(run, member, work, h, component, residual, gains, &reach);
-        const real tolerance = tolerance_at(run, reach);
+        const real tolerance = tolerance_at(run, member, component->i, reach);
         count_evaluations(track, active, HAS_COMPONENTS ? STAGES : 2 * STAGES * STATES);
         if (number == 0) {
             component->distance = size / tolerance;

@@ -34,7 +34,7 @@ FUNCTION void check_steady(const Run *run, Track *track, const Member *member, W
     real allowed = splat(INFINITE);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real tolerance = tolerance_at(run, member->x[i]);
+        const real tolerance = tolerance_at(run, member, i, member->x[i]);
         allowed = smaller(tolerance * contraction_number(run, NORM_WEIGHTS + i), allowed);
     }
     const real pull = contraction_number(run, OVERSHOOT) * weighted_norm(run, work->flow[0]);
@@ -60,15 +60,15 @@ FUNCTION void add_local_error(const Run *run, Track *track, const Member *member
                                      splat(run->converged) / work->weights[i], ZERO);
         const real rounding =
             splat(EPSILON) * (magnitude(member->x[i]) + magnitude(work->change[i]));
-        work->errors[AT_THE_END][i] = work->errors[AT_THE_END][i] + (unsolved + rounding);
+        work->point[i] = last_error(work, i) + (unsolved + rounding);
     }
     const real before = global_error(run, track, track->error_length, track->errors[AT_THE_END]);
     track->error_before = select(step->accepted, before, track->error_before);
     track->error_length = select(step->accepted, magnitude(step->h), track->error_length);
     UNROLL
     for (int k = 0; k < 2; k++) {
-        track->errors[k] =
-            select(step->accepted, weighted_norm(run, work->errors[k]), track->errors[k]);
+        const real norm = weighted_norm(run, k == AT_THE_END ? work->point : work->errors[k]);
+        track->errors[k] = select(step->accepted, norm, track->errors[k]);
     }
 }
 

@@ -11,7 +11,9 @@ FUNCTION real ideal_size(const Step *step, real error) {
 /* A step that the iteration found hard may grow less. Newton's rate goes with h, and a slow one
  * also marks the steps whose error is underestimated. */
 FUNCTION real growth_limit(const Track *track, const Step *step) {
-    const real most = select(step->accepted, select(track->rejected, ONE, splat(8)), splat(0.9));
+    const real fastest =
+        BUMPS > 0 ? larger(smaller(splat(0.9) / step->variation, splat(8)), ONE) : splat(8);
+    const real most = select(step->accepted, select(track->rejected, ONE, fastest), splat(0.9));
     if (SOLVES == 0) {
         return most;
     }
@@ -28,7 +30,7 @@ FUNCTION real growth_limit(const Track *track, const Step *step) {
  * itself. Where an event may end a blow-up, as the spike of an exponential neuron, the states go on
  * even though the time stands still. */
 FUNCTION real least_size(const Run *run, const Track *track, const Step *step) {
-    const real elapsed = magnitude(narrow(track->time - splat_wide(run->job->t0)));
+    const real elapsed = elapsed_time(run, track);
     const real share = select(step->not_finite, splat(1e-14), splat(LOCATES ? 0 : 1e-20));
     return mad(smaller(elapsed, magnitude(narrow(track->time))), share, splat(TINY));
 }
@@ -76,6 +78,7 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
         return;
     }
     track->stalls += one_if(stalled);
+    track->troubles += one_if(stalled & step->accepted);
     track->left_domain = unless(track->left_domain, stalled) | step->not_finite;
     const mask stuck = unless(track->busy & (next < size), next > least_size(run, track, step));
     end_members(track, unless(stuck, cut_short | (step->accepted & step->final)), failure_of(step));

@@ -97,7 +97,7 @@ FUNCTION mask is_resolved(const Run *run, const Work *work) {
             largest = larger(magnitude(values[k]), largest);
         }
         rough |= magnitude(weighted_sum(NODE_COUNT, BEYOND_SIMPSON, values)) >
-                 splat(10) * tolerance_at(run, largest);
+                 splat(10) * mad(splat(run->rtol), largest, splat(run->atol));
     }
     return unless(everywhere(true), rough);
 }

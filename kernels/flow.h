@@ -174,16 +174,25 @@ FUNCTION void filter_error(Work *work) {
 
 /* An implicit step damps what grows too fast for it, and a state near the absolute tolerance shows
  * no error for that. Without this check an epidemic from one case in a billion would never start.
- */
+ * Growth through several states shows as a negative pivot of a real factor. */
 FUNCTION void check_growth(const Member *member, const Work *work, Step *step) {
-    if (!FACTORED || !any(step->fastest_growth > splat(MOST_GROWTH))) {
+    enum { HAS_PIVOTS = NEWTON && REAL_EIGENVALUES > 0 };
+    real least_pivot = ZERO;
+    UNROLL_STATES
+    for (int i = 0; i < STATES && HAS_PIVOTS; i++) {
+        least_pivot = IN_LOOP(i) ? smaller(work->lu[LU_PIVOT[i]][0], least_pivot) : least_pivot;
+    }
+    if (!FACTORED || !any((step->fastest_growth > splat(MOST_GROWTH)) | (least_pivot < ZERO))) {
         return;
     }
     mask stifled = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real size = magnitude(member->x[i]) * work->weights[i];
-        stifled |= (work->diagonal[i] > splat(MOST_GROWTH)) & (size > ZERO) & (size < splat(100));
+        const mask grows =
+            (work->diagonal[i] > splat(MOST_GROWTH)) |
+            (HAS_PIVOTS && IN_LOOP(i) ? work->lu[LU_PIVOT[i]][0] < ZERO : everywhere(false));
+        stifled |= grows & (size > ZERO) & (size < splat(100));
     }
     step->error = select(step->implicit & stifled, larger(splat(4), step->error), step->error);
 }

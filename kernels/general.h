@@ -48,8 +48,7 @@ FUNCTION void estimate_by_defect(const Run *run, Track *track, const Member *mem
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             const real size = gain * magnitude(work->flow[0][i]);
-            const mask is_largest = everywhere(sample == AT_START) |
-                                    (size > work->errors[IN_BETWEEN][ERROR_COLUMN >= 0 ? i : 0]);
+            const mask is_largest = everywhere(sample == AT_START) | (size > last_error(work, i));
             note_error(work, IN_BETWEEN, i, size, is_largest);
             note_error(work, AT_THE_END, i, size, is_largest);
             maximum_add(&error, size * work->weights[i]);

@@ -3,6 +3,9 @@
 /* Accepts or rejects the attempt, and keeps the polynomial of an accepted step. */
 FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Work *work,
                                Step *step) {
+#if LOCATES
+    extrapolate_to_event(run, track, member, work, step);
+#endif
     finish_step(run, track, member, work, step);
 #if PAIR
     if (!BOTH_KINDS || any(step->explicit_pair)) {
@@ -21,7 +24,18 @@ FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Wor
     remember_general(run, member, work, step->accepted);
 #endif
 #if LOCATES
-    locate_events(run, track, member, work, step);
+    if (any(step->extrapolated)) {
+        remember_line(track, member, work, step->extrapolated);
+    }
+#endif
+#if SCANS
+    locate_crossings(run, track, member, work, step);
+#endif
+    follow_sizes(run, track, member, work, step);
+#if KINKS > 0
+    if (!run->fixed) {
+        approach_kinks(run, track, member, work, unless(track->busy, track->pending));
+    }
 #endif
 #if UNTIL_STEADY
     check_steady(run, track, member, work, step);
@@ -75,8 +89,8 @@ FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *w
             track->busy & goes_on(track) & is_before(run, track->watched_until, track->time);
         watch_until(run, track, member, work, ZERO, track->time, behind);
 #endif
-    } while (pass_interruptions(run, track, member, work) ||
-             retire_members(run->job, track, member));
+    } while (pass_interruptions(run, track, member, work) || review_members(run, track, member) ||
+             retire_members(run, track, member));
     return true;
 }
 
@@ -84,8 +98,9 @@ FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *w
  * go there: with two ways round the loop, those of a warp would not meet again. */
 FUNCTION bool needs_tending(const Run *run, const Track *track) {
     const bool always = (LANES == 1) + INTERRUPTED + WATCHED > 0;
-    return always || any(track->busy & ((track->outcome != splat_integer(CRK_MEMBER_RUNNING)) |
-                                        (distance_to(run, track, track->due) <= ZERO)));
+    return always || any(track->busy &
+                         (track->repeats | (track->outcome != splat_integer(CRK_MEMBER_RUNNING)) |
+                          (distance_to(run, track, track->due) <= ZERO)));
 }
 
 /* Does the work of about `attempts` attempts at a step in each lane, so that a launch has a bounded

@@ -36,5 +36,14 @@ FUNCTION bool pass_interruptions(const Run *run, Track *track, Member *member, W
 #endif
     track->pending = unless(track->pending, lanes);
     track->cold |= switched | fired;
+#if SURFACES > 0
+    const mask changed = choose_modes(run, track, member, work, lanes);
+    track->cold |= changed;
+    /* Sliding may have put a state exactly on the zero of a condition. */
+    track->pending |= changed & is_sliding(member) & everywhere(EVENTS > 0);
+    track->creeps = unless(track->creeps, unless(lanes, track->pending));
+    track->switchings += one_if(changed);
+    track->troubles += one_if(changed);
+#endif
     return true;
 }

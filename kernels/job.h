@@ -29,6 +29,10 @@ enum {
 /* The values of crk_iteration. */
 enum { CRK_WEIGHT_IDENTITY = 1, CRK_WEIGHT_TABLEAU, CRK_WEIGHT_DIAGONAL, CRK_WEIGHT_JACOBIAN };
 
+/* The numbers that a member keeps for each switching surface, and that the model's formulas read.
+ */
+enum { CRK_MODE_SIDE, CRK_MODE_SLIDING, CRK_MODE_WIDTH, CRK_MODE_CELLS };
+
 /* The values of crk_feature. */
 enum { CRK_KIND_MINIMUM, CRK_KIND_MAXIMUM, CRK_KIND_TIME_OF_MAXIMUM, CRK_KIND_MEAN };
 
@@ -108,8 +112,9 @@ typedef struct crk_job {
     double rtol;
     double atol;         /* the most that a state gets which has none of its own */
     const double *atols; /* [states]: each state's own, or 0 for one that follows its size */
-    double converged;    /* the iteration error that is accepted, in units of the tolerance */
-    double noise;        /* updates below this, in the same units, may be rounding error */
+    int has_default_atols;
+    double converged; /* the iteration error that is accepted, in units of the tolerance */
+    double noise;     /* updates below this, in the same units, may be rounding error */
     /* The same again. Converted in the kernel, they may be converted in its innermost loop. */
     struct {
         float max_size, rtol, atol, converged, noise;

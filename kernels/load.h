@@ -17,8 +17,26 @@ FUNCTION mask take_members(const crk_job *job, Track *track) {
     return taken != splat_integer(0);
 }
 
+/* What lasts through all of a member's passes. */
+FUNCTION void reset_totals(Track *track, mask fresh) {
+    const integer none = splat_integer(0);
+    const integer attempts = select_integer(track->repeats, track->steps + track->rejections, none);
+    track->discarded = select_integer(fresh, none, track->discarded + attempts);
+    track->passes = select_integer(fresh, splat_integer(1), track->passes + one_if(track->repeats));
+    track->probes = select_integer(fresh, none, track->probes);
+    track->explicit_attempts = select_integer(fresh, none, track->explicit_attempts);
+    const wide_integer kept = widen_integer(splat_integer(1) - one_if(fresh));
+    track->iterations *= kept;
+#if GENERAL
+    track->evaluations *= kept;
+#endif
+    track->plain = unless(track->plain, fresh);
+    track->repeats = everywhere(false);
+}
+
 FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     const integer none = splat_integer(0);
+    track->checked_time = select_wide(fresh, splat_wide(run->job->t0), track->checked_time);
     track->time = select_wide(fresh, splat_wide(run->job->t0), track->time);
     track->due = select_wide(fresh, splat_wide(saved_time(run, 0)), track->due);
     track->time_carry = select(fresh, ZERO, track->time_carry);
@@ -33,15 +51,10 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->steps = select_integer(fresh, none, track->steps);
     track->rejections = select_integer(fresh, none, track->rejections);
     track->stalls = select_integer(fresh, none, track->stalls);
-    track->probes = select_integer(fresh, none, track->probes);
-    track->explicit_attempts = select_integer(fresh, none, track->explicit_attempts);
+    track->troubles = select_integer(fresh, none, track->troubles);
+    track->switchings = select_integer(fresh, none, track->switchings);
     track->stiffness = select_integer(fresh, none, track->stiffness);
     track->stiff = unless(track->stiff, fresh);
-    const wide_integer kept = widen_integer(splat_integer(1) - one_if(fresh));
-    track->iterations *= kept;
-#if GENERAL
-    track->evaluations *= kept;
-#endif
 #if SWITCHES
     const wide span = splat_wide(run->job->t1 - run->job->t0);
     track->barrier = select_wide(fresh, track->time, track->barrier);
@@ -55,6 +68,8 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->busy |= fresh;
     track->cold |= fresh;
     track->rejected = unless(track->rejected, fresh);
+    track->noisy = unless(track->noisy, fresh);
+    track->creeps = unless(track->creeps, fresh);
     track->left_domain = unless(track->left_domain, fresh);
 }
 
@@ -72,11 +87,19 @@ FUNCTION mask has_finite_parameters(const crk_job *job, const Track *track, mask
 
 FUNCTION void load_members(const Run *run, Track *track, Member *member, Work *work) {
     const crk_job *job = run->job;
-    const mask fresh = track->drained ? everywhere(false) : take_members(job, track);
+    const mask taken = track->drained ? everywhere(false) : take_members(job, track);
+    const mask fresh = taken | track->repeats;
     if (!any(fresh)) {
         return;
     }
+    reset_totals(track, taken);
     reset_track(run, track, fresh);
+    for (int i = 0; job->explains && i < EVENTS + STATES; i++) {
+        explained_warnings(job)[i] = 0;
+    }
+#if SURFACES > 0
+    reset_modes(track, member, fresh);
+#endif
 #if EVENTS > 0
     reset_events(run, track, member, fresh);
 #endif
@@ -99,6 +122,7 @@ FUNCTION void load_members(const Run *run, Track *track, Member *member, Work *w
             member->history[k][i] = select(fresh, ZERO, member->history[k][i]);
         }
     }
+    reset_tolerances(run, track, member, fresh, taken);
     end_members(track, unless(fresh, valid), splat_integer(CRK_MEMBER_INVALID_INPUT));
     end_members(track, fresh & everywhere(job->t0 == job->t1), splat_integer(CRK_MEMBER_OK));
 }

@@ -29,7 +29,8 @@ FUNCTION void interpolate(const Run *run, Track *track, const Member *member, Wo
     for (int i = 0; i < STATES; i++) {
         const real value = member->x[i] + select(back < ZERO, history_at(member, i, back), ZERO);
         /* The polynomial of a state at rest on zero dips below it, where a root would be NaN. */
-        const mask dips = (member->x[i] >= ZERO) & (value < ZERO) & (value >= splat(-run->atol));
+        const mask dips =
+            (member->x[i] >= ZERO) & (value < ZERO) & (value >= -member->most_atols[i]);
         work->point[i] = select(dips & everywhere(IS_GUARDED(i) && !run->fixed), ZERO, value);
     }
     if (AUX > 0) {
@@ -112,7 +113,7 @@ FUNCTION void write_explanation(const crk_job *job, const Track *track, const Me
         inputs[i] = input_of(&job->inputs[i], 0);
     }
 #if HELD > 0
-    UNROLL_EVENTS
+    UNROLL_CONDITIONS
     for (int k = 0; k < HELD; k++) {
         inputs[HELD_INPUTS[k]] = LANE(track->held[k], lane);
     }
@@ -121,18 +122,18 @@ FUNCTION void write_explanation(const crk_job *job, const Track *track, const Me
     for (int i = 0; i < STATES; i++) {
         inputs[PARAMETERS + i] = (scalar)LANE(member->x[i], lane);
     }
-    KEEP_LOOP
-    for (int i = 0; i < EVENTS + STATES; i++) {
-        inputs[PARAMETERS + STATES + i] = 0;
-    }
 }
 
 /* Records the members that have ended and frees their lanes. Gives whether there were any. */
-FUNCTION bool retire_members(const crk_job *job, Track *track, const Member *member) {
+FUNCTION bool retire_members(const Run *run, Track *track, const Member *member) {
+    const crk_job *job = run->job;
     const mask ended = track->busy & (track->outcome != splat_integer(CRK_MEMBER_RUNNING));
     if (!any(ended)) {
         return false;
     }
+#if EVENTS > 0
+    warn_of_unarmed(run, track, member, ended);
+#endif
     EACH_LANE (lane, ended) {
         const long long number = LANE(track->member, lane);
         const long long iterations = LANE(track->iterations, lane);
@@ -145,7 +146,8 @@ FUNCTION bool retire_members(const crk_job *job, Track *track, const Member *mem
         }
         job->reached[number] = LANE(track->time, lane);
         job->steps[number] = LANE(track->steps, lane);
-        job->rejections[number] = LANE(track->rejections, lane);
+        job->rejections[number] =
+            (long long)LANE(track->rejections, lane) + LANE(track->discarded, lane);
         long long evaluations = IMPLICIT * STAGES * iterations + LANE(track->probes, lane);
 #if PAIR
         evaluations += (PAIR_STAGES - 1LL) * LANE(track->explicit_attempts, lane);

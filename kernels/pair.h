@@ -8,7 +8,8 @@ enum { ENDS = 3 };
  * step's polynomial. */
 FUNCTION void begin_explicit(const Run *run, const Track *track, const Member *member, Work *work,
                              Step *step) {
-    step->inspected = step->explicit_pair & everywhere(LOCATES || WATCHED > 0);
+    step->inspected =
+        step->explicit_pair & (everywhere(LOCATES || WATCHED > 0) | is_sliding(member));
     if (run->interpolates) {
         step->inspected |= step->explicit_pair & (distance_to(run, track, track->due) <
                                                   splat(1.001) * magnitude(step->h));

@@ -16,12 +16,6 @@ struct Progress {
     int place;  /* the column or the matrix that was granted, or -1 */
 };
 
-FUNCTION void copy_states(cell *to, const cell *from) {
-    for (int i = 0; i < STATES; i++) {
-        to[i] = from[i];
-    }
-}
-
 #if PAIR
 /* The stage must be a constant for its weights to be. */
 FUNCTION void want_explicit_stage(const Run *run, Progress *progress, const Member *member,

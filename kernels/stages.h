@@ -57,7 +57,7 @@ FUNCTION void weigh_by_stages(const Run *run, const Member *member, Work *work) 
         const real z = work->z[STAGES - 1][i];
         const real reach =
             magnitude(member->x[i]) + magnitude(OFFSETS ? work->offsets[STAGES - 1][i] + z : z);
-        work->weights[i] = ONE / tolerance_at(run, reach);
+        work->weights[i] = ONE / tolerance_at(run, member, i, reach);
     }
 }
 

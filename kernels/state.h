@@ -7,6 +7,7 @@ typedef struct Run {
     long long *evaluations; /* in this launch, whichever lanes they were for; in states if split */
     bool fixed;
     bool interpolates;
+    bool has_default_atols;
     scalar direction; /* 1 or -1 */
     scalar rtol;
     scalar atol;
@@ -17,14 +18,20 @@ typedef struct Run {
     double least_time; /* the resolution of times near 0 */
 } Run;
 
-#define INTERRUPTED (SWITCHES || EVENTS > 0)
+#define INTERRUPTED (SWITCHES || CONDITIONS > 0)
+
+/* Whether some steps are searched for crossings. With LOCATES all are. */
+#define SCANS (LOCATES || KINKS > 0)
 
 /* The two places of a step's error. */
 enum { AT_THE_END, IN_BETWEEN };
 
-/* How an event has been firing: the time since it last did, the gap before that, the sum of the
- * gaps that have shrunk in a row, and how many in a row looked like chatter. */
-enum { SINCE, LAST_GAP, SHRINKING, ALARMS, RHYTHM };
+/* What is kept of an event. How it has been firing: the time since it last did, the gap before
+ * that, the sum of the gaps that have shrunk in a row, and how many in a row looked like chatter.
+ * Then how its condition started, if it has not been armed since, and whether that has a value. */
+enum { SINCE, LAST_GAP, SHRINKING, ALARMS, START, DOMAIN, EVENT_RECORD };
+enum { WAS_ARMED, AT_ZERO, BEYOND_ZERO };
+enum { WITHIN, CROSSES_AT_EDGE, OUTSIDE };
 
 /* What an event does at one instant. */
 enum { IDLE, FIRING, FIRED };
@@ -34,7 +41,8 @@ enum { IDLE, FIRING, FIRED };
 typedef struct Track {
     /* The time is `time` + `time_carry`, in double even if the states are single. */
     wide time;
-    wide due; /* the next time to save; infinite after the last */
+    wide due;          /* the next time to save; infinite after the last */
+    wide checked_time; /* when its progress was last checked */
     wide clock_constants[ROOM(CLOCK_CONSTANTS)];
 #if SWITCHES
     wide piece_first; /* the times between two switches, both included */
@@ -75,14 +83,25 @@ typedef struct Track {
     integer saved;
     integer steps;
     integer rejections;
-    integer stalls; /* attempts in which the iteration, not the error, set the step */
-    integer probes; /* evaluations that are not for a stage of the step itself */
+    integer stalls;   /* attempts in which the iteration, not the error, set the step */
+    integer troubles; /* since the last check: attempts that were rejected, stalled or cut short */
+    integer switchings; /* those of them that a switching surface cut short */
+    integer passes;     /* from t0, with this one */
+    integer discarded;  /* the attempts of earlier passes */
+    integer probes;     /* evaluations that are not for a stage of the step itself */
     integer explicit_attempts;
     integer stiffness; /* the evidence for it that explicit steps have found */
     mask busy;
     mask cold; /* there is no last step to extrapolate from */
     mask rejected;
-    mask pending;     /* events are due */
+    mask pending;     /* events are due, or the choice of modes */
+    mask repeats;     /* is to start again with other tolerances */
+    mask plain;       /* has failed with tightened tolerances */
+    mask noisy;       /* rounding limits a tolerance */
+    mask on_surface;  /* slides, or may begin to without moving */
+    mask creeps;      /* has only just reached a kink, after a long approach */
+    mask starting;    /* its conditions have not been looked at yet */
+    mask unarmed;     /* a condition has not been armed since the start */
     mask stiff;       /* has moved on to the implicit method, if there are both */
     mask left_domain; /* the last stall was for a value that is not finite */
     long long next;   /* this thread's claim is the members from `next` to before `end` */
@@ -102,9 +121,21 @@ typedef struct Member {
 #if GENERAL
     cell rate[STATES]; /* f at x, with adaptive steps */
 #endif
+    /* A state's absolute tolerance is a share of its size, up to a most. */
+    cell atols[STATES];
+    cell shares[STATES];
+    cell most_atols[STATES];
+    cell peaks[STATES];        /* the largest magnitude so far */
+    cell worst_errors[STATES]; /* of any step so far */
+    cell rough_sizes[STATES];  /* the least size at which an error was well above rtol */
+#if CONDITIONS > 0
+    cell sides[CONDITIONS];
+#endif
 #if EVENTS > 0
-    cell sides[EVENTS];
-    cell rhythms[EVENTS][RHYTHM];
+    cell events[EVENTS][EVENT_RECORD];
+#endif
+#if BUMPS > 0
+    cell bumps[BUMPS][2]; /* at x */
 #endif
 #if SPLIT
     cell waves[WINDOW][STAGES][STATES]; /* hf at the stages of the steps ahead */
@@ -143,16 +174,29 @@ typedef struct Work {
     cell lu[ROOM(LU_ENTRIES)][STAGES];
     cell row[NEWTON ? STATES : 1][STAGES];
     cell aux[ROOM(AUX)];
+    cell marks[STATES];                  /* a set of states */
+    cell ends[GUARDS_ZERO ? STATES : 1]; /* the new values of those that are held above zero */
+#if CONDITIONS > 0
+    cell conditions[CONDITIONS];
+    cell samples_of_conditions[4][CONDITIONS];
+#endif
+#if SURFACES > 0
+    cell distances[SURFACES];
+    cell reaches[SURFACES];
+    cell speeds[SURFACES][2];
+#endif
+#if BUMPS > 0
+    cell bumps[BUMPS][2]; /* at the end of the step */
+    cell bump_trials[BUMPS][2];
+#endif
 #if EVENTS > 0
-    cell conditions[EVENTS];
-    cell earlier_sides[EVENTS];
     cell firing[EVENTS];
     cell assigned[ASSIGNMENTS + EVENTS]; /* then whether each event stops the member */
 #endif
 #if WATCHED > 0
     cell samples[6][WATCHED];
 #endif
-    cell errors[2][ERROR_COLUMN >= 0 ? STATES : 1];
+    cell errors[ERROR_COLUMN >= 0 ? 2 : 1][STATES];
     cell layers[ROOM(LAYER_CELLS)]; /* a network's vectors */
 } Work;
 
@@ -168,6 +212,7 @@ typedef struct Step {
     real slowest_rate;   /* of Newton's iteration, where it had to go on */
     real fastest_growth; /* the largest entry on the diagonal of hJ */
     real rounding;       /* of the states, for the diagonal weight */
+    real variation;      /* the largest of any narrow feature's measure */
     real retreat;        /* the share of h to try next if a state crossed zero unduly, else 1 */
     integer iterations;
     mask implicit; /* the lanes that do not take the step of an explicit pair */
@@ -180,6 +225,8 @@ typedef struct Step {
     mask not_finite;
     mask solves_exactly; /* Q is the equations' own matrix, and its factors are sound */
     mask accepted;
+    mask held;         /* a state was kept from sinking below zero */
+    mask extrapolated; /* the step is a straight line to an event */
 } Step;
 
 FUNCTION Run run_from(const crk_job *job, long long *evaluations) {
@@ -189,6 +236,7 @@ FUNCTION Run run_from(const crk_job *job, long long *evaluations) {
     run.tensors = (const scalar *)job->weights;
     run.fixed = job->step_count > 0;
     run.interpolates = job->interpolates != 0;
+    run.has_default_atols = job->has_default_atols != 0;
     run.direction = job->t1 < job->t0 ? -1 : 1;
     run.rtol = BY_PRECISION(job->single.rtol, job->rtol);
     run.atol = BY_PRECISION(job->single.atol, job->atol);
@@ -200,10 +248,30 @@ FUNCTION Run run_from(const crk_job *job, long long *evaluations) {
     return run;
 }
 
+FUNCTION mask is_sliding(const Member *member) {
+    return SLIDING_SURFACES > 0 ? member->constants[CRK_MODE_CELLS * SURFACES] != ZERO
+                                : everywhere(false);
+}
+
 FUNCTION void evaluate_rates(const Run *run, const Member *member, Work *work, const cell *x,
                              int stage, cell *out) {
     *run->evaluations += SPLIT ? STATES : 1;
+#if SLIDING_SURFACES > 0
+    /* Both give the same bits in the lanes that do not slide. */
+    if (!any(is_sliding(member))) {
+        model_free_rates(x, member->constants, work->forcing[stage], run->tensors, work->layers,
+                         out);
+        return;
+    }
+#endif
     model_rates(x, member->constants, work->forcing[stage], run->tensors, work->layers, out);
+}
+
+/* The rates at `work->point` and the first forcing, for a check that only some steps need. */
+FUNCTION void probe_rates(const Run *run, Track *track, const Member *member, Work *work, cell *out,
+                          mask lanes) {
+    track->probes += one_if(lanes);
+    evaluate_rates(run, member, work, work->point, 0, out);
 }
 
 /* The other lanes compute the constants that they already have. */
@@ -226,8 +294,8 @@ FUNCTION real either(const Step *step, real implicit, real explicit_pair) {
                       : implicit;
 }
 
-FUNCTION real tolerance_at(const Run *run, real x) {
-    return mad(splat(run->rtol), magnitude(x), splat(run->atol));
+FUNCTION real tolerance_at(const Run *run, const Member *member, int i, real x) {
+    return mad(splat(run->rtol), magnitude(x), member->atols[i]);
 }
 
 /* State i of the last step's polynomial at time + s * last_h, minus x, from its first terms. */
@@ -244,6 +312,13 @@ FUNCTION real history_at(const Member *member, int i, real s) {
     return taylor_at(member, i, s, DEGREE);
 }
 
+FUNCTION void copy_states(cell *to, const cell *from) {
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        to[i] = from[i];
+    }
+}
+
 FUNCTION void place_in_history(const Member *member, Work *work, real s) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
@@ -252,11 +327,17 @@ FUNCTION void place_in_history(const Member *member, Work *work, real s) {
     }
 }
 
-/* Keeps the size of an error in state i, if the global error is wanted. */
+/* Keeps the size of an error in state i. Only the global error needs that between the ends. */
 FUNCTION void note_error(Work *work, int place, int i, real size, mask lanes) {
-    if (ERROR_COLUMN >= 0) {
-        work->errors[place][i] = select(lanes, size, work->errors[place][i]);
+    if (ERROR_COLUMN >= 0 || place == AT_THE_END) {
+        work->errors[place][i] = BOTH_KINDS || GENERAL || ERROR_COLUMN >= 0
+                                     ? select(lanes, size, work->errors[place][i])
+                                     : size;
     }
+}
+
+FUNCTION real last_error(const Work *work, int i) {
+    return work->errors[AT_THE_END][i];
 }
 
 /* The change in state i at the node c of this step, to start an iteration from. Terms of a high
@@ -311,6 +392,19 @@ FUNCTION mask goes_on(const Track *track) {
 
 FUNCTION void warn(Track *track, mask chosen, int warning) {
     track->warnings |= select_integer(chosen, splat_integer(warning), splat_integer(0));
+}
+
+/* Where a job that explains has room for the warnings of each event and then each state. */
+FUNCTION double *explained_warnings(const crk_job *job) {
+    return job->values + (long long)job->time_count * (STATES + AUX) + PARAMETERS + STATES;
+}
+
+FUNCTION void warn_of(const Run *run, Track *track, mask chosen, int warning, int subject) {
+    warn(track, chosen, warning);
+    if (run->job->explains && any(chosen & track->busy)) {
+        double *const place = explained_warnings(run->job) + subject;
+        *place = (int)*place | warning;
+    }
 }
 
 /* Ends the chosen members, unless they have ended already. */

@@ -1,5 +1,7 @@
 /* What every attempt at a step has, whatever its method: its start, and the verdict. */
 
+enum { CHECKED_ATTEMPTS = 2048 };
+
 /* Without a last step, the slope at x comes from the model. */
 FUNCTION bool needs_first_slope(const Run *run, const Track *track) {
     return (PAIR || !run->fixed) && any(track->cold & track->busy);
@@ -10,6 +12,12 @@ FUNCTION void take_first_slope(const Run *run, Track *track, Member *member, con
     const mask cold = track->cold & track->busy;
     track->probes += one_if(cold);
     track->size = select(track->size == ZERO, first_size(run, member, work), track->size);
+    const mask repeated = cold & (track->passes > splat_integer(1)) & everywhere(!run->fixed);
+    if (any(repeated)) {
+        const real brief = splat(1e-9) * magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
+        track->size =
+            select(repeated & awaits_growth(member), smaller(brief, track->size), track->size);
+    }
     track->last_h = select(cold, track->size, track->last_h);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
@@ -28,13 +36,15 @@ FUNCTION void begin_step(const Run *run, const Track *track, const Member *membe
     step->implicit = track->busy & (BOTH_KINDS ? track->stiff : everywhere(!PAIR));
     step->explicit_pair = unless(track->busy, step->implicit);
     step->inspected = step->converged = step->not_finite = step->solves_exactly = everywhere(false);
+    step->variation = ZERO;
+    step->held = step->extrapolated = everywhere(false);
     step->error = step->interpolation_error = step->slowest_rate = step->fastest_growth = ZERO;
     step->restarted = track->cold;
     step->iterations = splat_integer(0);
     step->gap = splat(INFINITE);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        work->weights[i] = ONE / tolerance_at(run, member->x[i]);
+        work->weights[i] = ONE / tolerance_at(run, member, i, member->x[i]);
     }
 }
 
@@ -69,16 +79,42 @@ FUNCTION void advance_members(Track *track, Member *member, const Work *work, co
     track->last_h = select(accepted, step->h, track->last_h);
 }
 
+/* A member that keeps stumbling, and at this pace could not finish with several times its attempts,
+ * need not use them up. It must also have slowed down, for its span may be far longer than it
+ * needs.
+ */
+FUNCTION void check_progress(const Run *run, Track *track, integer attempts, mask lanes) {
+    const real advance = magnitude(narrow(track->time - track->checked_time));
+    const real needed = splat(CHECKED_ATTEMPTS) * distance_to(run, track, splat_wide(run->job->t1));
+    const real left = to_real(splat_integer(run->job->max_steps) - attempts);
+    const mask hopeless = lanes & (track->troubles > splat_integer(CHECKED_ATTEMPTS / 4)) &
+                          (needed > splat(3) * left * advance) &
+                          (advance < splat(0.05) * elapsed_time(run, track));
+    const mask chatters = track->switchings > splat_integer(CHECKED_ATTEMPTS / 8);
+    const mask stalls = track->stalls > splat_integer(CHECKED_ATTEMPTS / 8);
+    end_members(track, hopeless,
+                select_integer(chatters, splat_integer(CRK_MEMBER_CHATTERING),
+                               select_integer(stalls, unsolved_outcome(track->left_domain),
+                                              splat_integer(CRK_MEMBER_MAX_STEPS))));
+    track->checked_time = select_wide(lanes, track->time, track->checked_time);
+    track->troubles = select_integer(lanes, splat_integer(0), track->troubles);
+    track->switchings = select_integer(lanes, splat_integer(0), track->switchings);
+}
+
 FUNCTION void count_attempt(const Run *run, Track *track, const Step *step) {
     track->rejected = unless(track->busy, step->accepted);
     track->steps += one_if(step->accepted);
     track->rejections += one_if(track->rejected);
+    track->troubles += one_if(track->rejected);
     track->iterations += widen_integer(step->iterations);
     end_members(track, step->accepted & step->final, splat_integer(CRK_MEMBER_OK));
 
     const integer attempts = track->steps + track->rejections;
     const mask spent = track->busy & (attempts >= splat_integer(run->job->max_steps));
-    if (any(spent)) {
+    const mask due =
+        track->busy & ((attempts & splat_integer(CHECKED_ATTEMPTS - 1)) == splat_integer(0));
+    if (any(spent | due)) {
+        check_progress(run, track, attempts, due);
         end_members(track, spent,
                     select_integer(track->stalls > (attempts >> 2),
                                    unsolved_outcome(track->left_domain),
@@ -91,21 +127,27 @@ FUNCTION void finish_step(const Run *run, Track *track, Member *member, Work *wo
     complete_change(member, work, step);
     step->accepted = step->converged;
     step->retreat = ONE;
-    mask cut = everywhere(false);
     if (run->fixed) {
         end_members(track, unless(track->busy, step->accepted), failure_of(step));
     } else {
         const mask rough = unless(step->gap < magnitude(step->h), step->interpolation_error <= ONE);
         step->accepted &= unless(step->error <= ONE, rough);
-        if (GUARDS_ZERO) {
-            cut = check_crossings(run, track, member, work, step);
-        }
+#if BUMPS > 0
+        check_bumps(run, track, member, work, step);
+#endif
+    }
+    const mask cut =
+        GUARDS_ZERO ? check_crossings(run, track, member, work, step) : everywhere(false);
+    if (!run->fixed) {
         choose_size(run, track, step);
 #if ERROR_COLUMN >= 0
         add_local_error(run, track, member, work, step);
 #endif
     }
     advance_members(track, member, work, step);
+    if (GUARDS_ZERO && any(step->held)) {
+        place_held_states(member, work, step->held);
+    }
     /* A guess that left the model's domain is not tried again. */
     track->cold = unless(track->cold, step->accepted) | cut | step->not_finite;
     count_attempt(run, track, step);

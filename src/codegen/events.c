@@ -22,6 +22,31 @@ static const crk_signature TIMED = {.name = "timed_assignments",
                                         "wide t, const wide *k, const scalar *w, wide *out",
                                     .arguments = "t, k, w, out"};
 
+static bool assigns(const crk_model *model, const crk_event *event, int32_t input) {
+    bool found = false;
+    for (int32_t k = 0; k < event->assignments.count; k++) {
+        found |= model->assignments.items[event->assignments.low + k].input == input;
+    }
+    return found;
+}
+
+/* A `global 0` that assigns all that this event does can stand in for it at the start. Gives the
+ * event itself if there is none. */
+static int32_t find_substitute(const crk_model *model, size_t index) {
+    const crk_range wanted = model->events.items[index].assignments;
+    for (size_t i = 0; i < model->events.count && wanted.count > 0; i++) {
+        const crk_event *other = &model->events.items[i];
+        bool covers = other->direction == 0;
+        for (int32_t k = 0; k < wanted.count && covers; k++) {
+            covers = assigns(model, other, model->assignments.items[wanted.low + k].input);
+        }
+        if (covers) {
+            return (int32_t)i;
+        }
+    }
+    return (int32_t)index;
+}
+
 static void write_conditions(crk_routine *routine, int32_t *list) {
     const crk_model *model = routine->emitter.model;
     const size_t count = model->events.count;
@@ -33,6 +58,18 @@ static void write_conditions(crk_routine *routine, int32_t *list) {
         list[i] = model->events.items[i].direction;
     }
     crk_emit_indices(routine->code, "DIRECTIONS", list, count);
+    for (size_t i = 0; i < count; i++) {
+        list[i] = model->events.items[i].stops != 0;
+    }
+    crk_emit_indices(routine->code, "STOPS", list, count);
+    for (size_t i = 0; i < count; i++) {
+        list[i] = find_substitute(model, i);
+    }
+    crk_emit_indices(routine->code, "SUBSTITUTES", list, count);
+    for (size_t i = 0; i < count; i++) {
+        list[i] = (model->graph.nodes[model->events.items[i].condition].uses & CRK_USES_STATE) != 0;
+    }
+    crk_emit_indices(routine->code, "USES_STATES", list, count);
     for (size_t i = 0; i < count; i++) {
         list[i] = model->events.items[i].assignments.low;
     }

@@ -200,6 +200,9 @@ static void write_statement(crk_emitter *emitter, crk_expr node) {
     case CRK_OP_STATE:
         crk_text_format(out, "x[%d]", at->index);
         break;
+    case CRK_OP_MODE:
+        crk_text_format(out, "c[%d]", at->index);
+        break;
     case CRK_OP_PARAMETER:
     case CRK_OP_PARAMETERS:
         write_parameter(emitter, at);

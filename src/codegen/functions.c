@@ -5,7 +5,9 @@
 #include "codegen/expressions.h"
 #include "codegen/jacobian.h"
 #include "codegen/layers.h"
+#include "codegen/piecewise.h"
 #include "codegen/switches.h"
+#include "kernels/job.h"
 
 static const crk_signature RATES = CRK_STAGE_SIGNATURE("rates", false);
 static const crk_signature AUX = CRK_STAGE_SIGNATURE("aux", true);
@@ -118,8 +120,8 @@ static void write_invariants(crk_routine *routine) {
 }
 
 /* Inner scopes come first, since they decide which slots the outer ones fill. */
-static crk_status write_all(crk_routine *routine, const crk_lu_plan *plan, bool staged,
-                            crk_generated *generated) {
+static crk_status write_all(crk_routine *routine, const crk_piecewise *piecewise,
+                            const crk_lu_plan *plan, bool staged, crk_generated *generated) {
     const crk_emitter *emitter = &routine->emitter;
     const crk_model *model = emitter->model;
     crk_text *sizes = &generated->sizes;
@@ -135,6 +137,7 @@ static crk_status write_all(crk_routine *routine, const crk_lu_plan *plan, bool 
     write_aux(routine);
     CRK_TRY(crk_write_features(routine, sizes));
     CRK_TRY(crk_write_events(routine, sizes));
+    CRK_TRY(crk_write_piecewise(routine, piecewise, sizes));
     CRK_TRY(crk_write_switches(routine, &generated->switches));
     write_invariants(routine);
     crk_text_format(sizes,
@@ -145,13 +148,16 @@ static crk_status write_all(crk_routine *routine, const crk_lu_plan *plan, bool 
     return CRK_OK;
 }
 
-crk_status crk_emit_functions(const crk_model *model, const crk_lu_plan *plan, bool staged,
+crk_status crk_emit_functions(const crk_piecewise *piecewise, const crk_lu_plan *plan, bool staged,
                               crk_generated *generated) {
     crk_routine routine = {.code = &generated->code};
-    crk_status status =
-        crk_emitter_start(&routine.emitter, model, generated->precision, &generated->weights);
+    crk_status status = crk_emitter_start(&routine.emitter, &piecewise->model, generated->precision,
+                                          &generated->weights);
     if (status == CRK_OK) {
-        status = write_all(&routine, plan, staged, generated);
+        /* The modes come first among the constants, and then whether any surface slides. */
+        const int32_t surfaces = (int32_t)piecewise->surfaces.count;
+        routine.emitter.constants.cells = surfaces > 0 ? CRK_MODE_CELLS * surfaces + 1 : 0;
+        status = write_all(&routine, piecewise, plan, staged, generated);
     }
     crk_emitter_free(&routine.emitter);
     return status;

@@ -11,8 +11,20 @@
 /* More would make the compiler slow, and the code too long for its cache. */
 enum { MOST_INLINED_EXPONENTIALS = 48 };
 
-static crk_status write_generated(const crk_model *model, const crk_lu_plan *plan, bool staged,
-                                  crk_generated *generated) {
+static void note_parts(const crk_piecewise *piecewise, crk_generated *generated) {
+    generated->has_series = piecewise->model.series.count > 0;
+    generated->has_events = piecewise->model.events.count > 0;
+    generated->has_surfaces = piecewise->surfaces.count > 0;
+    generated->has_bumps = piecewise->bumps.count > 0;
+    generated->locates = generated->traits.conditions != CRK_STATELESS;
+    for (size_t k = 0; k < piecewise->surfaces.count; k++) {
+        generated->locates |= !piecewise->surfaces.items[k].is_kink;
+    }
+}
+
+static crk_status write_generated(const crk_piecewise *piecewise, const crk_lu_plan *plan,
+                                  bool staged, crk_generated *generated) {
+    const crk_model *model = &piecewise->model;
     const size_t states = model->state_count;
     const crk_recipe *recipe = &generated->recipe;
     crk_text *sizes = &generated->sizes;
@@ -27,19 +39,15 @@ static crk_status write_generated(const crk_model *model, const crk_lu_plan *pla
                     generated->precision == CRK_SINGLE, (int)generated->iteration);
     crk_text_format(sizes, "#define STATES %zu\n#define PARAMETERS %zu\n#define AUX %zu\n", states,
                     model->parameter_count, model->aux_count);
-    generated->has_series = model->series.count > 0;
-    generated->has_events = model->events.count > 0;
-    generated->locates = traits.conditions != CRK_STATELESS;
+    note_parts(piecewise, generated);
     crk_text_format(sizes, "#define MANY_EXPONENTIALS %d\n",
                     traits.exponentials > MOST_INLINED_EXPONENTIALS);
-    crk_text_format(sizes, "#define LOCATES %d\n#define CURVED_CONDITIONS %d\n", generated->locates,
-                    traits.conditions > CRK_AFFINE);
+    crk_text_format(sizes, "#define LOCATES %d\n", generated->locates);
     crk_text_format(sizes, "#define FIXED_PLANES %d\n",
                     traits.conditions == CRK_AFFINE && !traits.timed_conditions);
     crk_emit_method(recipe, sizes, &generated->code);
     crk_emit_lu_plan(plan, states, sizes, &generated->code);
-    crk_emit_guards(model, &generated->code);
-    CRK_TRY(crk_emit_functions(model, plan, staged, generated));
+    CRK_TRY(crk_emit_functions(piecewise, plan, staged, generated));
     generated->staged.stages = recipe->stages;
     generated->staged.lu_order = crk_library_lu_order(model, recipe, generated->iteration);
     CRK_TRY(crk_text_status(&generated->staged.code));
@@ -66,17 +74,23 @@ crk_status crk_generate(const crk_model *model, const crk_solver_options *option
     CRK_TRY(crk_recipe_make(generated->method, options->precision, &generated->recipe));
     CRK_TRY(crk_traits_find(model, &generated->traits));
     CRK_TRY(crk_emit_contraction(model, options, generated));
+    CRK_TRY(crk_emit_state_flags(model, &generated->traits, &generated->code));
 
+    crk_piecewise piecewise;
     crk_lu_plan plan = {0};
     bool staged = false;
-    crk_status status = crk_choose_weight(model, recipe, &generated->iteration, &plan);
+    crk_status status = crk_piecewise_make(model, &piecewise);
+    if (status == CRK_OK) {
+        status = crk_choose_weight(&piecewise.model, recipe, &generated->iteration, &plan);
+    }
     if (status == CRK_OK) {
         status = crk_choose_staged(model, recipe, options, generated->iteration, &staged);
     }
     if (status == CRK_OK) {
-        status = write_generated(model, &plan, staged, generated);
+        status = write_generated(&piecewise, &plan, staged, generated);
     }
     crk_lu_plan_free(&plan);
+    crk_piecewise_free(&piecewise);
     return status;
 }
 
@@ -94,6 +108,7 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
     const bool cpu = target == CRK_TARGET_CPU;
     const bool split = generated->method->form == CRK_FORM_SPLIT;
     const bool staged = target == CRK_TARGET_STAGED;
+    const bool scans = generated->locates || generated->has_surfaces;
     crk_text_format(source, "#define STAGED %d\n#define LIBRARY_LU %d\n", staged,
                     staged && generated->staged.lu_order > 0);
     const struct {
@@ -128,12 +143,19 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_split, split},
         {KERNEL_rational, generated->method->form == CRK_FORM_RATIONAL},
         {KERNEL_control, true},
+        {KERNEL_tolerances, true},
         {KERNEL_crossing, true},
+        {KERNEL_bracket, generated->has_bumps || scans},
+        {KERNEL_bumps, generated->has_bumps},
         {KERNEL_contraction, generated->contracts},
         {KERNEL_step, true},
         {KERNEL_jumps, generated->switches},
+        {KERNEL_surfaces, generated->has_surfaces},
+        {KERNEL_conditions, generated->has_events || generated->has_surfaces},
         {KERNEL_events, generated->has_events},
-        {KERNEL_locate, generated->locates},
+        {KERNEL_scan, scans},
+        {KERNEL_locate, scans},
+        {KERNEL_extrapolate, generated->locates},
         {KERNEL_interrupt, true},
         {KERNEL_features, generated->traits.watches},
         {KERNEL_output, true},

@@ -1,24 +1,45 @@
 #include "codegen/tables.h"
 
-#include "codegen/emitter.h"
+#include <stdlib.h>
 
-void crk_emit_guards(const crk_model *model, crk_text *code) {
-    size_t guarded = 0;
-    crk_text table = {0};
+#include "codegen/emitter.h"
+#include "codegen/loops.h"
+
+/* Defines the macro `name`(i) for each state, and `any` for them all. */
+static void write_flags(crk_text *code, const char *any, const char *name, const bool *flags,
+                        size_t count) {
+    size_t set = 0;
+    for (size_t i = 0; i < count; i++) {
+        set += flags[i];
+    }
+    crk_text_format(code, "\n#define %s %d\n", any, set > 0);
+    if (set == 0 || set == count) {
+        crk_text_format(code, "#define %s(i) %s\n", name, any);
+        return;
+    }
+    crk_text_format(code, "TABLE bool %s_TABLE[] = {", name);
+    for (size_t i = 0; i < count; i++) {
+        crk_text_format(code, "%s%d,", i % 40 == 0 ? "\n    " : "", flags[i]);
+    }
+    crk_text_format(code, "};\n#define %s(i) %s_TABLE[i]\n", name, name);
+}
+
+crk_status crk_emit_state_flags(const crk_model *model, const crk_traits *traits, crk_text *code) {
+    bool *flags = calloc(model->state_count, sizeof *flags);
+    if (flags == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
     for (size_t i = 0; i < model->state_count; i++) {
-        const bool is_scalar = !model->vector_rates[i];
-        guarded += is_scalar;
-        crk_text_format(&table, "%s%d,", i % 40 == 0 ? "\n    " : "", is_scalar);
+        flags[i] = !model->vector_rates[i] || model->tensor_count == 0;
     }
-    crk_text_format(code, "\n#define GUARDS_ZERO %d\n", guarded > 0);
-    if (guarded == 0 || guarded == model->state_count) {
-        crk_text_add(code, "#define IS_GUARDED(i) GUARDS_ZERO\n");
-    } else {
-        crk_text_format(code, "TABLE bool GUARDED[] = {%s};\n#define IS_GUARDED(i) GUARDED[i]\n",
-                        crk_text_string(&table));
-    }
-    code->failed |= table.failed;
-    crk_text_free(&table);
+    write_flags(code, "GUARDS_ZERO", "IS_GUARDED", flags, model->state_count);
+    const crk_status status = crk_find_loops(model, flags);
+    write_flags(code, "HAS_LOOPS", "IN_LOOP", flags, model->state_count);
+    /* With constant coefficients, what has decayed goes on decaying. */
+    crk_text_format(code, "#define REGROWS(i) %s\n",
+                    traits->rates > CRK_AFFINE ? "IN_LOOP(i)" : "(HELD > 0 && IN_LOOP(i))");
+    free(flags);
+    return status;
 }
 
 void crk_emit_indices(crk_text *code, const char *name, const int32_t *values, size_t count) {

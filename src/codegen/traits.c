@@ -48,11 +48,6 @@ static crk_linearity linearity_of(const crk_node *nodes, const crk_linearity *kn
     }
 }
 
-bool crk_is_stepwise(const crk_node *node) {
-    return (node->op >= CRK_OP_LESS && node->op <= CRK_OP_EQUAL) || node->op == CRK_OP_FIND ||
-           (node->op == CRK_OP_CALL && node->index == CRK_FUNCTION_floor);
-}
-
 bool crk_is_exponential(const crk_node *node) {
     return node->op == CRK_OP_CALL &&
            (node->index == CRK_FUNCTION_exp || node->index == CRK_FUNCTION_expm1 ||

@@ -25,9 +25,6 @@ typedef struct crk_traits {
     int32_t exponentials; /* of states, outside vectors */
 } crk_traits;
 
-/* Whether a node has whole values that change in jumps. */
-bool crk_is_stepwise(const crk_node *node);
-
 /* Whether a node is one of the functions of kernels/exponential.h. */
 bool crk_is_exponential(const crk_node *node);
 

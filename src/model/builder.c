@@ -91,6 +91,7 @@ static unsigned own_uses(crk_op op) {
         return CRK_USES_TIME;
     case CRK_OP_STATE:
     case CRK_OP_STATES:
+    case CRK_OP_MODE:
         return CRK_USES_STATE;
     case CRK_OP_PARAMETER:
     case CRK_OP_PARAMETERS:
@@ -135,6 +136,17 @@ crk_status crk_builder_start(crk_builder *builder, crk_graph *graph, const char 
     (void)crk_make_constant(builder, 0);
     (void)crk_make_constant(builder, 1);
     return builder->status;
+}
+
+crk_status crk_builder_copy(crk_builder *builder, crk_graph *graph, const crk_graph *from,
+                            const char *label) {
+    *builder = (crk_builder){.graph = graph, .label = label};
+    for (crk_expr x = 0; x < from->count; x++) {
+        CRK_TRY(make_room(builder));
+        graph->nodes[graph->count++] = from->nodes[x];
+        *find_slot(builder, &from->nodes[x]) = x + 1;
+    }
+    return CRK_OK;
 }
 
 void crk_builder_free(crk_builder *builder) {

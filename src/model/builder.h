@@ -21,6 +21,10 @@ typedef struct crk_builder {
 
 /* `graph` must be empty. The caller frees the builder and graph->nodes whatever the status. */
 crk_status crk_builder_start(crk_builder *builder, crk_graph *graph, const char *label);
+
+/* The same, but begins with the nodes of another graph. */
+crk_status crk_builder_copy(crk_builder *builder, crk_graph *graph, const crk_graph *from,
+                            const char *label);
 void crk_builder_free(crk_builder *builder);
 
 static inline crk_node crk_node_of(const crk_builder *builder, crk_expr x) {

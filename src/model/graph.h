@@ -74,7 +74,8 @@ typedef enum crk_op {
     CRK_OP_CONCAT,     /* of two operands, each a scalar or a vector */
     CRK_OP_SPREAD,     /* a scalar, `width` times */
     CRK_OP_SLICE,      /* `width` elements of a vector from `index`; with width 0, that one */
-    CRK_OP_SEED        /* the same, of the direction in which tangents are taken */
+    CRK_OP_SEED,       /* the same, of the direction in which tangents are taken */
+    CRK_OP_MODE /* number `index` of a member's modes (piecewise/); it counts as using the states */
 } crk_op;
 
 /* Bits of crk_node.uses: what a node depends on, directly or not. */
@@ -95,6 +96,12 @@ typedef struct crk_node {
     unsigned uses;
     double value;
 } crk_node;
+
+/* Whether a node has whole values that change in jumps. */
+static inline bool crk_is_stepwise(const crk_node *node) {
+    return (node->op >= CRK_OP_LESS && node->op <= CRK_OP_EQUAL) || node->op == CRK_OP_FIND ||
+           (node->op == CRK_OP_CALL && node->index == CRK_FUNCTION_floor);
+}
 
 /* The numbers from `low` to `low + count - 1`. */
 typedef struct crk_range {

@@ -70,6 +70,7 @@ static crk_status settle_atols(const crk_model *model, crk_precision precision, 
         const double own = options->atols != NULL ? options->atols[i] : NAN;
         CRK_TRY(crk_atol_check(model->names[CRK_STATE].items[i], own));
         plan->atols[i] = isnan(own) ? rest : fmax(own, least);
+        plan->job.has_default_atols |= plan->atols[i] == 0;
     }
     return CRK_OK;
 }

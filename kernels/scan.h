@@ -1,0 +1,146 @@
+/* Finds the first crossing of a condition within the last step, on its polynomial. A place s in the
+ * step runs from -1 to 0. A margin is the greatest signed condition among the armed ones. */
+
+enum { QUARTERS = 4 };
+
+FUNCTION void probe(const Run *run, const Track *track, const Member *member, Work *work, real s) {
+    place_in_history(member, work, s);
+    force(run, track, time_in_history(track, s), work->forcing[0]);
+    evaluate_conditions(run, track, member, work, work->point);
+}
+
+/* Whether an event's condition had a value at the last place that was passed. */
+FUNCTION mask was_defined(const Member *member, int k) {
+#if EVENTS > 0
+    return k < EVENTS ? member->events[k < EVENTS ? k : 0][DOMAIN] == splat(WITHIN)
+                      : everywhere(false);
+#else
+    return everywhere(false);
+#endif
+}
+
+/* The lanes in which a condition has crossed zero, or has ceased to have a value. */
+FUNCTION mask interrupts(const Member *member, const cell *conditions) {
+    mask found = everywhere(false);
+    UNROLL_CONDITIONS
+    for (int k = 0; k < CONDITIONS; k++) {
+        found |= has_crossed(member, k, conditions[k]) |
+                 (was_defined(member, k) & is_nan(conditions[k]));
+    }
+    return found;
+}
+
+/* NaN if an armed condition is. */
+FUNCTION real margin_of(const Member *member, const cell *conditions) {
+    real margin = splat(-INFINITE);
+    UNROLL_CONDITIONS
+    for (int k = 0; k < CONDITIONS; k++) {
+        const real value = splat(direction_of(k)) * conditions[k];
+        const mask counts = is_armed(member, k) & everywhere(direction_of(k) != 0);
+        margin = select(counts & ((value > margin) | (was_defined(member, k) & is_nan(value))),
+                        value, margin);
+    }
+    return margin;
+}
+
+/* Whether the samples of a stretch show every crossing in it. Their second differences bound how
+ * far a condition strays from the lines between them, and each line must be further than that from
+ * zero or too steep to turn. */
+FUNCTION mask shows_crossings(const Member *member, const Work *work) {
+    mask hides = everywhere(false);
+    UNROLL_CONDITIONS
+    for (int k = 0; k < CONDITIONS; k++) {
+        if (!uses_states(k)) {
+            continue;
+        }
+        real g[QUARTERS + 1] = {member->sides[k]};
+        real bend = ZERO;
+        UNROLL
+        for (int j = 1; j <= QUARTERS; j++) {
+            g[j] = work->samples_of_conditions[j - 1][k];
+            hides |= was_defined(member, k) & is_nan(g[j]);
+            bend =
+                j < 2 ? bend : larger(magnitude((g[j] - g[j - 1]) - (g[j - 1] - g[j - 2])), bend);
+        }
+        UNROLL
+        for (int j = 0; j < QUARTERS; j++) {
+            const real least = select((g[j] > ZERO) == (g[j + 1] > ZERO),
+                                      smaller(magnitude(g[j]), magnitude(g[j + 1])), ZERO);
+            hides |= (splat(2) * least < bend) & (magnitude(g[j + 1] - g[j]) < splat(1.5) * bend);
+        }
+    }
+    return unless(everywhere(true), hides);
+}
+
+FUNCTION void pass_sample(Member *member, const cell *conditions, mask lanes) {
+    UNROLL_CONDITIONS
+    for (int k = 0; k < CONDITIONS; k++) {
+        const real side = member->sides[k];
+        member->sides[k] =
+            select(lanes, k < EVENTS ? next_side(side, conditions[k]) : (real)conditions[k], side);
+    }
+#if EVENTS > 0
+    UNROLL_CONDITIONS
+    for (int k = 0; k < EVENTS; k++) {
+        cell *const domain = &member->events[k][DOMAIN];
+        *domain = select(unless(lanes, is_nan(conditions[k])), splat(WITHIN), *domain);
+    }
+#endif
+}
+
+/* Walks through the step in stretches that resolve the conditions, and keeps the sides up to date,
+ * until one interrupts it. A condition that jumps, or is only rounding error, is never resolved. */
+FUNCTION Bracket scan_step(const Run *run, const Track *track, Member *member, Work *work,
+                           mask active) {
+    enum { MOST_SPLITS = 48 };
+    Bracket bracket = {-ONE, ZERO, ZERO, ZERO, everywhere(false), everywhere(false)};
+    real left = -ONE;
+    real length = ONE;
+    integer splits = splat_integer(0);
+    while (any(active)) {
+        const real quarter = splat(1.0 / QUARTERS) * length;
+        KEEP_LOOP
+        for (int j = 0; j < QUARTERS; j++) {
+            probe(run, track, member, work, mad(splat(j + 1), quarter, left));
+            UNROLL_CONDITIONS
+            for (int k = 0; k < CONDITIONS; k++) {
+                work->samples_of_conditions[j][k] = work->conditions[k];
+            }
+        }
+        const mask taken =
+            active & (shows_crossings(member, work) | (splits >= splat_integer(MOST_SPLITS)) |
+                      (length < splat(BY_PRECISION(0x1p-16, 0x1p-36))));
+        mask clear = taken;
+        KEEP_LOOP
+        for (int j = 0; j < QUARTERS; j++) {
+            const cell *conditions = work->samples_of_conditions[j];
+            const mask found = clear & interrupts(member, conditions);
+            if (any(found)) {
+                bracket.low = select(found, mad(splat(j), quarter, left), bracket.low);
+                bracket.high = select(found, mad(splat(j + 1), quarter, left), bracket.high);
+                bracket.high_margin =
+                    select(found, margin_of(member, conditions), bracket.high_margin);
+                bracket.found |= found;
+                clear = unless(clear, found);
+            }
+            pass_sample(member, conditions, clear);
+        }
+        splits += one_if(unless(active, taken));
+        left = select(taken, left + length, left);
+        length = select(taken, smaller(length + length, -left), quarter);
+        active = unless(active, bracket.found) & (left < ZERO);
+    }
+    return bracket;
+}
+
+FUNCTION void narrow_bracket(const Run *run, const Track *track, const Member *member, Work *work,
+                             Bracket *bracket) {
+    bracket->low_margin = margin_of(member, member->sides);
+    mask active = bracket->found;
+    for (int trial = 0; any(active &= is_open(bracket)); trial++) {
+        const real s = next_trial(bracket, trial);
+        probe(run, track, member, work, s);
+        take_trial(bracket, trial, s, margin_of(member, work->conditions), active,
+                   interrupts(member, work->conditions));
+    }
+}

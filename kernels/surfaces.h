@@ -1,0 +1,241 @@
+/* Switching surfaces: where a rate jumps as a function of the states, or has an infinite slope.
+ *
+ * A jump's side is frozen during a step, so that the step is smooth, and its crossing is located as
+ * an event is. Where the flows of both sides lead into the surface, the member slides along it with
+ * the mixture of the two that keeps it there (Filippov). An infinite slope is a jump between the
+ * two edges of a layer that is thinner than the tolerance; outside it the model is as written.
+ *
+ * A surface is the zero of its `distance`. Its `speeds` are the rates of that below and above it.
+ */
+
+FUNCTION real mode_of(const Member *member, int k, int part) {
+    return member->constants[CRK_MODE_CELLS * k + part];
+}
+
+FUNCTION void set_mode(Member *member, int k, int part, real value, mask lanes) {
+    member->constants[CRK_MODE_CELLS * k + part] = select(lanes, value, mode_of(member, k, part));
+}
+
+FUNCTION mask slides_on(const Member *member, int k) {
+    return mode_of(member, k, CRK_MODE_SLIDING) != ZERO;
+}
+
+FUNCTION void reset_modes(Track *track, Member *member, mask lanes) {
+    track->pending |= lanes;
+    KEEP_LOOP
+    for (int k = 0; k <= CRK_MODE_CELLS * SURFACES; k++) {
+        member->constants[k] = select(lanes, ZERO, member->constants[k]);
+    }
+}
+
+FUNCTION void evaluate_distances(const Run *run, const Member *member, Work *work, const cell *x,
+                                 cell *out) {
+    model_distances(x, member->constants, work->forcing[0], run->tensors, work->layers, out);
+}
+
+FUNCTION void evaluate_speeds(const Run *run, const Member *member, Work *work, const cell *x) {
+    model_speeds(x, member->constants, work->forcing[0], run->tensors, work->layers,
+                 work->speeds[0]);
+}
+
+/* How fast the flow of one side approaches the surface. */
+FUNCTION real approach(const Run *run, const Work *work, int k, bool above) {
+    return splat(above ? -run->direction : run->direction) * work->speeds[k][above];
+}
+
+/* Positive where both sides lead into the surface. */
+FUNCTION real attraction(const Run *run, const Work *work, int k) {
+    return smaller(approach(run, work, k, false), approach(run, work, k, true));
+}
+
+/* Gives for each surface a number that is positive where its mode does not hold. */
+FUNCTION void check_modes(const Run *run, const Track *track, const Member *member, Work *work,
+                          const cell *x, cell *out) {
+    const bool needs_speeds = any(track->on_surface);
+    evaluate_distances(run, member, work, x, out);
+    if (needs_speeds) {
+        evaluate_speeds(run, member, work, x);
+    }
+    UNROLL_CONDITIONS
+    for (int k = 0; k < SURFACES; k++) {
+        const real side = mode_of(member, k, CRK_MODE_SIDE);
+        const real beyond = select(side == ZERO, magnitude(out[k]), -side * out[k]);
+        real excess = IS_KINK[k] || run->fixed ? -ONE : beyond - mode_of(member, k, CRK_MODE_WIDTH);
+        if (needs_speeds && PIVOTS[k] >= 0) {
+            const real pull = attraction(run, work, k);
+            const mask caught = track->on_surface & (side == ZERO) & everywhere(!IS_KINK[k]);
+            excess =
+                select(slides_on(member, k), -pull, select(caught & (pull > ZERO), pull, excess));
+        }
+        out[k] = excess;
+    }
+}
+
+/* Leaves the distances in `work->distances`, and in `work->reaches` how far the tolerances of the
+ * states let each be off. */
+FUNCTION void measure_distances(const Run *run, const Track *track, const Member *member,
+                                Work *work) {
+    force(run, track, track->time, work->forcing[0]);
+    evaluate_distances(run, member, work, member->x, work->distances);
+    KEEP_LOOP
+    for (int pattern = 0; pattern < 2; pattern++) {
+        copy_states(work->point, member->x);
+        displace_point(run, member, work, pattern);
+        evaluate_distances(run, member, work, work->point, work->conditions);
+        UNROLL_CONDITIONS
+        for (int k = 0; k < SURFACES; k++) {
+            const real reach = finite_or_zero(magnitude(work->conditions[k] - work->distances[k]));
+            work->reaches[k] = pattern == 0 ? reach : larger(reach, work->reaches[k]);
+        }
+    }
+}
+
+/* Moves the state that the surface's sliding holds, so that the distance is zero. */
+FUNCTION void project_onto(const Run *run, Member *member, Work *work, int k, mask lanes) {
+    model_projections(member->x, member->constants, work->forcing[0], run->tensors, work->layers,
+                      work->conditions);
+    const int pivot = PIVOTS[k];
+    const mask sound = lanes & is_finite(work->conditions[k]);
+    member->x[pivot] = select(sound, work->conditions[k], member->x[pivot]);
+    member->x_carry[SINGLE ? pivot : 0] = select(sound, ZERO, member->x_carry[SINGLE ? pivot : 0]);
+}
+
+/* Chooses the mode of one surface. A member that is exactly on a surface and is not driven off it
+ * or into it has the model's own value there, as side 0. Gives the lanes in which the mode changed.
+ */
+FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mask lanes) {
+    const real distance = work->distances[k];
+    const real was = mode_of(member, k, CRK_MODE_SIDE);
+    const mask slid = slides_on(member, k);
+    const real sign = select(distance > ZERO, ONE, select(distance < ZERO, -ONE, ZERO));
+    const mask arrives = IS_KINK[k] ? mode_of(member, k, CRK_MODE_WIDTH) < ZERO : was * sign < ZERO;
+    const mask near = magnitude(distance) <= work->reaches[k];
+    const mask touches = everywhere(PIVOTS[k] >= 0) & near &
+                         (slid | arrives | (everywhere(!IS_KINK[k]) & (distance == ZERO)));
+    const real from_below = approach(run, work, k, false);
+    const real from_above = approach(run, work, k, true);
+    const real pull = attraction(run, work, k);
+    const mask holds = (slid | arrives) & (pull == ZERO) & (from_below + from_above > ZERO);
+    const mask slides = touches & ((pull > ZERO) | holds);
+    const mask rises = touches & (from_below >= ZERO) & (from_above < ZERO);
+    const mask falls = touches & (from_above >= ZERO) & (from_below < ZERO);
+    const real side =
+        IS_KINK[k] ? ZERO : select(slides, ZERO, select(rises, ONE, select(falls, -ONE, sign)));
+
+    /* A member may leave on the other side than rounding has put it. */
+    const real slack = select(side == ZERO, splat(1e-4) * work->reaches[k],
+                              splat(2) * larger(-side * distance, ZERO));
+    set_mode(member, k, CRK_MODE_WIDTH,
+             IS_KINK[k] ? magnitude(mode_of(member, k, CRK_MODE_WIDTH)) : slack, lanes);
+    set_mode(member, k, CRK_MODE_SIDE, side, lanes);
+    set_mode(member, k, CRK_MODE_SLIDING, select(slides, ONE, ZERO), lanes);
+    if (any(unless(lanes & slides, slid))) {
+        project_onto(run, member, work, k, unless(lanes & slides, slid));
+    }
+    return lanes & ((side != was) | (slides != slid));
+}
+
+/* One surface's mode can change another's distance and speeds, so they are chosen in rounds, and
+ * only one that can slide changes in a round. Gives the lanes in which any changed. */
+FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
+    mask changed = everywhere(false);
+    mask active = run->fixed ? changed : lanes;
+    KEEP_LOOP
+    for (int round = 0; round < 2 * SURFACES + 2 && any(active); round++) {
+        measure_distances(run, track, member, work);
+        evaluate_speeds(run, member, work, member->x);
+        mask again = everywhere(false);
+        KEEP_LOOP
+        for (int k = 0; k < SURFACES; k++) {
+            const mask near = magnitude(work->distances[k]) <= work->reaches[k];
+            again |= choose_mode(run, member, work, k,
+                                 unless(active, again & near & everywhere(PIVOTS[k] >= 0)));
+        }
+        changed |= again;
+        active = again;
+    }
+    mask slides = everywhere(false);
+    mask rests = everywhere(false);
+    KEEP_LOOP
+    for (int k = 0; k < SURFACES; k++) {
+        slides |= slides_on(member, k);
+        rests |= everywhere(!IS_KINK[k] && PIVOTS[k] >= 0 && !run->fixed) &
+                 (mode_of(member, k, CRK_MODE_SIDE) == ZERO);
+    }
+    member->constants[CRK_MODE_CELLS * SURFACES] = select(slides, ONE, ZERO);
+    track->on_surface = slides | rests;
+    force(run, track, track->time, work->forcing[0]);
+    check_modes(run, track, member, work, member->x, work->conditions);
+    KEEP_LOOP
+    for (int k = 0; k < SURFACES; k++) {
+        member->sides[EVENTS + k] = select(lanes, work->conditions[k], member->sides[EVENTS + k]);
+    }
+    return changed;
+}
+
+#if KINKS > 0
+FUNCTION void set_layers(Member *member, const Work *work, scalar share, mask lanes) {
+    UNROLL_CONDITIONS
+    for (int k = 0; k < SURFACES; k++) {
+        if (IS_KINK[k]) {
+            set_mode(member, k, CRK_MODE_WIDTH, splat(share) * work->reaches[k], lanes);
+        }
+    }
+}
+
+/* A solution reaches a kink in a finite time, and a step that is longer than that neither converges
+ * nor is stable. So the steps close in on it until the member is within its layer, and then it is
+ * marked for sliding by a negative width. */
+FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
+    const scalar layer = 0.1;
+    const scalar finer = 1.0 / 1024;
+    measure_distances(run, track, member, work);
+    mask near = everywhere(false);
+    UNROLL_CONDITIONS
+    for (int k = 0; k < SURFACES; k++) {
+        near |= unless(everywhere(IS_KINK[k]), slides_on(member, k)) &
+                (magnitude(work->distances[k]) < splat(1e3) * work->reaches[k]);
+    }
+    if (!any(near &= lanes)) {
+        set_layers(member, work, layer, lanes);
+        return;
+    }
+    cell *const inner_jumps = work->samples_of_conditions[0];
+    set_layers(member, work, layer * finer, lanes);
+    evaluate_speeds(run, member, work, member->x);
+    KEEP_LOOP
+    for (int k = 0; k < SURFACES; k++) {
+        inner_jumps[k] = approach(run, work, k, false) + approach(run, work, k, true);
+    }
+    set_layers(member, work, layer, lanes);
+    evaluate_speeds(run, member, work, member->x);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        work->point[i] = member->x[i] - member->history[0][i];
+    }
+    force(run, track, time_in_history(track, -ONE), work->forcing[0]);
+    evaluate_distances(run, member, work, work->point, work->conditions);
+    const real elapsed = elapsed_time(run, track);
+    KEEP_LOOP
+    for (int k = 0; k < SURFACES; k++) {
+        const real distance = work->distances[k];
+        const real width = mode_of(member, k, CRK_MODE_WIDTH);
+        const real jump = approach(run, work, k, false) + approach(run, work, k, true);
+        const mask is_steep = inner_jumps[k] > splat(1.2 * finer) * jump;
+        const mask draws = unless(near & everywhere(IS_KINK[k]), slides_on(member, k)) & is_steep &
+                           (attraction(run, work, k) >= ZERO) & (jump > ZERO) &
+                           (magnitude(distance) < splat(1e3) * work->reaches[k]);
+        const real steps = distance / (work->conditions[k] - distance);
+        const real wait = select(steps >= ZERO, steps * magnitude(track->last_h), splat(INFINITE));
+        const mask enters = draws & (magnitude(distance) <= width) &
+                            (track->rejected | (magnitude(distance) < splat(1e-6) * width) |
+                             unless(everywhere(true), (wait > splat(0.1 * run->rtol) * elapsed) &
+                                                          (steps < splat(4))));
+        set_mode(member, k, CRK_MODE_WIDTH, -width, enters);
+        track->size = select(unless(draws, enters) & (wait > ZERO),
+                             smaller(splat(0.7) * wait, track->size), track->size);
+        track->pending |= enters;
+        track->creeps |= enters & (wait > splat(0.01) * elapsed);
+    }
+}
+#endif

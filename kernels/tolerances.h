@@ -1,0 +1,325 @@
+/* Each state's absolute tolerance.
+ *
+ * An error below atol is harmless unless the state never gets much larger, or grows from there by
+ * its own dynamics. Neither is known in advance, and to resolve every small state at all times
+ * would cost many times the steps. So a member runs with the plain tolerances, keeps account of the
+ * errors in its small states, and starts again with tighter ones if those errors turn out to
+ * matter. Meanwhile the states that could grow are followed roughly, so that no step damps them
+ * away. */
+
+/* The error that is allowed in a small state, as a share of its size. */
+#define ROUGH_SHARE splat(0.05)
+#define NO_SHARE splat(INFINITE)
+
+/* Growth counts as exponential once it is by this factor, at a rate that gives as many e-folds in
+ * the time since t0. */
+enum { GROWTH = 100, GROWTH_FOLDS = 5 };
+
+enum { MOST_PASSES = 6 };
+
+FUNCTION bool has_default_atol(const Run *run, int i) {
+    return run->job->atols[i] == 0;
+}
+
+FUNCTION real plain_atol(const Run *run, int i) {
+    return splat(has_default_atol(run, i) ? run->atol : (scalar)run->job->atols[i]);
+}
+
+/* The default for a state whose magnitude goes up to `peak`. It is the plain one from 0.1 on. */
+FUNCTION real default_atol(const Run *run, real peak) {
+    return smaller(splat(10 * run->atol) * peak, splat(run->atol));
+}
+
+/* How far off state i may be at a value, by the tolerances that the user would expect. */
+FUNCTION real uncertainty_at(const Run *run, const Member *member, int i, real value) {
+    const real size = magnitude(value);
+    return mad(splat(run->rtol), size,
+               has_default_atol(run, i) ? default_atol(run, larger(size, member->peaks[i]))
+                                        : plain_atol(run, i));
+}
+
+/* A factor from 0.5 to 1 for each state, with no simple sums in common. Two patterns of signs make
+ * it unlikely that a formula cancels both. */
+FUNCTION real displacement_of(int i, int pattern) {
+    const scalar size = (scalar)0.5 + (scalar)((i + 1) * 633 % 1024) / 2048;
+    return splat(pattern == 1 && i % 2 == 1 ? -size : size);
+}
+
+/* Moves `work->point` by no more than the tolerances allow. */
+FUNCTION void displace_point(const Run *run, const Member *member, Work *work, int pattern) {
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real value = work->point[i];
+        work->point[i] =
+            mad(displacement_of(i, pattern), uncertainty_at(run, member, i, value), value);
+    }
+}
+
+/* A state on a loop of positive feedback can grow again from any depth. Its slope stands in for it
+ * where it passes through zero. */
+FUNCTION real size_of(const Member *member, int i) {
+    return REGROWS(i) ? larger(magnitude(member->x[i]), magnitude(member->history[0][i]))
+                      : (real)member->peaks[i];
+}
+
+FUNCTION void set_atol(Member *member, int i, real size) {
+    const real wanted = larger(member->shares[i] * size, splat(LEAST_ATOL));
+    const real most = member->most_atols[i];
+    member->atols[i] = select(size > ZERO, smaller(wanted, most), most);
+}
+
+/* For a state that has been given its value. One that starts at zero grows like a power of the
+ * time, which no step resolves at first, and none needs to. */
+FUNCTION void seed_state(const Run *run, const Track *track, Member *member, int i, mask lanes) {
+    const real size = magnitude(member->x[i]);
+    const mask seeded = unless(lanes & (size > ZERO), track->plain | everywhere(run->fixed));
+    const real kept = member->atols[i];
+    member->peaks[i] = select(lanes, larger(size, member->peaks[i]), member->peaks[i]);
+    member->shares[i] = select(seeded, smaller(ROUGH_SHARE, member->shares[i]), member->shares[i]);
+    member->rough_sizes[i] = select(lanes, splat(INFINITE), member->rough_sizes[i]);
+    set_atol(member, i, REGROWS(i) ? size : (real)member->peaks[i]);
+    member->atols[i] = select(lanes, member->atols[i], kept);
+}
+
+/* Members that are not `fresh` keep what their last pass has learnt. */
+FUNCTION void reset_tolerances(const Run *run, const Track *track, Member *member, mask starting,
+                               mask fresh) {
+    const mask plain = fresh | (starting & track->plain);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const mask forgets = plain | (starting & (member->shares[i] == ROUGH_SHARE));
+        member->most_atols[i] = select(plain, plain_atol(run, i), member->most_atols[i]);
+        member->shares[i] = select(forgets, NO_SHARE, member->shares[i]);
+        member->peaks[i] = select(starting, ZERO, member->peaks[i]);
+        member->worst_errors[i] = select(starting, ZERO, member->worst_errors[i]);
+        seed_state(run, track, member, i, starting);
+    }
+}
+
+/* Whether a state that is followed closely is about to leave zero, where it has no size to go by.
+ */
+FUNCTION mask awaits_growth(const Member *member) {
+    mask awaits = everywhere(false);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        awaits |= (member->shares[i] < ROUGH_SHARE) & (member->x[i] == ZERO);
+    }
+    return awaits;
+}
+
+/* Has the members start again. */
+FUNCTION void repeat_members(Track *track, mask chosen) {
+    track->repeats |= chosen & (track->passes < splat_integer(MOST_PASSES));
+}
+
+/* Leaves 1 in `work->marks` for the states that have grown and feed each other: with all of them at
+ * zero, little would be left of their slopes. */
+FUNCTION void find_self_driven(const Run *run, Track *track, const Member *member, Work *work,
+                               mask lanes) {
+    enum { MOST_ROUNDS = 16 };
+    const real length = magnitude(track->last_h);
+    force(run, track, track->time, work->forcing[0]);
+    KEEP_LOOP
+    for (int round = 0; any(lanes); round++) {
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            work->point[i] = select(work->marks[i] == ONE, ZERO, member->x[i]);
+        }
+        probe_rates(run, track, member, work, work->flow[0], lanes);
+        mask dropped = everywhere(false);
+        mask remaining = everywhere(false);
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            const mask marked = lanes & (work->marks[i] == ONE);
+            const mask fed = everywhere(round == MOST_ROUNDS) |
+                             (splat(2) * length * magnitude(work->flow[0][i]) >
+                              magnitude(member->history[0][i]));
+            work->marks[i] = select(marked & fed, ZERO, work->marks[i]);
+            dropped |= marked & fed;
+            remaining |= unless(marked, fed);
+        }
+        lanes = dropped & remaining;
+    }
+}
+
+/* Growth that feeds itself carries the errors of the small values along with it. */
+FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member, Work *work,
+                                     mask lanes) {
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real size = larger(magnitude(member->x[i]), magnitude(member->history[0][i]));
+        const mask small = size * splat(run->rtol) < plain_atol(run, i);
+        const mask rises = member->x[i] * member->history[0][i] > ZERO;
+        work->marks[i] =
+            select((size > splat(4) * member->rough_sizes[i]) | (small & rises), ONE, ZERO);
+    }
+    find_self_driven(run, track, member, work, lanes);
+    KEEP_LOOP
+    for (int i = 0; i < STATES; i++) {
+        const mask grown = lanes & (size_of(member, i) > splat(GROWTH) * member->rough_sizes[i]);
+        const mask amplified = grown & (work->marks[i] == ONE);
+        const mask was_close = member->shares[i] < ROUGH_SHARE;
+        const mask too_deep = member->rough_sizes[i] * splat(run->rtol) < splat(LEAST_ATOL);
+        warn_of(run, track, amplified & was_close & too_deep, CRK_WARNS_UNRESOLVED, EVENTS + i);
+        repeat_members(track, unless(amplified, was_close));
+        member->rough_sizes[i] = select(grown, splat(INFINITE), member->rough_sizes[i]);
+    }
+    const real close = smaller(splat(run->rtol), splat(0.5) * ROUGH_SHARE);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        member->shares[i] =
+            select(lanes & track->repeats & (work->marks[i] == ONE), close, member->shares[i]);
+    }
+}
+
+/* A state can be so small that it is only the rounding error of a difference, as the velocity of a
+ * body at rest. Its tolerance must stay above that, and so must those of the states that it feeds.
+ */
+FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
+                                 mask lanes) {
+    enum { ROUNDS = 3 };
+    const real length = larger(track->size, magnitude(track->last_h));
+    force(run, track, track->time, work->forcing[0]);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        work->point[i] = member->x[i];
+        work->marks[i] = splat(16 * EPSILON) * member->x[i];
+    }
+    probe_rates(run, track, member, work, work->change, lanes);
+    track->noisy = unless(track->noisy, lanes);
+    KEEP_LOOP
+    for (int round = 0; round < ROUNDS && any(lanes); round++) {
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            work->point[i] = mad(displacement_of(i, round % 2), work->marks[i], member->x[i]);
+        }
+        probe_rates(run, track, member, work, work->flow[0], lanes);
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            const real noise = splat(16) * length * magnitude(work->flow[0][i] - work->change[i]);
+            const real least = smaller(finite_or_zero(noise), plain_atol(run, i));
+            const mask matters = lanes & (least > tolerance_at(run, member, i, member->x[i]));
+            member->atols[i] = select(matters, least, member->atols[i]);
+            work->marks[i] = select(least > magnitude(member->x[i]), member->x[i], work->marks[i]);
+            track->noisy |= matters;
+        }
+        lanes &= everywhere(round == 0) | track->noisy;
+    }
+}
+
+/* For the states that have the default. Only Newton's iteration leaves an error that the estimate
+ * sees. */
+FUNCTION void record_errors(const Run *run, const Track *track, Member *member, const Work *work,
+                            const Step *step) {
+    const mask unseen = step->implicit & everywhere(SOLVES > 0 && (!NEWTON || run->fixed));
+    const real unsolved = select(unseen, splat(run->converged), ZERO);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real error = mad(unsolved, member->atols[i], run->fixed ? ZERO : last_error(work, i));
+        member->worst_errors[i] =
+            larger(select(step->accepted, error, ZERO), member->worst_errors[i]);
+        member->most_atols[i] =
+            larger(has_default_atol(run, i) ? default_atol(run, member->peaks[i]) : ZERO,
+                   member->most_atols[i]);
+    }
+}
+
+/* Brings the tolerances up to date after an attempt. */
+FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *work,
+                           const Step *step) {
+    const real enough = splat(run->fixed ? INFINITE : 10 * run->rtol);
+    const real elapsed = elapsed_time(run, track);
+    const real steep = splat(GROWTH_FOLDS) * magnitude(track->last_h) / elapsed;
+    const mask watched = unless(step->accepted, track->plain | everywhere(run->fixed));
+    mask grows = everywhere(false);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real value = magnitude(member->x[i]);
+        member->peaks[i] = larger(value, member->peaks[i]);
+        if (REGROWS(i)) {
+            const mask falls = watched & (splat(2) * value < member->peaks[i]);
+            member->shares[i] = smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->shares[i]);
+        }
+        const real size = size_of(member, i);
+        const mask rough = watched & (last_error(work, i) > enough * size) & (size > ZERO);
+        member->rough_sizes[i] =
+            smaller(select(rough, size, splat(INFINITE)), member->rough_sizes[i]);
+        grows |= (size > splat(GROWTH) * member->rough_sizes[i]) &
+                 (magnitude(member->history[0][i]) > steep * size);
+        set_atol(member, i, size);
+    }
+    if (run->has_default_atols) {
+        record_errors(run, track, member, work, step);
+    }
+    if (any(grows & watched)) {
+        check_amplified_errors(run, track, member, work, grows & watched);
+    }
+    const mask troubled = track->rejected & (track->rejections > splat_integer(8));
+    const mask doubtful = track->busy & (track->noisy | troubled);
+    if (any(doubtful)) {
+        allow_for_rounding(run, track, member, work, doubtful);
+    }
+}
+
+/* Tightens the default for the states that stayed small, and gives the lanes in which one had
+ * errors that matter at its size. Values that are far below any unit are taken for zero. */
+FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mask lanes) {
+    real largest = ZERO;
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        largest = larger(member->peaks[i], largest);
+    }
+    const real least = larger(splat(1e-22) * smaller(largest, ONE), splat(LEAST_ATOL / run->atol));
+    const mask is_last = track->passes == splat_integer(MOST_PASSES);
+    const mask at_rest = track->outcome == splat_integer(CRK_MEMBER_STEADY);
+    mask matters = everywhere(false);
+    KEEP_LOOP
+    for (int i = 0; i < STATES; i++) {
+        const real most = member->most_atols[i];
+        const real worst = select(at_rest, most, member->worst_errors[i]);
+        const real peak = larger(member->peaks[i], least);
+        const real fitting = default_atol(run, peak);
+        const mask loose = lanes & everywhere(has_default_atol(run, i)) &
+                           (most > splat(100) * fitting) & (member->peaks[i] > ZERO);
+        const mask shows = loose & (worst > splat(10 * run->rtol) * peak);
+        if (any(loose)) {
+            member->most_atols[i] = select(loose & (worst > fitting), fitting, most);
+            warn_of(run, track, shows & is_last, CRK_WARNS_UNRESOLVED, EVENTS + i);
+            matters |= shows;
+        }
+    }
+    return matters;
+}
+
+/* The lanes in which some state's tolerance is far below the plain one. */
+FUNCTION mask is_tightened(const Run *run, const Member *member) {
+    mask tightened = everywhere(false);
+    KEEP_LOOP
+    for (int i = 0; i < STATES; i++) {
+        tightened |= splat(100) * tolerance_at(run, member, i, member->x[i]) < plain_atol(run, i);
+    }
+    return tightened;
+}
+
+/* Looks at the members that have ended, and gives whether any start again. One that fails with
+ * tightened tolerances gets a last pass with the plain ones, and a warning if that succeeds. */
+FUNCTION bool review_members(const Run *run, Track *track, Member *member) {
+    const mask ended = track->busy & (track->outcome != splat_integer(CRK_MEMBER_RUNNING));
+    if (!any(ended)) {
+        return false;
+    }
+    const mask failed = ended & (track->outcome >= splat_integer(CRK_MEMBER_MAX_STEPS)) &
+                        (track->outcome <= splat_integer(CRK_MEMBER_NOT_FINITE));
+    warn(track, unless(ended & track->plain, failed), CRK_WARNS_UNRESOLVED);
+    if (any(failed)) {
+        const mask yields = unless(failed, track->plain) & is_tightened(run, member);
+        track->plain |= yields;
+        track->repeats |= yields;
+    }
+    if (run->has_default_atols) {
+        const mask spent = track->outcome == splat_integer(CRK_MEMBER_MAX_STEPS);
+        repeat_members(track,
+                       rescale_defaults(run, track, member, unless(ended, track->plain | spent)));
+    }
+    return any(track->repeats);
+}

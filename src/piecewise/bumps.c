@@ -1,0 +1,240 @@
+/* Finds the formulas of states that can make a narrow feature, and gives each its measure. */
+#include "piecewise/parts.h"
+
+#include "model/evaluate.h"
+
+#include <stdlib.h>
+
+/* The kernel evaluates them all in every step. The search below one formula is short, too. */
+enum { MOST_BUMPS = 512, MOST_VISITS = 64 };
+
+/* How much of each a step may cover: an exponent, an angle, a period of a remainder, and the sign
+ * changes of a difference or turns of a table. */
+static const double EXPONENT = 8, ANGLE = 1.5, PERIOD = 0.3, FLIPS = 1.6;
+
+/* What a formula is to the model. Each has the middles of the one before it, and more. */
+typedef enum role { IN_DIVISOR, IN_FUNCTION, IN_COMPARISON, IN_CONDITION } role;
+
+typedef struct search {
+    crk_piecewise_builder *building;
+    crk_expr measure;
+    role role;
+    int visits;
+    crk_status status;
+} search;
+
+static crk_expr over(crk_builder *builder, crk_expr x, double divisor) {
+    return crk_make_multiply(builder, crk_make_constant(builder, 1 / divisor), x);
+}
+
+static crk_status add_bump(crk_piecewise *piecewise, crk_bump bump) {
+    for (size_t i = 0; i < piecewise->bumps.count; i++) {
+        crk_bump *other = &piecewise->bumps.items[i];
+        if (other->measure == bump.measure &&
+            (other->middle == bump.middle || other->middle == CRK_ZERO ||
+             bump.middle == CRK_ZERO)) {
+            other->middle = bump.middle == CRK_ZERO ? other->middle : bump.middle;
+            return CRK_OK;
+        }
+    }
+    return piecewise->bumps.count < MOST_BUMPS ? CRK_PUSH(piecewise->bumps, bump) : CRK_OK;
+}
+
+static bool moves(const crk_builder *builder, crk_expr x) {
+    return (crk_node_of(builder, x).uses & (CRK_USES_STATE | CRK_USES_TIME)) != 0;
+}
+
+static void add_middle(search *s, crk_expr middle) {
+    if (s->status == CRK_OK && moves(&s->building->builder, middle)) {
+        s->status = add_bump(s->building->made, (crk_bump){s->measure, middle, true});
+    }
+}
+
+/* A middle that comes again and again is seen only if no step passes two of them. */
+static void add_periodic_middle(search *s, crk_expr phase, double most, crk_expr middle) {
+    const crk_bump bump = {over(&s->building->builder, phase, most), CRK_ZERO, false};
+    s->status = s->status == CRK_OK ? add_bump(s->building->made, bump) : s->status;
+    add_middle(s, middle);
+}
+
+static bool levels_off(crk_node node) {
+    return crk_is_call(node, CRK_FUNCTION_exp) || crk_is_call(node, CRK_FUNCTION_expm1) ||
+           crk_is_call(node, CRK_FUNCTION_tanh) || crk_is_call(node, CRK_FUNCTION_cosh) ||
+           crk_is_call(node, CRK_FUNCTION_erf) || crk_is_call(node, CRK_FUNCTION_erfc) ||
+           crk_is_call(node, CRK_FUNCTION_atan);
+}
+
+static void add_periodic_middles(search *s, crk_node node) {
+    crk_builder *builder = &s->building->builder;
+    const crk_expr a = node.operands[0];
+    if (crk_is_call(node, CRK_FUNCTION_sin) || crk_is_call(node, CRK_FUNCTION_tan)) {
+        add_periodic_middle(s, a, ANGLE, crk_make_call(builder, CRK_FUNCTION_cos, a));
+    } else if (crk_is_call(node, CRK_FUNCTION_cos)) {
+        add_periodic_middle(s, a, ANGLE, crk_make_call(builder, CRK_FUNCTION_sin, a));
+    } else if ((node.uses & CRK_USES_STATE) &&
+               (crk_is_call(node, CRK_FUNCTION_fmod) || crk_is_call(node, CRK_FUNCTION_floor))) {
+        const crk_expr turns = node.arity == 1 ? a : crk_make_divide(builder, a, node.operands[1]);
+        const crk_expr angle = over(builder, turns, M_1_PI);
+        add_periodic_middle(s, turns, PERIOD, crk_make_call(builder, CRK_FUNCTION_sin, angle));
+    }
+}
+
+/* Adds the places below a formula at which it can turn back or has a pole. */
+static void find_middles(search *s, crk_expr x) {
+    crk_builder *builder = &s->building->builder;
+    const crk_node node = crk_node_of(builder, x);
+    if (!moves(builder, x) || s->visits++ >= MOST_VISITS || crk_reads_series(node.op)) {
+        return;
+    }
+    const crk_expr *operands = node.operands;
+    const bool is_square = node.op == CRK_OP_MULTIPLY && operands[0] == operands[1];
+    const crk_node base = crk_node_of(builder, operands[0]);
+    if ((is_square && !(base.op == CRK_OP_MULTIPLY && base.operands[0] == base.operands[1])) ||
+        crk_is_call(node, CRK_FUNCTION_fabs) || crk_is_call(node, CRK_FUNCTION_cosh)) {
+        add_middle(s, operands[0]);
+    } else if (crk_is_inequality(node) && s->role >= IN_COMPARISON) {
+        add_middle(s, crk_make_subtract(builder, operands[1], operands[0]));
+    } else if (node.op == CRK_OP_DIVIDE && s->role == IN_CONDITION) {
+        add_middle(s, operands[1]);
+    } else if (crk_is_call(node, CRK_FUNCTION_pow) && s->role == IN_CONDITION) {
+        add_middle(s, operands[0]);
+    } else if (s->role >= IN_FUNCTION) {
+        add_periodic_middles(s, node);
+    }
+    for (int32_t k = 0; k < (is_square ? 1 : node.arity); k++) {
+        find_middles(s, operands[k]);
+    }
+}
+
+static crk_status add_middles(crk_piecewise_builder *building, crk_expr formula, crk_expr measure,
+                              role its_role) {
+    search s = {building, measure, its_role, 0, CRK_OK};
+    find_middles(&s, formula);
+    return s.status;
+}
+
+static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference, role its_role) {
+    crk_builder *builder = &building->builder;
+    const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, difference);
+    return add_middles(building, difference, over(builder, positive, FLIPS), its_role);
+}
+
+/* A divisor such as w^2 + (x - a)^2 makes a bell. */
+static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor) {
+    crk_builder *builder = &building->builder;
+    crk_node sum = crk_node_of(builder, divisor);
+    while (sum.op == CRK_OP_CALL ||
+           (sum.op == CRK_OP_MULTIPLY && sum.operands[0] == sum.operands[1])) {
+        sum = crk_node_of(builder, sum.operands[0]);
+    }
+    const int side = moves(builder, sum.operands[0]) ? 0 : 1;
+    const crk_expr rise = sum.operands[side];
+    if (sum.op != CRK_OP_ADD || moves(builder, sum.operands[1 - side]) ||
+        levels_off(crk_node_of(builder, rise))) {
+        return CRK_OK;
+    }
+    const crk_expr ratio = crk_make_divide(builder, rise, sum.operands[1 - side]);
+    return add_middles(building, rise, over(builder, ratio, EXPONENT), IN_DIVISOR);
+}
+
+/* The knots at which a table's values turn, or begin or cease to be level. */
+static crk_status list_turns(const crk_model *model, const crk_lookup *table, crk_series *turns) {
+    const crk_series *knots = &model->series.items[table->knots];
+    const crk_series *values = knots + 1;
+    const int32_t count = knots->count < values->count ? knots->count : values->count;
+    *turns = (crk_series){.values = calloc((size_t)count, sizeof(double))};
+    for (int32_t i = 1; i + 1 < count && turns->values != NULL; i++) {
+        const double *v = &values->values[i];
+        if ((v[0] > v[-1]) != (v[1] > v[0]) || (v[0] < v[-1]) != (v[1] < v[0])) {
+            turns->values[turns->count++] = knots->values[i];
+        }
+    }
+    return turns->values != NULL ? CRK_OK : CRK_FAIL_MEMORY();
+}
+
+static crk_status add_table(crk_piecewise_builder *building, crk_node find) {
+    crk_model *model = &building->made->model;
+    const crk_lookup *table = model->lookups.items;
+    while (table < model->lookups.items + model->lookups.count && table->knots != find.index) {
+        table++;
+    }
+    if (table == model->lookups.items + model->lookups.count || table->kind == CRK_TABLE_FORMULA ||
+        building->made->bumps.count == MOST_BUMPS) {
+        return CRK_OK;
+    }
+    crk_series turns;
+    CRK_TRY(list_turns(model, table, &turns));
+    const bool has_peak = turns.count > 1;
+    const crk_status status = has_peak ? CRK_PUSH(model->series, turns) : CRK_OK;
+    building->builder.series = model->series.items;
+    if (!has_peak || status != CRK_OK) {
+        free(turns.values);
+        return status;
+    }
+    const crk_expr passed = crk_make_node(&building->builder, CRK_OP_FIND,
+                                          (int32_t)model->series.count - 1, 1, find.operands);
+    return add_bump(building->made,
+                    (crk_bump){over(&building->builder, passed, FLIPS), CRK_ZERO, false});
+}
+
+static bool is_scalar_of_states(crk_node node) {
+    return (node.uses & (CRK_USES_STATE | CRK_USES_VECTOR)) == CRK_USES_STATE;
+}
+
+static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
+    crk_builder *builder = &building->builder;
+    const crk_expr *x = node.operands;
+    if (levels_off(node)) {
+        const crk_node argument = crk_node_of(builder, x[0]);
+        const crk_expr unsigned_argument =
+            argument.op == CRK_OP_NEGATE ? argument.operands[0] : x[0];
+        const crk_expr measure = over(builder, unsigned_argument, EXPONENT);
+        CRK_TRY(add_bump(building->made, (crk_bump){measure, CRK_ZERO, true}));
+        return add_middles(building, x[0], measure, IN_FUNCTION);
+    }
+    if (crk_is_inequality(node)) {
+        return add_sign(building, crk_make_subtract(builder, x[1], x[0]), IN_COMPARISON);
+    }
+    if (node.op == CRK_OP_DIVIDE && is_scalar_of_states(crk_node_of(builder, x[1]))) {
+        return add_divisor(building, x[1]);
+    }
+    return node.op == CRK_OP_FIND ? add_table(building, node) : CRK_OK;
+}
+
+static crk_status add_formulas(crk_piecewise_builder *building, const crk_expr *formulas,
+                               size_t count) {
+    crk_pass pass;
+    crk_status status = crk_pass_start(building, formulas, count, &pass);
+    for (crk_expr x = pass.count - 1; x >= 0 && status == CRK_OK; x--) {
+        const crk_node node = crk_node_of(pass.builder, x);
+        if (!pass.needed[x] || !is_scalar_of_states(node)) {
+            continue;
+        }
+        if (crk_guards_singularity(pass.builder, node)) {
+            pass.needed[node.operands[0]] = false;
+        }
+        status = add_node(building, node);
+    }
+    crk_pass_free(&pass);
+    return status;
+}
+
+crk_status crk_find_bumps(crk_piecewise_builder *building) {
+    const crk_model *model = &building->made->model;
+    crk_expr *formulas = calloc(model->state_count + model->events.count, sizeof *formulas);
+    size_t count = 0;
+    crk_status status = formulas != NULL ? CRK_OK : CRK_FAIL_MEMORY();
+    for (size_t i = 0; i < model->state_count && status == CRK_OK; i++) {
+        formulas[count++] = model->rates[i];
+    }
+    for (size_t i = 0; i < model->events.count && status == CRK_OK; i++) {
+        const crk_expr condition = model->events.items[i].condition;
+        if (is_scalar_of_states(crk_node_of(&building->builder, condition))) {
+            formulas[count++] = condition;
+            status = add_sign(building, condition, IN_CONDITION);
+        }
+    }
+    status = status == CRK_OK ? add_formulas(building, formulas, count) : status;
+    free(formulas);
+    return status;
+}

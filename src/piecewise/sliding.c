@@ -1,0 +1,226 @@
+/* Filippov's rates on a surface: the mixture of those of its two sides that keeps the distance as
+ * it is. They are formulas like any other, so every method takes them, with their exact Jacobian.
+ *
+ * The surfaces are taken one after the other, and each mixes what the earlier ones have made. That
+ * solves for all mixtures at once where a member slides on several. */
+#include "piecewise/parts.h"
+
+#include "kernels/job.h"
+
+#include <stdlib.h>
+
+enum { BELOW, ABOVE };
+
+/* Surfaces that are coupled double each other's formulas. Beyond this growth no more can slide. */
+enum { MOST_GROWTH = 8, SPARE_NODES = 3000 };
+
+/* The formulas that are mixed: the rates, the outputs, the features, and all surfaces' speeds. */
+typedef struct sliding {
+    crk_piecewise_builder *building;
+    size_t count;
+    crk_expr **places;  /* [count]: where each is kept */
+    crk_expr *formulas; /* [count], as are the next two */
+    crk_expr *sides[2];
+    crk_expr *velocities; /* [states] */
+    int32_t needed;       /* nodes, at the last count */
+} sliding;
+
+static void list_places(const sliding *s) {
+    crk_piecewise *piecewise = s->building->made;
+    crk_model *model = &piecewise->model;
+    crk_expr **place = s->places;
+    for (size_t i = 0; i < model->state_count; i++) {
+        *place++ = &model->rates[i];
+    }
+    for (size_t i = 0; i < model->aux_count; i++) {
+        *place++ = &model->aux[i];
+    }
+    for (size_t i = 0; i < model->features.count; i++) {
+        *place++ = &model->features.items[i].expression;
+    }
+    for (size_t i = 0; i < 2 * piecewise->surfaces.count; i++) {
+        *place++ = &piecewise->surfaces.items[i / 2].speeds[i % 2];
+    }
+}
+
+static void replace(crk_pass *pass, crk_expr old, crk_expr replacement) {
+    if (old < pass->count) {
+        pass->map[old] = replacement;
+    }
+}
+
+/* The side of a kink is the edge of its layer. */
+static void move_to_edge(crk_pass *pass, crk_expr distance, crk_expr edge) {
+    crk_builder *builder = pass->builder;
+    const crk_node node = crk_node_of(builder, distance);
+    replace(pass, distance, edge);
+    if (node.op == CRK_OP_SUBTRACT) {
+        const crk_expr reversed = crk_make_subtract(builder, node.operands[1], node.operands[0]);
+        replace(pass, reversed, crk_make_negate(builder, edge));
+    }
+}
+
+static crk_status take_side(sliding *s, size_t k, int side) {
+    crk_builder *builder = &s->building->builder;
+    const crk_surface *surface = &s->building->made->surfaces.items[k];
+    const crk_expr sign = crk_make_constant(builder, side == ABOVE ? 1 : -1);
+    crk_pass pass;
+    const crk_status status = crk_pass_start(s->building, s->formulas, s->count, &pass);
+    if (status == CRK_OK) {
+        replace(&pass, crk_make_mode(builder, k, CRK_MODE_SIDE), sign);
+        replace(&pass, crk_make_mode(builder, k, CRK_MODE_SLIDING), sign);
+        if (surface->is_kink) {
+            const crk_expr width = crk_make_mode(builder, k, CRK_MODE_WIDTH);
+            move_to_edge(&pass, surface->distance, crk_make_multiply(builder, sign, width));
+        }
+        crk_pass_rewrite(&pass, surface->is_kink);
+        s->needed = 0;
+        for (crk_expr x = 0; x < pass.count; x++) {
+            s->needed += pass.needed[x];
+        }
+        for (size_t i = 0; i < s->count; i++) {
+            s->sides[side][i] = pass.map[s->formulas[i]];
+        }
+    }
+    crk_pass_free(&pass);
+    return status;
+}
+
+/* Chooses a state in the distance whose rate differs between the sides, and gives the distance's
+ * slope in it. One with a constant slope is preferred. */
+static crk_expr choose_pivot(sliding *s, crk_pass *inputs, crk_surface *surface) {
+    enum { MOST_TRIES = 8 };
+    crk_builder *builder = inputs->builder;
+    crk_expr found = CRK_ZERO;
+    int tries = 0;
+    for (crk_expr x = 0; x < inputs->count && tries < MOST_TRIES; x++) {
+        const crk_node node = crk_node_of(builder, x);
+        if (!inputs->needed[x] || node.op != CRK_OP_STATE ||
+            s->sides[BELOW][node.index] == s->sides[ABOVE][node.index]) {
+            continue;
+        }
+        s->velocities[node.index] = CRK_ONE;
+        const crk_expr slope = crk_pass_derive(inputs, surface->distance, s->velocities, CRK_ZERO);
+        s->velocities[node.index] = CRK_ZERO;
+        if (slope != CRK_ZERO) {
+            found = slope;
+            surface->pivot = node.index;
+            const crk_expr shift = crk_make_divide(builder, surface->distance, slope);
+            surface->projection = crk_make_subtract(builder, x, shift);
+            tries = crk_node_of(builder, slope).uses & CRK_USES_STATE ? tries + 1 : MOST_TRIES;
+        }
+    }
+    return found;
+}
+
+/* Leaves the mixtures in `sides[BELOW]`, and -1 for the formulas that have no sides. */
+static void mix(const sliding *s, const crk_expr speeds[2]) {
+    crk_builder *builder = &s->building->builder;
+    const crk_expr jump = crk_make_subtract(builder, speeds[BELOW], speeds[ABOVE]);
+    const crk_expr share =
+        crk_make_if(builder, jump, crk_make_divide(builder, speeds[BELOW], jump), CRK_ZERO);
+    for (size_t i = 0; i < s->count; i++) {
+        const crk_expr below = s->sides[BELOW][i];
+        if (below != s->sides[ABOVE][i]) {
+            const crk_expr rise = crk_make_subtract(builder, s->sides[ABOVE][i], below);
+            s->sides[BELOW][i] =
+                crk_make_add(builder, below, crk_make_multiply(builder, share, rise));
+        }
+    }
+}
+
+/* The mixture would leave the pivot a rate of rounding errors, which add up over a long rest. */
+static void hold_pivot(const sliding *s, crk_pass *inputs, const crk_surface *surface,
+                       crk_expr slope) {
+    crk_builder *builder = inputs->builder;
+    crk_expr *rates = s->sides[BELOW];
+    if ((crk_node_of(builder, slope).uses & CRK_USES_STATE) == 0) {
+        rates[surface->pivot] = CRK_ZERO;
+        const crk_expr drift = crk_pass_derive(inputs, surface->distance, rates, CRK_ONE);
+        rates[surface->pivot] =
+            drift == CRK_ZERO ? CRK_ZERO
+                              : crk_make_negate(builder, crk_make_divide(builder, drift, slope));
+    }
+}
+
+static void slide(sliding *s, size_t k, crk_pass *inputs) {
+    crk_builder *builder = inputs->builder;
+    crk_surface *surface = &s->building->made->surfaces.items[k];
+    const crk_expr slope = choose_pivot(s, inputs, surface);
+    if (slope == CRK_ZERO) {
+        return;
+    }
+    crk_expr speeds[2];
+    for (int side = BELOW; side <= ABOVE; side++) {
+        speeds[side] = crk_pass_derive(inputs, surface->distance, s->sides[side], CRK_ONE);
+    }
+    mix(s, speeds);
+    hold_pivot(s, inputs, surface, slope);
+    const crk_expr slides = crk_make_mode(builder, k, CRK_MODE_SLIDING);
+    for (size_t i = 0; i < s->count; i++) {
+        if (s->sides[BELOW][i] != s->formulas[i]) {
+            *s->places[i] = crk_make_if(builder, slides, s->sides[BELOW][i], s->formulas[i]);
+        }
+    }
+    surface->speeds[BELOW] = speeds[BELOW];
+    surface->speeds[ABOVE] = speeds[ABOVE];
+}
+
+static crk_status add_surface(sliding *s, size_t k) {
+    const crk_surface *surface = &s->building->made->surfaces.items[k];
+    bool feeds = surface->is_kink;
+    if (!feeds) {
+        const crk_expr side = crk_make_mode(&s->building->builder, k, CRK_MODE_SIDE);
+        CRK_TRY(crk_feeds_back(s->building, surface->distance, side, &feeds));
+    }
+    if (!feeds) {
+        return CRK_OK;
+    }
+    for (size_t i = 0; i < s->count; i++) {
+        s->formulas[i] = *s->places[i];
+    }
+    CRK_TRY(take_side(s, k, BELOW));
+    CRK_TRY(take_side(s, k, ABOVE));
+    crk_pass inputs;
+    const crk_status status = crk_pass_start(s->building, &surface->distance, 1, &inputs);
+    if (status == CRK_OK) {
+        slide(s, k, &inputs);
+    }
+    crk_pass_free(&inputs);
+    return status;
+}
+
+static crk_status add_all(sliding *s) {
+    int64_t most = SPARE_NODES;
+    list_places(s);
+    for (size_t k = 0;
+         k < s->building->made->surfaces.count && s->needed <= most && crk_has_budget(s->building);
+         k++) {
+        const bool is_first = s->needed == 0;
+        CRK_TRY(add_surface(s, k));
+        most += is_first ? (int64_t)MOST_GROWTH * s->needed : 0;
+    }
+    return CRK_OK;
+}
+
+crk_status crk_add_sliding(crk_piecewise_builder *building) {
+    const crk_model *model = &building->made->model;
+    const size_t count = model->state_count + model->aux_count + model->features.count +
+                         2 * building->made->surfaces.count;
+    sliding s = {.building = building,
+                 .count = count,
+                 .places = (crk_expr **)calloc(count, sizeof(crk_expr *)),
+                 .formulas = calloc(4 * count, sizeof(crk_expr))};
+    crk_status status = CRK_OK;
+    if (s.places != NULL && s.formulas != NULL) {
+        s.sides[BELOW] = s.formulas + count;
+        s.sides[ABOVE] = s.formulas + 2 * count;
+        s.velocities = s.formulas + 3 * count;
+        status = add_all(&s);
+    } else {
+        status = CRK_FAIL_MEMORY();
+    }
+    free((void *)s.places);
+    free(s.formulas);
+    return status;
+}

@@ -1,0 +1,206 @@
+/* Finds the switching surfaces, and has the comparisons on them read the members' modes. */
+#include "piecewise/parts.h"
+
+#include "kernels/job.h"
+
+#include <stdlib.h>
+
+/* The kernel evaluates every surface several times in a step. */
+enum { MOST_SURFACES = 256 };
+
+static bool uses_state(const crk_builder *builder, crk_expr x) {
+    return (crk_node_of(builder, x).uses & CRK_USES_STATE) != 0;
+}
+
+/* One node for a difference and its negative. `flipped` tells which this was. */
+static crk_expr unsigned_form(crk_builder *builder, crk_expr difference, bool *flipped) {
+    crk_node node = crk_node_of(builder, difference);
+    *flipped = node.op == CRK_OP_NEGATE;
+    difference = *flipped ? node.operands[0] : difference;
+    node = crk_node_of(builder, difference);
+    if (node.op == CRK_OP_SUBTRACT && node.operands[0] > node.operands[1]) {
+        *flipped = !*flipped;
+        return crk_make_subtract(builder, node.operands[1], node.operands[0]);
+    }
+    return difference;
+}
+
+/* The comparison holds where this is positive, or negative if `flipped`. */
+static crk_expr distance_of(crk_builder *builder, crk_node comparison, bool *flipped) {
+    return unsigned_form(builder,
+                         crk_make_subtract(builder, comparison.operands[1], comparison.operands[0]),
+                         flipped);
+}
+
+static bool is_extreme(const crk_builder *builder, crk_node choice) {
+    const crk_node test = crk_node_of(builder, choice.operands[0]);
+    const int first = test.operands[0] == choice.operands[1] ? 1 : 2;
+    return choice.op == CRK_OP_IF && crk_is_inequality(test) &&
+           test.operands[0] == choice.operands[first] &&
+           test.operands[1] == choice.operands[3 - first];
+}
+
+/* What makes the base of a root zero: the base without its factors, abs and max(., 0). */
+static crk_expr vanishing_part(const crk_builder *builder, crk_expr base) {
+    for (;;) {
+        const crk_node node = crk_node_of(builder, base);
+        const crk_expr *x = node.operands;
+        if (node.op == CRK_OP_NEGATE || crk_is_call(node, CRK_FUNCTION_fabs) ||
+            node.op == CRK_OP_DIVIDE ||
+            (node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[1]))) {
+            base = x[0];
+        } else if ((node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[0])) ||
+                   (is_extreme(builder, node) && x[2] == CRK_ZERO)) {
+            base = x[1];
+        } else if (is_extreme(builder, node) && x[1] == CRK_ZERO) {
+            base = x[2];
+        } else {
+            return base;
+        }
+    }
+}
+
+static size_t place_of(const crk_piecewise *piecewise, crk_expr distance) {
+    size_t k = 0;
+    while (k < piecewise->surfaces.count && piecewise->surfaces.items[k].distance != distance) {
+        k++;
+    }
+    return k;
+}
+
+static bool is_wanted(const crk_piecewise_builder *building, crk_expr distance) {
+    const crk_piecewise *piecewise = building->made;
+    return uses_state(&building->builder, distance) && crk_has_budget(building) &&
+           piecewise->surfaces.count < MOST_SURFACES &&
+           place_of(piecewise, distance) == piecewise->surfaces.count;
+}
+
+static crk_status add_surface(crk_piecewise *piecewise, crk_expr distance, bool is_kink) {
+    const crk_surface surface = {.distance = distance, .is_kink = is_kink, .pivot = -1};
+    return CRK_PUSH(piecewise->surfaces, surface);
+}
+
+/* A root matters only if it can hold its own base at zero. */
+static crk_status find_kinks(crk_piecewise_builder *building, const crk_pass *rates) {
+    crk_builder *builder = &building->builder;
+    for (crk_expr x = 0; x < rates->count; x++) {
+        if (!rates->needed[x] || !crk_is_root(builder, x)) {
+            continue;
+        }
+        bool flipped = false;
+        bool feeds = false;
+        const crk_expr base = crk_node_of(builder, x).operands[0];
+        const crk_expr distance = unsigned_form(builder, vanishing_part(builder, base), &flipped);
+        if (is_wanted(building, distance)) {
+            CRK_TRY(crk_feeds_back(building, distance, x, &feeds));
+        }
+        CRK_TRY(feeds ? add_surface(building->made, distance, true) : CRK_OK);
+    }
+    return CRK_OK;
+}
+
+/* Leaves in the map 1 for the nodes that are used other than by min, max or mod, and 2 for rates.
+ */
+static void mark_uses(const crk_model *model, crk_pass *rates) {
+    for (crk_expr x = 0; x < rates->count; x++) {
+        const crk_node node = crk_node_of(rates->builder, x);
+        const crk_node test = crk_node_of(rates->builder, node.operands[0]);
+        const bool is_modulo =
+            node.op == CRK_OP_IF && test.op == CRK_OP_LESS && test.operands[1] == CRK_ZERO &&
+            crk_is_call(crk_node_of(rates->builder, test.operands[0]), CRK_FUNCTION_fmod);
+        for (int32_t k = is_modulo || is_extreme(rates->builder, node);
+             k < node.arity && rates->needed[x]; k++) {
+            rates->map[node.operands[k]] = 1;
+        }
+    }
+    for (size_t i = 0; i < model->state_count; i++) {
+        rates->map[model->rates[i]] = 2;
+    }
+}
+
+static crk_status find_jumps(crk_piecewise_builder *building, crk_pass *rates) {
+    mark_uses(&building->made->model, rates);
+    for (crk_expr x = 0; x < rates->count; x++) {
+        const crk_node node = crk_node_of(&building->builder, x);
+        if (rates->map[x] < 0 || !crk_is_inequality(node) || !(node.uses & CRK_USES_STATE)) {
+            continue;
+        }
+        bool flipped = false;
+        bool jumps = rates->map[x] == 2;
+        const crk_expr distance = distance_of(&building->builder, node, &flipped);
+        if (!is_wanted(building, distance)) {
+            continue;
+        }
+        CRK_TRY(jumps ? CRK_OK : crk_makes_jump(building, rates, x, &jumps));
+        CRK_TRY(jumps ? add_surface(building->made, distance, false) : CRK_OK);
+    }
+    return CRK_OK;
+}
+
+/* Each comparison on a surface takes the sign of this part of its mode, unless that is zero. */
+static void read_modes(const crk_piecewise *piecewise, crk_pass *pass, int part) {
+    crk_builder *builder = pass->builder;
+    for (crk_expr x = 0; x < pass->count; x++) {
+        const crk_node node = crk_node_of(builder, x);
+        if (!pass->needed[x] || !crk_is_inequality(node) || !(node.uses & CRK_USES_STATE) ||
+            node.width > 0) {
+            continue;
+        }
+        bool flipped = false;
+        const crk_expr distance = distance_of(builder, node, &flipped);
+        const size_t k = place_of(piecewise, distance);
+        if (k < piecewise->surfaces.count) {
+            const crk_expr mode = crk_make_mode(builder, k, part);
+            const crk_expr side = crk_make_if(builder, mode, mode, distance);
+            pass->map[x] = crk_make_compare(builder, node.op, flipped ? side : CRK_ZERO,
+                                            flipped ? CRK_ZERO : side);
+        }
+    }
+    crk_pass_rewrite(pass, false);
+}
+
+static crk_status rewrite_with_modes(crk_piecewise_builder *building, crk_expr *formulas,
+                                     size_t count, int part) {
+    crk_pass pass;
+    const crk_status status = crk_pass_start(building, formulas, count, &pass);
+    if (status == CRK_OK) {
+        read_modes(building->made, &pass, part);
+        for (size_t i = 0; i < count; i++) {
+            formulas[i] = pass.map[formulas[i]];
+        }
+    }
+    crk_pass_free(&pass);
+    return status;
+}
+
+/* The outputs stay as they are written, except while a member slides. A distance may itself have
+ * comparisons, and is the key to its surface until all else is done. */
+static crk_status freeze_sides(crk_piecewise_builder *building) {
+    crk_piecewise *piecewise = building->made;
+    crk_model *model = &piecewise->model;
+    CRK_TRY(rewrite_with_modes(building, model->rates, model->state_count, CRK_MODE_SIDE));
+    CRK_TRY(rewrite_with_modes(building, model->aux, model->aux_count, CRK_MODE_SLIDING));
+    for (size_t i = 0; i < model->features.count; i++) {
+        CRK_TRY(rewrite_with_modes(building, &model->features.items[i].expression, 1,
+                                   CRK_MODE_SLIDING));
+    }
+    crk_expr distances[MOST_SURFACES];
+    for (size_t k = 0; k < piecewise->surfaces.count; k++) {
+        distances[k] = piecewise->surfaces.items[k].distance;
+    }
+    CRK_TRY(rewrite_with_modes(building, distances, piecewise->surfaces.count, CRK_MODE_SIDE));
+    for (size_t k = 0; k < piecewise->surfaces.count; k++) {
+        piecewise->surfaces.items[k].distance = distances[k];
+    }
+    return CRK_OK;
+}
+
+crk_status crk_find_surfaces(crk_piecewise_builder *building) {
+    const crk_model *model = &building->made->model;
+    crk_pass rates;
+    crk_status status = crk_pass_start(building, model->rates, model->state_count, &rates);
+    status = status == CRK_OK ? find_kinks(building, &rates) : status;
+    status = status == CRK_OK ? find_jumps(building, &rates) : status;
+    crk_pass_free(&rates);
+    return status == CRK_OK && building->made->surfaces.count > 0 ? freeze_sides(building) : status;
+}
