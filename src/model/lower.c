@@ -186,12 +186,14 @@ static crk_symbolic form_of(crk_lowering *lowering, const crk_term *term, size_t
     if (term->kind == CRK_TERM_BUILTIN || role == CRK_ROLE_FUNCTION) {
         return lowering->form;
     }
-    if (term->kind != CRK_TERM_ARGUMENT && !crk_is_quantity(role)) {
+    crk_symbolic *form = &lowering->context.time_form;
+    if (crk_is_quantity(role)) {
+        form = &lowering->quantity_forms.items[term->index];
+    } else if (term->kind == CRK_TERM_ARGUMENT) {
+        form = &lowering->forms.items[frame + (size_t)term->index];
+    } else if (term->kind != CRK_TERM_TIME) {
         return CRK_ABSENT;
     }
-    crk_symbolic *form = crk_is_quantity(role)
-                             ? &lowering->quantity_forms.items[term->index]
-                             : &lowering->forms.items[frame + (size_t)term->index];
     if (*form == CRK_ABSENT) {
         *form = crk_unfolded_name(&lowering->unfolded, &lowering->builder, value);
     }

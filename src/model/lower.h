@@ -9,13 +9,14 @@
 
 /* What the formula that is being lowered stands in. Each is CRK_ABSENT outside its construct. */
 typedef struct crk_context {
-    crk_expr time;    /* the `t` of a table's formula */
+    crk_expr time; /* the `t` of a table's formula */
+    crk_symbolic time_form;
     crk_expr point;   /* and the number of that point */
     crk_expr counter; /* a sum's i' */
     bool assigning;   /* states have the values that an event has assigned so far */
 } crk_context;
 
-#define CRK_NO_CONTEXT ((crk_context){CRK_ABSENT, CRK_ABSENT, CRK_ABSENT, false})
+#define CRK_NO_CONTEXT ((crk_context){CRK_ABSENT, CRK_ABSENT, CRK_ABSENT, CRK_ABSENT, false})
 
 typedef struct crk_lowering {
     crk_syntax *syntax;

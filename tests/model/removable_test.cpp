@@ -121,6 +121,8 @@ TEST(Removable, TheVariableMayBeAParameterANumberAnArgumentOrTheTime) {
     for (const Form &form : FORMS) {
         expect_limit_of_any_variable(form);
     }
+    const Parsed table("table f % 21 -50 -30 (t+40)/(1-exp(-(t+40)/10))\nx'=f(-40)+f(x)+f(-30)");
+    EXPECT_DOUBLE_EQ(table.rate({-40}), 20 - 10 / std::expm1(-1));
     const Parsed named("number v=-40\nu=(v+40)/10\nbelow=1-exp(-u)\nx(0)=(0.1*v+4)/below\nx'=0");
     EXPECT_DOUBLE_EQ(named.defaults()[0], 1);
 }
