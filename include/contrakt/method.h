@@ -182,6 +182,13 @@ CRK_API crk_status crk_method_factor(const crk_method *method, const crk_factor_
 CRK_API crk_status crk_method_largest_step(const crk_method *method, const crk_factor_query *query,
                                            double *step);
 
+/* For the message about an unknown option that another solver has, such as "max_step" or
+ * "--RelTol". Gives NULL if the name is not known, and else a remark, which may be empty. `flag`
+ * and `keyword` receive what the command and the Python package have in its place, or NULL.
+ * Thread-safe. */
+CRK_API const char *crk_option_equivalent(const char *name, const char **flag,
+                                          const char **keyword);
+
 CRK_END_DECLARATIONS
 
 #endif

@@ -55,6 +55,11 @@ typedef struct crk_run_options {
 CRK_API crk_status crk_run_times(const crk_model *model, const crk_run_options *run, double *times,
                                  size_t capacity, size_t *count);
 
+/* Whether the run was probably meant to start at the first of its `times`, as with most other
+ * solvers: it has no t0, and the model's is further from that time than any two neighbours in the
+ * list are from each other. `run` may be NULL. Thread-safe. */
+CRK_API bool crk_run_starts_early(const crk_model *model, const crk_run_options *run);
+
 /* Sets the entries of `atols` [states] that `name` stands for: a state, a vector of states, or
  * elements of an array as in "x[1..20]". Start with NaN in every entry, since it is an error if one
  * is set already. After an error the entries are unspecified. Thread-safe. */

@@ -29,6 +29,7 @@ from ._model import Model, model_for
 from ._options import (
     SOLVER_FIELDS,
     Options,
+    check_start,
     fields_of,
     proof_options,
     run_options,
@@ -65,6 +66,7 @@ class Job:
         self.run = run_options(self.model, t, options)
         self.times = saved_times(self.model, self.run)
         self.members = Members(self.model, y0, params, options.get("members"))
+        check_start(self.model, self.run, t, self.times, y0 is not None)
         self.totals = _structs.Report()
         self.contraction: Contraction | None = None
 

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from ctypes import byref, c_size_t
+from ctypes import byref, c_char_p, c_size_t
 from typing import Any, Literal, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._errors import InputError
-from ._library import DRIVERS, ITERATIONS, address, crk
+from ._errors import InputError, warn
+from ._library import DRIVERS, ITERATIONS, address, crk, decode
 from ._members import Table
 from ._model import Model
 from ._tolerances import Tolerances, set_atol
@@ -68,10 +68,27 @@ class SolveOptions(CertifyOptions, total=False):
 Options = dict[str, Any]
 
 
+def keyword_hint(name: object, known: Mapping[str, str]) -> str:
+    """The end of a message on an unknown name. `known` has the caller's spelling of our keywords.
+
+    Another solver's name comes first, since the nearest spelling may mean something else.
+    """
+    flag, keyword = c_char_p(), c_char_p()
+    remark = crk.option_equivalent(str(name).encode(errors="replace"), byref(flag), byref(keyword))
+    if remark is None:
+        return suggestion(name, known.values())
+    if keyword.value is None:
+        return f". {decode(remark)}"
+    meant = known.get(decode(keyword.value))
+    return f"; did you mean {meant!r}? {decode(remark)}".rstrip() if meant else ""
+
+
 def given_options(function: str, options: Mapping[str, Any], known: Any) -> Options:
     for name in options:
         if name not in known.__optional_keys__:
-            hint = suggestion(name, known.__optional_keys__)
+            hint = keyword_hint(
+                name, {key: key for key in ("t", "y0", "params", *known.__optional_keys__)}
+            )
             raise TypeError(f"{function}() has no keyword {name!r}{hint}")
     return {name: value for name, value in options.items() if value is not None}
 
@@ -148,6 +165,25 @@ def saved_times(model: Model, run: Any) -> Floats:
         times = np.empty(count.value)
         crk.run_times(model._handle, byref(run), address(times), len(times), None)
     return times
+
+
+def _is_grid(t: object, times: Floats) -> bool:
+    """Whether `t` looks like the result of linspace or arange."""
+    if not isinstance(t, np.ndarray | range) or len(times) < 3:
+        return False
+    return bool(np.allclose(np.diff(times), times[1] - times[0], rtol=1e-6, atol=0))
+
+
+def check_start(model: Model, run: Any, t: object, times: Floats, has_y0: bool) -> None:
+    """Warns if the caller seems to expect a start at t[0], as with SciPy's odeint."""
+    start = model.span[0]
+    if run.time_count < 2 or not math.isnan(run.t0) or times[0] == start:
+        return
+    if crk.run_starts_early(model._handle, byref(run)) or (has_y0 and _is_grid(t, times)):
+        warn(
+            f"the run starts at the model's t0 = {start:g}, not at t[0] = {times[0]:g}; give "
+            f"t0=t[0] to start there, or t0={start:g} if this is meant"
+        )
 
 
 def norm_of(value: object) -> int:

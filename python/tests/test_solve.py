@@ -273,6 +273,32 @@ def test_members_with_warnings_are_named_and_explained(tmp_path):
             function(model, params={"b": [1, -1]})
 
 
+@pytest.mark.parametrize(
+    ("keyword", "message"),
+    [
+        ("max_step", "did you mean 'largest_step'"),
+        ("MaxStep", "did you mean 'largest_step'"),
+        ("mxstep", "did you mean 'max_steps'"),
+        ("t_eval", "did you mean 't'"),
+        ("args", "did you mean 'params'"),
+        ("first_step", "Leave it out"),
+        ("events", "a line of the model"),
+    ],
+)
+def test_the_keywords_of_other_solvers_get_their_equivalents(keyword, message):
+    with pytest.raises(TypeError, match=message):
+        solve(DECAY, **{keyword: 1})
+
+
+def test_times_that_seem_to_expect_a_later_start_get_a_warning():
+    for t, y0 in ((np.linspace(5, 10, 3), [1, 2]), ([7, 8, 10], None), (np.arange(1, 4), [1, 2])):
+        with pytest.warns(contrakt.ContraktWarning, match=r"t0 = 0, not at t\[0\].*t0=t\[0\]"):
+            warned = solve(DECAY, t, y0)
+        assert_array_equal(warned.y, solve(DECAY, t, y0, t0=0).y)
+    for t in ([1, 10, 40], [1, 2, 3], np.geomspace(1e-3, 10, 9), np.linspace(0, 1, 3), [5]):
+        solve(DECAY, t, [1, 2])  # a warning is an error here
+
+
 def test_each_kind_of_error_has_its_class(tmp_path, monkeypatch):
     with pytest.raises(TypeError, match="no keyword 'rtoll'; did you mean 'rtol'"):
         solve(DECAY, rtoll=1)

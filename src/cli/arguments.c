@@ -43,26 +43,44 @@ static bool names(const char *argument, const flag *candidate) {
            (argument[length] == '\0' || argument[length] == '=');
 }
 
-/* Prints an error if there is none. */
-static const flag *find_flag(const command *chosen, const char *argument) {
+static const flag *flag_named(const command *chosen, const char *argument) {
+    const flag *candidate = flag_after(NULL);
+    while (candidate != NULL &&
+           ((candidate->commands & chosen->bit) == 0 || !names(argument, candidate))) {
+        candidate = flag_after(candidate);
+    }
+    return candidate;
+}
+
+static const char *nearest_flag(const command *chosen, const char *argument) {
     suggestion search = {.typed = argument, .length = strcspn(argument, "=")};
     for (const flag *candidate = flag_after(NULL); candidate != NULL;
          candidate = flag_after(candidate)) {
         if ((candidate->commands & chosen->bit) != 0) {
-            if (names(argument, candidate)) {
-                return candidate;
-            }
             suggestion_consider(&search, candidate->name);
         }
     }
-    if (search.best != NULL) {
-        say_error("unknown flag '%.*s'; did you mean '%s'?", (int)search.length, argument,
-                  search.best);
-    } else {
-        say_error("unknown flag '%.*s'; see 'contrakt %s --help'", (int)search.length, argument,
-                  chosen->name);
+    return search.best;
+}
+
+/* Another solver's name comes first, since the nearest spelling may mean something else. */
+static void refuse_flag(const command *chosen, const char *argument) {
+    const int length = (int)strcspn(argument, "=");
+    const char *meant = NULL;
+    const char *keyword = NULL;
+    const char *remark = crk_option_equivalent(argument, &meant, &keyword);
+    if (remark == NULL) {
+        meant = nearest_flag(chosen, argument);
+        remark = "";
     }
-    return NULL;
+    if (meant != NULL && flag_named(chosen, meant) != NULL) {
+        say_error("unknown flag '%.*s'; did you mean '%s'?%s%s", length, argument, meant,
+                  remark[0] != '\0' ? " " : "", remark);
+    } else if (meant == NULL && remark[0] != '\0') {
+        say_error("unknown flag '%.*s'. %s", length, argument, remark);
+    } else {
+        say_error("unknown flag '%.*s'; see 'contrakt %s --help'", length, argument, chosen->name);
+    }
 }
 
 /* Moves `at` to the flag's last argument. */
@@ -105,11 +123,15 @@ bool arguments_read(const command *chosen, char *const *arguments, settings *giv
         } else if (strcmp(*at, "--") == 0) {
             flags_ended = true;
         } else {
-            const flag *found = find_flag(chosen, *at);
-            if (found != NULL && !found->repeats && came_before(found, arguments, at)) {
+            const flag *found = flag_named(chosen, *at);
+            if (found == NULL) {
+                refuse_flag(chosen, *at);
+                return false;
+            }
+            if (!found->repeats && came_before(found, arguments, at)) {
                 return FAIL("%s is given twice; keep one", found->name);
             }
-            if (found == NULL || !read_flag(found, &at, given)) {
+            if (!read_flag(found, &at, given)) {
                 return false;
             }
         }

@@ -27,6 +27,12 @@ static bool plan_times(job *run) {
     if (isnan(options.t0)) {
         crk_model_span(run->model, &run->t0, NULL, NULL);
     }
+    if (crk_run_starts_early(run->model, &options)) {
+        say("warning: the run starts at the model's t0 = %s, not at the first saved time; add --t0 "
+            "%s "
+            "to start there, or --t0 %s if this is meant",
+            show(run->t0).text, show(run->times[0]).text, show(run->t0).text);
+    }
     run->t1 = isnan(options.t1) ? run->times[run->time_count - 1] : options.t1;
     return true;
 }

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/suggest.h"
 #include "method/families.h"
+#include "method/foreign.h"
 #include "method/options.h"
 #include "method/sheet.h"
 
@@ -144,7 +145,23 @@ static size_t stem_length(const char *name, size_t length) {
     return length;
 }
 
+static crk_status refuse_foreign(const char *name, size_t length,
+                                 const crk_foreign_method *foreign) {
+    if (foreign->purpose == NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "unknown method '%.*s'; did you mean '%s'? That is its name here",
+                        (int)length, name, foreign->ours);
+    }
+    return CRK_FAIL(CRK_ERROR_INPUT,
+                    "unknown method '%.*s'; contrakt does not have it, and has '%s' for %s",
+                    (int)length, name, foreign->ours, foreign->purpose);
+}
+
 crk_status crk_catalogue_refuse(const char *name, size_t length) {
+    const crk_foreign_method *foreign = crk_foreign_method_find(name, length);
+    if (foreign != NULL) {
+        return refuse_foreign(name, length, foreign);
+    }
     const size_t stem = stem_length(name, length);
     crk_suggestion near = crk_suggest_start(name, length);
     crk_text orders = {0};

@@ -119,3 +119,22 @@ crk_status crk_run_atols(const crk_model *model, const crk_run_options *run,
     crk_plan_free(&plan);
     return status;
 }
+
+static double widest_gap(const double *times, int count) {
+    double widest = 0;
+    for (int i = 1; i < count; i++) {
+        widest = fmax(widest, fabs(times[i] - times[i - 1]));
+    }
+    return widest;
+}
+
+bool crk_run_starts_early(const crk_model *model, const crk_run_options *run) {
+    const double rounding = 1.001;
+    crk_plan plan;
+    const bool is_early =
+        crk_plan_make(model, run, CRK_DOUBLE, false, &plan) == CRK_OK && isnan(plan.options.t0) &&
+        plan.options.time_count > 1 &&
+        fabs(plan.times[0] - plan.job.t0) > rounding * widest_gap(plan.times, plan.job.time_count);
+    crk_plan_free(&plan);
+    return is_early;
+}

@@ -1,4 +1,4 @@
-// What a run says of members with warnings, and of the tolerances of states.
+// What a run says of members with warnings, of its start, and of the tolerances of states.
 #include "cli/fixture.h"
 
 namespace {
@@ -31,6 +31,16 @@ TEST_F(Command, MembersWithAWarningAreNamedAndListed) {
     const Ending failed = run("run root.ode --set b=-1");
     EXPECT_EQ(failed.status, 1);
     EXPECT_THAT(failed.err, ContainsRegex("member 0 at t = 0\n +root.ode:3"));
+}
+
+TEST_F(Command, ALateListOfTimesGetsAWarning) {
+    const Ending late = run("run m.ode --save 5,7.5,10 --quiet");
+    EXPECT_THAT(late.err,
+                HasSubstr("starts at the model's t0 = 0, not at the first saved time; add --t0 5"));
+    EXPECT_EQ(late.out, run("run m.ode --save 5,7.5,10 --t0 0").out);
+    for (const std::string times : {"5,7.5,10 --t0 0", "1,10,40", "0.1,0.2,0.3", "5", "every:1"}) {
+        EXPECT_EQ(run("run m.ode --quiet --save " + times).err, "") << times;
+    }
 }
 
 TEST_F(Command, StatesTakeTolerancesOfTheirOwn) {

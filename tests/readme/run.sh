@@ -4,7 +4,7 @@
 # has examples/ and build/, with contrakt installed. The word after a block's fence says how:
 #
 #   sh       by bash, and each command must succeed; but see elsewhere.txt
-#   python   as a program of its own
+#   python   as a program of its own, in an empty folder, since pip installs no examples/
 #   c        compiled, linked and run
 #   ode      by contrakt check
 #   output   not run: it is what the block before it printed, and "..." stands for any text
@@ -65,7 +65,7 @@ run_block() {
     [[ -z $3 ]] || cp "$1" "$3" || return
     case $2 in
     sh) without_elsewhere "$1" >"$1.sh" && bash -e -o pipefail "$1.sh" ;;
-    python) cp "$1" "$1.py" && python "$1.py" ;;
+    python) cp "$1" "$1.py" && mkdir "$1.folder" && (cd "$1.folder" && python "$1.py") ;;
     c)
         read -ra flags < <(pkg-config --cflags --libs contrakt)
         cc -Wall -Wextra -Werror -x c "$1" "${flags[@]}" -lm -o "$1.run" && "$1.run"

@@ -12,8 +12,8 @@ import torch
 from .._errors import InputError, warn, warn_of_failures
 from .._model import Model
 from .._notices import warn_of_members
-from .._options import Options
-from .._values import Floats, number, numbers, suggestion, whole
+from .._options import Options, keyword_hint
+from .._values import Floats, number, numbers, whole
 from ._run import Solved, checked_model, run
 from ._text import Equations
 from ._trace import Function, Layout, tensors_of
@@ -60,7 +60,8 @@ def _options(method: Any, rtol: Any, atol: Any, given: Mapping[str, Any], dtype:
         )
     for name in given:
         if name not in _OPTIONS:
-            hint = suggestion(name, _OPTIONS) or f"; it has {', '.join(_OPTIONS)}"
+            hint = keyword_hint(name, {ours: theirs for theirs, ours in _OPTIONS.items()})
+            hint = hint or f"; it has {', '.join(_OPTIONS)}"
             raise InputError(f"contrakt does not have the option {name!r}{hint}")
     rtol, atol = _strictest("rtol", rtol), _strictest("atol", atol)
     if dtype == torch.float32 and rtol == _DEFAULT_RTOL:
