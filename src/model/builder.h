@@ -17,6 +17,9 @@ typedef struct crk_builder {
     crk_expr *slots; /* a hash table of the nodes, each plus 1 */
     size_t slot_count;
     crk_status status;
+    /* Resume states of release 0.1.0 know a model only by a hash of its whole graph. While this is
+     * set, every later change to the nodes that are made, or to their order, must be left out. */
+    bool as_0_1;
 } crk_builder;
 
 /* `graph` must be empty. The caller frees the builder and graph->nodes whatever the status. */

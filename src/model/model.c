@@ -50,6 +50,7 @@ void crk_model_free(crk_model *model) {
     for (int kind = CRK_STATE; kind <= CRK_AUX; kind++) {
         crk_strings_free(&model->names[kind]);
     }
+    crk_strings_free(&model->origin);
     crk_strings_free(&model->files);
     crk_strings_free(&model->warnings);
     crk_statements_free(model->statements);

@@ -96,12 +96,16 @@ struct crk_model {
     crk_names inputs;               /* the number of each input */
     CRK_LIST(crk_vector) vectors;   /* the declared ones, by kind and then by first element */
     crk_strings event_texts;        /* of each event's condition, and then of its assignments */
+    crk_strings origin;             /* its text and then, if it is from a file, its path */
     crk_strings files;
     crk_strings warnings;
     struct crk_statements *statements;
     crk_expr *formulas;          /* [inputs]: the defaults */
     CRK_LIST(crk_expr) schedule; /* the nodes that crk_model_resolve evaluates, in order */
 };
+
+/* Reads a model's text and files again, into the graph that release 0.1.0 made of them (read.c). */
+crk_status crk_model_reread_as_0_1(const crk_model *model, crk_model **made);
 
 /* The number of the input "k1", "x" or "x(0)", or CRK_ABSENT. */
 int32_t crk_model_input(const crk_model *model, crk_word name);

@@ -7,7 +7,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-static crk_status run_steps(crk_lowering *lowering) {
+static crk_status keep_origin(const crk_lowering *lowering) {
+    crk_strings *origin = &lowering->model->origin;
+    const char *path = lowering->path;
+    CRK_TRY(crk_strings_add(origin, lowering->source->text, strlen(lowering->source->text)));
+    return path != NULL ? crk_strings_add(origin, path, strlen(path)) : CRK_OK;
+}
+
+static crk_status run_steps(crk_lowering *lowering, bool as_0_1) {
+    CRK_TRY(keep_origin(lowering));
     CRK_TRY(crk_syntax_parse(lowering->syntax));
     CRK_TRY(crk_syntax_bind(lowering->syntax));
     CRK_TRY(crk_syntax_number(lowering->syntax));
@@ -17,6 +25,7 @@ static crk_status run_steps(crk_lowering *lowering) {
     CRK_TRY(crk_lower_names(lowering));
     CRK_TRY(
         crk_builder_start(&lowering->builder, &lowering->model->graph, lowering->source->label));
+    lowering->builder.as_0_1 = as_0_1;
     CRK_TRY(crk_lower_tables(lowering));
     CRK_TRY(crk_lower_equations(lowering));
     CRK_TRY(crk_lower_defaults(lowering));
@@ -38,7 +47,7 @@ static void free_syntax(crk_syntax *syntax) {
 }
 
 /* `path` is NULL for a text that is not from a file. */
-static crk_status read_bytes(const char *label, const char *path, crk_text *bytes,
+static crk_status read_bytes(const char *label, const char *path, crk_text *bytes, bool as_0_1,
                              crk_model **result) {
     CRK_TRY(crk_text_status(bytes));
     CRK_TRY(crk_file_decode(label, bytes));
@@ -53,7 +62,7 @@ static crk_status read_bytes(const char *label, const char *path, crk_text *byte
                              .path = path,
                              .model = model,
                              .context = CRK_NO_CONTEXT};
-    const crk_status status = run_steps(&lowering);
+    const crk_status status = run_steps(&lowering, as_0_1);
     crk_archive_close(&lowering.archive);
     crk_builder_free(&lowering.builder);
     free(lowering.stack.items);
@@ -81,7 +90,7 @@ crk_status crk_model_load(const char *path, crk_model **model) {
     crk_text bytes = {0};
     crk_status status = crk_file_read(path, CRK_MAX_MODEL_BYTES, &bytes);
     if (status == CRK_OK) {
-        status = read_bytes(path, path, &bytes, model);
+        status = read_bytes(path, path, &bytes, false, model);
     }
     crk_text_free(&bytes);
     return status;
@@ -97,7 +106,16 @@ crk_status crk_model_parse(const char *text, const char *label, crk_model **mode
     }
     crk_text bytes = {0};
     crk_text_append(&bytes, text, length);
-    const crk_status status = read_bytes(label, NULL, &bytes, model);
+    const crk_status status = read_bytes(label, NULL, &bytes, false, model);
+    crk_text_free(&bytes);
+    return status;
+}
+
+crk_status crk_model_reread_as_0_1(const crk_model *model, crk_model **made) {
+    const char *path = model->origin.count > 1 ? model->origin.items[1] : NULL;
+    crk_text bytes = {0};
+    crk_text_add(&bytes, model->origin.items[0]);
+    const crk_status status = read_bytes(path != NULL ? path : "model", path, &bytes, true, made);
     crk_text_free(&bytes);
     return status;
 }
