@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define CRK_VERSION "0.1.0"
+#define CRK_VERSION "0.2.0"
 #define CRK_API __attribute__((visibility("default")))
 
 #ifdef __cplusplus

@@ -19,10 +19,21 @@ CRK_API crk_status crk_identity_create(const crk_solver *solver, const crk_solve
 CRK_API void crk_identity_free(crk_identity *identity);
 
 /* The name of fact number `index`, such as "rtol", or NULL past the last one. Its `value` is a line
- * of text, or '#' and a hash. The first fact is "release"; the others can be compared only between
- * identities that agree in it. */
+ * of text, or '#' and a hash. The first fact is "release". Between releases, "model" can differ
+ * for the same model, and so can the options that were left to their defaults. Some facts are there
+ * only if their option was given. */
 CRK_API const char *crk_identity_fact(const crk_identity *identity, size_t index,
                                       const char **value);
+
+/* Room for '#', a hash and a NUL. */
+#define CRK_FINGERPRINT_BYTES 34
+
+/* Gives the hash by which a model that was run with `release`, this one or an earlier one, is known
+ * in every later one. For "0.1.0" it is the fact "model" of that release, and the model's files are
+ * read again. Since then it covers the model's text, but not its weights and tables. Thread-safe.
+ */
+CRK_API crk_status crk_model_fingerprint(const crk_model *model, const char *release,
+                                         char fingerprint[CRK_FINGERPRINT_BYTES]);
 
 /* How many members a solver that was made with `options` integrates at once. A piece of a run needs
  * many times as many to keep the device busy. 0 if the options are wrong. */

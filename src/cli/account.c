@@ -51,6 +51,7 @@ void account_free(account *books) {
     free(books->not_finite_cause);
     free(books->warned.ranges);
     free(books->ranks);
+    json_decref(books->computed_by);
 }
 
 static void warn_if_changed(const char *name, double asked, double used, crk_precision precision) {

@@ -2,6 +2,8 @@
 #ifndef CRK_CLI_ACCOUNT_H
 #define CRK_CLI_ACCOUNT_H
 
+#include <jansson.h>
+
 #include "rounds.h"
 
 typedef struct account {
@@ -12,6 +14,7 @@ typedef struct account {
     double write_seconds;
     rank_record *ranks; /* [rank_count] */
     size_t rank_count;
+    json_t *computed_by; /* each release that had a part in the run, with its first member */
     warned_list warned;
     /* Why the first member with each warning has it, and why the first that is not finite failed.
      * NULL where there is none, or that is not known. */

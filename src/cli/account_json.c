@@ -129,6 +129,7 @@ char *account_json(const account *books) {
         {"format_version", json_integer(REPORT_FORMAT)},
         {"result_format", json_integer(CRK_RESULT_FORMAT)},
         {"version", json_string(crk_version())},
+        {"computed_by", json_incref(books->computed_by)},
         {"device", json_string(used->device)},
         {"description", json_string(used->description)},
         {"method", text_or_null(used->method)},

@@ -75,6 +75,8 @@ static char *dump_record(const checkpoint *state) {
         state->write_seconds, "result_checksum", checksum, "facts", state->facts, "outcomes",
         pack_endings(sums->ended, outcome_name));
     record = with_entry(record, "warnings", pack_warnings(state));
+    record = with_entry(record, "origin", json_incref(state->origin));
+    record = with_entry(record, "computed_by", json_incref(state->computed_by));
     char *text = record != NULL ? json_dumps(record, JSON_COMPACT) : NULL;
     json_decref(record);
     return text;
@@ -143,6 +145,17 @@ static bool unpack_warnings(json_t *packed, checkpoint *state) {
            warned_decode(&state->warned, ranges);
 }
 
+/* Release 0.1.0 had neither key, and finished only its own runs. */
+static bool unpack_releases(const json_t *record, checkpoint *state) {
+    json_t *computed_by = json_object_get(record, "computed_by");
+    state->origin = json_incref(json_object_get(record, "origin"));
+    state->computed_by = computed_by != NULL ? json_incref(computed_by)
+                                             : json_pack("[{s:O, s:i}]", "version",
+                                                         json_object_get(state->facts, "release"),
+                                                         "first_member", 0);
+    return json_array_size(state->computed_by) > 0;
+}
+
 static bool unpack_record(json_t *record, checkpoint *state) {
     json_int_t total = 0;
     json_int_t done = 0;
@@ -167,7 +180,8 @@ static bool unpack_record(json_t *record, checkpoint *state) {
     state->mark = (crk_writer_mark){sizeof state->mark, (uint64_t)done, (uint64_t)bytes,
                                     strtoull(checksum, NULL, 16)};
     return unpack_endings(endings, outcome_name, (size_t)done, state->sums.ended) &&
-           unpack_warnings(json_object_get(record, "warnings"), state);
+           unpack_warnings(json_object_get(record, "warnings"), state) &&
+           unpack_releases(record, state);
 }
 
 /* Leaves the digest at the start of `bytes`, which end in a NUL. */
@@ -227,6 +241,8 @@ bool checkpoint_read(const char *path, checkpoint *state) {
 
 void checkpoint_free(checkpoint *state) {
     json_decref(state->facts);
+    json_decref(state->origin);
+    json_decref(state->computed_by);
     free(state->digest);
     free(state->warned.ranges);
     *state = (checkpoint){0};

@@ -8,8 +8,10 @@
 
 typedef struct checkpoint {
     json_t *facts;
-    size_t total; /* members in the whole run */
-    tally sums;   /* of those that are done, which are the first */
+    json_t *origin;      /* see migration.h; NULL in a state of release 0.1.0 */
+    json_t *computed_by; /* as in the account */
+    size_t total;        /* members in the whole run */
+    tally sums;          /* of those that are done, which are the first */
     warned_list warned;
     double solve_seconds;
     double write_seconds;

@@ -2,6 +2,7 @@
 #ifndef CRK_CLI_GREETING_H
 #define CRK_CLI_GREETING_H
 
+#include "facts.h"
 #include "ranks.h"
 
 bool greeting_send(const cluster *group, const job *run);

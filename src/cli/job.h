@@ -2,8 +2,6 @@
 #ifndef CRK_CLI_JOB_H
 #define CRK_CLI_JOB_H
 
-#include <jansson.h>
-
 #include "digest.h"
 #include "settings.h"
 
@@ -35,15 +33,6 @@ bool job_compile(job *run);
 bool wants_results(const settings *given);
 
 bool job_open_digest(const job *run, bool writes, digest **opened);
-
-/* All that decides what the compiled job writes, as an object of strings, or NULL. */
-json_t *job_facts(const job *run);
-
-enum { CHANGES_BYTES = 1024 };
-
-/* Says how `now` differs from `before`, as in "members; rtol (0.001 in place of 1e-06)". The text
- * is empty if they agree, and is cut to fit. */
-void facts_compare(json_t *before, json_t *now, char *text, size_t size);
 
 void job_free(job *run);
 

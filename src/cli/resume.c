@@ -4,7 +4,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "document.h"
 #include "message.h"
+#include "migration.h"
 #include "outputs.h"
 #include "paths.h"
 #include "progress.h"
@@ -67,6 +69,9 @@ bool outputs_claim(outputs *files) {
 static bool go_on(outputs *files) {
     checkpoint *old = &files->leftover;
     const char *folder = files->place.folder;
+    if (!migrate_facts(old, files->run, files->facts)) {
+        return false;
+    }
     char changes[CHANGES_BYTES];
     facts_compare(old->facts, files->facts, changes, sizeof changes);
     if (changes[0] != '\0') {
@@ -82,6 +87,7 @@ static bool go_on(outputs *files) {
         return false;
     }
     files->account.sums = old->sums;
+    files->account.computed_by = json_incref(old->computed_by);
     files->account.warned = old->warned;
     old->warned = (warned_list){0};
     files->account.solve_seconds = old->solve_seconds;
@@ -104,9 +110,30 @@ static bool start_anew(const outputs *files) {
     return unfinished_forget(&files->place);
 }
 
+/* Notes that the members from here on are this release's, and says so if others' came before. */
+static bool note_release(account *books) {
+    const size_t done = books->sums.members;
+    const size_t left = crk_members_count(books->run->members) - done;
+    json_t *parts = books->computed_by != NULL ? books->computed_by : json_array();
+    const char *last = fact_of(json_array_get(parts, json_array_size(parts) - 1), "version");
+    if (left > 0 && strcmp(last, crk_version()) != 0) {
+        if (last[0] != '\0') {
+            say("note: contrakt %s left this run after %zu member%s; the remaining %zu are "
+                "computed by "
+                "contrakt %s",
+                last, done, plural(done), left, crk_version());
+        }
+        parts = with_item(parts, json_pack("{s:s, s:I}", "version", crk_version(), "first_member",
+                                           (json_int_t)done));
+    }
+    books->computed_by = parts;
+    return parts != NULL || FAIL("out of memory");
+}
+
 bool outputs_begin(outputs *files) {
     const settings *given = files->run->given;
-    files->in_step = given->resume && has_leftover(files) ? go_on(files) : start_anew(files);
+    files->in_step = (given->resume && has_leftover(files) ? go_on(files) : start_anew(files)) &&
+                     note_release(&files->account);
     files->save_due = seconds_now() + checkpoint_seconds(given);
     checkpoint_free(&files->leftover);
     return files->in_step;
@@ -116,6 +143,7 @@ bool outputs_begin(outputs *files) {
 static bool save(outputs *files) {
     const account *so_far = &files->account;
     checkpoint state = {.facts = files->facts,
+                        .computed_by = so_far->computed_by,
                         .total = crk_members_count(files->run->members),
                         .sums = so_far->sums,
                         .warned = so_far->warned,
@@ -127,7 +155,9 @@ static bool save(outputs *files) {
         return false;
     }
     size_t length = 0;
+    state.origin = job_origin(files->run);
     char *bytes = checkpoint_encode(&state, &length);
+    json_decref(state.origin);
     const int error = bytes != NULL ? unfinished_store(&files->place, bytes, length) : ENOMEM;
     free(bytes);
     free(state.digest);

@@ -60,6 +60,23 @@ crk_fingerprint crk_fingerprint_equations(const crk_model *model) {
     return hash;
 }
 
+/* A backslash can join two lines, even in a comment, so both are kept. */
+crk_fingerprint crk_fingerprint_text(const crk_model *model) {
+    crk_fingerprint hash = {{0}};
+    bool is_joined = false;
+    for (const char *line = model->origin.items[0]; *line != '\0'; line += *line == '\n') {
+        const size_t length = strcspn(line, "\n");
+        const bool joins = memchr(line, '\\', length) != NULL;
+        const size_t margin = strspn(line, " \t");
+        if (joins || is_joined || (margin < length && line[margin] != '#')) {
+            mix(&hash, line, length);
+        }
+        is_joined = joins;
+        line += length;
+    }
+    return hash;
+}
+
 crk_fingerprint crk_fingerprint_weights(const crk_model *model) {
     crk_fingerprint hash = {{0}};
     for (size_t i = 0; i < model->tensor_count; i++) {

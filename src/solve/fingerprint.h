@@ -1,4 +1,5 @@
-/* Hashes of what a model or a method holds, whatever text it came from. */
+/* Hashes of what a model or a method holds. Resume states keep them, so only that of the equations
+ * may change from one release to the next. */
 #ifndef CRK_SOLVE_FINGERPRINT_H
 #define CRK_SOLVE_FINGERPRINT_H
 
@@ -12,6 +13,8 @@ typedef struct crk_fingerprint {
 
 /* With the events, the defaults and the names of states and parameters. */
 crk_fingerprint crk_fingerprint_equations(const crk_model *model);
+/* Of its text, without blank lines and lines of comment. */
+crk_fingerprint crk_fingerprint_text(const crk_model *model);
 crk_fingerprint crk_fingerprint_weights(const crk_model *model);
 crk_fingerprint crk_fingerprint_tables(const crk_model *model);
 /* The aux outputs' names, and the features. */

@@ -10,6 +10,7 @@
 #include "cpu/isa.h"
 #include "cpu/workers.h"
 #include "cuda/device.h"
+#include "model/model.h"
 #include "solve/fingerprint.h"
 #include "solve/members.h"
 #include "solve/plan.h"
@@ -39,11 +40,15 @@ static void add_number(crk_identity *identity, const char *name, double value) {
     add_text(identity, name, crk_number_show(value).text);
 }
 
-static void add_hash(crk_identity *identity, const char *name, crk_fingerprint hash) {
-    char *out = stpcpy(add(identity, name), "#");
+static void write_hash(crk_fingerprint hash, char text[CRK_FINGERPRINT_BYTES]) {
+    char *out = stpcpy(text, "#");
     for (size_t i = 0; i < sizeof hash.bytes; i++) {
         (void)snprintf(out + 2 * i, 3, "%02x", hash.bytes[i]);
     }
+}
+
+static void add_hash(crk_identity *identity, const char *name, crk_fingerprint hash) {
+    write_hash(hash, add(identity, name));
 }
 
 /* Every vector set with a fused multiply-add gives the same bits. A GPU's math functions come with
@@ -171,6 +176,31 @@ const char *crk_identity_fact(const crk_identity *identity, size_t index, const 
         *value = index < identity->count ? identity->facts[index].value : NULL;
     }
     return index < identity->count ? identity->facts[index].name : NULL;
+}
+
+static crk_status fingerprint_as_0_1(const crk_model *model, char *fingerprint) {
+    crk_model *old = NULL;
+    CRK_TRY(crk_model_reread_as_0_1(model, &old));
+    /* Any number of features of any kind add the same one node. */
+    const crk_status status =
+        model->features.count > 0 ? crk_model_add_feature(old, CRK_FEATURE_ERROR, NULL) : CRK_OK;
+    if (status == CRK_OK) {
+        write_hash(crk_fingerprint_equations(old), fingerprint);
+    }
+    crk_model_free(old);
+    return status;
+}
+
+crk_status crk_model_fingerprint(const crk_model *model, const char *release,
+                                 char fingerprint[CRK_FINGERPRINT_BYTES]) {
+    if (model == NULL || release == NULL || fingerprint == NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "%s: an argument is NULL", __func__);
+    }
+    if (strcmp(release, "0.1.0") == 0) {
+        return fingerprint_as_0_1(model, fingerprint);
+    }
+    write_hash(crk_fingerprint_text(model), fingerprint);
+    return CRK_OK;
 }
 
 size_t crk_solver_width(const crk_solver *solver, const crk_solver_options *options) {

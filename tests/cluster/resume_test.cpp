@@ -1,12 +1,15 @@
 // Runs that are killed, stopped or out of space, and then resumed.
 #include <array>
 #include <csignal>
+#include <iomanip>
 #include <list>
 #include <random>
+#include <sstream>
 
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 #include "cluster/fixture.h"
 #include "cluster/launched.h"
@@ -160,10 +163,47 @@ TEST_F(Resume, AStateOfFormatOneOpens) {
     folder.write("s.csv.unfinished/state", sample);
     expect_refusal("run m.ode --summary s.csv",
                    "holds 64 of 1000 members of an unfinished run; add --resume");
-    expect_refusal("run m.ode --summary s.csv --resume",
-                   "release (" CRK_VERSION " in place of 0.0.0); ");
+    expect_refusal("run m.ode --summary s.csv --resume", "differs in: model; ");
     expect_refusal("run m.ode --summary s.csv --resume", "rtol (1e-06 in place of 0.001)");
     EXPECT_EQ(folder.read("s.csv.unfinished/state"), sample);
+}
+
+// The state as a release would write it that has another graph for the model, and other defaults.
+std::string as_of_another_release(std::string state) {
+    constexpr size_t TRAILER = 17;
+    state.resize(state.size() - TRAILER);
+    for (size_t at = 0; (at = state.find("\"" CRK_VERSION "\"")) != std::string::npos;) {
+        state.replace(at + 1, strlen(CRK_VERSION), "0.1.9");
+    }
+    for (const std::string fact : {R"("model":"#)", R"("max steps":")", R"("rtol":")"}) {
+        state.insert(state.find(fact) + fact.size(), "1");
+    }
+    std::ostringstream trailer;
+    trailer << std::hex << std::setfill('0') << std::setw(TRAILER - 1)
+            << XXH3_64bits(state.data(), state.size()) << '\n';
+    return state + trailer.str();
+}
+
+TEST_F(Resume, AnotherReleaseIsKnownByTheTextAndTheFlags) {
+    const std::string begun = "run m.ode --sweep p=-3:-1:12000 --save grid --out r.npy --threads 1";
+    ASSERT_EQ(run(begun, {-1, -1, 1000000}).status, 2);
+    folder.write("r.npy.unfinished/state",
+                 as_of_another_release(folder.read("r.npy.unfinished/state")));
+    expect_refusal(begun + " --resume --rtol 1e-6", "differs in: rtol (1e-06 in place of 11e-06).");
+    const std::string model = folder.read("m.ode");
+    folder.write("m.ode", model + "init v=1\n");
+    expect_refusal(begun + " --resume", "differs in: model.");
+
+    folder.write("m.ode", "# A comment.\n\n" + model);
+    const std::string first = std::to_string(saved("r.npy"));
+    EXPECT_THAT(run(begun + " --resume --quiet", {-1, -1, 2000000}).err,
+                testing::AllOf(HasSubstr("contrakt 0.1.9 left this run after " + first),
+                               HasSubstr("are computed by contrakt " CRK_VERSION)));
+    EXPECT_EQ(run(begun + " --resume --report r.json").status, 0);
+    EXPECT_THAT(folder.read("r.json"),
+                ContainsRegex("\"0.1.9\",\\s*\"first_member\": 0\\s*[}],[^}]*\"" CRK_VERSION
+                              "\",\\s*\"first_member\": " +
+                              first + "\\s*[}]\\s*]"));
 }
 
 TEST_F(Resume, TwoRunsCannotWriteOneFile) {
