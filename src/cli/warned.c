@@ -5,11 +5,14 @@
 
 #include "document.h"
 
+static bool is_continued(warned_range last, warned_range next) {
+    return last.warnings == next.warnings && last.first + last.count == next.first &&
+           next.count <= UINT32_MAX - last.count;
+}
+
 bool warned_add(warned_list *list, warned_range next) {
-    warned_range *last = list->count > 0 ? &list->ranges[list->count - 1] : NULL;
-    if (last != NULL && last->warnings == next.warnings &&
-        last->first + last->count == next.first && next.count <= UINT32_MAX - last->count) {
-        last->count += next.count;
+    if (list->count > 0 && is_continued(list->ranges[list->count - 1], next)) {
+        list->ranges[list->count - 1].count += next.count;
         return true;
     }
     if (list->count == list->capacity) {

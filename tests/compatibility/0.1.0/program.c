@@ -24,12 +24,14 @@ static void expect(bool holds, int line) {
 #define CALL(call) EXPECT((call) == CRK_OK)
 
 /* A struct with other data behind it, which the library must neither use nor change. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declarator takes none */
 #define GUARDED(type, name, initial)                                                               \
     struct {                                                                                       \
         type value;                                                                                \
         unsigned char guard[GUARD_BYTES];                                                          \
     } name = {initial, {0}};                                                                       \
     memset((name).guard, GUARD, GUARD_BYTES)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static bool is_intact(const unsigned char *guard) {
     return guard[0] == GUARD && memcmp(guard, guard + 1, GUARD_BYTES - 1) == 0;
