@@ -31,7 +31,7 @@ static const crk_foreign_method METHODS[] = {
      "kvaerno5 kencarp3 kencarp4 kencarp5 seulex"},
     {"tsit5", "a model that is not stiff",
      "rk23 ode23 ode3 bs3 bs5 bosh3 rk23bs fehlberg fehlberg2 rkf45 rk45f rk45ck rkck cashkarp "
-     "qualrk rk2 ralston"},
+     "qualrk rk2 ralston midpoint explicitmidpoint"},
     {"dopri8", "a model that is not stiff, at tight tolerances",
      "ode78 ode89 ode113 vern6 vern7 vern8 vern9 rk8pd rk78dp rk78f adams explicitadams "
      "implicitadams fixedadams cvodeadams msadams vcabm odex"},
@@ -46,7 +46,7 @@ static const struct {
     {"--largest-step", "largest_step", "", "maxstep maxstepsize hmax dtmax maxdt maximumtimestep largeststep"},
     {"--max-steps", "max_steps", "", "mxstep mxsteps nsteps maxiters maxnumsteps maximumnumsteps maxsteps"},
     {"--step", "step", "It makes the steps fixed, and does not choose the saved times",
-     "dt h stepsize fixedstep step"},
+     "dt stepsize fixedstep step"},
     {"--rtol", "rtol", "", "reltol relativetolerance toler epsrel"},
     {"--atol", "atol", "", "abstol absolutetolerance atoler epsabs"},
     {"--method", "method", "", "solver alg algorithm integrator meth"},
