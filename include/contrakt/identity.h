@@ -28,12 +28,9 @@ CRK_API const char *crk_identity_fact(const crk_identity *identity, size_t index
 /* Room for '#', a hash and a NUL. */
 #define CRK_FINGERPRINT_BYTES 34
 
-/* Gives the hash by which a model that was run with `release`, this one or an earlier one, is known
- * in every later one. For "0.1.0" it is the fact "model" of that release, and the model's files are
- * read again. Since then it covers the model's text, but not its weights and tables. Thread-safe.
- */
-CRK_API crk_status crk_model_fingerprint(const crk_model *model, const char *release,
-                                         char fingerprint[CRK_FINGERPRINT_BYTES]);
+/* Gives a hash of the model's text, without blank lines and lines of comment. Unlike the fact
+ * "model", it is the same in every later release. Thread-safe. */
+CRK_API void crk_model_fingerprint(const crk_model *model, char fingerprint[CRK_FINGERPRINT_BYTES]);
 
 /* How many members a solver that was made with `options` integrates at once. A piece of a run needs
  * many times as many to keep the device busy. 0 if the options are wrong. */

@@ -18,9 +18,8 @@ static json_t *defaults_of(const settings *given) {
 
 json_t *job_origin(const job *run) {
     char model[CRK_FINGERPRINT_BYTES];
-    return succeeded(crk_model_fingerprint(run->model, crk_version(), model))
-               ? json_pack("{s:s, s:o}", "model", model, "defaults", defaults_of(run->given))
-               : NULL;
+    crk_model_fingerprint(run->model, model);
+    return json_pack("{s:s, s:o}", "model", model, "defaults", defaults_of(run->given));
 }
 
 static double number_of(const json_t *facts, const char *name) {
@@ -35,8 +34,8 @@ static json_t *origin_in_0_1(const json_t *facts, const job *run) {
     const double step = number_of(facts, "step");
     const double forced =
         (double)run->time_count + (step > 0 ? span / step : 0) + (span > 0 ? span / largest : 0);
-    return json_pack("{s:s, s:{s:b, s:b}}", "model", fact_of(facts, "model"), "defaults",
-                     "largest step", isinf(largest) || largest == span / LEAST_STEPS, "max steps",
+    return json_pack("{s:{s:b, s:b}}", "defaults", "largest step",
+                     isinf(largest) || largest == span / LEAST_STEPS, "max steps",
                      fabs(number_of(facts, "max steps") - SPARE_STEPS - forced) <= 1);
 }
 
@@ -54,12 +53,8 @@ static bool migrate_0_1(checkpoint *old, const job *run, const json_t *facts) {
 
 static bool migrate_model(checkpoint *old, const job *run, const json_t *facts) {
     char model[CRK_FINGERPRINT_BYTES];
-    /* If that release cannot read the model, it did not run it. */
-    const bool is_same =
-        strcmp(fact_of(old->facts, "model"), fact_of(facts, "model")) != 0 &&
-        crk_model_fingerprint(run->model, fact_of(old->facts, "release"), model) == CRK_OK &&
-        strcmp(model, fact_of(old->origin, "model")) == 0;
-    return !is_same || adopt(old, facts, "model");
+    crk_model_fingerprint(run->model, model);
+    return strcmp(model, fact_of(old->origin, "model")) != 0 || adopt(old, facts, "model");
 }
 
 static bool migrate_defaults(checkpoint *old, const job *run, const json_t *facts) {

@@ -50,9 +50,10 @@ void crk_model_free(crk_model *model) {
     for (int kind = CRK_STATE; kind <= CRK_AUX; kind++) {
         crk_strings_free(&model->names[kind]);
     }
-    crk_strings_free(&model->origin);
+    free(model->text);
     crk_strings_free(&model->files);
     crk_strings_free(&model->warnings);
+    crk_model_free(model->as_written);
     crk_statements_free(model->statements);
     crk_names_free(&model->inputs);
     free(model);

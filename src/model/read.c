@@ -7,15 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static crk_status keep_origin(const crk_lowering *lowering) {
-    crk_strings *origin = &lowering->model->origin;
-    const char *path = lowering->path;
-    CRK_TRY(crk_strings_add(origin, lowering->source->text, strlen(lowering->source->text)));
-    return path != NULL ? crk_strings_add(origin, path, strlen(path)) : CRK_OK;
-}
-
-static crk_status run_steps(crk_lowering *lowering, bool as_0_1) {
-    CRK_TRY(keep_origin(lowering));
+static crk_status run_steps(crk_lowering *lowering) {
+    lowering->model->text = strdup(lowering->source->text);
+    CRK_TRY(lowering->model->text != NULL ? CRK_OK : CRK_FAIL_MEMORY());
     CRK_TRY(crk_syntax_parse(lowering->syntax));
     CRK_TRY(crk_syntax_bind(lowering->syntax));
     CRK_TRY(crk_syntax_number(lowering->syntax));
@@ -25,7 +19,6 @@ static crk_status run_steps(crk_lowering *lowering, bool as_0_1) {
     CRK_TRY(crk_lower_names(lowering));
     CRK_TRY(
         crk_builder_start(&lowering->builder, &lowering->model->graph, lowering->source->label));
-    lowering->builder.as_0_1 = as_0_1;
     CRK_TRY(crk_lower_tables(lowering));
     CRK_TRY(crk_lower_equations(lowering));
     CRK_TRY(crk_lower_defaults(lowering));
@@ -47,22 +40,21 @@ static void free_syntax(crk_syntax *syntax) {
 }
 
 /* `path` is NULL for a text that is not from a file. */
-static crk_status read_bytes(const char *label, const char *path, crk_text *bytes, bool as_0_1,
-                             crk_model **result) {
-    CRK_TRY(crk_text_status(bytes));
-    CRK_TRY(crk_file_decode(label, bytes));
+static crk_status read_text(const char *label, const char *path, const char *text, bool as_written,
+                            crk_model **result) {
     crk_model *model = calloc(1, sizeof *model);
     if (model == NULL) {
         return CRK_FAIL_MEMORY();
     }
     crk_copies copies = {0};
-    crk_syntax syntax = {.source = {label, crk_text_string(bytes), &model->warnings, &copies}};
+    crk_syntax syntax = {.source = {label, text, &model->warnings, &copies}};
     crk_lowering lowering = {.syntax = &syntax,
                              .source = &syntax.source,
                              .path = path,
                              .model = model,
+                             .as_written = as_written,
                              .context = CRK_NO_CONTEXT};
-    const crk_status status = run_steps(&lowering, as_0_1);
+    crk_status status = run_steps(&lowering);
     crk_archive_close(&lowering.archive);
     crk_builder_free(&lowering.builder);
     free(lowering.stack.items);
@@ -70,12 +62,25 @@ static crk_status read_bytes(const char *label, const char *path, crk_text *byte
     free(lowering.quantity_forms.items);
     crk_unfolded_free(&lowering.unfolded);
     free_syntax(&syntax);
+    /* A 0/0 of numbers is NaN as it is written, whatever its limit, so it would identify nothing.
+     */
+    if (status == CRK_OK && lowering.took_limits && !lowering.took_unfolded_limits &&
+        read_text(label, path, text, true, &model->as_written) == CRK_ERROR_MEMORY) {
+        status = CRK_ERROR_MEMORY;
+    }
     if (status == CRK_OK) {
         *result = model;
     } else {
         crk_model_free(model);
     }
     return status;
+}
+
+static crk_status read_bytes(const char *label, const char *path, crk_text *bytes,
+                             crk_model **result) {
+    CRK_TRY(crk_text_status(bytes));
+    CRK_TRY(crk_file_decode(label, bytes));
+    return read_text(label, path, crk_text_string(bytes), false, result);
 }
 
 static crk_status check_arguments(const char *function, const char *input, crk_model **model) {
@@ -93,7 +98,7 @@ crk_status crk_model_load(const char *path, crk_model **model) {
     crk_text bytes = {0};
     crk_status status = crk_file_read(path, CRK_MAX_MODEL_BYTES, &bytes);
     if (status == CRK_OK) {
-        status = read_bytes(path, path, &bytes, false, model);
+        status = read_bytes(path, path, &bytes, model);
     }
     crk_text_free(&bytes);
     return status;
@@ -109,16 +114,7 @@ crk_status crk_model_parse(const char *text, const char *label, crk_model **mode
     }
     crk_text bytes = {0};
     crk_text_append(&bytes, text, length);
-    const crk_status status = read_bytes(label, NULL, &bytes, false, model);
-    crk_text_free(&bytes);
-    return status;
-}
-
-crk_status crk_model_reread_as_0_1(const crk_model *model, crk_model **made) {
-    const char *path = model->origin.count > 1 ? model->origin.items[1] : NULL;
-    crk_text bytes = {0};
-    crk_text_add(&bytes, model->origin.items[0]);
-    const crk_status status = read_bytes(path != NULL ? path : "model", path, &bytes, true, made);
+    const crk_status status = read_bytes(label, NULL, &bytes, model);
     crk_text_free(&bytes);
     return status;
 }

@@ -42,6 +42,7 @@ static double plain(double value) {
 }
 
 crk_fingerprint crk_fingerprint_equations(const crk_model *model) {
+    model = model->as_written != NULL ? model->as_written : model;
     crk_fingerprint hash = {{0}};
     for (int32_t i = 0; i < model->graph.count; i++) {
         const crk_node *node = &model->graph.nodes[i];
@@ -64,7 +65,7 @@ crk_fingerprint crk_fingerprint_equations(const crk_model *model) {
 crk_fingerprint crk_fingerprint_text(const crk_model *model) {
     crk_fingerprint hash = {{0}};
     bool is_joined = false;
-    for (const char *line = model->origin.items[0]; *line != '\0'; line += *line == '\n') {
+    for (const char *line = model->text; *line != '\0'; line += *line == '\n') {
         const size_t length = strcspn(line, "\n");
         const bool joins = memchr(line, '\\', length) != NULL;
         const size_t margin = strspn(line, " \t");

@@ -1,5 +1,5 @@
-/* Hashes of what a model or a method holds. Resume states keep them, so only that of the equations
- * may change from one release to the next. */
+/* Hashes of what a model or a method holds. Resume states keep them, so they must not change. Those
+ * of release 0.1.0 know a model only by the hash of its equations, which covers the whole graph. */
 #ifndef CRK_SOLVE_FINGERPRINT_H
 #define CRK_SOLVE_FINGERPRINT_H
 
