@@ -8,6 +8,8 @@
 #include <string.h>
 
 static crk_status run_steps(crk_lowering *lowering) {
+    lowering->model->text = strdup(lowering->source->text);
+    CRK_TRY(lowering->model->text != NULL ? CRK_OK : CRK_FAIL_MEMORY());
     CRK_TRY(crk_syntax_parse(lowering->syntax));
     CRK_TRY(crk_syntax_bind(lowering->syntax));
     CRK_TRY(crk_syntax_number(lowering->syntax));

@@ -39,11 +39,15 @@ static void add_number(crk_identity *identity, const char *name, double value) {
     add_text(identity, name, crk_number_show(value).text);
 }
 
-static void add_hash(crk_identity *identity, const char *name, crk_fingerprint hash) {
-    char *out = stpcpy(add(identity, name), "#");
+static void write_hash(crk_fingerprint hash, char text[CRK_FINGERPRINT_BYTES]) {
+    char *out = stpcpy(text, "#");
     for (size_t i = 0; i < sizeof hash.bytes; i++) {
         (void)snprintf(out + 2 * i, 3, "%02x", hash.bytes[i]);
     }
+}
+
+static void add_hash(crk_identity *identity, const char *name, crk_fingerprint hash) {
+    write_hash(hash, add(identity, name));
 }
 
 /* Every vector set with a fused multiply-add gives the same bits. A GPU's math functions come with
@@ -171,6 +175,10 @@ const char *crk_identity_fact(const crk_identity *identity, size_t index, const 
         *value = index < identity->count ? identity->facts[index].value : NULL;
     }
     return index < identity->count ? identity->facts[index].name : NULL;
+}
+
+void crk_model_fingerprint(const crk_model *model, char fingerprint[CRK_FINGERPRINT_BYTES]) {
+    write_hash(crk_fingerprint_text(model), fingerprint);
 }
 
 size_t crk_solver_width(const crk_solver *solver, const crk_solver_options *options) {
