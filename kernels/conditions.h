@@ -30,9 +30,8 @@ FUNCTION real next_side(real side, real condition) {
 
 FUNCTION mask is_armed(const Member *member, int k) {
     const real side = member->sides[k];
-    return k >= EVENTS            ? everywhere(true)
-           : direction_of(k) == 0 ? magnitude(side) > splat(TINY)
-                                  : splat(direction_of(k)) * side < ZERO;
+    return everywhere(k >= EVENTS) | (direction_of(k) == 0 ? magnitude(side) > splat(TINY)
+                                                           : splat(direction_of(k)) * side < ZERO);
 }
 
 FUNCTION mask has_crossed(const Member *member, int k, real condition) {

@@ -67,9 +67,8 @@ FUNCTION mask damps_growth(const Run *run, Track *track, const Member *member, W
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const mask held = work->marks[i] == ONE;
-        const mask matters = IN_LOOP(i) ? held & (direction * work->flow[0][i] > ZERO) &
-                                              (member->x[i] + work->change[i] < splat(-LEAST_ATOL))
-                                        : everywhere(false);
+        const mask matters = everywhere(IN_LOOP(i)) & held & (direction * work->flow[0][i] > ZERO) &
+                             (member->x[i] + work->change[i] < splat(-LEAST_ATOL));
         work->marks[i] = select(matters, splat(2), work->marks[i]);
         work->point[i] = select(held, ZERO, member->x[i]);
         fed |= matters;

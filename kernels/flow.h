@@ -189,9 +189,8 @@ FUNCTION void check_growth(const Member *member, const Work *work, Step *step) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real size = magnitude(member->x[i]) * work->weights[i];
-        const mask grows =
-            (work->diagonal[i] > splat(MOST_GROWTH)) |
-            (HAS_PIVOTS && IN_LOOP(i) ? work->lu[LU_PIVOT[i]][0] < ZERO : everywhere(false));
+        const mask grows = (work->diagonal[i] > splat(MOST_GROWTH)) |
+                           (everywhere(HAS_PIVOTS && IN_LOOP(i)) & (work->lu[LU_PIVOT[i]][0] < ZERO));
         stifled |= grows & (size > ZERO) & (size < splat(100));
     }
     step->error = select(step->implicit & stifled, larger(splat(4), step->error), step->error);

@@ -12,8 +12,7 @@ FUNCTION void probe(const Run *run, const Track *track, const Member *member, Wo
 /* Whether an event's condition had a value at the last place that was passed. */
 FUNCTION mask was_defined(const Member *member, int k) {
 #if EVENTS > 0
-    return k < EVENTS ? member->events[k < EVENTS ? k : 0][DOMAIN] == splat(WITHIN)
-                      : everywhere(false);
+    return everywhere(k < EVENTS) & (member->events[k < EVENTS ? k : 0][DOMAIN] == splat(WITHIN));
 #else
     return everywhere(false);
 #endif

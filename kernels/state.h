@@ -249,8 +249,11 @@ FUNCTION Run run_from(const crk_job *job, long long *evaluations) {
 }
 
 FUNCTION mask is_sliding(const Member *member) {
-    return SLIDING_SURFACES > 0 ? member->constants[CRK_MODE_CELLS * SURFACES] != ZERO
-                                : everywhere(false);
+#if SLIDING_SURFACES > 0
+    return member->constants[CRK_MODE_CELLS * SURFACES] != ZERO;
+#else
+    return everywhere(false);
+#endif
 }
 
 FUNCTION void evaluate_rates(const Run *run, const Member *member, Work *work, const cell *x,
