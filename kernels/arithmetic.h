@@ -64,6 +64,9 @@
 /* The length of an array that may have no use. */
 #define ROOM(count) ((count) > 0 ? (count) : 1)
 
+/* `any`, for work that few steps have. */
+#define SELDOM(chosen) __builtin_expect(any(chosen), 0)
+
 FUNCTION mask is_nan(real a) {
     return unless(everywhere(true), a <= splat(INFINITE));
 }

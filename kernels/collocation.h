@@ -26,9 +26,11 @@ FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, S
         gather_stages(work->z, i, z);
         const real jump = mad(step->ratio, member->history[0][i], -combine(START_SLOPE, z));
         work->flow[0][i] = jump;
-        note_error(work, IN_BETWEEN, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
-        note_error(work, AT_THE_END, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
-        if (!FILTERED || KINKS > 0 || run->interpolates) {
+        if (!FILTERED || KINKS > 0 || ERROR_COLUMN >= 0 || run->interpolates) {
+            note_error(work, IN_BETWEEN, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
+            if (!FILTERED) {
+                note_error(work, AT_THE_END, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
+            }
             maximum_add(&between, magnitude(jump) * work->weights[i]);
         }
     }

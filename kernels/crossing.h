@@ -27,7 +27,7 @@ FUNCTION mask hold_at_zero(const Run *run, Track *track, const Member *member, W
     }
     undecided = unless(undecided & step->accepted, step->extrapolated);
     mask holds = undecided;
-    if (!any(undecided)) {
+    if (!SELDOM(undecided)) {
         return holds;
     }
     UNROLL_STATES
@@ -97,7 +97,7 @@ FUNCTION mask check_crossings(const Run *run, Track *track, const Member *member
         return holds;
     }
     if (run->fixed) {
-        KEEP_LOOP
+        UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             const mask deep =
                 member->x[i] + work->change[i] < -uncertainty_at(run, member, i, member->x[i]);

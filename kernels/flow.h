@@ -182,7 +182,7 @@ FUNCTION void check_growth(const Member *member, const Work *work, Step *step) {
     for (int i = 0; i < STATES && HAS_PIVOTS; i++) {
         least_pivot = IN_LOOP(i) ? smaller(work->lu[LU_PIVOT[i]][0], least_pivot) : least_pivot;
     }
-    if (!FACTORED || !any((step->fastest_growth > splat(MOST_GROWTH)) | (least_pivot < ZERO))) {
+    if (!FACTORED || !SELDOM((step->fastest_growth > splat(MOST_GROWTH)) | (least_pivot < ZERO))) {
         return;
     }
     mask stifled = everywhere(false);

@@ -23,6 +23,19 @@ typedef struct Run {
 /* Whether some steps are searched for crossings. With LOCATES all are. */
 #define SCANS (LOCATES || KINKS > 0)
 
+/* Whether Q has a factorisation, and whether it is good enough to tell the size of an error. */
+#define FACTORED (WEIGHT == CRK_WEIGHT_DIAGONAL || WEIGHT == CRK_WEIGHT_JACOBIAN)
+#define NEWTON (WEIGHT == CRK_WEIGHT_JACOBIAN)
+
+/* Beyond this many iterations a shorter step is cheaper. */
+enum { ITERATION_LIMIT = NEWTON ? 7 : FACTORED || SPLIT ? 40 : 200 };
+
+#define BOTH_KINDS (PAIR && IMPLICIT)
+
+/* Whether a step can pass its test with an interpolant that does not. Events and features need
+ * every step's. */
+#define FILTERED (COLLOCATION && NEWTON && !LOCATES && WATCHED == 0)
+
 /* The two places of a step's error. */
 enum { AT_THE_END, IN_BETWEEN };
 
@@ -126,7 +139,8 @@ typedef struct Member {
     cell shares[STATES];
     cell most_atols[STATES];
     cell peaks[STATES];        /* the largest magnitude so far */
-    cell worst_errors[STATES]; /* of any step so far */
+    cell carried_errors[STATES]; /* the largest of any step, less what has died away */
+    cell shown_errors[FILTERED ? STATES : 1]; /* the largest at any saved time */
     cell rough_sizes[STATES];  /* the least size at which an error was well above rtol */
 #if CONDITIONS > 0
     cell sides[CONDITIONS];
@@ -141,19 +155,6 @@ typedef struct Member {
     cell waves[WINDOW][STAGES][STATES]; /* hf at the stages of the steps ahead */
 #endif
 } Member;
-
-/* Whether Q has a factorisation, and whether it is good enough to tell the size of an error. */
-#define FACTORED (WEIGHT == CRK_WEIGHT_DIAGONAL || WEIGHT == CRK_WEIGHT_JACOBIAN)
-#define NEWTON (WEIGHT == CRK_WEIGHT_JACOBIAN)
-
-/* Beyond this many iterations a shorter step is cheaper. */
-enum { ITERATION_LIMIT = NEWTON ? 7 : FACTORED || SPLIT ? 40 : 200 };
-
-#define BOTH_KINDS (PAIR && IMPLICIT)
-
-/* Whether a step can pass its test with an interpolant that does not. Events and features need
- * every step's. */
-#define FILTERED (COLLOCATION && NEWTON && !LOCATES && WATCHED == 0)
 
 /* Room for one attempt at a step. STAGES are those that are solved together, or else 1. */
 typedef struct Work {
@@ -196,7 +197,7 @@ typedef struct Work {
 #if WATCHED > 0
     cell samples[6][WATCHED];
 #endif
-    cell errors[ERROR_COLUMN >= 0 ? 2 : 1][STATES];
+    cell errors[ERROR_COLUMN >= 0 || FILTERED ? 2 : 1][STATES];
     cell layers[ROOM(LAYER_CELLS)]; /* a network's vectors */
 } Work;
 
@@ -330,9 +331,9 @@ FUNCTION void place_in_history(const Member *member, Work *work, real s) {
     }
 }
 
-/* Keeps the size of an error in state i. Only the global error needs that between the ends. */
+/* Keeps the size of an error in state i. */
 FUNCTION void note_error(Work *work, int place, int i, real size, mask lanes) {
-    if (ERROR_COLUMN >= 0 || place == AT_THE_END) {
+    if (ERROR_COLUMN >= 0 || FILTERED || place == AT_THE_END) {
         work->errors[place][i] = BOTH_KINDS || GENERAL || ERROR_COLUMN >= 0
                                      ? select(lanes, size, work->errors[place][i])
                                      : size;
@@ -404,7 +405,7 @@ FUNCTION double *explained_warnings(const crk_job *job) {
 
 FUNCTION void warn_of(const Run *run, Track *track, mask chosen, int warning, int subject) {
     warn(track, chosen, warning);
-    if (run->job->explains && any(chosen & track->busy)) {
+    if (SELDOM(chosen & track->busy & everywhere(run->job->explains))) {
         double *const place = explained_warnings(run->job) + subject;
         *place = (int)*place | warning;
     }

@@ -13,7 +13,7 @@ FUNCTION void take_first_slope(const Run *run, Track *track, Member *member, con
     track->probes += one_if(cold);
     track->size = select(track->size == ZERO, first_size(run, member, work), track->size);
     const mask repeated = cold & (track->passes > splat_integer(1)) & everywhere(!run->fixed);
-    if (any(repeated)) {
+    if (SELDOM(repeated)) {
         const real brief = splat(1e-9) * magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
         track->size =
             select(repeated & awaits_growth(member), smaller(brief, track->size), track->size);
@@ -113,7 +113,7 @@ FUNCTION void count_attempt(const Run *run, Track *track, const Step *step) {
     const mask spent = track->busy & (attempts >= splat_integer(run->job->max_steps));
     const mask due =
         track->busy & ((attempts & splat_integer(CHECKED_ATTEMPTS - 1)) == splat_integer(0));
-    if (any(spent | due)) {
+    if (SELDOM(spent | due)) {
         check_progress(run, track, attempts, due);
         end_members(track, spent,
                     select_integer(track->stalls > (attempts >> 2),
@@ -145,7 +145,7 @@ FUNCTION void finish_step(const Run *run, Track *track, Member *member, Work *wo
 #endif
     }
     advance_members(track, member, work, step);
-    if (GUARDS_ZERO && any(step->held)) {
+    if (GUARDS_ZERO && SELDOM(step->held)) {
         place_held_states(member, work, step->held);
     }
     /* A guess that left the model's domain is not tried again. */

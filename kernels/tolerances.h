@@ -15,6 +15,9 @@
  * the time since t0. */
 enum { GROWTH = 100, GROWTH_FOLDS = 5 };
 
+/* An error matters if it is this many times rtol, relative to the state's size. */
+enum { ALLOWED_ERROR = 10, MOST_DISCOUNT = 50 };
+
 enum { MOST_PASSES = 6 };
 
 FUNCTION bool has_default_atol(const Run *run, int i) {
@@ -91,7 +94,8 @@ FUNCTION void reset_tolerances(const Run *run, const Track *track, Member *membe
         member->most_atols[i] = select(plain, plain_atol(run, i), member->most_atols[i]);
         member->shares[i] = select(forgets, NO_SHARE, member->shares[i]);
         member->peaks[i] = select(starting, ZERO, member->peaks[i]);
-        member->worst_errors[i] = select(starting, ZERO, member->worst_errors[i]);
+        member->carried_errors[i] = select(starting, ZERO, member->carried_errors[i]);
+        member->shown_errors[FILTERED ? i : 0] = select(starting, ZERO, member->shown_errors[FILTERED ? i : 0]);
         seed_state(run, track, member, i, starting);
     }
 }
@@ -154,7 +158,7 @@ FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *membe
             select((size > splat(4) * member->rough_sizes[i]) | (small & rises), ONE, ZERO);
     }
     find_self_driven(run, track, member, work, lanes);
-    KEEP_LOOP
+    UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const mask grown = lanes & (size_of(member, i) > splat(GROWTH) * member->rough_sizes[i]);
         const mask amplified = grown & (work->marks[i] == ONE);
@@ -207,56 +211,100 @@ FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, W
     }
 }
 
-/* For the states that have the default. Only Newton's iteration leaves an error that the estimate
- * sees. */
-FUNCTION void record_errors(const Run *run, const Track *track, Member *member, const Work *work,
-                            const Step *step) {
-    const mask unseen = step->implicit & everywhere(SOLVES > 0 && (!NEWTON || run->fixed));
-    const real unsolved = select(unseen, splat(run->converged), ZERO);
+/* The errors of stiff states die away, so only what is left of them at a saved time counts. */
+FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Work *work,
+                          const Step *step, real discount) {
+#if COLLOCATION
+    const real ahead = distance_to(run, track, track->due);
+    const mask saves = step->accepted & ((ahead <= ZERO) | step->final);
+    if (!FILTERED || !any(saves)) {
+        return;
+    }
+    mask large = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real error = mad(unsolved, member->atols[i], run->fixed ? ZERO : last_error(work, i));
-        member->worst_errors[i] =
-            larger(select(step->accepted, error, ZERO), member->worst_errors[i]);
-        member->most_atols[i] =
-            larger(has_default_atol(run, i) ? default_atol(run, member->peaks[i]) : ZERO,
-                   member->most_atols[i]);
+        work->flow[0][i] = member->carried_errors[i];
+        large |= member->carried_errors[i] > splat(ALLOWED_ERROR * run->rtol) * member->peaks[i];
     }
+    if (any(large &= saves & step->implicit)) {
+        filter_error(work);
+    }
+    const real gain = magnitude(splat(EIGENVALUES[0])) + magnitude(splat(EIGENVALUES[FIRST_PARTS - 1])) * splat(FIRST_PARTS - 1);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real carried = select(large, smaller(gain * work->flow[0][i], member->carried_errors[i]), member->carried_errors[i]);
+        const real own = select((ahead < ZERO) & everywhere(run->interpolates), work->errors[IN_BETWEEN][i], last_error(work, i));
+        member->carried_errors[i] = carried;
+        member->shown_errors[i] = larger(select(saves, larger(discount * own, carried), ZERO), member->shown_errors[i]);
+    }
+#endif
+}
+
+/* For the states that have the default. Radau's estimate is of a far lower order than its error, and
+ * only Newton's iteration leaves an error that an estimate sees. */
+FUNCTION void record_errors(const Run *run, const Track *track, Member *member, Work *work,
+                            const Step *step) {
+    const real discount = select(step->implicit & everywhere(COLLOCATION && STAGES > 2),
+                                 smaller(larger(splat(20 * run->converged), splat(1.0 / MOST_DISCOUNT)), ONE), ONE);
+    const mask unseen = step->implicit & everywhere(SOLVES > 0 && (!NEWTON || run->fixed));
+    const real unsolved = select(unseen & step->accepted, splat(run->converged), ZERO);
+    const real share = select(step->accepted & everywhere(!run->fixed), discount, ZERO);
+    show_errors(run, track, member, work, step, discount);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real error = larger(share * last_error(work, i), unsolved * member->atols[i]);
+        member->carried_errors[i] = larger(error, member->carried_errors[i]);
+    }
+    if (SELDOM(track->passes > splat_integer(1))) {
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            const real fitting = default_atol(run, member->peaks[i]);
+            member->most_atols[i] = larger(has_default_atol(run, i) ? fitting : ZERO, member->most_atols[i]);
+        }
+    }
+}
+
+/* A state of a loop is followed from the time that it falls. */
+FUNCTION void tighten(Member *member, int i, real size, mask lanes) {
+    if (REGROWS(i)) {
+        const mask falls = lanes & (splat(2) * magnitude(member->x[i]) < member->peaks[i]);
+        member->shares[i] = smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->shares[i]);
+    }
+    set_atol(member, i, size);
 }
 
 /* Brings the tolerances up to date after an attempt. */
 FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *work,
                            const Step *step) {
-    const real enough = splat(run->fixed ? INFINITE : 10 * run->rtol);
-    const real elapsed = elapsed_time(run, track);
-    const real steep = splat(GROWTH_FOLDS) * magnitude(track->last_h) / elapsed;
     const mask watched = unless(step->accepted, track->plain | everywhere(run->fixed));
-    mask grows = everywhere(false);
+    const real enough = select(watched, splat(ALLOWED_ERROR * run->rtol), splat(INFINITE));
+    const real steep = splat(GROWTH_FOLDS) * magnitude(track->last_h) / elapsed_time(run, track);
+    const real most_share = select(track->passes > splat_integer(1), ZERO, ROUGH_SHARE);
+    real growth = ZERO;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real value = magnitude(member->x[i]);
-        member->peaks[i] = larger(value, member->peaks[i]);
-        if (REGROWS(i)) {
-            const mask falls = watched & (splat(2) * value < member->peaks[i]);
-            member->shares[i] = smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->shares[i]);
-        }
+        member->peaks[i] = larger(magnitude(member->x[i]), member->peaks[i]);
         const real size = size_of(member, i);
-        const mask rough = watched & (last_error(work, i) > enough * size) & (size > ZERO);
-        member->rough_sizes[i] =
-            smaller(select(rough, size, splat(INFINITE)), member->rough_sizes[i]);
-        grows |= (size > splat(GROWTH) * member->rough_sizes[i]) &
-                 (magnitude(member->history[0][i]) > steep * size);
-        set_atol(member, i, size);
+        const real rough = smaller(select(last_error(work, i) > enough * size, size, splat(INFINITE)),
+                                   member->rough_sizes[i]);
+        member->rough_sizes[i] = rough;
+        growth = larger(smaller(minus_mad(splat(GROWTH), rough, size),
+                                minus_mad(steep, size, magnitude(member->history[0][i]))), growth);
+        member->atols[i] = member->most_atols[i];
+        if (any(most_share * size < member->most_atols[i])) {
+            tighten(member, i, size, watched & (most_share * size < member->most_atols[i]));
+        }
     }
     if (run->has_default_atols) {
         record_errors(run, track, member, work, step);
     }
-    if (any(grows & watched)) {
-        check_amplified_errors(run, track, member, work, grows & watched);
-    }
+    const mask grows = watched & (growth > ZERO);
     const mask troubled = track->rejected & (track->rejections > splat_integer(8));
     const mask doubtful = track->busy & (track->noisy | troubled);
-    if (any(doubtful)) {
+    if (SELDOM(grows)) {
+        check_amplified_errors(run, track, member, work, grows);
+    }
+    if (SELDOM(doubtful)) {
         allow_for_rounding(run, track, member, work, doubtful);
     }
 }
@@ -270,23 +318,23 @@ FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mas
         largest = larger(member->peaks[i], largest);
     }
     const real least = larger(splat(1e-22) * smaller(largest, ONE), splat(LEAST_ATOL / run->atol));
+    /* A model that is small as a whole is held to what it would get in other units. */
+    const real weight = select(largest < splat(1e-3), splat(MOST_DISCOUNT), ONE);
     const mask is_last = track->passes == splat_integer(MOST_PASSES);
     const mask at_rest = track->outcome == splat_integer(CRK_MEMBER_STEADY);
     mask matters = everywhere(false);
-    KEEP_LOOP
+    UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real most = member->most_atols[i];
-        const real worst = select(at_rest, most, member->worst_errors[i]);
+        const real worst = select(at_rest, most, weight * larger(member->carried_errors[i], member->shown_errors[FILTERED ? i : 0]));
         const real peak = larger(member->peaks[i], least);
         const real fitting = default_atol(run, peak);
         const mask loose = lanes & everywhere(has_default_atol(run, i)) &
                            (most > splat(100) * fitting) & (member->peaks[i] > ZERO);
-        const mask shows = loose & (worst > splat(10 * run->rtol) * peak);
-        if (any(loose)) {
-            member->most_atols[i] = select(loose & (worst > fitting), fitting, most);
-            warn_of(run, track, shows & is_last, CRK_WARNS_UNRESOLVED, EVENTS + i);
-            matters |= shows;
-        }
+        const mask shows = loose & (worst > splat(ALLOWED_ERROR * run->rtol) * peak);
+        member->most_atols[i] = select(loose & (worst > fitting), fitting, most);
+        warn_of(run, track, shows & is_last, CRK_WARNS_UNRESOLVED, EVENTS + i);
+        matters |= shows;
     }
     return matters;
 }
@@ -294,7 +342,7 @@ FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mas
 /* The lanes in which some state's tolerance is far below the plain one. */
 FUNCTION mask is_tightened(const Run *run, const Member *member) {
     mask tightened = everywhere(false);
-    KEEP_LOOP
+    UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         tightened |= splat(100) * tolerance_at(run, member, i, member->x[i]) < plain_atol(run, i);
     }
@@ -311,7 +359,7 @@ FUNCTION bool review_members(const Run *run, Track *track, Member *member) {
     const mask failed = ended & (track->outcome >= splat_integer(CRK_MEMBER_MAX_STEPS)) &
                         (track->outcome <= splat_integer(CRK_MEMBER_NOT_FINITE));
     warn(track, unless(ended & track->plain, failed), CRK_WARNS_UNRESOLVED);
-    if (any(failed)) {
+    if (SELDOM(failed)) {
         const mask yields = unless(failed, track->plain) & is_tightened(run, member);
         track->plain |= yields;
         track->repeats |= yields;
