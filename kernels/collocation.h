@@ -29,7 +29,8 @@ FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, S
         if (!FILTERED || KINKS > 0 || ERROR_COLUMN >= 0 || run->interpolates) {
             note_error(work, IN_BETWEEN, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
             if (!FILTERED) {
-                note_error(work, AT_THE_END, i, magnitude(jump) * splat(ERROR_GAIN), step->implicit);
+                note_error(work, AT_THE_END, i, magnitude(jump) * splat(ERROR_GAIN),
+                           step->implicit);
             }
             maximum_add(&between, magnitude(jump) * work->weights[i]);
         }
@@ -49,7 +50,8 @@ FUNCTION void estimate_error(const Run *run, const Member *member, Work *work, S
     step->error = either(step, error, step->error);
 }
 
-FUNCTION void conclude_implicit(const Run *run, const Member *member, Work *work, Step *step) {
+FUNCTION void conclude_implicit(const Run *run, const Track *track, const Member *member,
+                                Work *work, Step *step) {
     /* From the last stage: fresh values of f would multiply the iteration's error by the stiffness.
      */
     UNROLL_STATES
@@ -58,7 +60,7 @@ FUNCTION void conclude_implicit(const Run *run, const Member *member, Work *work
     }
     if (!run->fixed) {
         estimate_error(run, member, work, step);
-        check_growth(member, work, step);
+        check_growth(track, member, work, step);
     }
 }
 
@@ -66,7 +68,7 @@ FUNCTION void try_implicit(const Run *run, Track *track, const Member *member, W
                            Step *step) {
     guess_stages(run, track, member, work, step);
     solve_stages(run, track, member, work, step, true);
-    conclude_implicit(run, member, work, step);
+    conclude_implicit(run, track, member, work, step);
 }
 
 FUNCTION void remember_implicit(Member *member, Work *work, mask accepted) {

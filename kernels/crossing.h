@@ -5,14 +5,9 @@
  * at zero is negative, and that can be checked. The model declares nothing. A network's states
  * cross zero all the time and are left out. */
 
-/* A state that could grow again is also kept from underflow. */
-FUNCTION real floor_of(const Member *member, int i) {
-    return REGROWS(i) ? smaller(member->x[i], splat(1e-4 * LEAST_ATOL)) : ZERO;
-}
-
 FUNCTION mask sinks(const Member *member, const Work *work, int i) {
     return everywhere(IS_GUARDED(i)) & (member->x[i] >= ZERO) &
-           (member->x[i] + work->change[i] < floor_of(member, i));
+           (member->x[i] + work->change[i] < ZERO);
 }
 
 /* Leaves 1 in `work->marks` for the states that sink although nothing pushes them below zero, and
@@ -109,7 +104,6 @@ FUNCTION mask check_crossings(const Run *run, Track *track, const Member *member
         step->retreat =
             select(damps_growth(run, track, member, work, holds), splat(0.25), step->retreat);
     }
-    mask cut = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const mask held = work->marks[i] > ZERO;
@@ -119,22 +113,27 @@ FUNCTION mask check_crossings(const Run *run, Track *track, const Member *member
         const real short_of_zero = larger(splat(-0.9) * x / change, splat(0.1));
         step->retreat = select(held & (depth > splat(run->converged) * member->atols[i]),
                                smaller(short_of_zero, step->retreat), step->retreat);
-        const real least = larger(smaller(step->h * work->flow[0][i], depth), floor_of(member, i));
+        const real source = step->h * work->flow[0][i];
+        const real least = smaller(REGROWS(i) ? larger(source, x) : source, depth);
+        work->errors[AT_THE_END][i] =
+            select(held, larger(depth, last_error(work, i)), last_error(work, i));
         work->ends[i] = select(held, least, splat(NOT_A_NUMBER));
         work->change[i] = select(held, least - x, change);
-        cut |= held & (depth > splat(LEAST_ATOL) * select(x > ZERO, ONE, ZERO));
     }
     step->accepted &= step->retreat == ONE;
-    step->held = holds & step->accepted;
-    return cut & step->accepted;
+    return holds & step->accepted;
 }
 
-/* Adding the change would round a value that is far below the last one to zero. */
+/* Adding the change would round a value that is far below the last one to zero. What was cut off
+ * has gone to other states, and so is an error that does not die away. */
 FUNCTION void place_held_states(Member *member, const Work *work, mask lanes) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const mask held = unless(lanes, is_nan(work->ends[i]));
         member->x[i] = select(held, work->ends[i], member->x[i]);
+        cell *const error =
+            FILTERED ? &member->shown_errors[FILTERED ? i : 0] : &member->carried_errors[i];
+        *error = larger(select(held, last_error(work, i), ZERO), *error);
         if (SINGLE) {
             member->x_carry[i] = select(held, ZERO, member->x_carry[i]);
         }

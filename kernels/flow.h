@@ -174,23 +174,20 @@ FUNCTION void filter_error(Work *work) {
 
 /* An implicit step damps what grows too fast for it, and a state near the absolute tolerance shows
  * no error for that. Without this check an epidemic from one case in a billion would never start.
- * Growth through several states shows as a negative pivot of a real factor. */
-FUNCTION void check_growth(const Member *member, const Work *work, Step *step) {
-    enum { HAS_PIVOTS = NEWTON && REAL_EIGENVALUES > 0 };
-    real least_pivot = ZERO;
-    UNROLL_STATES
-    for (int i = 0; i < STATES && HAS_PIVOTS; i++) {
-        least_pivot = IN_LOOP(i) ? smaller(work->lu[LU_PIVOT[i]][0], least_pivot) : least_pivot;
-    }
-    if (!FACTORED || !SELDOM((step->fastest_growth > splat(MOST_GROWTH)) | (least_pivot < ZERO))) {
+ * Growth through several states shows as a negative pivot of a real factor, which is all there is
+ * to see of it below the least tolerance. */
+FUNCTION void check_growth(const Track *track, const Member *member, const Work *work, Step *step) {
+    const mask has_pivots = track->deep & everywhere(NEWTON && REAL_EIGENVALUES > 0);
+    if (!FACTORED || !SELDOM((step->fastest_growth > splat(MOST_GROWTH)) | has_pivots)) {
         return;
     }
     mask stifled = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real size = magnitude(member->x[i]) * work->weights[i];
-        const mask grows = (work->diagonal[i] > splat(MOST_GROWTH)) |
-                           (everywhere(HAS_PIVOTS && IN_LOOP(i)) & (work->lu[LU_PIVOT[i]][0] < ZERO));
+        const mask grows =
+            (work->diagonal[i] > splat(MOST_GROWTH)) |
+            (has_pivots & everywhere(IN_LOOP(i)) & (work->lu[LU_PIVOT[i]][0] < ZERO));
         stifled |= grows & (size > ZERO) & (size < splat(100));
     }
     step->error = select(step->implicit & stifled, larger(splat(4), step->error), step->error);

@@ -68,7 +68,7 @@ FUNCTION void conclude_general(const Run *run, Track *track, const Member *membe
     if (!run->fixed) {
         estimate_by_defect(run, track, member, work, step);
 #if IMPLICIT
-        check_growth(member, work, step);
+        check_growth(track, member, work, step);
 #endif
     }
 }

@@ -36,6 +36,7 @@ FUNCTION void reset_totals(Track *track, mask fresh) {
 
 FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     const integer none = splat_integer(0);
+    schedule_check(run, track, none, fresh);
     track->checked_time = select_wide(fresh, splat_wide(run->job->t0), track->checked_time);
     track->time = select_wide(fresh, splat_wide(run->job->t0), track->time);
     track->due = select_wide(fresh, splat_wide(saved_time(run, 0)), track->due);
@@ -68,6 +69,7 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->busy |= fresh;
     track->cold |= fresh;
     track->rejected = unless(track->rejected, fresh);
+    track->deep = unless(track->deep, fresh);
     track->noisy = unless(track->noisy, fresh);
     track->creeps = unless(track->creeps, fresh);
     track->left_domain = unless(track->left_domain, fresh);

@@ -115,7 +115,7 @@ FUNCTION void check_certainty(const Run *run, Track *track, Member *member, Work
     for (int j = 0; j < QUARTERS; j++) {
         place_in_history(member, work, j == 1 ? s - back : s);
         if (j >= 2) {
-            displace_point(run, member, work, j - 2);
+            displace_point(run, member, work, j - 2, true);
         }
         force(run, track, time_in_history(track, j == 1 ? s - back : s), work->forcing[0]);
         model_conditions(work->point, member->constants, work->forcing[0], run->tensors,

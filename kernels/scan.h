@@ -18,26 +18,20 @@ FUNCTION mask was_defined(const Member *member, int k) {
 #endif
 }
 
-/* The lanes in which a condition has crossed zero, or has ceased to have a value. */
-FUNCTION mask interrupts(const Member *member, const cell *conditions) {
-    mask found = everywhere(false);
-    UNROLL_CONDITIONS
-    for (int k = 0; k < CONDITIONS; k++) {
-        found |= has_crossed(member, k, conditions[k]) |
-                 (was_defined(member, k) & is_nan(conditions[k]));
-    }
-    return found;
+/* Whether a condition has crossed zero, or has ceased to have a value. */
+FUNCTION mask interrupts(const Member *member, int k, real condition) {
+    return has_crossed(member, k, condition) | (was_defined(member, k) & is_nan(condition));
 }
 
-/* NaN if an armed condition is. */
-FUNCTION real margin_of(const Member *member, const cell *conditions) {
+/* Only the conditions that interrupt at the end of the bracket count. Another may just have
+ * crossed, and be within rounding of zero. NaN if one of them is. */
+FUNCTION real margin_of(const Work *work, const cell *conditions) {
     real margin = splat(-INFINITE);
     UNROLL_CONDITIONS
     for (int k = 0; k < CONDITIONS; k++) {
         const real value = splat(direction_of(k)) * conditions[k];
-        const mask counts = is_armed(member, k) & everywhere(direction_of(k) != 0);
-        margin = select(counts & ((value > margin) | (was_defined(member, k) & is_nan(value))),
-                        value, margin);
+        const mask counts = (work->interrupting[k] == ONE) & everywhere(direction_of(k) != 0);
+        margin = select(counts & ((value > margin) | is_nan(value)), value, margin);
     }
     return margin;
 }
@@ -45,7 +39,7 @@ FUNCTION real margin_of(const Member *member, const cell *conditions) {
 /* Whether the samples of a stretch show every crossing in it. Their second differences bound how
  * far a condition strays from the lines between them, and each line must be further than that from
  * zero or too steep to turn. */
-FUNCTION mask shows_crossings(const Member *member, const Work *work) {
+FUNCTION mask shows_crossings(const Member *member, const Work *work, mask at_start) {
     mask hides = everywhere(false);
     UNROLL_CONDITIONS
     for (int k = 0; k < CONDITIONS; k++) {

@@ -131,7 +131,7 @@ FUNCTION bool take_rates(const Run *run, Progress *progress, const Member *membe
             start_round(run, progress, member, work);
             return false;
         }
-        conclude_implicit(run, member, work, step);
+        conclude_implicit(run, track, member, work, step);
     }
 #endif
     return true;

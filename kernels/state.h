@@ -96,8 +96,11 @@ typedef struct Track {
     integer saved;
     integer steps;
     integer rejections;
-    integer stalls;   /* attempts in which the iteration, not the error, set the step */
-    integer troubles; /* since the last check: attempts that were rejected, stalled or cut short */
+    integer stalls;     /* attempts in which the iteration, not the error, set the step */
+    integer next_check; /* the number of attempts at which its progress is checked again */
+    /* With `rejections`, the attempts since the last check that failed, stalled or were cut short.
+     */
+    integer troubles;
     integer switchings; /* those of them that a switching surface cut short */
     integer passes;     /* from t0, with this one */
     integer discarded;  /* the attempts of earlier passes */
@@ -110,6 +113,7 @@ typedef struct Track {
     mask pending;     /* events are due, or the choice of modes */
     mask repeats;     /* is to start again with other tolerances */
     mask plain;       /* has failed with tightened tolerances */
+    mask deep;        /* a state of a loop has sunk below any tolerance */
     mask noisy;       /* rounding limits a tolerance */
     mask on_surface;  /* slides, or may begin to without moving */
     mask creeps;      /* has only just reached a kink, after a long approach */
@@ -138,10 +142,10 @@ typedef struct Member {
     cell atols[STATES];
     cell shares[STATES];
     cell most_atols[STATES];
-    cell peaks[STATES];        /* the largest magnitude so far */
-    cell carried_errors[STATES]; /* the largest of any step, less what has died away */
+    cell peaks[STATES];                       /* the largest magnitude so far */
+    cell carried_errors[STATES];              /* the largest of any step, less what has died away */
     cell shown_errors[FILTERED ? STATES : 1]; /* the largest at any saved time */
-    cell rough_sizes[STATES];  /* the least size at which an error was well above rtol */
+    cell rough_sizes[STATES]; /* the least size at which an error was well above rtol */
 #if CONDITIONS > 0
     cell sides[CONDITIONS];
 #endif
@@ -226,7 +230,6 @@ typedef struct Step {
     mask not_finite;
     mask solves_exactly; /* Q is the equations' own matrix, and its factors are sound */
     mask accepted;
-    mask held;         /* a state was kept from sinking below zero */
     mask extrapolated; /* the step is a straight line to an event */
 } Step;
 

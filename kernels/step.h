@@ -37,7 +37,7 @@ FUNCTION void begin_step(const Run *run, const Track *track, const Member *membe
     step->explicit_pair = unless(track->busy, step->implicit);
     step->inspected = step->converged = step->not_finite = step->solves_exactly = everywhere(false);
     step->variation = ZERO;
-    step->held = step->extrapolated = everywhere(false);
+    step->extrapolated = everywhere(false);
     step->error = step->interpolation_error = step->slowest_rate = step->fastest_growth = ZERO;
     step->restarted = track->cold;
     step->iterations = splat_integer(0);
@@ -79,6 +79,13 @@ FUNCTION void advance_members(Track *track, Member *member, const Work *work, co
     track->last_h = select(accepted, step->h, track->last_h);
 }
 
+FUNCTION void schedule_check(const Run *run, Track *track, integer attempts, mask lanes) {
+    const integer most = splat_integer(run->job->max_steps);
+    const integer next = attempts + splat_integer(CHECKED_ATTEMPTS);
+    track->next_check =
+        select_integer(lanes, select_integer(next < most, next, most), track->next_check);
+}
+
 /* A member that keeps stumbling, and at this pace could not finish with several times its attempts,
  * need not use them up. It must also have slowed down, for its span may be far longer than it
  * needs.
@@ -87,17 +94,18 @@ FUNCTION void check_progress(const Run *run, Track *track, integer attempts, mas
     const real advance = magnitude(narrow(track->time - track->checked_time));
     const real needed = splat(CHECKED_ATTEMPTS) * distance_to(run, track, splat_wide(run->job->t1));
     const real left = to_real(splat_integer(run->job->max_steps) - attempts);
-    const mask hopeless = lanes & (track->troubles > splat_integer(CHECKED_ATTEMPTS / 4)) &
-                          (needed > splat(3) * left * advance) &
-                          (advance < splat(0.05) * elapsed_time(run, track));
+    const mask hopeless =
+        lanes & (track->troubles + track->rejections > splat_integer(CHECKED_ATTEMPTS / 4)) &
+        (needed > splat(3) * left * advance) & (advance < splat(0.05) * elapsed_time(run, track));
     const mask chatters = track->switchings > splat_integer(CHECKED_ATTEMPTS / 8);
     const mask stalls = track->stalls > splat_integer(CHECKED_ATTEMPTS / 8);
     end_members(track, hopeless,
                 select_integer(chatters, splat_integer(CRK_MEMBER_CHATTERING),
                                select_integer(stalls, unsolved_outcome(track->left_domain),
                                               splat_integer(CRK_MEMBER_MAX_STEPS))));
+    schedule_check(run, track, attempts, lanes);
     track->checked_time = select_wide(lanes, track->time, track->checked_time);
-    track->troubles = select_integer(lanes, splat_integer(0), track->troubles);
+    track->troubles = select_integer(lanes, -track->rejections, track->troubles);
     track->switchings = select_integer(lanes, splat_integer(0), track->switchings);
 }
 
@@ -105,16 +113,14 @@ FUNCTION void count_attempt(const Run *run, Track *track, const Step *step) {
     track->rejected = unless(track->busy, step->accepted);
     track->steps += one_if(step->accepted);
     track->rejections += one_if(track->rejected);
-    track->troubles += one_if(track->rejected);
     track->iterations += widen_integer(step->iterations);
     end_members(track, step->accepted & step->final, splat_integer(CRK_MEMBER_OK));
 
     const integer attempts = track->steps + track->rejections;
-    const mask spent = track->busy & (attempts >= splat_integer(run->job->max_steps));
-    const mask due =
-        track->busy & ((attempts & splat_integer(CHECKED_ATTEMPTS - 1)) == splat_integer(0));
-    if (SELDOM(spent | due)) {
-        check_progress(run, track, attempts, due);
+    const mask due = track->busy & (attempts >= track->next_check);
+    if (SELDOM(due)) {
+        const mask spent = due & (attempts >= splat_integer(run->job->max_steps));
+        check_progress(run, track, attempts, unless(due, spent));
         end_members(track, spent,
                     select_integer(track->stalls > (attempts >> 2),
                                    unsolved_outcome(track->left_domain),
@@ -145,8 +151,8 @@ FUNCTION void finish_step(const Run *run, Track *track, Member *member, Work *wo
 #endif
     }
     advance_members(track, member, work, step);
-    if (GUARDS_ZERO && SELDOM(step->held)) {
-        place_held_states(member, work, step->held);
+    if (GUARDS_ZERO && SELDOM(cut)) {
+        place_held_states(member, work, cut);
     }
     /* A guess that left the model's domain is not tried again. */
     track->cold = unless(track->cold, step->accepted) | cut | step->not_finite;

@@ -80,7 +80,7 @@ FUNCTION void measure_distances(const Run *run, const Track *track, const Member
     KEEP_LOOP
     for (int pattern = 0; pattern < 2; pattern++) {
         copy_states(work->point, member->x);
-        displace_point(run, member, work, pattern);
+        displace_point(run, member, work, pattern, false);
         evaluate_distances(run, member, work, work->point, work->conditions);
         UNROLL_CONDITIONS
         for (int k = 0; k < SURFACES; k++) {
@@ -123,10 +123,14 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
         IS_KINK[k] ? ZERO : select(slides, ZERO, select(rises, ONE, select(falls, -ONE, sign)));
 
     /* A member may leave on the other side than rounding has put it. */
-    const real slack = select(side == ZERO, splat(1e-4) * work->reaches[k],
-                              splat(2) * larger(-side * distance, ZERO));
+    const real slack = select(
+        side == ZERO, splat(1e-4) * work->reaches[k],
+        larger(splat(-2) * side * distance, select(slid, splat(1e-4) * work->reaches[k], ZERO)));
+    const real width = mode_of(member, k, CRK_MODE_WIDTH);
     set_mode(member, k, CRK_MODE_WIDTH,
-             IS_KINK[k] ? magnitude(mode_of(member, k, CRK_MODE_WIDTH)) : slack, lanes);
+             IS_KINK[k] ? magnitude(width)
+                        : select((side == was) & near, larger(slack, width), slack),
+             lanes);
     set_mode(member, k, CRK_MODE_SIDE, side, lanes);
     set_mode(member, k, CRK_MODE_SLIDING, select(slides, ONE, ZERO), lanes);
     if (any(unless(lanes & slides, slid))) {

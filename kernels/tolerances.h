@@ -13,7 +13,7 @@
 
 /* Growth counts as exponential once it is by this factor, at a rate that gives as many e-folds in
  * the time since t0. */
-enum { GROWTH = 100, GROWTH_FOLDS = 5 };
+enum { GROWTH = 20, GROWTH_FOLDS = 4 };
 
 /* An error matters if it is this many times rtol, relative to the state's size. */
 enum { ALLOWED_ERROR = 10, MOST_DISCOUNT = 50 };
@@ -48,13 +48,17 @@ FUNCTION real displacement_of(int i, int pattern) {
     return splat(pattern == 1 && i % 2 == 1 ? -size : size);
 }
 
-/* Moves `work->point` by no more than the tolerances allow. */
-FUNCTION void displace_point(const Run *run, const Member *member, Work *work, int pattern) {
+/* Moves `work->point` by no more than the tolerances allow. A state that stands still, as a counter
+ * does, can be taken for exact. */
+FUNCTION void displace_point(const Run *run, const Member *member, Work *work, int pattern,
+                             bool moving_only) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real value = work->point[i];
-        work->point[i] =
+        const real moved =
             mad(displacement_of(i, pattern), uncertainty_at(run, member, i, value), value);
+        work->point[i] =
+            select(everywhere(moving_only) & (member->history[0][i] == ZERO), value, moved);
     }
 }
 
@@ -65,37 +69,48 @@ FUNCTION real size_of(const Member *member, int i) {
                       : (real)member->peaks[i];
 }
 
-FUNCTION void set_atol(Member *member, int i, real size) {
+/* How much the last step's slope would add to the magnitude of state i. */
+FUNCTION real rise_of(const Member *member, int i) {
+    const real slope = member->history[0][i];
+    return select(member->x[i] < ZERO, -slope, slope);
+}
+
+FUNCTION mask is_too_small(real size) {
+    return (size > ZERO) & (size < splat(100 * LEAST_ATOL));
+}
+
+FUNCTION real atol_for(const Member *member, int i, real size) {
     const real wanted = larger(member->shares[i] * size, splat(LEAST_ATOL));
     const real most = member->most_atols[i];
-    member->atols[i] = select(size > ZERO, smaller(wanted, most), most);
+    return select(size > ZERO, smaller(wanted, most), most);
 }
 
 /* For a state that has been given its value. One that starts at zero grows like a power of the
  * time, which no step resolves at first, and none needs to. */
-FUNCTION void seed_state(const Run *run, const Track *track, Member *member, int i, mask lanes) {
+FUNCTION void seed_state(const Run *run, Track *track, Member *member, int i, mask lanes) {
     const real size = magnitude(member->x[i]);
     const mask seeded = unless(lanes & (size > ZERO), track->plain | everywhere(run->fixed));
-    const real kept = member->atols[i];
     member->peaks[i] = select(lanes, larger(size, member->peaks[i]), member->peaks[i]);
     member->shares[i] = select(seeded, smaller(ROUGH_SHARE, member->shares[i]), member->shares[i]);
     member->rough_sizes[i] = select(lanes, splat(INFINITE), member->rough_sizes[i]);
-    set_atol(member, i, REGROWS(i) ? size : (real)member->peaks[i]);
-    member->atols[i] = select(lanes, member->atols[i], kept);
+    track->deep |= seeded & is_too_small(size);
+    const real atol = atol_for(member, i, REGROWS(i) ? size : (real)member->peaks[i]);
+    member->atols[i] = select(lanes, atol, member->atols[i]);
 }
 
 /* Members that are not `fresh` keep what their last pass has learnt. */
-FUNCTION void reset_tolerances(const Run *run, const Track *track, Member *member, mask starting,
+FUNCTION void reset_tolerances(const Run *run, Track *track, Member *member, mask starting,
                                mask fresh) {
-    const mask plain = fresh | (starting & track->plain);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const mask forgets = plain | (starting & (member->shares[i] == ROUGH_SHARE));
-        member->most_atols[i] = select(plain, plain_atol(run, i), member->most_atols[i]);
+        const mask forgets =
+            fresh | (starting & (track->plain | (member->shares[i] == ROUGH_SHARE)));
+        member->most_atols[i] = select(fresh, plain_atol(run, i), member->most_atols[i]);
         member->shares[i] = select(forgets, NO_SHARE, member->shares[i]);
         member->peaks[i] = select(starting, ZERO, member->peaks[i]);
         member->carried_errors[i] = select(starting, ZERO, member->carried_errors[i]);
-        member->shown_errors[FILTERED ? i : 0] = select(starting, ZERO, member->shown_errors[FILTERED ? i : 0]);
+        member->shown_errors[FILTERED ? i : 0] =
+            select(starting, ZERO, member->shown_errors[FILTERED ? i : 0]);
         seed_state(run, track, member, i, starting);
     }
 }
@@ -153,7 +168,7 @@ FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *membe
     for (int i = 0; i < STATES; i++) {
         const real size = larger(magnitude(member->x[i]), magnitude(member->history[0][i]));
         const mask small = size * splat(run->rtol) < plain_atol(run, i);
-        const mask rises = member->x[i] * member->history[0][i] > ZERO;
+        const mask rises = rise_of(member, i) > ZERO;
         work->marks[i] =
             select((size > splat(4) * member->rough_sizes[i]) | (small & rises), ONE, ZERO);
     }
@@ -163,8 +178,7 @@ FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *membe
         const mask grown = lanes & (size_of(member, i) > splat(GROWTH) * member->rough_sizes[i]);
         const mask amplified = grown & (work->marks[i] == ONE);
         const mask was_close = member->shares[i] < ROUGH_SHARE;
-        const mask too_deep = member->rough_sizes[i] * splat(run->rtol) < splat(LEAST_ATOL);
-        warn_of(run, track, amplified & was_close & too_deep, CRK_WARNS_UNRESOLVED, EVENTS + i);
+        warn_of(run, track, amplified & was_close & track->deep, CRK_WARNS_UNRESOLVED, EVENTS + i);
         repeat_members(track, unless(amplified, was_close));
         member->rough_sizes[i] = select(grown, splat(INFINITE), member->rough_sizes[i]);
     }
@@ -176,16 +190,27 @@ FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *membe
     }
 }
 
+/* For how much of a step's `length` an error in the rate of state i adds up. */
+FUNCTION real persistence_of(const Work *work, const Step *step, int i, real length) {
+    const real decay =
+        FACTORED ? magnitude(work->diagonal[FACTORED ? i : 0] / step->solver_h) : ZERO;
+    return length / mad(select(step->implicit, finite_or_zero(decay), ZERO), length, ONE);
+}
+
 /* A state can be so small that it is only the rounding error of a difference, as the velocity of a
  * body at rest. Its tolerance must stay above that, and so must those of the states that it feeds.
  */
 FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
-                                 mask lanes) {
+                                 const Step *step, mask lanes) {
     enum { ROUNDS = 3 };
+    const real margin =
+        select(step->implicit & everywhere(SOLVES > 0), splat(4 / run->converged), splat(16));
     const real length = larger(track->size, magnitude(track->last_h));
     force(run, track, track->time, work->forcing[0]);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
+        member->atols[i] =
+            select(lanes & track->noisy, atol_for(member, i, size_of(member, i)), member->atols[i]);
         work->point[i] = member->x[i];
         work->marks[i] = splat(16 * EPSILON) * member->x[i];
     }
@@ -200,11 +225,13 @@ FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, W
         probe_rates(run, track, member, work, work->flow[0], lanes);
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
-            const real noise = splat(16) * length * magnitude(work->flow[0][i] - work->change[i]);
-            const real least = smaller(finite_or_zero(noise), plain_atol(run, i));
+            const real noise = magnitude(work->flow[0][i] - work->change[i]) *
+                               persistence_of(work, step, i, length);
+            const real least = smaller(finite_or_zero(margin * noise), plain_atol(run, i));
             const mask matters = lanes & (least > tolerance_at(run, member, i, member->x[i]));
             member->atols[i] = select(matters, least, member->atols[i]);
-            work->marks[i] = select(least > magnitude(member->x[i]), member->x[i], work->marks[i]);
+            work->marks[i] = select(splat(16) * noise > magnitude(member->x[i]), splat(16) * noise,
+                                    work->marks[i]);
             track->noisy |= matters;
         }
         lanes &= everywhere(round == 0) | track->noisy;
@@ -229,23 +256,29 @@ FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Wo
     if (any(large &= saves & step->implicit)) {
         filter_error(work);
     }
-    const real gain = magnitude(splat(EIGENVALUES[0])) + magnitude(splat(EIGENVALUES[FIRST_PARTS - 1])) * splat(FIRST_PARTS - 1);
+    const real gain = magnitude(splat(EIGENVALUES[0])) +
+                      magnitude(splat(EIGENVALUES[FIRST_PARTS - 1])) * splat(FIRST_PARTS - 1);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real carried = select(large, smaller(gain * work->flow[0][i], member->carried_errors[i]), member->carried_errors[i]);
-        const real own = select((ahead < ZERO) & everywhere(run->interpolates), work->errors[IN_BETWEEN][i], last_error(work, i));
+        const real carried =
+            select(large, smaller(gain * work->flow[0][i], member->carried_errors[i]),
+                   member->carried_errors[i]);
+        const real own = select((ahead < ZERO) & everywhere(run->interpolates),
+                                work->errors[IN_BETWEEN][i], last_error(work, i));
         member->carried_errors[i] = carried;
-        member->shown_errors[i] = larger(select(saves, larger(discount * own, carried), ZERO), member->shown_errors[i]);
+        member->shown_errors[i] =
+            larger(select(saves, larger(discount * own, carried), ZERO), member->shown_errors[i]);
     }
 #endif
 }
 
-/* For the states that have the default. Radau's estimate is of a far lower order than its error, and
- * only Newton's iteration leaves an error that an estimate sees. */
+/* For the states that have the default. Radau's estimate is of a far lower order than its error,
+ * and only Newton's iteration leaves an error that an estimate sees. */
 FUNCTION void record_errors(const Run *run, const Track *track, Member *member, Work *work,
                             const Step *step) {
-    const real discount = select(step->implicit & everywhere(COLLOCATION && STAGES > 2),
-                                 smaller(larger(splat(20 * run->converged), splat(1.0 / MOST_DISCOUNT)), ONE), ONE);
+    const real discount =
+        select(step->implicit & everywhere(COLLOCATION && STAGES > 2),
+               smaller(larger(splat(20 * run->converged), splat(1.0 / MOST_DISCOUNT)), ONE), ONE);
     const mask unseen = step->implicit & everywhere(SOLVES > 0 && (!NEWTON || run->fixed));
     const real unsolved = select(unseen & step->accepted, splat(run->converged), ZERO);
     const real share = select(step->accepted & everywhere(!run->fixed), discount, ZERO);
@@ -258,65 +291,88 @@ FUNCTION void record_errors(const Run *run, const Track *track, Member *member, 
     if (SELDOM(track->passes > splat_integer(1))) {
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
-            const real fitting = default_atol(run, member->peaks[i]);
-            member->most_atols[i] = larger(has_default_atol(run, i) ? fitting : ZERO, member->most_atols[i]);
+            const real fitting =
+                has_default_atol(run, i) ? default_atol(run, member->peaks[i]) : ZERO;
+            const real most = member->most_atols[i];
+            member->most_atols[i] = larger(fitting, most);
+            member->atols[i] =
+                select(member->atols[i] == most, member->most_atols[i], member->atols[i]);
         }
     }
 }
 
-/* A state of a loop is followed from the time that it falls. */
-FUNCTION void tighten(Member *member, int i, real size, mask lanes) {
+/* A state of a loop is followed from the time that it falls, and is kept from underflow. */
+FUNCTION void tighten(Track *track, Member *member, const Work *work, int i, real size,
+                      mask lanes) {
     if (REGROWS(i)) {
-        const mask falls = lanes & (splat(2) * magnitude(member->x[i]) < member->peaks[i]);
+        const real x = member->x[i];
+        const mask falls = lanes & (splat(2) * magnitude(x) < member->peaks[i]);
+        const mask sunk = falls & (x >= ZERO) & (x > work->change[i]);
         member->shares[i] = smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->shares[i]);
+        member->x[i] = select(sunk, larger(x, splat(1e-4 * LEAST_ATOL)), x);
+        track->deep |= falls & is_too_small(size);
     }
-    set_atol(member, i, size);
+    member->atols[i] = select(lanes, atol_for(member, i, size), member->atols[i]);
+}
+
+/* For a state whose tolerance is mostly the absolute one. Gives the lanes in which it has grown
+ * steeply since its errors were large. */
+FUNCTION mask follow_small_state(const Run *run, Track *track, Member *member, const Work *work,
+                                 int i, real steep, mask lanes) {
+    const real size = size_of(member, i);
+    const real most = member->most_atols[i];
+    const mask rough = lanes & (last_error(work, i) > splat(ALLOWED_ERROR * run->rtol) * size);
+    const real least = smaller(select(rough, size, splat(INFINITE)), member->rough_sizes[i]);
+    member->rough_sizes[i] = least;
+    const mask tiny = lanes & ((smaller(member->shares[i], ROUGH_SHARE) * size < most) |
+                               (member->atols[i] != most));
+    if (any(tiny)) {
+        tighten(track, member, work, i, size, tiny);
+    }
+    return lanes & (size > splat(GROWTH) * least) & (rise_of(member, i) > steep * size);
 }
 
 /* Brings the tolerances up to date after an attempt. */
 FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *work,
                            const Step *step) {
     const mask watched = unless(step->accepted, track->plain | everywhere(run->fixed));
-    const real enough = select(watched, splat(ALLOWED_ERROR * run->rtol), splat(INFINITE));
+    const real small = select(watched, splat(0.8), splat(INFINITE));
     const real steep = splat(GROWTH_FOLDS) * magnitude(track->last_h) / elapsed_time(run, track);
-    const real most_share = select(track->passes > splat_integer(1), ZERO, ROUGH_SHARE);
-    real growth = ZERO;
+    mask grows = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         member->peaks[i] = larger(magnitude(member->x[i]), member->peaks[i]);
-        const real size = size_of(member, i);
-        const real rough = smaller(select(last_error(work, i) > enough * size, size, splat(INFINITE)),
-                                   member->rough_sizes[i]);
-        member->rough_sizes[i] = rough;
-        growth = larger(smaller(minus_mad(splat(GROWTH), rough, size),
-                                minus_mad(steep, size, magnitude(member->history[0][i]))), growth);
-        member->atols[i] = member->most_atols[i];
-        if (any(most_share * size < member->most_atols[i])) {
-            tighten(member, i, size, watched & (most_share * size < member->most_atols[i]));
+        const mask lanes = work->weights[i] * member->most_atols[i] > small;
+        if (any(lanes)) {
+            grows |= follow_small_state(run, track, member, work, i, steep, lanes);
         }
     }
     if (run->has_default_atols) {
         record_errors(run, track, member, work, step);
     }
-    const mask grows = watched & (growth > ZERO);
     const mask troubled = track->rejected & (track->rejections > splat_integer(8));
     const mask doubtful = track->busy & (track->noisy | troubled);
     if (SELDOM(grows)) {
         check_amplified_errors(run, track, member, work, grows);
     }
     if (SELDOM(doubtful)) {
-        allow_for_rounding(run, track, member, work, doubtful);
+        allow_for_rounding(run, track, member, work, step, doubtful);
     }
 }
 
-/* Tightens the default for the states that stayed small, and gives the lanes in which one had
- * errors that matter at its size. Values that are far below any unit are taken for zero. */
-FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mask lanes) {
+FUNCTION real largest_peak(const Member *member) {
     real largest = ZERO;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         largest = larger(member->peaks[i], largest);
     }
+    return largest;
+}
+
+/* Tightens the default for the states that stayed small, and gives the lanes in which one had
+ * errors that matter at its size. Values that are far below any unit are taken for zero. */
+FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mask lanes) {
+    const real largest = largest_peak(member);
     const real least = larger(splat(1e-22) * smaller(largest, ONE), splat(LEAST_ATOL / run->atol));
     /* A model that is small as a whole is held to what it would get in other units. */
     const real weight = select(largest < splat(1e-3), splat(MOST_DISCOUNT), ONE);
@@ -326,11 +382,13 @@ FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mas
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real most = member->most_atols[i];
-        const real worst = select(at_rest, most, weight * larger(member->carried_errors[i], member->shown_errors[FILTERED ? i : 0]));
+        const real worst = select(
+            at_rest, most,
+            weight * larger(member->carried_errors[i], member->shown_errors[FILTERED ? i : 0]));
         const real peak = larger(member->peaks[i], least);
         const real fitting = default_atol(run, peak);
         const mask loose = lanes & everywhere(has_default_atol(run, i)) &
-                           (most > splat(100) * fitting) & (member->peaks[i] > ZERO);
+                           (most > splat(4) * fitting) & (member->peaks[i] > ZERO);
         const mask shows = loose & (worst > splat(ALLOWED_ERROR * run->rtol) * peak);
         member->most_atols[i] = select(loose & (worst > fitting), fitting, most);
         warn_of(run, track, shows & is_last, CRK_WARNS_UNRESOLVED, EVENTS + i);
@@ -339,18 +397,24 @@ FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mas
     return matters;
 }
 
-/* The lanes in which some state's tolerance is far below the plain one. */
-FUNCTION mask is_tightened(const Run *run, const Member *member) {
+/* A member that fails with tightened tolerances gets a last pass with plain ones, on the scale of
+ * its largest state. */
+FUNCTION void loosen(const Run *run, Track *track, Member *member, mask lanes) {
+    const real common = larger(default_atol(run, largest_peak(member)), splat(LEAST_ATOL));
     mask tightened = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        tightened |= splat(100) * tolerance_at(run, member, i, member->x[i]) < plain_atol(run, i);
+        const real plain = has_default_atol(run, i) ? common : plain_atol(run, i);
+        const mask tight =
+            lanes & (splat(100) * tolerance_at(run, member, i, member->x[i]) < plain);
+        member->most_atols[i] = select(tight, plain, member->most_atols[i]);
+        tightened |= tight;
     }
-    return tightened;
+    track->plain |= tightened;
+    track->repeats |= tightened;
 }
 
-/* Looks at the members that have ended, and gives whether any start again. One that fails with
- * tightened tolerances gets a last pass with the plain ones, and a warning if that succeeds. */
+/* Looks at the members that have ended, and gives whether any start again. */
 FUNCTION bool review_members(const Run *run, Track *track, Member *member) {
     const mask ended = track->busy & (track->outcome != splat_integer(CRK_MEMBER_RUNNING));
     if (!any(ended)) {
@@ -360,9 +424,7 @@ FUNCTION bool review_members(const Run *run, Track *track, Member *member) {
                         (track->outcome <= splat_integer(CRK_MEMBER_NOT_FINITE));
     warn(track, unless(ended & track->plain, failed), CRK_WARNS_UNRESOLVED);
     if (SELDOM(failed)) {
-        const mask yields = unless(failed, track->plain) & is_tightened(run, member);
-        track->plain |= yields;
-        track->repeats |= yields;
+        loosen(run, track, member, unless(failed, track->plain));
     }
     if (run->has_default_atols) {
         const mask spent = track->outcome == splat_integer(CRK_MEMBER_MAX_STEPS);
