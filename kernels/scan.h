@@ -38,7 +38,8 @@ FUNCTION real margin_of(const Work *work, const cell *conditions) {
 
 /* Whether the samples of a stretch show every crossing in it. Their second differences bound how
  * far a condition strays from the lines between them, and each line must be further than that from
- * zero or too steep to turn. */
+ * zero or too steep to turn. That never holds where a condition leaves zero with no slope, and
+ * `at_start` only the errors of the polynomial would be left to find. */
 FUNCTION mask shows_crossings(const Member *member, const Work *work, mask at_start) {
     mask hides = everywhere(false);
     UNROLL_CONDITIONS
@@ -55,6 +56,7 @@ FUNCTION mask shows_crossings(const Member *member, const Work *work, mask at_st
             bend =
                 j < 2 ? bend : larger(magnitude((g[j] - g[j - 1]) - (g[j - 1] - g[j - 2])), bend);
         }
+        bend = select(at_start & (magnitude(g[0]) < bend), ZERO, bend);
         UNROLL
         for (int j = 0; j < QUARTERS; j++) {
             const real least = select((g[j] > ZERO) == (g[j + 1] > ZERO),
@@ -100,19 +102,27 @@ FUNCTION Bracket scan_step(const Run *run, const Track *track, Member *member, W
                 work->samples_of_conditions[j][k] = work->conditions[k];
             }
         }
-        const mask taken =
-            active & (shows_crossings(member, work) | (splits >= splat_integer(MOST_SPLITS)) |
-                      (length < splat(BY_PRECISION(0x1p-16, 0x1p-36))));
+        const mask at_start = (left == -ONE) & (length < splat(BY_PRECISION(0x1p-8, 0x1p-17)));
+        const mask taken = active & (shows_crossings(member, work, at_start) |
+                                     (splits >= splat_integer(MOST_SPLITS)) |
+                                     (length < splat(BY_PRECISION(0x1p-16, 0x1p-36))));
         mask clear = taken;
         KEEP_LOOP
         for (int j = 0; j < QUARTERS; j++) {
             const cell *conditions = work->samples_of_conditions[j];
-            const mask found = clear & interrupts(member, conditions);
+            mask found = everywhere(false);
+            UNROLL_CONDITIONS
+            for (int k = 0; k < CONDITIONS; k++) {
+                const mask stops = clear & interrupts(member, k, conditions[k]);
+                work->interrupting[k] =
+                    select(clear, select(stops, ONE, ZERO), work->interrupting[k]);
+                found |= stops;
+            }
             if (any(found)) {
                 bracket.low = select(found, mad(splat(j), quarter, left), bracket.low);
                 bracket.high = select(found, mad(splat(j + 1), quarter, left), bracket.high);
                 bracket.high_margin =
-                    select(found, margin_of(member, conditions), bracket.high_margin);
+                    select(found, margin_of(work, conditions), bracket.high_margin);
                 bracket.found |= found;
                 clear = unless(clear, found);
             }
@@ -128,12 +138,16 @@ FUNCTION Bracket scan_step(const Run *run, const Track *track, Member *member, W
 
 FUNCTION void narrow_bracket(const Run *run, const Track *track, const Member *member, Work *work,
                              Bracket *bracket) {
-    bracket->low_margin = margin_of(member, member->sides);
+    bracket->low_margin = margin_of(work, member->sides);
     mask active = bracket->found;
     for (int trial = 0; any(active &= is_open(bracket)); trial++) {
         const real s = next_trial(bracket, trial);
         probe(run, track, member, work, s);
-        take_trial(bracket, trial, s, margin_of(member, work->conditions), active,
-                   interrupts(member, work->conditions));
+        mask past = everywhere(false);
+        UNROLL_CONDITIONS
+        for (int k = 0; k < CONDITIONS; k++) {
+            past |= (work->interrupting[k] == ONE) & interrupts(member, k, work->conditions[k]);
+        }
+        take_trial(bracket, trial, s, margin_of(work, work->conditions), active, past);
     }
 }

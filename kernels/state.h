@@ -183,6 +183,7 @@ typedef struct Work {
     cell ends[GUARDS_ZERO ? STATES : 1]; /* the new values of those that are held above zero */
 #if CONDITIONS > 0
     cell conditions[CONDITIONS];
+    cell interrupting[CONDITIONS]; /* 1 for those that end the step */
     cell samples_of_conditions[4][CONDITIONS];
 #endif
 #if SURFACES > 0
