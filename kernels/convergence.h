@@ -30,7 +30,7 @@ FUNCTION void judge_by_rate(const Run *run, Step *step, Iteration *iteration) {
     const real rate = distance / iteration->last_distance;
     const real allowed = goal * (ONE - rate);
     real reachable = distance * rate;
-    iteration->converged = (reachable <= allowed) | (distance <= splat(run->noise));
+    iteration->converged = (reachable <= allowed) | (distance <= step->noise);
     const mask going = unless(iteration->active, iteration->converged);
     if (!any(going)) {
         iteration->failed = everywhere(false);

@@ -36,6 +36,7 @@ FUNCTION bool pass_interruptions(const Run *run, Track *track, Member *member, W
 #endif
     track->pending = unless(track->pending, lanes);
     track->cold |= switched | fired;
+    await_growth(run, track, member, switched | fired);
 #if SURFACES > 0
     const mask changed = choose_modes(run, track, member, work, lanes);
     track->cold |= changed;

@@ -36,32 +36,48 @@ FUNCTION real margin_of(const Work *work, const cell *conditions) {
     return margin;
 }
 
-/* Whether the samples of a stretch show every crossing in it. Their second differences bound how
- * far a condition strays from the lines between them, and each line must be further than that from
- * zero or too steep to turn. That never holds where a condition leaves zero with no slope, and
- * `at_start` only the errors of the polynomial would be left to find. */
+/* Whether five samples of a condition can hide a crossing. Near zero they must be close to a
+ * parabola. Its second differences then bound how far the condition strays from the lines between
+ * them, and each line must be further than that from zero, or too steep to turn. That never holds
+ * where a condition leaves zero with no slope, and `at_start` only the errors of the polynomial
+ * would be left to find. */
+FUNCTION mask hides_crossing(const real *g, mask at_start) {
+    real rises[QUARTERS];
+    real steepest = ZERO;
+    real nearest = magnitude(g[0]);
+    UNROLL
+    for (int j = 0; j < QUARTERS; j++) {
+        rises[j] = g[j + 1] - g[j];
+        steepest = larger(magnitude(rises[j]), steepest);
+        nearest = smaller(select(g[0] > ZERO, g[j + 1], -g[j + 1]), nearest);
+    }
+    const real bends[] = {rises[1] - rises[0], rises[2] - rises[1], rises[3] - rises[2]};
+    const real bend = larger(magnitude(bends[0]), larger(magnitude(bends[1]), magnitude(bends[2])));
+    const real twist = larger(magnitude(bends[1] - bends[0]), magnitude(bends[2] - bends[1]));
+    mask hides = (splat(8) * twist > steepest) & (splat(16) * twist > nearest);
+    UNROLL
+    for (int j = 0; j < QUARTERS; j++) {
+        const real least = select((g[j] > ZERO) == (g[j + 1] > ZERO),
+                                  smaller(magnitude(g[j]), magnitude(g[j + 1])), ZERO);
+        hides |= (splat(2) * least < bend) & (magnitude(rises[j]) < splat(1.5) * bend);
+    }
+    return unless(hides, at_start & (magnitude(g[0]) < bend));
+}
+
+/* The edge of a condition's domain is closed in on too, since it may cross shortly before. */
 FUNCTION mask shows_crossings(const Member *member, const Work *work, mask at_start) {
     mask hides = everywhere(false);
     UNROLL_CONDITIONS
     for (int k = 0; k < CONDITIONS; k++) {
-        if (!uses_states(k)) {
-            continue;
-        }
         real g[QUARTERS + 1] = {member->sides[k]};
-        real bend = ZERO;
+        mask undefined = everywhere(false);
         UNROLL
         for (int j = 1; j <= QUARTERS; j++) {
             g[j] = work->samples_of_conditions[j - 1][k];
-            hides |= was_defined(member, k) & is_nan(g[j]);
-            bend =
-                j < 2 ? bend : larger(magnitude((g[j] - g[j - 1]) - (g[j - 1] - g[j - 2])), bend);
+            undefined |= is_nan(g[j]);
         }
-        bend = select(at_start & (magnitude(g[0]) < bend), ZERO, bend);
-        UNROLL
-        for (int j = 0; j < QUARTERS; j++) {
-            const real least = select((g[j] > ZERO) == (g[j + 1] > ZERO),
-                                      smaller(magnitude(g[j]), magnitude(g[j + 1])), ZERO);
-            hides |= (splat(2) * least < bend) & (magnitude(g[j + 1] - g[j]) < splat(1.5) * bend);
+        if (uses_states(k)) {
+            hides |= (was_defined(member, k) & undefined) | hides_crossing(g, at_start);
         }
     }
     return unless(everywhere(true), hides);

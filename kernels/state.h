@@ -218,6 +218,7 @@ typedef struct Step {
     real slowest_rate;   /* of Newton's iteration, where it had to go on */
     real fastest_growth; /* the largest entry on the diagonal of hJ */
     real rounding;       /* of the states, for the diagonal weight */
+    real noise;          /* updates below this may be rounding error */
     real variation;      /* the largest of any narrow feature's measure */
     real retreat;        /* the share of h to try next if a state crossed zero unduly, else 1 */
     integer iterations;

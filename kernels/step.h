@@ -11,13 +11,9 @@ FUNCTION bool needs_first_slope(const Run *run, const Track *track) {
 FUNCTION void take_first_slope(const Run *run, Track *track, Member *member, const Work *work) {
     const mask cold = track->cold & track->busy;
     track->probes += one_if(cold);
-    track->size = select(track->size == ZERO, first_size(run, member, work), track->size);
-    const mask repeated = cold & (track->passes > splat_integer(1)) & everywhere(!run->fixed);
-    if (SELDOM(repeated)) {
-        const real brief = splat(1e-9) * magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
-        track->size =
-            select(repeated & awaits_growth(member), smaller(brief, track->size), track->size);
-    }
+    const mask first = cold & (track->size == ZERO);
+    track->size = select(first, first_size(run, member, work), track->size);
+    await_growth(run, track, member, first);
     track->last_h = select(cold, track->size, track->last_h);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
@@ -37,6 +33,7 @@ FUNCTION void begin_step(const Run *run, const Track *track, const Member *membe
     step->explicit_pair = unless(track->busy, step->implicit);
     step->inspected = step->converged = step->not_finite = step->solves_exactly = everywhere(false);
     step->variation = ZERO;
+    step->noise = select(track->noisy, splat(run->converged), splat(run->noise));
     step->extrapolated = everywhere(false);
     step->error = step->interpolation_error = step->slowest_rate = step->fastest_growth = ZERO;
     step->restarted = track->cold;

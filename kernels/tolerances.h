@@ -115,15 +115,19 @@ FUNCTION void reset_tolerances(const Run *run, Track *track, Member *member, mas
     }
 }
 
-/* Whether a state that is followed closely is about to leave zero, where it has no size to go by.
- */
-FUNCTION mask awaits_growth(const Member *member) {
+/* A state that is followed closely has no size to go by while it leaves zero, so the step after a
+ * restart must be brief. */
+FUNCTION void await_growth(const Run *run, Track *track, const Member *member, mask lanes) {
+    if (!SELDOM(lanes &= track->passes > splat_integer(1))) {
+        return;
+    }
     mask awaits = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         awaits |= (member->shares[i] < ROUGH_SHARE) & (member->x[i] == ZERO);
     }
-    return awaits;
+    const mask moved_on = track->size > splat(1e-9) * elapsed_time(run, track);
+    track->size = select(lanes & awaits & moved_on, splat(1e-6) * track->size, track->size);
 }
 
 /* Has the members start again. */
@@ -137,7 +141,6 @@ FUNCTION void find_self_driven(const Run *run, Track *track, const Member *membe
                                mask lanes) {
     enum { MOST_ROUNDS = 16 };
     const real length = magnitude(track->last_h);
-    force(run, track, track->time, work->forcing[0]);
     KEEP_LOOP
     for (int round = 0; any(lanes); round++) {
         UNROLL_STATES
@@ -164,19 +167,25 @@ FUNCTION void find_self_driven(const Run *run, Track *track, const Member *membe
 /* Growth that feeds itself carries the errors of the small values along with it. */
 FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member, Work *work,
                                      mask lanes) {
+    force(run, track, track->time, work->forcing[0]);
+    copy_states(work->point, member->x);
+    probe_rates(run, track, member, work, work->flow[0], lanes);
+    mask drives = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real size = larger(magnitude(member->x[i]), magnitude(member->history[0][i]));
+        const real size = size_of(member, i);
         const mask small = size * splat(run->rtol) < plain_atol(run, i);
-        const mask rises = rise_of(member, i) > ZERO;
-        work->marks[i] =
-            select((size > splat(4) * member->rough_sizes[i]) | (small & rises), ONE, ZERO);
+        const mask marked =
+            (size > splat(4) * member->rough_sizes[i]) | (small & (rise_of(member, i) > ZERO));
+        work->marks[i] = select(marked, ONE, ZERO);
+        /* A rise that the rate does not bear out is an error of the iteration. */
+        drives |= marked & (track->last_h * work->flow[0][i] / member->history[0][i] > splat(0.5));
     }
-    find_self_driven(run, track, member, work, lanes);
+    find_self_driven(run, track, member, work, lanes & drives);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const mask grown = lanes & (size_of(member, i) > splat(GROWTH) * member->rough_sizes[i]);
-        const mask amplified = grown & (work->marks[i] == ONE);
+        const mask amplified = grown & drives & (work->marks[i] == ONE);
         const mask was_close = member->shares[i] < ROUGH_SHARE;
         warn_of(run, track, amplified & was_close & track->deep, CRK_WARNS_UNRESOLVED, EVENTS + i);
         repeat_members(track, unless(amplified, was_close));
