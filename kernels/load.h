@@ -53,6 +53,7 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->rejections = select_integer(fresh, none, track->rejections);
     track->stalls = select_integer(fresh, none, track->stalls);
     track->troubles = select_integer(fresh, none, track->troubles);
+    track->slow_attempts = select_integer(fresh, none, track->slow_attempts);
     track->switchings = select_integer(fresh, none, track->switchings);
     track->stiffness = select_integer(fresh, none, track->stiffness);
     track->stiff = unless(track->stiff, fresh);

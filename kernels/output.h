@@ -29,8 +29,11 @@ FUNCTION void interpolate(const Run *run, Track *track, const Member *member, Wo
     for (int i = 0; i < STATES; i++) {
         const real value = member->x[i] + select(back < ZERO, history_at(member, i, back), ZERO);
         /* The polynomial of a state at rest on zero dips below it, where a root would be NaN. */
-        const mask dips =
-            (member->x[i] >= ZERO) & (value < ZERO) & (value >= -member->most_atols[i]);
+        const real atol = member->most_atols[i];
+        const real depth = has_default_atol(run, i)
+                               ? smaller(splat(ALLOWED_ERROR * run->rtol) * member->peaks[i], atol)
+                               : atol;
+        const mask dips = (member->x[i] >= ZERO) & (value < ZERO) & (value >= -depth);
         work->point[i] = select(dips & everywhere(IS_GUARDED(i) && !run->fixed), ZERO, value);
     }
     if (AUX > 0) {

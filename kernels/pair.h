@@ -176,11 +176,13 @@ FUNCTION void watch_stiffness(const Run *run, Track *track, const Work *work, co
         apart = mad(stages, stages, apart);
         slopes_apart = mad(rates, rates, slopes_apart);
     }
-    const mask judged = step->accepted & step->explicit_pair;
+    /* A stiff state near zero is held back by the check there before its error shows. */
+    const mask held_back = step->explicit_pair & (step->retreat < ONE);
+    const mask judged = (step->accepted & step->explicit_pair) | held_back;
     const mask limited = judged & (slopes_apart > splat(2 * 2) * apart);
     const mask fading = unless(judged, limited) & (track->stiffness > splat_integer(0));
     const mask rising = limited & (track->stiffness < splat_integer(EVIDENCE));
-    track->stiffness += one_if(rising) + one_if(rising) - one_if(fading);
+    track->stiffness += 2 * (one_if(rising) + one_if(rising & held_back)) - one_if(fading);
     const real ahead = distance_to(run, track, splat_wide(run->job->t1));
     const mask moves = judged & (track->stiffness >= splat_integer(EVIDENCE)) &
                        (ahead > splat(STEPS_AHEAD) * track->size);

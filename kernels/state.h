@@ -101,10 +101,11 @@ typedef struct Track {
     /* With `rejections`, the attempts since the last check that failed, stalled or were cut short.
      */
     integer troubles;
-    integer switchings; /* those of them that a switching surface cut short */
-    integer passes;     /* from t0, with this one */
-    integer discarded;  /* the attempts of earlier passes */
-    integer probes;     /* evaluations that are not for a stage of the step itself */
+    integer slow_attempts; /* in a row, by these checks */
+    integer switchings;    /* those of them that a switching surface cut short */
+    integer passes;        /* from t0, with this one */
+    integer discarded;     /* the attempts of earlier passes */
+    integer probes;        /* evaluations that are not for a stage of the step itself */
     integer explicit_attempts;
     integer stiffness; /* the evidence for it that explicit steps have found */
     mask busy;

@@ -85,18 +85,25 @@ FUNCTION void schedule_check(const Run *run, Track *track, integer attempts, mas
 
 /* A member that keeps stumbling, and at this pace could not finish with several times its attempts,
  * need not use them up. It must also have slowed down, for its span may be far longer than it
- * needs.
+ * needs. Rejections alone get more patience, since an explicit method has them in any stiff spell.
  */
 FUNCTION void check_progress(const Run *run, Track *track, integer attempts, mask lanes) {
+    const int most = run->job->max_steps;
     const real advance = magnitude(narrow(track->time - track->checked_time));
     const real needed = splat(CHECKED_ATTEMPTS) * distance_to(run, track, splat_wide(run->job->t1));
-    const real left = to_real(splat_integer(run->job->max_steps) - attempts);
-    const mask hopeless =
-        lanes & (track->troubles + track->rejections > splat_integer(CHECKED_ATTEMPTS / 4)) &
-        (needed > splat(3) * left * advance) & (advance < splat(0.05) * elapsed_time(run, track));
+    const mask slow = (track->troubles + track->rejections > splat_integer(CHECKED_ATTEMPTS / 4)) &
+                      (needed > splat(3) * to_real(splat_integer(most) - attempts) * advance) &
+                      (advance < splat(0.2) * elapsed_time(run, track));
+    track->slow_attempts =
+        select_integer(lanes,
+                       select_integer(slow, track->slow_attempts + splat_integer(CHECKED_ATTEMPTS),
+                                      splat_integer(0)),
+                       track->slow_attempts);
     const mask chatters = track->switchings > splat_integer(CHECKED_ATTEMPTS / 8);
-    const mask stalls = track->stalls > splat_integer(CHECKED_ATTEMPTS / 8);
-    end_members(track, hopeless,
+    const mask stalls = track->stalls > (track->slow_attempts >> 3);
+    const integer patience =
+        select_integer(chatters | stalls, splat_integer(most / 64), splat_integer(most / 8));
+    end_members(track, lanes & (track->slow_attempts > patience),
                 select_integer(chatters, splat_integer(CRK_MEMBER_CHATTERING),
                                select_integer(stalls, unsolved_outcome(track->left_domain),
                                               splat_integer(CRK_MEMBER_MAX_STEPS))));

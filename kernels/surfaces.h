@@ -238,6 +238,16 @@ FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work 
         set_mode(member, k, CRK_MODE_WIDTH, -width, enters);
         track->size = select(unless(draws, enters) & (wait > ZERO),
                              smaller(splat(0.7) * wait, track->size), track->size);
+        if (EVENTS > 0 && PIVOTS[k] >= 0) {
+            /* The time of arrival goes with a root of the error, and an event may wait for it. */
+            const int pivot = PIVOTS[k] >= 0 ? PIVOTS[k] : 0;
+            const real atol = splat(run->rtol) * magnitude(distance) / work->reaches[k] *
+                              uncertainty_at(run, member, pivot, member->x[pivot]);
+            member->atols[pivot] =
+                select(unless(draws, enters),
+                       smaller(larger(splat(100) * atol, splat(LEAST_ATOL)), member->atols[pivot]),
+                       member->atols[pivot]);
+        }
         track->pending |= enters;
         track->creeps |= enters & (wait > splat(0.01) * elapsed);
     }

@@ -13,7 +13,7 @@
 
 /* Growth counts as exponential once it is by this factor, at a rate that gives as many e-folds in
  * the time since t0. */
-enum { GROWTH = 20, GROWTH_FOLDS = 4 };
+enum { GROWTH = 10, GROWTH_FOLDS = 4 };
 
 /* An error matters if it is this many times rtol, relative to the state's size. */
 enum { ALLOWED_ERROR = 10, MOST_DISCOUNT = 50 };
@@ -175,8 +175,9 @@ FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *membe
     for (int i = 0; i < STATES; i++) {
         const real size = size_of(member, i);
         const mask small = size * splat(run->rtol) < plain_atol(run, i);
-        const mask marked =
-            (size > splat(4) * member->rough_sizes[i]) | (small & (rise_of(member, i) > ZERO));
+        const mask rises = rise_of(member, i) > ZERO;
+        const mask grown = size > splat(4) * member->rough_sizes[i];
+        const mask marked = (rises & (small | grown)) | (everywhere(IN_LOOP(i)) & grown);
         work->marks[i] = select(marked, ONE, ZERO);
         /* A rise that the rate does not bear out is an error of the iteration. */
         drives |= marked & (track->last_h * work->flow[0][i] / member->history[0][i] > splat(0.5));
@@ -330,7 +331,7 @@ FUNCTION mask follow_small_state(const Run *run, Track *track, Member *member, c
                                  int i, real steep, mask lanes) {
     const real size = size_of(member, i);
     const real most = member->most_atols[i];
-    const mask rough = lanes & (last_error(work, i) > splat(ALLOWED_ERROR * run->rtol) * size);
+    const mask rough = lanes & (last_error(work, i) > splat(2 * run->rtol) * size);
     const real least = smaller(select(rough, size, splat(INFINITE)), member->rough_sizes[i]);
     member->rough_sizes[i] = least;
     const mask tiny = lanes & ((smaller(member->shares[i], ROUGH_SHARE) * size < most) |

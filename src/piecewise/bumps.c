@@ -94,6 +94,10 @@ static void find_middles(search *s, crk_expr x) {
         add_middle(s, operands[0]);
     } else if (crk_is_inequality(node) && s->role >= IN_COMPARISON) {
         add_middle(s, crk_make_subtract(builder, operands[1], operands[0]));
+    } else if (node.op == CRK_OP_MULTIPLY && s->role == IN_CONDITION &&
+               moves(builder, operands[0]) && moves(builder, operands[1])) {
+        add_middle(s, operands[0]);
+        add_middle(s, operands[1]);
     } else if (node.op == CRK_OP_DIVIDE && s->role == IN_CONDITION) {
         add_middle(s, operands[1]);
     } else if (crk_is_call(node, CRK_FUNCTION_pow) && s->role == IN_CONDITION) {

@@ -70,7 +70,8 @@ static crk_status take_side(sliding *s, size_t k, int side) {
         replace(&pass, crk_make_mode(builder, k, CRK_MODE_SIDE), sign);
         replace(&pass, crk_make_mode(builder, k, CRK_MODE_SLIDING), sign);
         if (surface->is_kink) {
-            const crk_expr width = crk_make_call(builder, CRK_FUNCTION_fabs, crk_make_mode(builder, k, CRK_MODE_WIDTH));
+            const crk_expr width = crk_make_call(builder, CRK_FUNCTION_fabs,
+                                                 crk_make_mode(builder, k, CRK_MODE_WIDTH));
             move_to_edge(&pass, surface->distance, crk_make_multiply(builder, sign, width));
         }
         crk_pass_rewrite(&pass, surface->is_kink);

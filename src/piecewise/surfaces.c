@@ -40,20 +40,32 @@ static bool is_extreme(const crk_builder *builder, crk_node choice) {
            test.operands[1] == choice.operands[3 - first];
 }
 
-/* What makes the base of a root zero: the base without its factors, abs and max(., 0). */
+/* A formula without its sign, its divisors, and the factors that have no states. */
+static crk_expr without_factors(const crk_builder *builder, crk_expr formula) {
+    for (;;) {
+        const crk_node node = crk_node_of(builder, formula);
+        const crk_expr *x = node.operands;
+        if (node.op == CRK_OP_NEGATE || node.op == CRK_OP_DIVIDE ||
+            (node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[1]))) {
+            formula = x[0];
+        } else if (node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[0])) {
+            formula = x[1];
+        } else {
+            return formula;
+        }
+    }
+}
+
+/* What makes the base of a root zero, within any abs and max(., 0). */
 static crk_expr vanishing_part(const crk_builder *builder, crk_expr base) {
     for (;;) {
+        base = without_factors(builder, base);
         const crk_node node = crk_node_of(builder, base);
         const crk_expr *x = node.operands;
-        if (node.op == CRK_OP_NEGATE || crk_is_call(node, CRK_FUNCTION_fabs) ||
-            node.op == CRK_OP_DIVIDE ||
-            (node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[1]))) {
+        if (crk_is_call(node, CRK_FUNCTION_fabs)) {
             base = x[0];
-        } else if ((node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[0])) ||
-                   (is_extreme(builder, node) && x[2] == CRK_ZERO)) {
-            base = x[1];
-        } else if (is_extreme(builder, node) && x[1] == CRK_ZERO) {
-            base = x[2];
+        } else if (is_extreme(builder, node) && (x[1] == CRK_ZERO || x[2] == CRK_ZERO)) {
+            base = x[1] == CRK_ZERO ? x[2] : x[1];
         } else {
             return base;
         }
@@ -137,23 +149,43 @@ static crk_status find_jumps(crk_piecewise_builder *building, crk_pass *rates) {
     return CRK_OK;
 }
 
-/* Each comparison on a surface takes the sign of this part of its mode, unless that is zero. */
+/* A comparison on a surface takes the sign of this part of its mode, unless that is zero. Gives -1
+ * for any other. */
+static crk_expr read_mode(const crk_piecewise *piecewise, crk_builder *builder, crk_node comparison,
+                          int part) {
+    bool flipped = false;
+    const crk_expr distance = distance_of(builder, comparison, &flipped);
+    const size_t k = place_of(piecewise, distance);
+    if (k == piecewise->surfaces.count) {
+        return -1;
+    }
+    const crk_expr mode = crk_make_mode(builder, k, part);
+    const crk_expr side = crk_make_if(builder, mode, mode, distance);
+    return crk_make_compare(builder, comparison.op, flipped ? side : CRK_ZERO,
+                            flipped ? CRK_ZERO : side);
+}
+
+/* The corner of an abs on a surface would spoil the step that crosses it. But beyond the surface a
+ * frozen abs is negative, so one that goes into a function stays as it is. */
 static void read_modes(const crk_piecewise *piecewise, crk_pass *pass, int part) {
     crk_builder *builder = pass->builder;
     for (crk_expr x = 0; x < pass->count; x++) {
         const crk_node node = crk_node_of(builder, x);
-        if (!pass->needed[x] || !crk_is_inequality(node) || !(node.uses & CRK_USES_STATE) ||
-            node.width > 0) {
+        const crk_expr a = node.operands[0];
+        if (!pass->needed[x] || !(node.uses & CRK_USES_STATE) || node.width > 0) {
             continue;
         }
-        bool flipped = false;
-        const crk_expr distance = distance_of(builder, node, &flipped);
-        const size_t k = place_of(piecewise, distance);
-        if (k < piecewise->surfaces.count) {
-            const crk_expr mode = crk_make_mode(builder, k, part);
-            const crk_expr side = crk_make_if(builder, mode, mode, distance);
-            pass->map[x] = crk_make_compare(builder, node.op, flipped ? side : CRK_ZERO,
-                                            flipped ? CRK_ZERO : side);
+        if (crk_is_inequality(node)) {
+            pass->map[x] = read_mode(piecewise, builder, node, part);
+        } else if (crk_is_call(node, CRK_FUNCTION_fabs)) {
+            const crk_node test = {.op = CRK_OP_LESS, .operands = {a, CRK_ZERO}};
+            const crk_expr negative = read_mode(piecewise, builder, test, part);
+            pass->map[x] =
+                negative < 0 ? -1 : crk_make_if(builder, negative, crk_make_negate(builder, a), a);
+        }
+        const crk_expr base = without_factors(builder, a);
+        if (node.op == CRK_OP_CALL && crk_is_call(crk_node_of(builder, base), CRK_FUNCTION_fabs)) {
+            pass->map[base] = -1;
         }
     }
     crk_pass_rewrite(pass, false);
