@@ -18,6 +18,12 @@
 #define TABLE static const __attribute__((unused))
 #define INFINITE __builtin_inf()
 #define NOT_A_NUMBER __builtin_nan("")
+/* For work that few steps have. It is kept out of the step loop, and is compiled quickly. */
+#ifdef __clang__
+#define SELDOM_FUNCTION SUBROUTINE
+#else
+#define SELDOM_FUNCTION SUBROUTINE __attribute__((optimize("O1", "fp-contract=off")))
+#endif
 #ifdef __clang__
 #define UNROLL _Pragma("clang loop unroll(full)")
 #define UNROLL_TWICE _Pragma("clang loop unroll_count(2)")

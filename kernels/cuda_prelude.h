@@ -3,6 +3,7 @@
 
 #define FUNCTION static __device__ __forceinline__
 #define SUBROUTINE static __device__ __noinline__
+#define SELDOM_FUNCTION FUNCTION /* a call would move a member from registers to the stack */
 #define TABLE static __device__ const
 #define INFINITE __longlong_as_double(0x7ff0000000000000LL)
 #define NOT_A_NUMBER __longlong_as_double(0x7ff8000000000000LL)

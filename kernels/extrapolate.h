@@ -41,13 +41,15 @@ FUNCTION mask follows_line(const Run *run, Track *track, const Member *member, W
     return unless(lanes, strays);
 }
 
-FUNCTION void extrapolate_to_event(const Run *run, Track *track, const Member *member, Work *work,
-                                   Step *step) {
+FUNCTION mask stands_still(const Run *run, const Track *track, const Step *step) {
+    const real least = splat(run->fixed ? 0 : 1e-12) * elapsed_time(run, track);
+    return track->busy & (magnitude(step->h) < least);
+}
+
+SELDOM_FUNCTION void extrapolate_to_event(const Run *run, Track *track, const Member *member,
+                                          Work *work, Step *step) {
     const real elapsed = elapsed_time(run, track);
-    mask active = track->busy & (magnitude(step->h) < splat(run->fixed ? 0 : 1e-12) * elapsed);
-    if (!any(active)) {
-        return;
-    }
+    mask active = stands_still(run, track, step);
     copy_states(work->point, member->x);
     force(run, track, track->time, work->forcing[0]);
     probe_rates(run, track, member, work, work->marks, active);

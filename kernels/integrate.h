@@ -4,7 +4,9 @@
 FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Work *work,
                                Step *step) {
 #if LOCATES
-    extrapolate_to_event(run, track, member, work, step);
+    if (SELDOM(stands_still(run, track, step))) {
+        extrapolate_to_event(run, track, member, work, step);
+    }
 #endif
     finish_step(run, track, member, work, step);
 #if PAIR

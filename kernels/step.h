@@ -87,7 +87,7 @@ FUNCTION void schedule_check(const Run *run, Track *track, integer attempts, mas
  * need not use them up. It must also have slowed down, for its span may be far longer than it
  * needs. Rejections alone get more patience, since an explicit method has them in any stiff spell.
  */
-FUNCTION void check_progress(const Run *run, Track *track, integer attempts, mask lanes) {
+SELDOM_FUNCTION void check_progress(const Run *run, Track *track, integer attempts, mask lanes) {
     const int most = run->job->max_steps;
     const real advance = magnitude(narrow(track->time - track->checked_time));
     const real needed = splat(CHECKED_ATTEMPTS) * distance_to(run, track, splat_wide(run->job->t1));

@@ -165,7 +165,7 @@ FUNCTION void find_self_driven(const Run *run, Track *track, const Member *membe
 }
 
 /* Growth that feeds itself carries the errors of the small values along with it. */
-FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member, Work *work,
+SELDOM_FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member, Work *work,
                                      mask lanes) {
     force(run, track, track->time, work->forcing[0]);
     copy_states(work->point, member->x);
@@ -210,7 +210,7 @@ FUNCTION real persistence_of(const Work *work, const Step *step, int i, real len
 /* A state can be so small that it is only the rounding error of a difference, as the velocity of a
  * body at rest. Its tolerance must stay above that, and so must those of the states that it feeds.
  */
-FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
+SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
                                  const Step *step, mask lanes) {
     enum { ROUNDS = 3 };
     const real margin =
@@ -282,22 +282,22 @@ FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Wo
 #endif
 }
 
-/* For the states that have the default. Radau's estimate is of a far lower order than its error,
- * and only Newton's iteration leaves an error that an estimate sees. */
+/* For the states that have the default. Radau's estimate is of a far lower order than its error, and
+ * no estimate sees the error of the iteration. */
 FUNCTION void record_errors(const Run *run, const Track *track, Member *member, Work *work,
                             const Step *step) {
     const real discount =
         select(step->implicit & everywhere(COLLOCATION && STAGES > 2),
                smaller(larger(splat(20 * run->converged), splat(1.0 / MOST_DISCOUNT)), ONE), ONE);
-    const mask unseen = step->implicit & everywhere(SOLVES > 0 && (!NEWTON || run->fixed));
+    const mask unseen = step->implicit & everywhere(SOLVES > 0);
     const real unsolved = select(unseen & step->accepted, splat(run->converged), ZERO);
     const real share = select(step->accepted & everywhere(!run->fixed), discount, ZERO);
-    show_errors(run, track, member, work, step, discount);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real error = larger(share * last_error(work, i), unsolved * member->atols[i]);
         member->carried_errors[i] = larger(error, member->carried_errors[i]);
     }
+    show_errors(run, track, member, work, step, discount);
     if (SELDOM(track->passes > splat_integer(1))) {
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
@@ -326,20 +326,23 @@ FUNCTION void tighten(Track *track, Member *member, const Work *work, int i, rea
 }
 
 /* For a state whose tolerance is mostly the absolute one. Gives the lanes in which it has grown
- * steeply since its errors were large. */
+ * steeply since its errors were large. `steps` is the time since t0, in steps like the last. */
 FUNCTION mask follow_small_state(const Run *run, Track *track, Member *member, const Work *work,
-                                 int i, real steep, mask lanes) {
+                                 int i, real steps, mask lanes) {
     const real size = size_of(member, i);
     const real most = member->most_atols[i];
-    const mask rough = lanes & (last_error(work, i) > splat(2 * run->rtol) * size);
-    const real least = smaller(select(rough, size, splat(INFINITE)), member->rough_sizes[i]);
+    /* To pass through zero is not to be small: at this slope the state has lately been far larger. */
+    const real swing = splat(0.1) * magnitude(member->history[0][i]) * steps;
+    const real scale = larger(smaller(swing, member->peaks[i]), size);
+    const mask rough = lanes & (last_error(work, i) > splat(2 * run->rtol) * scale);
+    const real least = smaller(select(rough, scale, splat(INFINITE)), member->rough_sizes[i]);
     member->rough_sizes[i] = least;
     const mask tiny = lanes & ((smaller(member->shares[i], ROUGH_SHARE) * size < most) |
                                (member->atols[i] != most));
     if (any(tiny)) {
         tighten(track, member, work, i, size, tiny);
     }
-    return lanes & (size > splat(GROWTH) * least) & (rise_of(member, i) > steep * size);
+    return lanes & (size > splat(GROWTH) * least) & (rise_of(member, i) * steps > splat(GROWTH_FOLDS) * size);
 }
 
 /* Brings the tolerances up to date after an attempt. */
@@ -347,14 +350,14 @@ FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *w
                            const Step *step) {
     const mask watched = unless(step->accepted, track->plain | everywhere(run->fixed));
     const real small = select(watched, splat(0.8), splat(INFINITE));
-    const real steep = splat(GROWTH_FOLDS) * magnitude(track->last_h) / elapsed_time(run, track);
+    const real steps = elapsed_time(run, track) / magnitude(track->last_h);
     mask grows = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         member->peaks[i] = larger(magnitude(member->x[i]), member->peaks[i]);
         const mask lanes = work->weights[i] * member->most_atols[i] > small;
         if (any(lanes)) {
-            grows |= follow_small_state(run, track, member, work, i, steep, lanes);
+            grows |= follow_small_state(run, track, member, work, i, steps, lanes);
         }
     }
     if (run->has_default_atols) {
@@ -409,7 +412,7 @@ FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mas
 
 /* A member that fails with tightened tolerances gets a last pass with plain ones, on the scale of
  * its largest state. */
-FUNCTION void loosen(const Run *run, Track *track, Member *member, mask lanes) {
+SELDOM_FUNCTION void loosen(const Run *run, Track *track, Member *member, mask lanes) {
     const real common = larger(default_atol(run, largest_peak(member)), splat(LEAST_ATOL));
     mask tightened = everywhere(false);
     UNROLL_STATES
