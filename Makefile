@@ -15,12 +15,13 @@
 #                   measure threads, ranks and writing; takes ARGS too
 #   make gpu-model  count what the kernels execute on the simulated GPU
 #   make fuzz       fuzz each parser for five minutes; ARGS="SECONDS TARGET..." chooses
+#   make hunt       solve thousands of random models, and count wrong answers; takes ARGS too
 #   make clean      remove build/
 #
 # JOBS=N limits the parallel jobs. With CI set, compiler warnings are errors.
 
 .PHONY: all demo test test-torch install deb sanitize gpu-model lint
-.PHONY: bench bench-python bench-scaling fuzz clean
+.PHONY: bench bench-python bench-scaling fuzz hunt clean
 # The targets share one build folder, and each is parallel inside.
 .NOTPARALLEL:
 
@@ -43,6 +44,9 @@ bench-scaling: all
 
 fuzz:
 	@scripts/fuzz.sh $(ARGS)
+
+hunt: all
+	@scripts/hunt.sh build $(ARGS)
 
 lint:
 	@scripts/lint.sh
