@@ -96,6 +96,7 @@ struct crk_model {
     crk_names inputs;               /* the number of each input */
     CRK_LIST(crk_vector) vectors;   /* the declared ones, by kind and then by first element */
     crk_strings event_texts;        /* of each event's condition, and then of its assignments */
+    char *text;
     crk_strings files;
     crk_strings warnings;
     struct crk_statements *statements;
