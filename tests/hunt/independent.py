@@ -17,10 +17,9 @@ MOST_EVALUATIONS = 60_000
 
 @dataclass
 class Path:
-    values: Floats  # states by times; NaN beyond the end
-    end: float
+    values: Floats  # states by times; NaN beyond a stop
     last: Floats
-    stopped: bool
+    stop: float = math.inf
 
 
 def compile_rates(formulas: dict[str, str], p: Parameters) -> Rates:
@@ -69,8 +68,8 @@ def integrate(
     values = np.full((len(start), len(times)), np.nan)
     values[:, : len(run.t)] = run.y
     if run.status == 1:
-        return Path(values, run.t_events[0][0], run.y_events[0][0], True)
-    return Path(values, times[-1], values[:, -1], False)
+        return Path(values, run.y_events[0][0], run.t_events[0][0])
+    return Path(values, values[:, -1])
 
 
 def integrate_pieces(

@@ -62,8 +62,11 @@ def wall(rng: Generator) -> Problem:
 
     def reference(p: Parameters, times: Floats, rtol: float) -> Answer:
         """Only the encounter is integrated, in units of the width. No saved time is within it."""
+
+        def pushed(_: float, y: Floats) -> list[float]:
+            return [y[1], p.height * force(y[0])]
+
         lasts = 4.0 * REACH
-        pushed = lambda _, y: [y[1], p.height * force(y[0])]  # noqa: E731
         path = integrate(pushed, [-REACH, 1], np.array([lasts]), rtol, 1.0, largest_step=0.5)
         (u, v), since = path.last, p.k * times - (1 + (lasts - REACH) * p.width)
         q = np.where(since < 0, np.minimum(p.k * times, 1), 1 + u * p.width + v * since)

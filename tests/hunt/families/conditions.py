@@ -1,8 +1,9 @@
-"""Events that a long step could miss, each with a closed form for its time."""
+"""Events that a long step could miss, and stops at the edge of the rates' domain."""
 
 import math
 
 import numpy as np
+from independent import integrate
 from numpy.random import Generator
 from problem import (
     Answer,
@@ -148,5 +149,24 @@ def _running_out(rng: Generator) -> Problem:
     return Problem(equations, draw, reference)
 
 
+def _polytrope(_: Generator) -> Problem:
+    """The Lane-Emden equation, from its singular centre to the surface of the star."""
+
+    def draw(rng: Generator) -> Member:
+        return Member(
+            {"index": rng.uniform(1.1, 3.4)}, saved_times(rng, 3, decades(rng, 1, 4)), {"w": 0.3}
+        )
+
+    def reference(p: Parameters, times: Floats, rtol: float) -> Answer:
+        def rates(t: float, y: Floats) -> list[float]:
+            return [y[1], -(max(y[0], 0) ** p.index) - 2 * y[1] / t if t > 0 else -1 / 3]
+
+        path = integrate(rates, [1, 0], times, rtol, 0.1, until=lambda _, y: y[0])
+        return Answer(dict(zip("uw", path.values, strict=True)), path.stop)
+
+    rates = ["u'=w", "w'=if(t>0)then(-u^index-2*w/t)else(-1/3)"]
+    return Problem(["init u=1", *rates, "global -1 u {arret=1}"], draw, reference)
+
+
 def domain_edge(rng: Generator) -> Problem:
-    return pick(rng, [_emptying, _running_out])(rng)
+    return pick(rng, [_emptying, _emptying, _running_out, _running_out, _polytrope])(rng)

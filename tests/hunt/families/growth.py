@@ -51,8 +51,7 @@ def chain_branching(rng: Generator) -> Problem:
         start, floor = [1, p.seed] + [0] * (length - 1), 1e-6 * (p.seed + p.source / p.k0)
         until = (lambda _, y: y[0] - 0.5) if stops else None
         path = integrate(compile_rates(rates, p), start, times, rtol, floor, until=until)
-        stop = path.end if path.stopped else math.inf
-        return Answer(dict(zip(rates, path.values, strict=True)), stop)
+        return Answer(dict(zip(rates, path.values, strict=True)), path.stop)
 
     return Problem(equations + ["global -1 f-0.5 {arret=1}"] * stops, draw, reference, stiff)
 

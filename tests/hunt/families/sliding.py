@@ -15,7 +15,7 @@ from problem import (
     saved_times,
     state_scale,
 )
-from scipy.optimize import lsq_linear
+from scipy.optimize import brentq, lsq_linear
 
 SIGNS = ["sign(u)", "2*heav(u)-1", "if(u>0)then(1)else(-1)", "(u>0)-(u<0)"]
 
@@ -75,8 +75,36 @@ def _breakaway(rng: Generator) -> Problem:
     return Problem(equations, draw, reference)
 
 
+def _shaken(rng: Generator) -> Problem:
+    """A block on a shaken table slips one way, sticks, slips back and sticks, in every period."""
+    equations = [f"sgn(u)={pick(rng, SIGNS)}", "v'=k*s*(sin(k*t)-mu*sgn(v))", "path'=k*abs(v)"]
+
+    def draw(rng: Generator) -> Member:
+        # Below a friction of 0.537 it would never stick.
+        p = {"s": state_scale(rng), "k": decades(rng, -2, 2), "mu": rng.uniform(0.56, 0.97)}
+        end = rng.uniform(3, 40) / p["k"]
+        return Member(p, saved_times(rng, end, end), {"v": p["s"] * (1 - p["mu"])})
+
+    def reference(p: Parameters, times: Floats, _: float) -> Answer:
+        loose = math.asin(p.mu)
+
+        def speed(z: Floats) -> Floats:
+            return math.cos(loose) - np.cos(loose + z) - p.mu * z
+
+        def distance(z: Floats) -> Floats:
+            return math.cos(loose) * z - np.sin(loose + z) + p.mu * (1 - z**2 / 2)
+
+        lasts = brentq(speed, math.pi - 2 * loose, math.pi, xtol=1e-15)
+        slips, since = np.divmod(np.maximum(p.k * times - loose, 0), math.pi)
+        since = np.minimum(since, lasts)
+        path = slips * distance(lasts) + distance(since)
+        return Answer({"v": p.s * (-1) ** slips * speed(since), "path": p.s * path})
+
+    return Problem(equations, draw, reference)
+
+
 def dry_friction(rng: Generator) -> Problem:
-    return pick(rng, [_blocks, _blocks, _breakaway])(rng)
+    return pick(rng, [_blocks, _blocks, _breakaway, _shaken])(rng)
 
 
 def _relay_velocity(gains: Floats, drift: Floats, x: Floats) -> Floats:
@@ -101,7 +129,7 @@ def _relay_path(gains: Floats, drift: Floats, x: Floats, times: Floats) -> Float
     return values
 
 
-def relays(rng: Generator) -> Problem:
+def _coupled_relays(rng: Generator) -> Problem:
     """Coupled relays, which slide on several surfaces at once and push each other off them."""
     size = range(rng.integers(1, 4))
     names = [[f"b{min(i, j)}{max(i, j)}" for j in size] for i in size]
@@ -126,6 +154,48 @@ def relays(rng: Generator) -> Problem:
         return Answer({f"x{i}": p.s * (p.level + path[i]) for i in size})
 
     return Problem(equations, draw, reference)
+
+
+def _sliding_control(rng: Generator) -> Problem:
+    """A relay brings a mass to a line in the phase plane, along which it slides home."""
+    equations = [f"sgn(u)={pick(rng, SIGNS)}", "x(0)=s", "x'=k*v", "v'=-k*s*force*sgn(v+c*x)"]
+
+    def draw(rng: Generator) -> Member:
+        p = {"s": state_scale(rng), "k": decades(rng, -3, 3), "c": rng.uniform(0.3, 2)}
+        p["force"] = p["c"] ** 2 * decades(rng, 0, 2)
+        times = saved_times(rng, 4 / p["k"], decades(rng, 0.5, 4) / p["k"])
+        return Member(p, times, {"v": p["s"] * p["c"]})
+
+    def reference(p: Parameters, times: Floats, _: float) -> Answer:
+        arrival = (math.sqrt(1 + 2 * p.c**2 / p.force) - 1) / p.c
+        pushed = np.minimum(p.k * times, arrival)
+        decay = p.s * np.exp(-p.c * (p.k * times - pushed))
+        return Answer({"x": (1 - p.force * pushed**2 / 2) * decay, "v": -p.force * pushed * decay})
+
+    return Problem(equations, draw, reference, stiff=True)
+
+
+def _orbit(rng: Generator) -> Problem:
+    """A relay holds a rotating point on a circle, from within or from without."""
+    equations = [f"sgn(u)={pick(rng, SIGNS)}", "x(0)=s*radius", "g=drift-sgn(x^2+y^2-s^2)"]
+
+    def draw(rng: Generator) -> Member:
+        p = {"s": state_scale(rng), "k": decades(rng, -3, 3), "drift": rng.uniform(-0.8, 0.8)}
+        p |= {"radius": decades(rng, -0.5, 0.5), "w": decades(rng, -0.5, 0.5)}
+        end = rng.uniform(3, 20) / p["k"]
+        return Member(p, saved_times(rng, end, end), dict.fromkeys("xy", p["s"]))
+
+    def reference(p: Parameters, times: Floats, _: float) -> Answer:
+        side = math.copysign(1, p.radius - 1)
+        height = np.maximum(abs(math.log(p.radius)) + (side * p.drift - 1) * p.k * times, 0)
+        z = p.s * np.exp(side * height + 1j * p.w * p.k * times)
+        return Answer({"x": z.real, "y": z.imag})
+
+    return Problem([*equations, "x'=k*(g*x-w*y)", "y'=k*(g*y+w*x)"], draw, reference)
+
+
+def relays(rng: Generator) -> Problem:
+    return pick(rng, [_coupled_relays, _coupled_relays, _sliding_control, _orbit])(rng)
 
 
 def _thermostat(rng: Generator) -> Problem:

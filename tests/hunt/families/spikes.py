@@ -28,9 +28,9 @@ def _adaptive_reference(p: Parameters, times: Floats, rtol: float) -> Answer:
         options = {"until": lambda _, y: y[0] - top, "method": "DOP853"}
         path = integrate(_adaptive_rates(p), state, times[later] - now, rtol, 1.0, **options)
         values[:2, later], values[2, later] = path.values, fired
-        if not path.stopped:
+        if math.isinf(path.stop):
             return Answer(dict(zip("vwn", values, strict=True)))
-        state, now, fired = [-60.0, path.last[1] + p.b], now + path.end, fired + 1
+        state, now, fired = [-60.0, path.last[1] + p.b], now + path.stop, fired + 1
 
 
 def _adaptive() -> Problem:
