@@ -7,4 +7,4 @@ use_python "$1"
 export CONTRAKT_CACHE=${CONTRAKT_CACHE:-$CONTRAKT_BUILD/test-cache}
 # The references have tiny matrices, for which BLAS's threads only spin.
 export OPENBLAS_NUM_THREADS=1
-exec python tests/hunt/hunt.py --out "$1/hunt" "${@:2}"
+exec python tests/hunt/hunt.py --out "$1/hunt" --jobs "$JOBS" "${@:2}"

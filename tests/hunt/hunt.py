@@ -10,7 +10,9 @@ import sys
 import warnings
 import zlib
 from collections.abc import Iterator
-from itertools import count, islice
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import chain, count, islice
 from pathlib import Path
 
 import contrakt
@@ -22,7 +24,6 @@ from report import Case, show_case, show_counts
 from settings import EXPLICIT, METHODS, Settings, Solver, draw_settings, other_solver
 from verdict import judge
 
-MEMBERS = 12  # for each model, since a compilation costs more than all of their runs
 MOST_UNSUITED = 20  # models in a row, before a family is given up for the methods asked for
 
 
@@ -31,6 +32,8 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--seed", type=int, default=0, help="the same seed gives the same cases")
     add("--count", type=int, default=5000, help="cases, shared among the families (%(default)s)")
+    add("--members", type=int, default=12, help="of each model, for one compilation (%(default)s)")
+    add("--jobs", type=int, default=1, help="processes, each with a family at a time")
     add("--family", action="append", choices=FAMILIES, help="repeatable; by default all")
     add("--method", action="append", choices=METHODS, help="repeatable; else radau5 and another")
     add("--precision", default="double", choices=("double", "single"), help="of --method")
@@ -39,8 +42,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--warned", action="store_true", help="show the cases with a warning too")
     add("--out", type=Path, default=Path("build/hunt"), help="for bad cases' models (%(default)s)")
     arguments = parser.parse_args()
-    if arguments.count < 1 or arguments.seed < 0:
-        parser.error("--count must be positive, and --seed cannot be negative")
+    if min(arguments.count, arguments.members, arguments.jobs) < 1:
+        parser.error("--count, --members and --jobs must be positive")
     return arguments
 
 
@@ -83,7 +86,7 @@ def model_cases(arguments: argparse.Namespace, family: str, number: int) -> Iter
     rng, model = stream(*key), None
     problem = FAMILIES[family](rng)
     solvers = choose_solvers(arguments, stream(*key, "solvers"), problem.stiff)
-    for member in range(MEMBERS if solvers else 0):
+    for member in range(arguments.members if solvers else 0):
         e = draw_expectation(problem, rng)
         name, text = "-".join(map(str, (*key, member))), problem.text(e.member.parameters)
         model = model or contrakt.Model(text)
@@ -104,6 +107,18 @@ def family_cases(arguments: argparse.Namespace, family: str) -> Iterator[Case]:
             yield case
 
 
+def hunt_family(arguments: argparse.Namespace, share: int, family: str) -> list[Case]:
+    with warnings.catch_warnings(action="ignore", category=contrakt.ContraktWarning):
+        return list(islice(family_cases(arguments, family), share))
+
+
+def all_cases(arguments: argparse.Namespace) -> Iterator[Case]:
+    families = list(dict.fromkeys(arguments.family or FAMILIES))
+    work = partial(hunt_family, arguments, math.ceil(arguments.count / len(families)))
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        yield from chain.from_iterable(pool.map(work, families))
+
+
 def is_fault(case: Case) -> bool:
     """Every family has an answer, but not every method and precision can be asked to reach it."""
     failed = case.verdict.kind == "failed" and case.settings.solver.must_succeed
@@ -112,15 +127,11 @@ def is_fault(case: Case) -> bool:
 
 def main() -> int:
     arguments = parse_arguments()
-    warnings.simplefilter("ignore", contrakt.ContraktWarning)
-    families = list(dict.fromkeys(arguments.family or FAMILIES))
-    shown = {"wrong", "failed", "slow"} | ({"warned"} if arguments.warned else set())
-    share, cases = math.ceil(arguments.count / len(families)), []
-    for family in families:
-        for case in islice(family_cases(arguments, family), share):
-            cases.append(case)
-            if shown.intersection(case.labels()):
-                show_case(case, arguments.out, arguments.device)
+    shown, cases = {"wrong", "failed", "slow"} | ({"warned"} if arguments.warned else set()), []
+    for case in all_cases(arguments):
+        cases.append(case)
+        if shown.intersection(case.labels()):
+            show_case(case, arguments.out, arguments.device)
     show_counts(cases)
     return int(not cases or any(map(is_fault, cases)))
 
