@@ -63,7 +63,7 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/python/tests)
   set_tests_properties(python compatibility PROPERTIES COST 2)
 endif()
 add_test(NAME hunt COMMAND ${PROJECT_SOURCE_DIR}/scripts/hunt.sh ${PROJECT_BINARY_DIR}
-                           --quick --count 432 --jobs 1)
+                           --quick --count 360 --jobs 1)
 add_test(NAME hunt_verdict COMMAND env TESTS=tests/hunt
                                    ${PROJECT_SOURCE_DIR}/scripts/pytest.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(hunt PROPERTIES COST 3)

@@ -18,7 +18,7 @@ from pathlib import Path
 import contrakt
 import numpy as np
 from expectation import Expectation, draw_expectation
-from families import FAMILIES
+from families import FAMILIES, QUICK
 from numpy.random import Generator
 from report import Case, show_case, show_counts
 from settings import EXPLICIT, METHODS, Settings, Solver, draw_settings, other_solver
@@ -38,7 +38,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--method", action="append", choices=METHODS, help="repeatable; else radau5 and another")
     add("--precision", default="double", choices=("double", "single"), help="of --method")
     add("--device", default="cpu", help="as for contrakt run (%(default)s)")
-    add("--quick", action="store_true", help="one method for each model, to compile less")
+    add("--quick", action="store_true", help="fewer families, and one method for each model")
     add("--warned", action="store_true", help="show the cases with a warning too")
     add("--out", type=Path, default=Path("build/hunt"), help="for bad cases' models (%(default)s)")
     arguments = parser.parse_args()
@@ -113,7 +113,7 @@ def hunt_family(arguments: argparse.Namespace, share: int, family: str) -> list[
 
 
 def all_cases(arguments: argparse.Namespace) -> Iterator[Case]:
-    families = list(dict.fromkeys(arguments.family or FAMILIES))
+    families = list(dict.fromkeys(arguments.family or (QUICK if arguments.quick else FAMILIES)))
     work = partial(hunt_family, arguments, math.ceil(arguments.count / len(families)))
     with ProcessPoolExecutor(arguments.jobs) as pool:
         yield from chain.from_iterable(pool.map(work, families))

@@ -42,3 +42,22 @@ FAMILIES = {
         equilibria.rounding_noise,
     )
 }
+
+# Each family costs a compilation, so a quick hunt takes only these.
+QUICK = [
+    "mixed-scales",
+    "long-span",
+    "doses",
+    "nan-condition",
+    "pole-condition",
+    "many-crossings",
+    "domain-edge",
+    "spikes",
+    "chain-branching",
+    "epidemic",
+    "infinite-slope",
+    "dry-friction",
+    "relays",
+    "bump",
+    "rounding-noise",
+]
