@@ -32,8 +32,8 @@ FUNCTION void probe_bumps(const Run *run, const Track *track, const Member *memb
 }
 
 /* Gives the share of the step to try instead, if the measure varies too much around its middle. */
-SELDOM_FUNCTION real check_middle(const Run *run, const Track *track, const Member *member, Work *work,
-                           const Step *step, int bump, mask lanes) {
+SELDOM_FUNCTION real check_middle(const Run *run, const Track *track, const Member *member,
+                                  Work *work, const Step *step, int bump, mask lanes) {
     const real sign = select(member->bumps[bump][MIDDLE] > ZERO, -ONE, ONE);
     const real first = clip_measure(bump, member->bumps[bump][MEASURE]);
     const real last = clip_measure(bump, work->bumps[bump][MEASURE]);

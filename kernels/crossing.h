@@ -56,7 +56,7 @@ FUNCTION mask hold_at_zero(const Run *run, Track *track, const Member *member, W
  * which a source puts below zero. Gives the lanes in which a held state of a loop had such a source
  * from the start of the step. The front of a wave has none, and is let pass. */
 SELDOM_FUNCTION mask damps_growth(const Run *run, Track *track, const Member *member, Work *work,
-                           mask lanes) {
+                                  mask lanes) {
     const real direction = splat(run->direction);
     mask fed = everywhere(false);
     UNROLL_STATES

@@ -167,7 +167,8 @@ FUNCTION mask find_firing(const Run *run, Track *track, Member *member, Work *wo
 
 /* Events of one instant fire in the order of the text. One can set off another, but one that would
  * fire twice chatters. Gives the lanes in which any did. */
-SELDOM_FUNCTION mask fire_events(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
+SELDOM_FUNCTION mask fire_events(const Run *run, Track *track, Member *member, Work *work,
+                                 mask lanes) {
     const real gap = select(lanes, magnitude(narrow(track->time - track->last_instant)), ZERO);
     KEEP_LOOP
     for (int event = 0; event < EVENTS; event++) {

@@ -33,8 +33,8 @@ FUNCTION void cut_step(const Run *run, Track *track, Member *member, real s, mas
 /* A reset may turn its condition back by too little for rounding to show, and then the next
  * crossing is never seen: a ball falls through the floor. The slope at the start of the step shows
  * the turn. Leaves in `work->firing` the depth beyond which such a condition is lost. */
-SELDOM_FUNCTION void watch_rebounds(const Run *run, const Track *track, const Member *member, Work *work,
-                             mask lanes) {
+SELDOM_FUNCTION void watch_rebounds(const Run *run, const Track *track, const Member *member,
+                                    Work *work, mask lanes) {
     const real gain = splat(1e6);
     force(run, track, track->time, work->forcing[0]);
     KEEP_LOOP
@@ -137,7 +137,7 @@ FUNCTION void check_certainty(const Run *run, Track *track, Member *member, Work
 
 /* Gives the place at which the step is to end. */
 SELDOM_FUNCTION real judge_crossing(const Run *run, Track *track, Member *member, Work *work,
-                             const Bracket *bracket, mask extrapolated) {
+                                    const Bracket *bracket, mask extrapolated) {
     check_certainty(run, track, member, work, bracket->high, unless(bracket->found, extrapolated));
     mask undefined = everywhere(false);
     UNROLL_CONDITIONS

@@ -141,7 +141,8 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
 
 /* One surface's mode can change another's distance and speeds, so they are chosen in rounds, and
  * only one that can slide changes in a round. Gives the lanes in which any changed. */
-SELDOM_FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
+SELDOM_FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, Work *work,
+                                  mask lanes) {
     mask changed = everywhere(false);
     mask active = run->fixed ? changed : lanes;
     KEEP_LOOP

@@ -165,8 +165,8 @@ FUNCTION void find_self_driven(const Run *run, Track *track, const Member *membe
 }
 
 /* Growth that feeds itself carries the errors of the small values along with it. */
-SELDOM_FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member, Work *work,
-                                     mask lanes) {
+SELDOM_FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member,
+                                            Work *work, mask lanes) {
     force(run, track, track->time, work->forcing[0]);
     copy_states(work->point, member->x);
     probe_rates(run, track, member, work, work->flow[0], lanes);
@@ -211,7 +211,7 @@ FUNCTION real persistence_of(const Work *work, const Step *step, int i, real len
  * body at rest. Its tolerance must stay above that, and so must those of the states that it feeds.
  */
 SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
-                                 const Step *step, mask lanes) {
+                                        const Step *step, mask lanes) {
     enum { ROUNDS = 3 };
     const real margin =
         select(step->implicit & everywhere(SOLVES > 0), splat(4 / run->converged), splat(16));
@@ -282,8 +282,8 @@ FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Wo
 #endif
 }
 
-/* For the states that have the default. Radau's estimate is of a far lower order than its error, and
- * no estimate sees the error of the iteration. */
+/* For the states that have the default. Radau's estimate is of a far lower order than its error,
+ * and no estimate sees the error of the iteration. */
 FUNCTION void record_errors(const Run *run, const Track *track, Member *member, Work *work,
                             const Step *step) {
     const real discount =
@@ -314,6 +314,11 @@ FUNCTION void record_errors(const Run *run, const Track *track, Member *member, 
 /* A state of a loop is followed from the time that it falls, and is kept from underflow. */
 FUNCTION void tighten(Track *track, Member *member, const Work *work, int i, real size,
                       mask lanes) {
+    if (GENERAL && IMPLICIT && IN_LOOP(i)) {
+        /* Not all of these methods leave a state below zero when they damp its growth. */
+        member->shares[i] =
+            smaller(select(lanes & (size > ZERO), ROUGH_SHARE, NO_SHARE), member->shares[i]);
+    }
     if (REGROWS(i)) {
         const real x = member->x[i];
         const mask falls = lanes & (splat(2) * magnitude(x) < member->peaks[i]);
@@ -331,18 +336,24 @@ FUNCTION mask follow_small_state(const Run *run, Track *track, Member *member, c
                                  int i, real steps, mask lanes) {
     const real size = size_of(member, i);
     const real most = member->most_atols[i];
-    /* To pass through zero is not to be small: at this slope the state has lately been far larger. */
+    /* To pass through zero is not to be small: at this slope the state has lately been far larger.
+     */
     const real swing = splat(0.1) * magnitude(member->history[0][i]) * steps;
     const real scale = larger(smaller(swing, member->peaks[i]), size);
     const mask rough = lanes & (last_error(work, i) > splat(2 * run->rtol) * scale);
     const real least = smaller(select(rough, scale, splat(INFINITE)), member->rough_sizes[i]);
-    member->rough_sizes[i] = least;
+    const mask steep = rise_of(member, i) * steps > splat(GROWTH_FOLDS) * size;
+    const mask grows = lanes & steep & (size > splat(GROWTH) * least);
+    /* Slower growth leaves the errors behind. */
+    const real kept = select(size * splat(4 * run->rtol) > most, splat(INFINITE),
+                             select(steep, ZERO, splat(0.25) * size));
+    member->rough_sizes[i] = select(unless(lanes, grows), larger(kept, least), least);
     const mask tiny = lanes & ((smaller(member->shares[i], ROUGH_SHARE) * size < most) |
                                (member->atols[i] != most));
     if (any(tiny)) {
         tighten(track, member, work, i, size, tiny);
     }
-    return lanes & (size > splat(GROWTH) * least) & (rise_of(member, i) * steps > splat(GROWTH_FOLDS) * size);
+    return grows;
 }
 
 /* Brings the tolerances up to date after an attempt. */
