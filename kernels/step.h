@@ -91,7 +91,10 @@ SELDOM_FUNCTION void check_progress(const Run *run, Track *track, integer attemp
     const int most = run->job->max_steps;
     const real advance = magnitude(narrow(track->time - track->checked_time));
     const real needed = splat(CHECKED_ATTEMPTS) * distance_to(run, track, splat_wide(run->job->t1));
-    const mask slow = (track->troubles + track->rejections > splat_integer(CHECKED_ATTEMPTS / 4)) &
+    /* An explicit method can hover on a jump without a rejection. */
+    const mask stumbles = everywhere(UNLOCATED_JUMPS) | (track->troubles + track->rejections >
+                                                         splat_integer(CHECKED_ATTEMPTS / 4));
+    const mask slow = stumbles &
                       (needed > splat(3) * to_real(splat_integer(most) - attempts) * advance) &
                       (advance < splat(0.2) * elapsed_time(run, track));
     track->slow_attempts =

@@ -123,9 +123,10 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
         IS_KINK[k] ? ZERO : select(slides, ZERO, select(rises, ONE, select(falls, -ONE, sign)));
 
     /* A member may leave on the other side than rounding has put it. */
-    const real slack = select(
-        side == ZERO, splat(1e-4) * work->reaches[k],
-        larger(splat(-2) * side * distance, select(slid, splat(1e-4) * work->reaches[k], ZERO)));
+    const real slack =
+        select(side == ZERO, splat(1e-4) * work->reaches[k],
+               larger(splat(-2) * side * distance,
+                      select(slid, splat(BY_PRECISION(0.1, 1e-4)) * work->reaches[k], ZERO)));
     const real width = mode_of(member, k, CRK_MODE_WIDTH);
     set_mode(member, k, CRK_MODE_WIDTH,
              IS_KINK[k] ? magnitude(width)
@@ -179,11 +180,11 @@ SELDOM_FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, 
 }
 
 #if KINKS > 0
-FUNCTION void set_layers(Member *member, const Work *work, scalar share, mask lanes) {
+FUNCTION void set_layers(Member *member, const Work *work, real share, mask lanes) {
     UNROLL_CONDITIONS
     for (int k = 0; k < SURFACES; k++) {
         if (IS_KINK[k]) {
-            set_mode(member, k, CRK_MODE_WIDTH, splat(share) * work->reaches[k], lanes);
+            set_mode(member, k, CRK_MODE_WIDTH, share * work->reaches[k], lanes);
         }
     }
 }
@@ -192,7 +193,8 @@ FUNCTION void set_layers(Member *member, const Work *work, scalar share, mask la
  * nor is stable. So the steps close in on it until the member is within its layer, and then it is
  * marked for sliding by a negative width. */
 FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
-    const scalar layer = 0.1;
+    /* An iteration that keeps failing near the kink gets all the room that the tolerance has. */
+    const real layer = select(track->stalls > splat_integer(32), ONE, splat(0.1));
     const scalar finer = 1.0 / 1024;
     measure_distances(run, track, member, work);
     mask near = everywhere(false);
@@ -206,7 +208,7 @@ FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work 
         return;
     }
     cell *const inner_jumps = work->samples_of_conditions[0];
-    set_layers(member, work, layer * finer, lanes);
+    set_layers(member, work, layer * splat(finer), lanes);
     evaluate_speeds(run, member, work, member->x);
     KEEP_LOOP
     for (int k = 0; k < SURFACES; k++) {

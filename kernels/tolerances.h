@@ -55,8 +55,9 @@ FUNCTION void displace_point(const Run *run, const Member *member, Work *work, i
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real value = work->point[i];
-        const real moved =
-            mad(displacement_of(i, pattern), uncertainty_at(run, member, i, value), value);
+        const real doubt =
+            mad(splat(16 * EPSILON), member->peaks[i], uncertainty_at(run, member, i, value));
+        const real moved = mad(displacement_of(i, pattern), doubt, value);
         work->point[i] =
             select(everywhere(moving_only) & (member->history[0][i] == ZERO), value, moved);
     }
@@ -200,6 +201,15 @@ SELDOM_FUNCTION void check_amplified_errors(const Run *run, Track *track, Member
     }
 }
 
+FUNCTION real largest_peak(const Member *member) {
+    real largest = ZERO;
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        largest = larger(member->peaks[i], largest);
+    }
+    return largest;
+}
+
 /* For how much of a step's `length` an error in the rate of state i adds up. */
 FUNCTION real persistence_of(const Work *work, const Step *step, int i, real length) {
     const real decay =
@@ -213,6 +223,8 @@ FUNCTION real persistence_of(const Work *work, const Step *step, int i, real len
 SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
                                         const Step *step, mask lanes) {
     enum { ROUNDS = 3 };
+    /* The probe may also have passed a jump, so there is a limit. */
+    const real ceiling = splat(2e-12) * largest_peak(member);
     const real margin =
         select(step->implicit & everywhere(SOLVES > 0), splat(4 / run->converged), splat(16));
     const real length = larger(track->size, magnitude(track->last_h));
@@ -237,7 +249,8 @@ SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *me
         for (int i = 0; i < STATES; i++) {
             const real noise = magnitude(work->flow[0][i] - work->change[i]) *
                                persistence_of(work, step, i, length);
-            const real least = smaller(finite_or_zero(margin * noise), plain_atol(run, i));
+            const real most = larger(has_default_atol(run, i) ? ceiling : ZERO, plain_atol(run, i));
+            const real least = smaller(finite_or_zero(margin * noise), most);
             const mask matters = lanes & (least > tolerance_at(run, member, i, member->x[i]));
             member->atols[i] = select(matters, least, member->atols[i]);
             work->marks[i] = select(splat(16) * noise > magnitude(member->x[i]), splat(16) * noise,
@@ -324,7 +337,7 @@ FUNCTION void tighten(Track *track, Member *member, const Work *work, int i, rea
         const mask falls = lanes & (splat(2) * magnitude(x) < member->peaks[i]);
         const mask sunk = falls & (x >= ZERO) & (x > work->change[i]);
         member->shares[i] = smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->shares[i]);
-        member->x[i] = select(sunk, larger(x, splat(1e-4 * LEAST_ATOL)), x);
+        member->x[i] = select(sunk, larger(x, splat(TINY)), x);
         track->deep |= falls & is_too_small(size);
     }
     member->atols[i] = select(lanes, atol_for(member, i, size), member->atols[i]);
@@ -382,15 +395,6 @@ FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *w
     if (SELDOM(doubtful)) {
         allow_for_rounding(run, track, member, work, step, doubtful);
     }
-}
-
-FUNCTION real largest_peak(const Member *member) {
-    real largest = ZERO;
-    UNROLL_STATES
-    for (int i = 0; i < STATES; i++) {
-        largest = larger(member->peaks[i], largest);
-    }
-    return largest;
 }
 
 /* Tightens the default for the states that stayed small, and gives the lanes in which one had

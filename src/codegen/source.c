@@ -42,7 +42,8 @@ static crk_status write_generated(const crk_piecewise *piecewise, const crk_lu_p
     note_parts(piecewise, generated);
     crk_text_format(sizes, "#define MANY_EXPONENTIALS %d\n",
                     traits.exponentials > MOST_INLINED_EXPONENTIALS);
-    crk_text_format(sizes, "#define LOCATES %d\n", generated->locates);
+    crk_text_format(sizes, "#define LOCATES %d\n#define UNLOCATED_JUMPS %d\n", generated->locates,
+                    traits.unlocated_jumps);
     crk_text_format(sizes, "#define FIXED_PLANES %d\n",
                     traits.conditions == CRK_AFFINE && !traits.timed_conditions);
     crk_emit_method(recipe, sizes, &generated->code);

@@ -71,6 +71,13 @@ static bool drifts(const crk_node *at, const bool *known) {
     return found && at->width == 0 && !(crk_is_stepwise(at) && (at->uses & CRK_USES_STATE) == 0);
 }
 
+static bool is_unlocated_jump(const crk_model *model, const crk_node *node) {
+    const bool compares = node->op == CRK_OP_LESS || node->op == CRK_OP_LESS_EQUAL;
+    const bool wraps = node->op == CRK_OP_CALL && node->index == CRK_FUNCTION_fmod;
+    return (node->uses & CRK_USES_STATE) &&
+           (compares ? model->has_vectors : crk_is_stepwise(node) || wraps);
+}
+
 crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {
     *traits = (crk_traits){0};
     const size_t count = (size_t)model->graph.count;
@@ -83,6 +90,7 @@ crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {
         const crk_node *at = &model->graph.nodes[node];
         kinds[node] = linearity_of(model->graph.nodes, kinds, node);
         drifting[node] = drifts(at, drifting);
+        traits->unlocated_jumps |= is_unlocated_jump(model, at);
         if (at->width == 0 && (at->uses & CRK_USES_STATE)) {
             traits->can_surprise |= crk_is_stepwise(at) || has_flat_tails(at);
             traits->exponentials += crk_is_exponential(at);

@@ -20,7 +20,8 @@ typedef struct crk_traits {
      * between switches, or have corners or bumps. A network's time input and activations do not
      * count. */
     bool can_surprise;
-    bool watches; /* it has a feature other than the error */
+    bool unlocated_jumps; /* in the states, that are no switching surfaces */
+    bool watches;         /* it has a feature other than the error */
     bool estimates_error;
     int32_t exponentials; /* of states, outside vectors */
 } crk_traits;

@@ -14,7 +14,8 @@ TEST_P(OnDevice, ExplicitPairsHaveOrderFiveAndInterpolate) {
         for (const int steps : {40, 80}) {
             made.span(0, -2).run.step = 2.0 / steps;
             const Solution solution = made.solve();
-            EXPECT_EQ(solution.evaluations[0], 6 * steps + 1);
+            // One more is for the first slope, and one for the check where y turns negative.
+            EXPECT_EQ(solution.evaluations[0], 6 * steps + 2);
             errors.push_back(relative_error(solution.last(), std::sin(-2)));
         }
         EXPECT_NEAR(std::log2(errors[0] / errors[1]), 5, 0.3);
@@ -38,11 +39,11 @@ TEST_P(OnDevice, ThePairOfOrderEightPaysForItsInterpolantOnlyWhereItIsRead) {
     for (const int steps : {10, 20}) {
         made.span(0, 5).run.step = 5.0 / steps;
         const Solution solution = made.solve();
-        EXPECT_EQ(solution.evaluations[0], 12 * steps + 1);
+        EXPECT_EQ(solution.evaluations[0], 12 * steps + 2);
         errors.push_back(relative_error(solution.last(), std::sin(5)));
     }
     EXPECT_NEAR(std::log2(errors[0] / errors[1]), 8, 0.5);
-    EXPECT_EQ(made.save_at({0.1, 0.2, 3.1}).solve().evaluations[0], 12 * 20 + 1 + 2 * 3);
+    EXPECT_EQ(made.save_at({0.1, 0.2, 3.1}).solve().evaluations[0], 12 * 20 + 2 + 2 * 3);
 
     made.run.step = 0;
     const std::vector<double> w = {1, 7, 0.3, 3, 2};

@@ -197,7 +197,8 @@ TEST_P(OnFusedDevice, AnAffineModelTakesOneSolveForEachResolvent) {
     EXPECT_NEAR(solution.last(0), std::pow(gain(-0.5), 3), 1e-15);
     EXPECT_NEAR(solution.last(1), 0.1 * std::pow(gain(-5e5), 3), 1e-15);
     EXPECT_EQ(solution.iterations[0], 3 * 2);
-    EXPECT_EQ(solution.evaluations[0], 3 * 2);
+    // The stiff state turns negative twice, and each time its rate at zero is checked.
+    EXPECT_EQ(solution.evaluations[0], 3 * 2 + 2);
 
     // The first pivot of I - 0.2 J is nearly 0, and there one solve is not enough.
     made.clear().set("a", 5 - 1e-13).set("w", 3).span(0, 0.5);

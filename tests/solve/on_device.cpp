@@ -46,6 +46,11 @@ Ensemble OnDevice::with_method(const std::string &text, const char *method) {
     return made;
 }
 
+std::vector<const char *> OnDevice::methods(std::vector<const char *> names) {
+    names.resize(is_cpu() ? names.size() : 1);
+    return names;
+}
+
 bool OnDevice::is_cpu() {
     return std::string(GetParam()) == "cpu";
 }

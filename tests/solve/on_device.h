@@ -16,6 +16,8 @@ protected:
     static Ensemble ensemble(const std::string &text, crk_precision precision = CRK_DOUBLE,
                              crk_iteration iteration = CRK_ITERATION_AUTO);
     static Ensemble with_method(const std::string &text, const char *method);
+    // All of them on the CPU, and the first on a GPU, where each costs far more.
+    static std::vector<const char *> methods(std::vector<const char *> names);
     static bool is_cpu();
     static bool is_staged();
 };

@@ -1,0 +1,138 @@
+// Jumps, kinks and narrow features in the states.
+#include <cmath>
+
+#include <gmock/gmock.h>
+
+#include "solve/on_device.h"
+#include "support/scratch.h"
+
+namespace {
+
+int64_t attempts(const Solution &solution, size_t member = 0) {
+    return solution.steps[member] + solution.rejections[member];
+}
+
+// Each half swing loses twice the friction, until the spring cannot overcome it.
+TEST_P(OnDevice, DryFrictionSticks) {
+    for (const char *method : methods({"radau5", "tsit5", "sdirk4"})) {
+        for (const double rtol : {1e-4, 1e-9}) {
+            Ensemble made =
+                with_method("par mu=0.15\ninit x=1\nx' = v\nv' = -x - mu*sign(v)\n", method);
+            made.vary("mu", {0.15, 0.4, 2}).tolerances(rtol, rtol).span(0, 1e9);
+            const Solution solution = made.solve();
+            const double ends[] = {-0.1, -0.2, 1};
+            for (size_t i = 0; i < 3; i++) {
+                EXPECT_NEAR(solution.last(0, i), ends[i], 10 * rtol) << method << i;
+                EXPECT_EQ(solution.last(1, i), 0) << method << i;
+                EXPECT_LT(attempts(solution, i), 1500);
+            }
+            EXPECT_EQ(made.clear().set("mu", 0.4).solve().bits(0), solution.bits(1));
+        }
+    }
+}
+
+// The relay holds x on a ramp, with the duty 0.5 + t/4, until that reaches 1 at t = 2.
+TEST_P(OnDevice, ARelaySlidesOnAMovingThresholdAndLetsGo) {
+    for (const crk_precision precision : PRECISIONS) {
+        Ensemble made = ensemble(
+            "on = heav(t/4 - x)\nx' = on - x - 0.25\nused' = on\naux duty = on\n", precision);
+        const Solution solution = made.span(0, 5).save_at({1, 5}).solve();
+        const double allowed = precision == CRK_DOUBLE ? 1e-7 : 1e-3;
+        EXPECT_NEAR(solution.at(0, 0, 0), 0.25, allowed);
+        EXPECT_NEAR(solution.at(0, 0, 2), 0.75, allowed);
+        EXPECT_NEAR(solution.last(0), 0.75 - 0.25 * std::exp(-3), allowed);
+        EXPECT_NEAR(solution.last(1), 1.5 + 3, allowed);
+        if (!is_cpu()) {
+            break;
+        }
+    }
+}
+
+// A block lies on another, which lies on the ground and is pulled by the force t. It breaks loose
+// at t = 1, and the upper one follows it up to the acceleration 0.5, at t = 2.
+TEST_P(OnCpu, CoupledSurfacesSlideTogether) {
+    Ensemble made = ensemble(
+        "grip = 0.5*sign(lower - upper)\nlower' = t - sign(lower) - grip\nupper' = grip\n");
+    const Solution solution = made.span(0, 3).save_at({0.9, 1.5, 3}).solve();
+    EXPECT_THAT(solution.values, testing::Pointwise(testing::DoubleNear(1e-7),
+                                                    {0.0, 0.0, 0.0625, 0.0625, 1.25, 0.75}));
+}
+
+TEST_P(OnCpu, ATrackerIsHeldAtItsThresholdWhileItsGateIsOpen) {
+    Ensemble made = ensemble("init gate=2\ngate' = -1\n"
+                             "m' = if((gate > 0)&(m < 0.98))then(50*(1 - m))else(-0.5*m)\n");
+    const Solution solution = made.span(0, 4).save_at({1.9, 4}).solve();
+    EXPECT_EQ(solution.at(0, 0, 1), 0.98);
+    EXPECT_NEAR(solution.last(1), 0.98 * std::exp(-1), 1e-8);
+    EXPECT_LT(attempts(solution), 300);
+}
+
+TEST_P(OnDevice, AnInfiniteSlopeAtRestTakesFewSteps) {
+    const std::string text =
+        "init a=2, g=100\nq = 0.5*sign(a - b)*sqrt(abs(a - b))\na' = -q\nb' = q\n"
+        "u = max(c, 0)^0.7\ng' = -g\nc' = g - 0.3*c - 2*u/(1 + u)\n";
+    for (const char *method : methods({"radau5", "tsit5"})) {
+        for (const double rtol : {1e-3, 1e-8}) {
+            const Solution solution =
+                with_method(text, method).tolerances(rtol, NAN).span(0, 168).solve();
+            EXPECT_NEAR(solution.last(0), 1, rtol) << method;
+            EXPECT_NEAR(solution.last(1), 1, rtol) << method;
+            EXPECT_NEAR(solution.last(3), 0, 1e-9) << method;
+            EXPECT_LT(attempts(solution), 3000) << method << rtol;
+        }
+    }
+}
+
+// The tank is empty at 3/k. From t = 50 it is filled again, to the level at which it holds.
+TEST_P(OnDevice, ATankEmptiesWithoutAGuardAndFillsAgain) {
+    Ensemble made = ensemble("par k=0.5\ninit h=2.25\nh' = heav(t - 50) - k*sqrt(h)\nempty' = "
+                             "0\nglobal -1 h {empty=t}\n");
+    const std::vector<double> k = {0.2, 0.5, 1};
+    const Solution solution = made.vary("k", k).span(0, 2000).save_at({40, 2000}).solve();
+    for (size_t i = 0; i < k.size(); i++) {
+        EXPECT_EQ(solution.at(i, 0, 0), 0);
+        EXPECT_LT(relative_error(solution.last(1, i), 3 / k[i]), 1e-6);
+        EXPECT_LT(relative_error(solution.last(0, i), 1 / (k[i] * k[i])), 1e-7);
+        EXPECT_EQ(solution.warnings[i], 0);
+    }
+}
+
+TEST_P(OnCpu, StickingThatIsNotLocatedFailsEarly) {
+    for (const char *method : {"radau5", "tsit5"}) {
+        const Solution solution =
+            with_method("init x=0.5\nx' = 1 - 2*flr(x)\n", method).span(0, 100).solve();
+        EXPECT_EQ(solution.report.failed, 1U);
+        EXPECT_LT(attempts(solution), 150000) << method;
+    }
+}
+
+// Each of the last five states integrates a narrow feature of the first, which is only a clock.
+TEST_P(OnDevice, NarrowFeaturesOfAStateAreNotSteppedOver) {
+    const std::string text =
+        "par w=1e-4\nx' = 1\nbell' = exp(-((x - 13)/w)^2)/w\n"
+        "box' = (tanh((x - 29)/w) - tanh((x - 29)/w - 2))/w\n"
+        "window' = heav(x - 47)*heav(47 + w - x)/w\n"
+        "tent' = max(0, 1 - abs(x - 61)/w)/w\ntrain' = (mod(x + 1, 30) < w)/w\n";
+    for (const char *method : methods({"radau5", "tsit5"})) {
+        Ensemble made = with_method(text, method);
+        const Solution solution =
+            made.vary("w", {1e-2, 1e-5}).tolerances(1e-7, 1e-8).span(0, 100).solve();
+        const double areas[] = {100, std::sqrt(M_PI), 4, 1, 1, 3};
+        for (size_t i = 0; i < 12; i++) {
+            EXPECT_NEAR(solution.values[i], areas[i % 6], 1e-4) << method << i;
+        }
+    }
+}
+
+TEST_P(OnCpu, APeakInATableOfAStateIsNotSteppedOver) {
+    std::string values = "10001\n0\n100\n";
+    for (int i = 0; i <= 10000; i++) {
+        values += i == 4321 ? "100\n" : "0\n";
+    }
+    const Scratch folder;
+    Ensemble made =
+        ensemble("table f \"" + folder.write("peak.tab", values) + "\"\nx' = 1\ny' = f(x)\n");
+    EXPECT_NEAR(made.span(0, 99).solve().last(1), 1, 1e-5);
+}
+
+} // namespace
