@@ -200,13 +200,13 @@ TEST_P(OnCpu, ARemainderOfTheTimeReachesZeroInEveryPeriod) {
 // It would blow up at t = 1, and passes the last 100 of its way in far less than a double of time.
 TEST_P(OnCpu, AnEventEndsABlowUp) {
     Ensemble made = ensemble("par top=40\nv' = exp(v)\nn' = 0\nglobal 1 v - top {v=0; n=n+1}\n");
-    const Solution solution = made.vary("top", {40, 140, 1e9}).span(0, 3.5).solve();
-    for (size_t i = 0; i < 2; i++) {
+    const Solution solution = made.vary("top", {40, 140, 1e9, -1}).span(0, 3.5).solve();
+    for (size_t i = 0; i < 3; i++) {
         EXPECT_NEAR(solution.last(0, i), std::log(2), 1e-7);
         EXPECT_EQ(solution.last(1, i), 3);
     }
     EXPECT_EQ(solution.report.failed, 1U);
-    EXPECT_NEAR(solution.reached[2], 1, 1e-7);
+    EXPECT_NEAR(solution.reached[3], 1, 1e-7);
 }
 
 constexpr char BALL[] =
