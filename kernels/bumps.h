@@ -51,7 +51,7 @@ SELDOM_FUNCTION real check_middle(const Run *run, const Track *track, const Memb
         const real margin = sign * work->bump_trials[bump][MIDDLE];
         const real measure = clip_measure(bump, work->bump_trials[bump][MEASURE]);
         take_trial(&bracket, trial, share, margin, lanes, margin > ZERO);
-        before = select(lanes & (margin < ZERO), measure, before);
+        before = select(lanes & (margin <= ZERO), measure, before);
         after = select(lanes & (margin > ZERO), measure, after);
     }
     const real rise = magnitude(before - first);

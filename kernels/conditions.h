@@ -22,6 +22,14 @@ FUNCTION bool uses_states(int k) {
 #endif
 }
 
+FUNCTION bool may_stop(int k) {
+#if EVENTS > 0
+    return k < EVENTS && STOPS[k < EVENTS ? k : 0];
+#else
+    return false;
+#endif
+}
+
 FUNCTION real next_side(real side, real condition) {
     const real at_zero =
         select(side > splat(TINY), splat(-TINY), select(side < splat(-TINY), splat(TINY), side));

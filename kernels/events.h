@@ -44,6 +44,25 @@ FUNCTION void end_at_event(Track *track, mask chosen, int outcome) {
         select_integer(chosen & goes_on(track), splat_integer(outcome), track->outcome);
 }
 
+/* Before the values in `work->assigned` take effect. */
+SELDOM_FUNCTION void check_decay_in_event(const Run *run, Track *track, Member *member, Work *work,
+                                          int event, mask lanes) {
+    copy_states(work->point, member->x);
+    displace_decayed(member, work);
+    model_assignments(work->point, member->constants, work->forcing[0], run->tensors, work->layers,
+                      work->other_values);
+    mask matters = everywhere(false);
+    KEEP_LOOP
+    for (int k = FIRST_ASSIGNMENT[event]; k < FIRST_ASSIGNMENT[event + 1]; k++) {
+        const int target = ASSIGNED[k];
+        const real atol = target >= 0 && !IN_LOOP(target) ? plain_atol(run, target) : ZERO;
+        const real most =
+            splat(SENSITIVITY) * mad(splat(run->rtol), magnitude(work->assigned[k]), atol);
+        matters |= differs_by(work->assigned[k], work->other_values[k], most);
+    }
+    follow_decayed(run, track, member, lanes & matters);
+}
+
 /* Gives the lanes that it stops. */
 FUNCTION mask apply_event(const Run *run, Track *track, Member *member, Work *work, int event,
                           mask fires) {
@@ -52,6 +71,9 @@ FUNCTION mask apply_event(const Run *run, Track *track, Member *member, Work *wo
                             run->tensors, timed);
     model_assignments(member->x, member->constants, work->forcing[0], run->tensors, work->layers,
                       work->assigned);
+    if (SELDOM(fires & track->decayed)) {
+        check_decay_in_event(run, track, member, work, event, fires & track->decayed);
+    }
     const real stops = work->assigned[ASSIGNMENTS + event];
     mask sound = is_finite(stops);
     bool changes_parameters = false;

@@ -57,17 +57,24 @@ SELDOM_FUNCTION void extrapolate_to_event(const Run *run, Track *track, const Me
                               distance_to(run, track, next_stop(run, track)));
     real length = magnitude(step->h);
     mask crosses = everywhere(false);
+    mask stops = everywhere(false);
     while (any(active &= (length > ZERO) & (length < most))) {
         place_on_line(run, track, member, work, length);
         evaluate_conditions(run, track, member, work, work->point);
         UNROLL_CONDITIONS
         for (int k = 0; k < CONDITIONS; k++) {
-            crosses |= active & has_crossed(member, k, work->conditions[k]);
+            const mask crossed = active & has_crossed(member, k, work->conditions[k]);
+            crosses |= crossed;
+            stops |= crossed & everywhere(may_stop(k));
         }
         active = unless(active, crosses);
         length = select(active, length + length, length);
     }
-    const mask lanes = follows_line(run, track, member, work, length, crosses);
+    /* In a collapse several states blow up, but the time of a stop is known all the same. */
+    const mask collapses = stops & step->not_finite &
+                           (magnitude(step->h) < splat(1e-13) * elapsed) &
+                           (length < splat(1e-10) * elapsed);
+    const mask lanes = follows_line(run, track, member, work, length, crosses) | collapses;
     step->extrapolated = lanes;
     step->h = select(lanes, splat(run->direction) * length, step->h);
     step->end = select_wide(lanes, track->time + widen(step->h + track->time_carry), step->end);

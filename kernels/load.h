@@ -71,6 +71,8 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->cold |= fresh;
     track->rejected = unless(track->rejected, fresh);
     track->deep = unless(track->deep, fresh);
+    track->next_decay_check = select_integer(fresh, none, track->next_decay_check);
+    track->decayed = unless(track->decayed, fresh);
     track->noisy = unless(track->noisy, fresh);
     track->creeps = unless(track->creeps, fresh);
     track->left_domain = unless(track->left_domain, fresh);

@@ -129,9 +129,12 @@ FUNCTION void check_certainty(const Run *run, Track *track, Member *member, Work
         const real speed = magnitude(value - samples[1][event]) / (back * length);
         const real reach = larger(finite_or_zero(magnitude(samples[2][event] - value)),
                                   finite_or_zero(magnitude(samples[3][event] - value)));
-        warn_of(run, track,
-                lanes & has_crossed(member, event, value) & (reach > splat(0.05) * since * speed),
-                CRK_WARNS_EVENT_UNCERTAIN, event);
+        const mask uncertain =
+            lanes & has_crossed(member, event, value) & (reach > splat(0.05) * since * speed);
+        warn_of(run, track, uncertain, CRK_WARNS_EVENT_UNCERTAIN, event);
+        if (SELDOM(uncertain)) {
+            follow_decayed(run, track, member, uncertain);
+        }
     }
 }
 

@@ -17,7 +17,7 @@ FUNCTION double saved_time(const Run *run, int slot) {
 
 /* Puts the state at a time in `work->point`, and its aux outputs in `work->aux`. A time beyond the
  * member's own has its last state. */
-FUNCTION void interpolate(const Run *run, Track *track, const Member *member, Work *work, wide time,
+FUNCTION void interpolate(const Run *run, Track *track, Member *member, Work *work, wide time,
                           mask lanes) {
     const real ahead = distance_to(run, track, time);
     const real back = select(ahead < -slack_at(run, track), ahead / magnitude(track->last_h), ZERO);
@@ -40,6 +40,9 @@ FUNCTION void interpolate(const Run *run, Track *track, const Member *member, Wo
         model_forcing(time, track->clock_constants, run->tensors, work->forcing[0]);
         model_aux(work->point, member->constants, work->forcing[0], run->tensors, work->layers,
                   work->aux);
+        if (CHECKED_AUX > 0 && SELDOM(lanes & track->decayed)) {
+            check_decay_in_outputs(run, track, member, work, lanes & track->decayed);
+        }
     }
 #if WATCHED > 0
     report_features(run, track, work);
@@ -63,7 +66,7 @@ FUNCTION mask has_reached(const Run *run, const Track *track, mask interrupted, 
 
 /* Saves every time that the last step passed, and NaN for those that a member will not reach. Each
  * takes one from `budget`. Gives false if that ran out first. */
-FUNCTION bool save_due_times(const Run *run, Track *track, const Member *member, Work *work,
+FUNCTION bool save_due_times(const Run *run, Track *track, Member *member, Work *work,
                              int *budget) {
     const mask interrupted = is_interrupted(run, track);
     const mask ended = unless(track->outcome != splat_integer(CRK_MEMBER_RUNNING), interrupted);

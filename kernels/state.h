@@ -101,11 +101,12 @@ typedef struct Track {
     /* With `rejections`, the attempts since the last check that failed, stalled or were cut short.
      */
     integer troubles;
-    integer slow_attempts; /* in a row, by these checks */
-    integer switchings;    /* those of them that a switching surface cut short */
-    integer passes;        /* from t0, with this one */
-    integer discarded;     /* the attempts of earlier passes */
-    integer probes;        /* evaluations that are not for a stage of the step itself */
+    integer slow_attempts;    /* in a row, by these checks */
+    integer switchings;       /* those of them that a switching surface cut short */
+    integer next_decay_check; /* a number of steps */
+    integer passes;           /* from t0, with this one */
+    integer discarded;        /* the attempts of earlier passes */
+    integer probes;           /* evaluations that are not for a stage of the step itself */
     integer explicit_attempts;
     integer stiffness; /* the evidence for it that explicit steps have found */
     mask busy;
@@ -115,6 +116,7 @@ typedef struct Track {
     mask repeats;     /* is to start again with other tolerances */
     mask plain;       /* has failed with tightened tolerances */
     mask deep;        /* a state of a loop has sunk below any tolerance */
+    mask decayed;     /* a state has fallen to where its errors are a good part of it */
     mask noisy;       /* rounding limits a tolerance */
     mask on_surface;  /* slides, or may begin to without moving */
     mask creeps;      /* has only just reached a kink, after a long approach */
@@ -161,6 +163,9 @@ typedef struct Member {
 #endif
 } Member;
 
+/* Many outputs are a Jacobian that is being observed, and no reason to start again. */
+#define CHECKED_AUX (AUX <= 256 ? AUX : 0)
+
 /* Room for one attempt at a step. STAGES are those that are solved together, or else 1. */
 typedef struct Work {
     cell z[STAGES][IMPLICIT ? STATES : 1]; /* the stages minus x and their offsets */
@@ -180,6 +185,8 @@ typedef struct Work {
     cell lu[ROOM(LU_ENTRIES)][STAGES];
     cell row[NEWTON ? STATES : 1][STAGES];
     cell aux[ROOM(AUX)];
+    cell other_values[ROOM(CHECKED_AUX + ASSIGNMENTS +
+                           EVENTS)];     /* of the outputs or the assignments */
     cell marks[STATES];                  /* a set of states */
     cell ends[GUARDS_ZERO ? STATES : 1]; /* the new values of those that are held above zero */
 #if CONDITIONS > 0

@@ -35,9 +35,16 @@ crk_status crk_emit_state_flags(const crk_model *model, const crk_traits *traits
     write_flags(code, "GUARDS_ZERO", "IS_GUARDED", flags, model->state_count);
     const crk_status status = crk_find_loops(model, flags);
     write_flags(code, "HAS_LOOPS", "IN_LOOP", flags, model->state_count);
-    /* With constant coefficients, what has decayed goes on decaying. */
+    /* With constant coefficients, what has decayed goes on decaying. Where the time or an event
+     * changes them, a loop of any sign can turn unstable. */
+    bool is_driven = false;
+    for (size_t i = 0; i < model->state_count; i++) {
+        is_driven |= (model->graph.nodes[model->rates[i]].uses & CRK_USES_TIME) != 0;
+    }
     crk_text_format(code, "#define REGROWS(i) %s\n",
-                    traits->rates > CRK_AFFINE ? "IN_LOOP(i)" : "(HELD > 0 && IN_LOOP(i))");
+                    traits->rates <= CRK_AFFINE ? "(HELD > 0 && IN_LOOP(i))"
+                    : is_driven                 ? "1"
+                                                : "(HELD > 0 || IN_LOOP(i))");
     free(flags);
     return status;
 }

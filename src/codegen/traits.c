@@ -74,8 +74,12 @@ static bool drifts(const crk_node *at, const bool *known) {
 static bool is_unlocated_jump(const crk_model *model, const crk_node *node) {
     const bool compares = node->op == CRK_OP_LESS || node->op == CRK_OP_LESS_EQUAL;
     const bool wraps = node->op == CRK_OP_CALL && node->index == CRK_FUNCTION_fmod;
+    /* A vector over its norm, as in friction on a plane, jumps at the origin. */
+    const crk_node *divisor = &model->graph.nodes[node->operands[1]];
+    const bool normalises = node->op == CRK_OP_DIVIDE && divisor->op == CRK_OP_CALL &&
+                            divisor->index == CRK_FUNCTION_sqrt && (divisor->uses & CRK_USES_STATE);
     return (node->uses & CRK_USES_STATE) &&
-           (compares ? model->has_vectors : crk_is_stepwise(node) || wraps);
+           (compares ? model->has_vectors : crk_is_stepwise(node) || wraps || normalises);
 }
 
 crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {

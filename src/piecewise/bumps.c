@@ -4,6 +4,7 @@
 #include "model/evaluate.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The kernel evaluates them all in every step. The search below one formula is short, too. */
 enum { MOST_BUMPS = 512, MOST_VISITS = 64 };
@@ -64,6 +65,12 @@ static bool levels_off(crk_node node) {
            crk_is_call(node, CRK_FUNCTION_atan);
 }
 
+static void add_wraps(search *s, crk_expr turns) {
+    crk_builder *builder = &s->building->builder;
+    const crk_expr angle = over(builder, turns, M_1_PI);
+    add_periodic_middle(s, turns, PERIOD, crk_make_call(builder, CRK_FUNCTION_sin, angle));
+}
+
 static void add_periodic_middles(search *s, crk_node node) {
     crk_builder *builder = &s->building->builder;
     const crk_expr a = node.operands[0];
@@ -71,11 +78,13 @@ static void add_periodic_middles(search *s, crk_node node) {
         add_periodic_middle(s, a, ANGLE, crk_make_call(builder, CRK_FUNCTION_cos, a));
     } else if (crk_is_call(node, CRK_FUNCTION_cos)) {
         add_periodic_middle(s, a, ANGLE, crk_make_call(builder, CRK_FUNCTION_sin, a));
-    } else if ((node.uses & CRK_USES_STATE) &&
-               (crk_is_call(node, CRK_FUNCTION_fmod) || crk_is_call(node, CRK_FUNCTION_floor))) {
-        const crk_expr turns = node.arity == 1 ? a : crk_make_divide(builder, a, node.operands[1]);
-        const crk_expr angle = over(builder, turns, M_1_PI);
-        add_periodic_middle(s, turns, PERIOD, crk_make_call(builder, CRK_FUNCTION_sin, angle));
+    } else if ((node.uses & CRK_USES_STATE) && crk_is_call(node, CRK_FUNCTION_fmod)) {
+        add_wraps(s, crk_make_divide(builder, a, node.operands[1]));
+    } else if ((node.uses & CRK_USES_STATE) && node.op == CRK_OP_SUBTRACT) {
+        const crk_node whole = crk_node_of(builder, crk_without_factors(builder, node.operands[1]));
+        if (crk_is_call(whole, CRK_FUNCTION_floor)) {
+            add_wraps(s, whole.operands[0]);
+        }
     }
 }
 
@@ -185,6 +194,87 @@ static bool is_scalar_of_states(crk_node node) {
     return (node.uses & (CRK_USES_STATE | CRK_USES_VECTOR)) == CRK_USES_STATE;
 }
 
+/* The angle of a sine or a cosine a few operations below a formula, or CRK_ZERO. */
+static crk_expr find_angle(const crk_builder *builder, crk_expr x, int depth) {
+    const crk_node node = crk_node_of(builder, x);
+    if (!is_scalar_of_states(node) || depth == 0) {
+        return CRK_ZERO;
+    }
+    if (crk_is_call(node, CRK_FUNCTION_sin) || crk_is_call(node, CRK_FUNCTION_cos)) {
+        return node.operands[0];
+    }
+    crk_expr angle = CRK_ZERO;
+    for (int32_t k = 0; k < node.arity && angle == CRK_ZERO; k++) {
+        angle = find_angle(builder, node.operands[k], depth - 1);
+    }
+    return angle;
+}
+
+/* A power of a wave is a train of pulses, and a high one is the exponential of a logarithm. */
+static crk_status add_power(crk_piecewise_builder *building, crk_node power) {
+    crk_builder *builder = &building->builder;
+    const crk_expr base = power.operands[0];
+    const crk_expr angle = find_angle(builder, base, 6);
+    if (angle == CRK_ZERO || power.op != CRK_OP_CALL) {
+        const crk_bump phase = {over(builder, angle, ANGLE), CRK_ZERO, false};
+        return angle == CRK_ZERO ? CRK_OK : add_bump(building->made, phase);
+    }
+    const crk_expr size = crk_make_call(builder, CRK_FUNCTION_fabs, base);
+    const crk_expr logarithm = crk_make_call(builder, CRK_FUNCTION_log, size);
+    const crk_expr exponent = crk_make_multiply(builder, power.operands[1], logarithm);
+    /* The limit on the angle resolves a low power, whose logarithm would only dwell on its zeros.
+     */
+    const crk_expr high =
+        crk_make_compare(builder, CRK_OP_LESS, crk_make_constant(builder, 16), power.operands[1]);
+    const crk_expr measure =
+        crk_make_if(builder, high, over(builder, exponent, EXPONENT), CRK_ZERO);
+    return add_middles(building, base, measure, IN_FUNCTION);
+}
+
+/* What a difference is without its sign and the terms that have no states. */
+static crk_expr without_offsets(const crk_builder *builder, crk_expr x, bool *flipped) {
+    for (;;) {
+        const crk_node node = crk_node_of(builder, x);
+        const bool is_sum = node.op == CRK_OP_ADD || node.op == CRK_OP_SUBTRACT;
+        const int side = is_sum && !moves(builder, node.operands[0]) ? 1 : 0;
+        if (node.op != CRK_OP_NEGATE && (!is_sum || moves(builder, node.operands[1 - side]))) {
+            return x;
+        }
+        *flipped ^= node.op == CRK_OP_NEGATE || (node.op == CRK_OP_SUBTRACT && side == 1);
+        x = node.operands[side];
+    }
+}
+
+/* Corners at several levels of one formula can make a peak, as three ramps do. So a step may pass
+ * only one of them. `counts` [pass.count] is zeroed, and takes how many levels each formula has
+ * passed. */
+static crk_status add_levels(crk_piecewise_builder *building, const crk_pass *pass,
+                             crk_expr *counts) {
+    crk_builder *builder = pass->builder;
+    for (crk_expr x = 0; x < pass->count; x++) {
+        const crk_node choice = crk_node_of(builder, x);
+        const crk_node test = crk_node_of(builder, choice.operands[0]);
+        if (!pass->needed[x] || !crk_is_extreme(builder, choice) || !is_scalar_of_states(test)) {
+            continue;
+        }
+        const int side = moves(builder, test.operands[0]) ? 0 : 1;
+        bool flipped = side == 0;
+        const crk_expr key = without_offsets(builder, test.operands[side], &flipped);
+        if (!moves(builder, test.operands[1 - side])) {
+            counts[key] = flipped ? crk_make_subtract(builder, counts[key], choice.operands[0])
+                                  : crk_make_add(builder, counts[key], choice.operands[0]);
+        }
+    }
+    for (crk_expr key = 0; key < pass->count; key++) {
+        const crk_node sum = crk_node_of(builder, crk_without_factors(builder, counts[key]));
+        if (sum.op == CRK_OP_ADD || sum.op == CRK_OP_SUBTRACT) {
+            CRK_TRY(add_bump(building->made,
+                             (crk_bump){over(builder, counts[key], FLIPS), CRK_ZERO, false}));
+        }
+    }
+    return CRK_OK;
+}
+
 static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     crk_builder *builder = &building->builder;
     const crk_expr *x = node.operands;
@@ -198,6 +288,14 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     }
     if (crk_is_inequality(node)) {
         return add_sign(building, crk_make_subtract(builder, x[1], x[0]), IN_COMPARISON);
+    }
+    if (node.op == CRK_OP_EQUAL) {
+        const crk_expr equal = crk_make_compare(builder, CRK_OP_EQUAL, x[0], x[1]);
+        return add_bump(building->made, (crk_bump){over(builder, equal, FLIPS),
+                                                   crk_make_subtract(builder, x[0], x[1]), true});
+    }
+    if (crk_is_call(node, CRK_FUNCTION_pow) || (node.op == CRK_OP_MULTIPLY && x[0] == x[1])) {
+        return add_power(building, node);
     }
     if (node.op == CRK_OP_DIVIDE && is_scalar_of_states(crk_node_of(builder, x[1]))) {
         return add_divisor(building, x[1]);
@@ -218,6 +316,10 @@ static crk_status add_formulas(crk_piecewise_builder *building, const crk_expr *
             pass.needed[node.operands[0]] = false;
         }
         status = add_node(building, node);
+    }
+    if (status == CRK_OK) {
+        memset(pass.map, 0, (size_t)pass.count * sizeof *pass.map);
+        status = add_levels(building, &pass, pass.map);
     }
     crk_pass_free(&pass);
     return status;

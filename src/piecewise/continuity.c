@@ -6,19 +6,6 @@
 
 #include <stdlib.h>
 
-bool crk_guards_singularity(const crk_builder *builder, crk_node choice) {
-    const crk_node test = crk_node_of(builder, choice.operands[0]);
-    if (choice.op != CRK_OP_IF || !crk_is_inequality(test)) {
-        return false;
-    }
-    const int side = crk_node_of(builder, test.operands[0]).op == CRK_OP_CONSTANT ? 0 : 1;
-    const crk_node width = crk_node_of(builder, test.operands[side]);
-    return width.op == CRK_OP_CONSTANT && width.value <= 1e-3 &&
-           crk_is_call(crk_node_of(builder, test.operands[1 - side]), CRK_FUNCTION_fabs) &&
-           (crk_node_of(builder, choice.operands[1 + side]).uses & CRK_USES_STATE) != 0 &&
-           choice.operands[2 - side] != CRK_ZERO;
-}
-
 /* Evaluates the formulas at a point of no significance, but with the node `fixed` at `value`. */
 static void evaluate(const crk_pass *rates, int sample, crk_expr fixed, double value,
                      double *values) {

@@ -39,6 +39,15 @@ void crk_pass_rewrite(crk_pass *pass, bool guard_roots);
  * and the time at `clock`. It overwrites the map. */
 crk_expr crk_pass_derive(crk_pass *pass, crk_expr root, const crk_expr *velocities, crk_expr clock);
 
+/* These recognise the forms of formulas (forms.c). */
+bool crk_uses_state(const crk_builder *builder, crk_expr x);
+
+/* Whether a node is a min or a max. */
+bool crk_is_extreme(const crk_builder *builder, crk_node choice);
+
+/* A formula without its sign, its divisors, and the factors that have no states. */
+crk_expr crk_without_factors(const crk_builder *builder, crk_expr formula);
+
 /* Whether a node takes a power of its first operand that may be below 1. */
 bool crk_is_root(const crk_builder *builder, crk_expr x);
 
@@ -55,7 +64,8 @@ crk_expr crk_make_mode(crk_builder *builder, size_t surface, int part);
 crk_status crk_feeds_back(crk_piecewise_builder *building, crk_expr distance, crk_expr node,
                           bool *feeds);
 
-/* These three come in this order. */
+/* These four come in this order. */
+crk_status crk_spell_out_signs(crk_piecewise_builder *building);
 crk_status crk_find_bumps(crk_piecewise_builder *building);
 crk_status crk_find_surfaces(crk_piecewise_builder *building);
 crk_status crk_add_sliding(crk_piecewise_builder *building);

@@ -34,6 +34,7 @@ static crk_status build(const crk_model *model, crk_piecewise_builder *building)
     CRK_TRY(crk_builder_copy(&building->builder, &piecewise->model.graph, &model->graph,
                              "the model with its switching surfaces"));
     building->builder.series = piecewise->model.series.items;
+    CRK_TRY(crk_spell_out_signs(building));
     CRK_TRY(crk_find_bumps(building));
     if (!model->has_vectors) {
         CRK_TRY(crk_find_surfaces(building));

@@ -6,24 +6,6 @@
 
 #include <stdlib.h>
 
-bool crk_is_call(crk_node node, crk_function function) {
-    return node.op == CRK_OP_CALL && node.index == (int32_t)function;
-}
-
-bool crk_is_inequality(crk_node node) {
-    return node.op == CRK_OP_LESS || node.op == CRK_OP_LESS_EQUAL;
-}
-
-bool crk_is_root(const crk_builder *builder, crk_expr x) {
-    const crk_node node = crk_node_of(builder, x);
-    if (!crk_is_call(node, CRK_FUNCTION_pow)) {
-        return crk_is_call(node, CRK_FUNCTION_sqrt);
-    }
-    const crk_node power = crk_node_of(builder, node.operands[1]);
-    return power.op == CRK_OP_CONSTANT ? power.value > 0 && power.value < 1
-                                       : (power.uses & CRK_USES_STATE) == 0;
-}
-
 crk_expr crk_make_mode(crk_builder *builder, size_t surface, int part) {
     return crk_make_node(builder, CRK_OP_MODE, (int32_t)surface * CRK_MODE_CELLS + part, 0, NULL);
 }

@@ -8,10 +8,6 @@
 /* The kernel evaluates every surface several times in a step. */
 enum { MOST_SURFACES = 256 };
 
-static bool uses_state(const crk_builder *builder, crk_expr x) {
-    return (crk_node_of(builder, x).uses & CRK_USES_STATE) != 0;
-}
-
 /* One node for a difference and its negative. `flipped` tells which this was. */
 static crk_expr unsigned_form(crk_builder *builder, crk_expr difference, bool *flipped) {
     crk_node node = crk_node_of(builder, difference);
@@ -32,39 +28,15 @@ static crk_expr distance_of(crk_builder *builder, crk_node comparison, bool *fli
                          flipped);
 }
 
-static bool is_extreme(const crk_builder *builder, crk_node choice) {
-    const crk_node test = crk_node_of(builder, choice.operands[0]);
-    const int first = test.operands[0] == choice.operands[1] ? 1 : 2;
-    return choice.op == CRK_OP_IF && crk_is_inequality(test) &&
-           test.operands[0] == choice.operands[first] &&
-           test.operands[1] == choice.operands[3 - first];
-}
-
-/* A formula without its sign, its divisors, and the factors that have no states. */
-static crk_expr without_factors(const crk_builder *builder, crk_expr formula) {
-    for (;;) {
-        const crk_node node = crk_node_of(builder, formula);
-        const crk_expr *x = node.operands;
-        if (node.op == CRK_OP_NEGATE || node.op == CRK_OP_DIVIDE ||
-            (node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[1]))) {
-            formula = x[0];
-        } else if (node.op == CRK_OP_MULTIPLY && !uses_state(builder, x[0])) {
-            formula = x[1];
-        } else {
-            return formula;
-        }
-    }
-}
-
 /* What makes the base of a root zero, within any abs and max(., 0). */
 static crk_expr vanishing_part(const crk_builder *builder, crk_expr base) {
     for (;;) {
-        base = without_factors(builder, base);
+        base = crk_without_factors(builder, base);
         const crk_node node = crk_node_of(builder, base);
         const crk_expr *x = node.operands;
         if (crk_is_call(node, CRK_FUNCTION_fabs)) {
             base = x[0];
-        } else if (is_extreme(builder, node) && (x[1] == CRK_ZERO || x[2] == CRK_ZERO)) {
+        } else if (crk_is_extreme(builder, node) && (x[1] == CRK_ZERO || x[2] == CRK_ZERO)) {
             base = x[1] == CRK_ZERO ? x[2] : x[1];
         } else {
             return base;
@@ -82,7 +54,7 @@ static size_t place_of(const crk_piecewise *piecewise, crk_expr distance) {
 
 static bool is_wanted(const crk_piecewise_builder *building, crk_expr distance) {
     const crk_piecewise *piecewise = building->made;
-    return uses_state(&building->builder, distance) && crk_has_budget(building) &&
+    return crk_uses_state(&building->builder, distance) && crk_has_budget(building) &&
            piecewise->surfaces.count < MOST_SURFACES &&
            place_of(piecewise, distance) == piecewise->surfaces.count;
 }
@@ -120,7 +92,7 @@ static void mark_uses(const crk_model *model, crk_pass *rates) {
         const bool is_modulo =
             node.op == CRK_OP_IF && test.op == CRK_OP_LESS && test.operands[1] == CRK_ZERO &&
             crk_is_call(crk_node_of(rates->builder, test.operands[0]), CRK_FUNCTION_fmod);
-        for (int32_t k = is_modulo || is_extreme(rates->builder, node);
+        for (int32_t k = is_modulo || crk_is_extreme(rates->builder, node);
              k < node.arity && rates->needed[x]; k++) {
             rates->map[node.operands[k]] = 1;
         }
@@ -183,7 +155,7 @@ static void read_modes(const crk_piecewise *piecewise, crk_pass *pass, int part)
             pass->map[x] =
                 negative < 0 ? -1 : crk_make_if(builder, negative, crk_make_negate(builder, a), a);
         }
-        const crk_expr base = without_factors(builder, a);
+        const crk_expr base = crk_without_factors(builder, a);
         if (node.op == CRK_OP_CALL && crk_is_call(crk_node_of(builder, base), CRK_FUNCTION_fabs)) {
             pass->map[base] = -1;
         }
