@@ -7,7 +7,8 @@ enum { SENSITIVITY = 100 };
 
 FUNCTION mask has_decayed(const Member *member, int i) {
     const real size = magnitude(member->x[i]);
-    return unless((size < splat(SENSITIVITY) * member->most_atols[i]) & (size + size < member->peaks[i]),
+    return unless((size < splat(SENSITIVITY) * member->most_atols[i]) &
+                      (size + size < member->peaks[i]),
                   is_followed_closely(member, i));
 }
 

@@ -40,8 +40,10 @@ FUNCTION mask follow_small_state(const Run *run, Track *track, Member *member, c
         select(size * splat(4 * run->rtol) > most, splat(INFINITE),
                select(steep | (member->shares[i] <= ROUGH_SHARE), ZERO, splat(0.25) * size));
     member->rough_sizes[i] = select(unless(lanes, grows), larger(kept, least), least);
-    const mask tiny = lanes & ((smaller(member->shares[i], splat(1.0 / SENSITIVITY)) * magnitude(member->x[i]) < most) |
-                               (member->atols[i] != most));
+    const mask tiny =
+        lanes &
+        ((smaller(member->shares[i], splat(1.0 / SENSITIVITY)) * magnitude(member->x[i]) < most) |
+         (member->atols[i] != most));
     if (any(tiny)) {
         tighten(run, track, member, work, i, size, tiny);
     }

@@ -234,10 +234,12 @@ FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work 
                            (magnitude(distance) < splat(1e3) * work->reaches[k]);
         const real steps = distance / (work->conditions[k] - distance);
         const real wait = select(steps >= ZERO, steps * magnitude(track->last_h), splat(INFINITE));
-        const mask enters = draws & (magnitude(distance) <= width) &
-                            (track->rejected | (magnitude(distance) < splat(1e-6) * width) |
-                             unless(everywhere(true), (wait > splat(0.1 * run->rtol) * elapsed) &
-                                                          (steps < splat(4))));
+        /* While it comes quickly nearer, further steps tell better when it arrives. */
+        const mask closes_in = (steps > ZERO) & (steps < splat(4)) &
+                               (wait > splat(0.1 * run->rtol) * elapsed) &
+                               (magnitude(distance) > splat(1e-6) * width);
+        const mask enters =
+            unless(draws & (magnitude(distance) <= width), unless(closes_in, track->rejected));
         set_mode(member, k, CRK_MODE_WIDTH, -width, enters);
         track->size = select(unless(draws, enters) & (wait > ZERO),
                              smaller(splat(0.7) * wait, track->size), track->size);

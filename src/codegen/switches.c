@@ -159,8 +159,9 @@ static void write_middle(crk_emitter *emitter, const char *kind, crk_expr node, 
     crk_text_format(&emitter->body, "s%d, %s);\n", node, level);
 }
 
-/* An exponential also has a shoulder, where a pulse that rises from 0 and decays is near its
- * height. The exponent of a bell only touches 0, and rounding could cross that a million times. */
+/* A high power also has a knee at 1. An exponential has a shoulder, where a pulse that rises from 0
+ * and decays is near its height. The exponent of a bell only touches 0, and rounding could cross
+ * that a million times. */
 static void write_middles(crk_emitter *emitter, const crk_node *at, const unsigned char *marks) {
     const bool crests = is_wave(at) && (marks[at - emitter->nodes] & SHARPENED);
     const bool decays = calls(at, CRK_FUNCTION_exp);
@@ -168,6 +169,9 @@ static void write_middles(crk_emitter *emitter, const crk_node *at, const unsign
         const crk_expr operand = at->operands[k];
         if (crk_scope_of(&emitter->nodes[operand]) != CRK_SCOPE_TIME) {
             continue;
+        }
+        if (k == 0 && calls(at, CRK_FUNCTION_pow)) {
+            write_middle(emitter, "middle", operand, "1");
         }
         if (decays) {
             write_middle(emitter, "middle", operand, "-0.618");

@@ -132,7 +132,7 @@ static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference,
     return add_middles(building, difference, over(builder, positive, FLIPS), its_role);
 }
 
-/* A divisor such as w^2 + (x - a)^2 makes a bell. */
+/* A divisor such as w^2 + (x - a)^2 makes a bell, and one such as Hill's 1 + x^n a steep step. */
 static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor) {
     crk_builder *builder = &building->builder;
     crk_node sum = crk_node_of(builder, divisor);
@@ -147,7 +147,11 @@ static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor)
         return CRK_OK;
     }
     const crk_expr ratio = crk_make_divide(builder, rise, sum.operands[1 - side]);
-    return add_middles(building, rise, over(builder, ratio, EXPONENT), IN_DIVISOR);
+    const crk_bump bump = {over(builder, ratio, EXPONENT), CRK_ZERO, true};
+    if (crk_is_call(crk_node_of(builder, rise), CRK_FUNCTION_pow)) {
+        CRK_TRY(add_bump(building->made, bump));
+    }
+    return add_middles(building, rise, bump.measure, IN_DIVISOR);
 }
 
 /* The knots at which a table's values turn, or begin or cease to be level. */
@@ -275,6 +279,39 @@ static crk_status add_levels(crk_piecewise_builder *building, const crk_pass *pa
     return CRK_OK;
 }
 
+/* An exponent such as n ln(x) - x has its crest where its slope in a state is zero. */
+static crk_status add_crest(crk_piecewise_builder *building, crk_expr exponent, crk_expr measure) {
+    crk_builder *builder = &building->builder;
+    crk_node sum = crk_node_of(builder, crk_without_factors(builder, exponent));
+    while ((sum.op == CRK_OP_ADD || sum.op == CRK_OP_SUBTRACT) &&
+           !(moves(builder, sum.operands[0]) && moves(builder, sum.operands[1]))) {
+        const crk_expr term = sum.operands[moves(builder, sum.operands[0]) ? 0 : 1];
+        sum = crk_node_of(builder, crk_without_factors(builder, term));
+    }
+    if ((sum.op != CRK_OP_ADD && sum.op != CRK_OP_SUBTRACT) || !crk_has_budget(building)) {
+        return CRK_OK;
+    }
+    crk_pass pass;
+    crk_status status = crk_pass_start(building, &exponent, 1, &pass);
+    crk_expr *velocities = calloc(building->made->model.state_count, sizeof *velocities);
+    int32_t states = 0;
+    for (crk_expr x = 0; x <= exponent && status == CRK_OK && velocities != NULL; x++) {
+        if (pass.needed[x] && crk_node_of(builder, x).op == CRK_OP_STATE) {
+            velocities[crk_node_of(builder, x).index] = CRK_ONE;
+            states++;
+        }
+    }
+    if (states == 1) {
+        const crk_expr slope = crk_pass_derive(&pass, exponent, velocities, CRK_ZERO);
+        status = moves(builder, slope) ? add_bump(building->made, (crk_bump){measure, slope, true})
+                                       : CRK_OK;
+    }
+    status = velocities != NULL ? status : CRK_FAIL_MEMORY();
+    free(velocities);
+    crk_pass_free(&pass);
+    return status;
+}
+
 static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     crk_builder *builder = &building->builder;
     const crk_expr *x = node.operands;
@@ -284,6 +321,7 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
             argument.op == CRK_OP_NEGATE ? argument.operands[0] : x[0];
         const crk_expr measure = over(builder, unsigned_argument, EXPONENT);
         CRK_TRY(add_bump(building->made, (crk_bump){measure, CRK_ZERO, true}));
+        CRK_TRY(add_crest(building, x[0], measure));
         return add_middles(building, x[0], measure, IN_FUNCTION);
     }
     if (crk_is_inequality(node)) {

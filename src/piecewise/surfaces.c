@@ -8,24 +8,40 @@
 /* The kernel evaluates every surface several times in a step. */
 enum { MOST_SURFACES = 256 };
 
-/* One node for a difference and its negative. `flipped` tells which this was. */
-static crk_expr unsigned_form(crk_builder *builder, crk_expr difference, bool *flipped) {
-    crk_node node = crk_node_of(builder, difference);
-    *flipped = node.op == CRK_OP_NEGATE;
-    difference = *flipped ? node.operands[0] : difference;
-    node = crk_node_of(builder, difference);
-    if (node.op == CRK_OP_SUBTRACT && node.operands[0] > node.operands[1]) {
-        *flipped = !*flipped;
-        return crk_make_subtract(builder, node.operands[1], node.operands[0]);
+/* A formula as a multiple of a distance, which is one node for all its multiples. Gives the
+ * distance, and in `multiple` what has the sign of the formula where the distance has that of
+ * `value`. */
+static crk_expr split_off(crk_builder *builder, crk_expr formula, crk_expr value,
+                          crk_expr *multiple) {
+    for (*multiple = value;;) {
+        const crk_node node = crk_node_of(builder, formula);
+        const crk_expr *x = node.operands;
+        const int side = crk_uses_state(builder, x[0]) ? 0 : 1;
+        const bool is_scaled =
+            !(crk_node_of(builder, x[1 - side]).uses & (CRK_USES_STATE | CRK_USES_TIME));
+        if (node.op == CRK_OP_NEGATE) {
+            *multiple = crk_make_negate(builder, *multiple);
+        } else if (is_scaled &&
+                   (node.op == CRK_OP_MULTIPLY || (node.op == CRK_OP_DIVIDE && side == 0))) {
+            *multiple = crk_make_multiply(builder, *multiple, crk_make_sign(builder, x[1 - side]));
+        } else if (node.op == CRK_OP_SUBTRACT && x[0] > x[1]) {
+            *multiple = crk_make_negate(builder, *multiple);
+            return crk_make_subtract(builder, x[1], x[0]);
+        } else {
+            return formula;
+        }
+        formula = x[node.op == CRK_OP_NEGATE ? 0 : side];
     }
-    return difference;
 }
 
-/* The comparison holds where this is positive, or negative if `flipped`. */
-static crk_expr distance_of(crk_builder *builder, crk_node comparison, bool *flipped) {
-    return unsigned_form(builder,
-                         crk_make_subtract(builder, comparison.operands[1], comparison.operands[0]),
-                         flipped);
+static crk_expr distance_in(crk_builder *builder, crk_expr formula) {
+    crk_expr unused = CRK_ZERO;
+    return split_off(builder, formula, CRK_ONE, &unused);
+}
+
+/* The comparison holds where this is positive. */
+static crk_expr difference_of(crk_builder *builder, crk_node comparison) {
+    return crk_make_subtract(builder, comparison.operands[1], comparison.operands[0]);
 }
 
 /* What makes the base of a root zero, within any abs and max(., 0). */
@@ -71,10 +87,9 @@ static crk_status find_kinks(crk_piecewise_builder *building, const crk_pass *ra
         if (!rates->needed[x] || !crk_is_root(builder, x)) {
             continue;
         }
-        bool flipped = false;
         bool feeds = false;
         const crk_expr base = crk_node_of(builder, x).operands[0];
-        const crk_expr distance = unsigned_form(builder, vanishing_part(builder, base), &flipped);
+        const crk_expr distance = distance_in(builder, vanishing_part(builder, base));
         if (is_wanted(building, distance)) {
             CRK_TRY(crk_feeds_back(building, distance, x, &feeds));
         }
@@ -109,9 +124,9 @@ static crk_status find_jumps(crk_piecewise_builder *building, crk_pass *rates) {
         if (rates->map[x] < 0 || !crk_is_inequality(node) || !(node.uses & CRK_USES_STATE)) {
             continue;
         }
-        bool flipped = false;
         bool jumps = rates->map[x] == 2;
-        const crk_expr distance = distance_of(&building->builder, node, &flipped);
+        const crk_expr distance =
+            distance_in(&building->builder, difference_of(&building->builder, node));
         if (!is_wanted(building, distance)) {
             continue;
         }
@@ -125,16 +140,37 @@ static crk_status find_jumps(crk_piecewise_builder *building, crk_pass *rates) {
  * for any other. */
 static crk_expr read_mode(const crk_piecewise *piecewise, crk_builder *builder, crk_node comparison,
                           int part) {
-    bool flipped = false;
-    const crk_expr distance = distance_of(builder, comparison, &flipped);
-    const size_t k = place_of(piecewise, distance);
+    const crk_expr difference = difference_of(builder, comparison);
+    const size_t k = place_of(piecewise, distance_in(builder, difference));
     if (k == piecewise->surfaces.count) {
         return -1;
     }
     const crk_expr mode = crk_make_mode(builder, k, part);
-    const crk_expr side = crk_make_if(builder, mode, mode, distance);
-    return crk_make_compare(builder, comparison.op, flipped ? side : CRK_ZERO,
-                            flipped ? CRK_ZERO : side);
+    crk_expr frozen = CRK_ZERO;
+    (void)split_off(builder, difference, mode, &frozen);
+    return crk_make_compare(builder, comparison.op, CRK_ZERO,
+                            crk_make_if(builder, mode, frozen, difference));
+}
+
+/* The stages of a step that ends near a kink may lie a little beyond it, where a root that has no
+ * guard is NaN. Gives -1 for any other. */
+static crk_expr guard_root(const crk_piecewise *piecewise, crk_builder *builder, crk_node root) {
+    const crk_expr base = root.operands[0];
+    const crk_expr distance = distance_in(builder, base);
+    const size_t k = place_of(piecewise, distance);
+    if (k == piecewise->surfaces.count || !piecewise->surfaces.items[k].is_kink) {
+        return -1;
+    }
+    const crk_expr width =
+        crk_make_call(builder, CRK_FUNCTION_fabs, crk_make_mode(builder, k, CRK_MODE_WIDTH));
+    const crk_expr layers = crk_make_multiply(builder, crk_make_constant(builder, 10), width);
+    const crk_expr margin = crk_make_add(builder, layers, crk_make_constant(builder, 1e-30));
+    const crk_expr is_near = crk_make_compare(
+        builder, CRK_OP_LESS, crk_make_call(builder, CRK_FUNCTION_fabs, distance), margin);
+    const crk_expr beyond = crk_make_if(builder, is_near, CRK_ZERO, base);
+    root.operands[0] =
+        crk_make_if(builder, crk_make_compare(builder, CRK_OP_LESS, base, CRK_ZERO), beyond, base);
+    return crk_make_shaped(builder, root);
 }
 
 /* The corner of an abs on a surface would spoil the step that crosses it. But beyond the surface a
@@ -149,6 +185,8 @@ static void read_modes(const crk_piecewise *piecewise, crk_pass *pass, int part)
         }
         if (crk_is_inequality(node)) {
             pass->map[x] = read_mode(piecewise, builder, node, part);
+        } else if (crk_is_root(builder, x)) {
+            pass->map[x] = guard_root(piecewise, builder, node);
         } else if (crk_is_call(node, CRK_FUNCTION_fabs)) {
             const crk_node test = {.op = CRK_OP_LESS, .operands = {a, CRK_ZERO}};
             const crk_expr negative = read_mode(piecewise, builder, test, part);
