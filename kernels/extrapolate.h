@@ -16,29 +16,30 @@ FUNCTION void place_on_line(const Run *run, const Track *track, const Member *me
 /* One state may go any distance, if it does not slow down on the way, nor turn back at the end. The
  * others must stay within their tolerances. */
 FUNCTION mask follows_line(const Run *run, Track *track, const Member *member, Work *work,
-                           real length, mask lanes) {
-    mask strays = everywhere(false);
+                           real length, real least, mask lanes) {
+    real part = length;
+    mask active = lanes;
     KEEP_LOOP
-    for (int half = 1; half <= 2; half++) {
-        place_on_line(run, track, member, work, splat(0.5 * half) * length);
-        probe_rates(run, track, member, work, work->flow[0], lanes);
+    for (int halvings = 0; any(active); halvings++) {
+        place_on_line(run, track, member, work, part);
+        probe_rates(run, track, member, work, work->flow[0], active);
+        mask strays = everywhere(false);
         integer moving = splat_integer(0);
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
-            const real slope = work->marks[i];
-            const real share = work->flow[0][i] / slope;
+            const real share = work->flow[0][i] / work->marks[i];
             const real scale = length * work->weights[i];
-            const mask moves = magnitude(slope) * scale > ONE;
-            const mask slows =
-                half == 1 ? unless(moves, share >= splat(0.5)) : moves & (share < ZERO);
-            strays |= slows | unless(everywhere(half == 1) &
-                                         (magnitude(work->flow[0][i]) * scale > splat(4)),
-                                     moves);
+            const mask moves = magnitude(work->marks[i]) * scale > ONE;
+            const mask starts = unless(magnitude(work->flow[0][i]) * scale > splat(4), moves);
+            strays |= halvings == 0 ? moves & (share < ZERO)
+                                    : starts | unless(moves, share >= splat(0.9));
             moving += one_if(moves);
         }
-        strays |= moving > splat_integer(1);
+        lanes = unless(lanes, active & (strays | (moving > splat_integer(1))));
+        active &= lanes & (part + part > least);
+        part *= splat(0.5);
     }
-    return unless(lanes, strays);
+    return lanes;
 }
 
 FUNCTION mask stands_still(const Run *run, const Track *track, const Step *step) {
@@ -53,7 +54,10 @@ SELDOM_FUNCTION void extrapolate_to_event(const Run *run, Track *track, const Me
     copy_states(work->point, member->x);
     force(run, track, track->time, work->forcing[0]);
     probe_rates(run, track, member, work, work->marks, active);
-    const real most = smaller(larger(splat(0.1 * run->rtol), splat(1e-12)) * elapsed,
+    /* The line is slower than a blow-up, and that error in time adds up from event to event. */
+    const mask is_stuck = step->not_finite & (magnitude(step->h) < splat(1e-13) * elapsed);
+    const real share = splat(run->rtol) * select(is_stuck, splat(0.1), splat(1e-4));
+    const real most = smaller(larger(share, select(is_stuck, splat(1e-11), splat(1e-13))) * elapsed,
                               distance_to(run, track, next_stop(run, track)));
     real length = magnitude(step->h);
     mask crosses = everywhere(false);
@@ -71,10 +75,9 @@ SELDOM_FUNCTION void extrapolate_to_event(const Run *run, Track *track, const Me
         length = select(active, length + length, length);
     }
     /* In a collapse several states blow up, but the time of a stop is known all the same. */
-    const mask collapses = stops & step->not_finite &
-                           (magnitude(step->h) < splat(1e-13) * elapsed) &
-                           (length < splat(1e-10) * elapsed);
-    const mask lanes = follows_line(run, track, member, work, length, crosses) | collapses;
+    const mask collapses = stops & is_stuck & (length < splat(1e-10) * elapsed);
+    const mask lanes =
+        follows_line(run, track, member, work, length, magnitude(step->h), crosses) | collapses;
     step->extrapolated = lanes;
     step->h = select(lanes, splat(run->direction) * length, step->h);
     step->end = select_wide(lanes, track->time + widen(step->h + track->time_carry), step->end);

@@ -19,7 +19,7 @@ SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *me
         work->point[i] = member->x[i];
         work->marks[i] = splat(16 * EPSILON) * member->x[i];
     }
-    probe_rates(run, track, member, work, work->change, lanes);
+    probe_rates(run, track, member, work, work->ends, lanes);
     track->noisy = unless(track->noisy, lanes);
     KEEP_LOOP
     for (int round = 0; round < ROUNDS && any(lanes); round++) {
@@ -30,8 +30,8 @@ SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *me
         probe_rates(run, track, member, work, work->flow[0], lanes);
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
-            const real noise = magnitude(work->flow[0][i] - work->change[i]) *
-                               persistence_of(work, step, i, length);
+            const real noise =
+                magnitude(work->flow[0][i] - work->ends[i]) * persistence_of(work, step, i, length);
             const real most = larger(has_default_atol(run, i) ? ceiling : ZERO, plain_atol(run, i));
             const real least = smaller(finite_or_zero(margin * noise), most);
             const mask matters = lanes & (least > tolerance_at(run, member, i, member->x[i]));

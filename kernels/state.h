@@ -186,9 +186,9 @@ typedef struct Work {
     cell row[NEWTON ? STATES : 1][STAGES];
     cell aux[ROOM(AUX)];
     cell other_values[ROOM(CHECKED_AUX + ASSIGNMENTS +
-                           EVENTS)];     /* of the outputs or the assignments */
-    cell marks[STATES];                  /* a set of states */
-    cell ends[GUARDS_ZERO ? STATES : 1]; /* the new values of those that are held above zero */
+                           EVENTS)]; /* of the outputs or the assignments */
+    cell marks[STATES];              /* a set of states */
+    cell ends[STATES]; /* the new values of those that are held above zero, or other rates */
 #if CONDITIONS > 0
     cell conditions[CONDITIONS];
     cell interrupting[CONDITIONS]; /* 1 for those that end the step */

@@ -193,8 +193,9 @@ FUNCTION void set_layers(Member *member, const Work *work, real share, mask lane
  * nor is stable. So the steps close in on it until the member is within its layer, and then it is
  * marked for sliding by a negative width. */
 FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
-    /* An iteration that keeps failing near the kink gets all the room that the tolerance has. */
-    const real layer = select(track->stalls > splat_integer(32), ONE, splat(0.1));
+    /* A member whose attempts keep failing gets all the room that the tolerance has. */
+    const real layer =
+        select(track->stalls + (track->rejections >> 3) > splat_integer(32), ONE, splat(0.1));
     const scalar finer = 1.0 / 1024;
     measure_distances(run, track, member, work);
     mask near = everywhere(false);
@@ -216,12 +217,18 @@ FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work 
     }
     set_layers(member, work, layer, lanes);
     evaluate_speeds(run, member, work, member->x);
-    UNROLL_STATES
-    for (int i = 0; i < STATES; i++) {
-        work->point[i] = member->x[i] - member->history[0][i];
-    }
+    /* Where the member was, and where its slope says that it was. */
+    cell *const last_distances = work->samples_of_conditions[1];
     force(run, track, time_in_history(track, -ONE), work->forcing[0]);
-    evaluate_distances(run, member, work, work->point, work->conditions);
+    KEEP_LOOP
+    for (int pass = 0; pass < 2; pass++) {
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            work->point[i] = member->x[i] - (pass == 0 ? work->change[i] : member->history[0][i]);
+        }
+        evaluate_distances(run, member, work, work->point,
+                           pass == 0 ? last_distances : work->conditions);
+    }
     const real elapsed = elapsed_time(run, track);
     KEEP_LOOP
     for (int k = 0; k < SURFACES; k++) {
@@ -236,6 +243,7 @@ FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work 
         const real wait = select(steps >= ZERO, steps * magnitude(track->last_h), splat(INFINITE));
         /* While it comes quickly nearer, further steps tell better when it arrives. */
         const mask closes_in = (steps > ZERO) & (steps < splat(4)) &
+                               (magnitude(distance) < magnitude(last_distances[k])) &
                                (wait > splat(0.1 * run->rtol) * elapsed) &
                                (magnitude(distance) > splat(1e-6) * width);
         const mask enters =

@@ -58,8 +58,13 @@ FUNCTION void displace_point(const Run *run, const Member *member, Work *work, i
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real value = work->point[i];
-        const real usual =
-            mad(splat(16 * EPSILON), member->peaks[i], uncertainty_at(run, member, i, value));
+        real terms = ZERO;
+        UNROLL
+        for (int k = 0; k < DEGREE; k++) {
+            terms += magnitude(member->history[k][i]);
+        }
+        const real rounding = splat(16 * EPSILON) * mad(splat(16), terms, member->peaks[i]);
+        const real usual = rounding + uncertainty_at(run, member, i, value);
         const real doubt = select(everywhere(for_events) & is_followed_closely(member, i),
                                   tolerance_at(run, member, i, value), usual);
         const real moved = mad(displacement_of(i, pattern), doubt, value);

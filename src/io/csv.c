@@ -29,6 +29,7 @@ typedef struct reader {
     crk_numbered_header numbered;
     size_t marked_rows; /* those that are CRK_COMMENT_OR_ID */
     size_t first_marked_line;
+    size_t numbered_rows; /* those whose first number is their own, from 1 */
     witness first_point;
     witness first_comma;
     bool mark_is_certain; /* some mark cannot separate thousands */
@@ -215,6 +216,7 @@ static crk_status read_row(reader *csv) {
         CRK_TRY(crk_text_status(&table->lines));
     }
     table->rows++;
+    csv->numbered_rows += table->columns > 0 && csv->values[0] == (double)table->rows;
     return crk_store_append(&table->numbers, csv->values, table->columns * sizeof *csv->values);
 }
 
@@ -290,6 +292,21 @@ static crk_status check_mark_is_decimal(const reader *csv) {
     return CRK_OK;
 }
 
+/* R's read.csv calls the unnamed index X, and models often have a state x. */
+static crk_status check_index_of_r(const reader *csv) {
+    const crk_columns *columns = csv->columns;
+    if (columns->named && !columns->given && !columns->binder->by_position && columns->count > 1 &&
+        columns->items[0].purpose == CRK_FOR_NUMBERS &&
+        strcmp(crk_columns_name(columns, 0), "X") == 0 && csv->table->rows > 2 &&
+        csv->numbered_rows == csv->table->rows) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "%s: the column 'X' counts the rows, as an index from R does; leave it out "
+                        "with --ignore X, or call it 'x' if it holds values",
+                        csv->record.label);
+    }
+    return CRK_OK;
+}
+
 static crk_status check_rows_are_data(const reader *csv) {
     const char *label = csv->record.label;
     if (csv->table->rows == 0) {
@@ -297,6 +314,7 @@ static crk_status check_rows_are_data(const reader *csv) {
                         "%s: the file has no rows of numbers (comments do not count)", label);
     }
     CRK_TRY(check_numbered_header(csv));
+    CRK_TRY(check_index_of_r(csv));
     if (csv->marked_rows > 0 && csv->marked_rows < csv->table->rows) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s:%zu:1: this could be a comment or a row; put a space after its first "

@@ -306,7 +306,7 @@ static crk_status add_crest(crk_piecewise_builder *building, crk_expr exponent, 
         status = moves(builder, slope) ? add_bump(building->made, (crk_bump){measure, slope, true})
                                        : CRK_OK;
     }
-    status = velocities != NULL ? status : CRK_FAIL_MEMORY();
+    status = velocities != NULL ? status : (crk_status)CRK_FAIL_MEMORY();
     free(velocities);
     crk_pass_free(&pass);
     return status;

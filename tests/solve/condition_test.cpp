@@ -94,6 +94,23 @@ TEST_P(OnDevice, AVerySharpSpikeIsAnEvent) {
     }
 }
 
+// The state is a tangent, and comes back from its reset as fast as it left.
+TEST_P(OnCpu, AStateThatSlowsDownIsNotExtrapolated) {
+    Ensemble made =
+        ensemble("init v=-1\nv' = v^2 + 1\nn' = 0\nglobal 1 v - 1e12 {v=-1e12; n=n+1}\n");
+    const Solution solution = made.span(0, 20).solve();
+    EXPECT_EQ(solution.last(1), 6);
+    EXPECT_NEAR(solution.last(0), std::tan(20 - M_PI / 4), 1e-6);
+}
+
+// Rayleigh's time for an empty bubble.
+TEST_P(OnCpu, ACollapseIsAStop) {
+    Ensemble made = ensemble("init r=1\nr' = v\nv' = (-1 - 1.5*v^2)/r\nglobal -1 r {arret=1}\n");
+    const Solution solution = made.tolerances(1e-6, NAN).span(0, 2).solve();
+    EXPECT_EQ(solution.outcome(), "stopped");
+    EXPECT_NEAR(solution.reached[0], 0.914681, 1e-5);
+}
+
 constexpr char DOSES[] =
     "par lag=0, n=0, least=-1\ng' = -g\nc' = g - 0.1*c\n"
     "global 1 t - lag - 12*n {g=g+100; n=n+1}\nglobal -1 c - least {arret=1}\n";

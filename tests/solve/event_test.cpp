@@ -108,6 +108,13 @@ TEST_P(OnCpu, NarrowSmoothPulsesAreNotSteppedOver) {
     }
 }
 
+// The integral of each window is from a quadrature.
+TEST_P(OnCpu, AWindowOfHillFunctionsComesInEveryPeriod) {
+    Ensemble made =
+        ensemble("u = mod(t, 100)\na' = (u/0.27)^30/(1 + (u/0.27)^30)/(1 + (u/0.45)^30)\n");
+    EXPECT_NEAR(made.span(0, 1000).solve().last(), 1.803, 1e-3);
+}
+
 // The input rises from 0 to 2 and falls to 1; once it is held and once interpolated.
 TEST_P(OnDevice, MeasuredInputsAreFollowedFromKnotToKnot) {
     const Scratch folder;

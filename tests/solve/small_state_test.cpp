@@ -103,6 +103,28 @@ TEST_P(OnCpu, APendulumFallsFromATinyAngle) {
     }
 }
 
+// Each use of the decayed state needs its digits, and each member has one of them.
+TEST_P(OnDevice, ADecayedStateThatStillMattersIsFollowed) {
+    const std::string text =
+        "par bound=0, gain=0, shown=0\ninit c=1\nc' = -c\ne' = bound*c/(c + 1e-18)\n"
+        "d' = 0\nglobal 1 t - 35 {d=gain*c}\naux level = if(shown)then(ln(c))else(0)\n";
+    for (const char *method : methods({"radau5", "tsit5"})) {
+        Ensemble made = plainly(with_method(text, method));
+        made.vary("bound", {1, 0, 0}).vary("gain", {0, 1e15, 0}).vary("shown", {0, 0, 1});
+        const Solution solution = made.span(0, 60).solve();
+        EXPECT_NEAR(solution.last(1, 0), std::log1p(1e18), 1e-3) << method;
+        EXPECT_NEAR(solution.last(2, 1), 1e15 * std::exp(-35), 1e-4) << method;
+        EXPECT_NEAR(solution.last(3, 2), -60, 1e-3) << method;
+    }
+}
+
+// The value is from SciPy's Radau with an atol of 1e-60.
+TEST_P(OnCpu, AnOscillationGrowsAgainAfterItHasDiedAway) {
+    Ensemble made =
+        ensemble("init x=1\nx' = -x - if(t<100)then(2)else(12)*z - x^3\ny' = x - y\nz' = y - z\n");
+    EXPECT_NEAR(plainly(std::move(made)).span(0, 600).solve().last(), -0.338, 1e-3);
+}
+
 TEST_P(OnDevice, AFixedStepBelowZeroIsReported) {
     Ensemble made = with_method("par k=1\ninit c=1\nc' = -k*c/(1e-6 + c)\n", "tsit5");
     made.vary("k", {1, 0.1}).span(0, 2).run.step = 0.03;

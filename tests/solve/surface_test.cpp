@@ -58,6 +58,20 @@ TEST_P(OnCpu, CoupledSurfacesSlideTogether) {
                                                     {0.0, 0.0, 0.0625, 0.0625, 1.25, 0.75}));
 }
 
+// Three frictions of 0.2 together hold a load of 0.55, however each is written.
+TEST_P(OnCpu, SurfacesThatCoincideAreOne) {
+    Ensemble made = ensemble("par r=-3\ninit w=1\nw' = 0.55*heav(t - 3) - 0.2*sign(w) + "
+                             "0.2*sign(r*w) - 0.2*w/abs(w)\nx' = w\n");
+    EXPECT_THAT(made.span(0, 10).solve().values,
+                testing::Pointwise(testing::DoubleNear(1e-9), {0.0, 1 / 1.2}));
+}
+
+TEST_P(OnCpu, ARootThatIsDrivenBelowZeroFails) {
+    const Solution solution = ensemble("init h=1\nh' = -sqrt(h) - 1\n").span(0, 3).solve();
+    EXPECT_EQ(solution.outcome(), "not-finite");
+    EXPECT_NEAR(solution.reached[0], 2 - 2 * std::log(2), 1e-6);
+}
+
 TEST_P(OnCpu, ATrackerIsHeldAtItsThresholdWhileItsGateIsOpen) {
     Ensemble made = ensemble("init gate=2\ngate' = -1\n"
                              "m' = if((gate > 0)&(m < 0.98))then(50*(1 - m))else(-0.5*m)\n");
@@ -122,6 +136,23 @@ TEST_P(OnDevice, NarrowFeaturesOfAStateAreNotSteppedOver) {
             EXPECT_NEAR(solution.values[i], areas[i % 6], 1e-4) << method << i;
         }
     }
+}
+
+// A power of a wave, three ramps, a gamma density, and the stair of a floor.
+TEST_P(OnCpu, PulsesOfOtherFormsAreNotSteppedOver) {
+    Ensemble made =
+        ensemble("x' = 1\nwave' = (0.5 - 0.5*cos(2*pi*x))^100\n"
+                 "ramps' = (relu(x - 50.3) - 2*relu(x - 50.301) + relu(x - 50.302))*1e6\n");
+    const Solution solution = made.tolerances(1e-7, 1e-7).span(0, 100).solve();
+    EXPECT_NEAR(solution.last(1),
+                100 * std::exp(std::lgamma(201) - 2 * std::lgamma(101) - 100 * std::log(4)), 1e-4);
+    EXPECT_NEAR(solution.last(2), 1, 1e-4);
+
+    Ensemble doses = ensemble("s' = 1\na' = 322*exp(160*ln(322*s + 1e-12) - 322*s - lgamma(161))\n"
+                              "b' = (flr((s - 50.3)/1e-4) == 0)*1e4\nglobal 1 s - 240 {s=0}\n");
+    const Solution repeated = doses.tolerances(1e-7, 1e-7).span(0, 1190).solve();
+    EXPECT_NEAR(repeated.last(1), 5, 1e-4);
+    EXPECT_NEAR(repeated.last(2), 5, 1e-3);
 }
 
 TEST_P(OnCpu, APeakInATableOfAStateIsNotSteppedOver) {
