@@ -11,16 +11,19 @@ typedef struct Search {
     integer streak; /* of intervals without a switch */
 } Search;
 
-/* Intervals cannot tell that sin(t) - sin(t) is never positive. So a search that drags on begins to
- * judge short intervals by their ends. Gives the width up to which it does. */
-FUNCTION double blind_width(const Run *run, int tries) {
-    enum { EXACT_TRIES = 400, TRIES_TO_DOUBLE = 16, MOST_DOUBLINGS = 20 };
-    const int doublings = (tries - EXACT_TRIES) / TRIES_TO_DOUBLE;
-    const double span = run->direction * (run->job->t1 - run->job->t0);
-    return tries < EXACT_TRIES
-               ? 0
-               : 1e-9 * span *
-                     (1 << (doublings < MOST_DOUBLINGS ? doublings : (int)MOST_DOUBLINGS));
+/* A search that has come a good way in this many tries ends its piece there. */
+enum { USUAL_TRIES = 400, MOST_EXACT_TRIES = 20000 };
+
+/* Intervals cannot tell that sin(t) - sin(t) is never positive, and know nothing where a formula is
+ * NaN. So a search that drags on begins to judge short intervals by their ends. Gives the width up
+ * to which it does, after so many tries too many, with the sign of the run. */
+FUNCTION wide blind_width(const Run *run, int excess) {
+    enum { TRIES_TO_DOUBLE = 16, MOST_DOUBLINGS = 20 };
+    const int doublings = excess / TRIES_TO_DOUBLE;
+    const double least = excess < 0 ? 0 : 1e-9 * (run->job->t1 - run->job->t0);
+    return splat_wide(least * (1 << (doublings < 0                ? 0
+                                     : doublings < MOST_DOUBLINGS ? doublings
+                                                                  : (int)MOST_DOUBLINGS)));
 }
 
 FUNCTION Switches switches_in(const Run *run, const Track *track, wide from, wide to) {
@@ -42,6 +45,7 @@ FUNCTION void find_piece(const Run *run, Track *track, mask lanes) {
     const wide first = later(run, track->piece_first, track->time);
     const wide margin = splat_wide(SLACK_GRAINS) * grain_at(run, first + track->piece_lengths[1]);
     const wide guess = later(run, track->piece_lengths[1] - margin, margin);
+    const wide good_way = first + splat_wide(1e-5 * (run->job->t1 - run->job->t0));
     Search search = {first, grain_at(run, first), splat_integer(0)};
     track->piece_last = select_wide(lanes, never, track->piece_last);
     track->barrier = select_wide(lanes, never, track->barrier);
@@ -53,14 +57,18 @@ FUNCTION void find_piece(const Run *run, Track *track, mask lanes) {
         const mask adjacent =
             narrow_mask(middle == search.last) | narrow_mask(middle == end) |
             is_before(run, width, splat_wide(2 * run->direction * run->least_time));
-        mask flips = active & switches_in(run, track, search.last, end).may_flip;
-        const mask judged =
-            flips & (adjacent |
-                     is_before(run, width, splat_wide(run->direction * blind_width(run, tries))));
+        const Switches inside = switches_in(run, track, search.last, end);
+        mask flips = active & inside.may_flip;
+        const wide blind =
+            select_wide(inside.has_values, blind_width(run, tries - MOST_EXACT_TRIES),
+                        blind_width(run, tries - USUAL_TRIES));
+        const mask judged = flips & (adjacent | is_before(run, width, blind));
         if (any(judged)) {
             const wide before = switches_in(run, track, search.last, search.last).signature;
-            flips = unless(
-                flips, judged & narrow_mask(before == switches_in(run, track, end, end).signature));
+            const mask same =
+                judged & narrow_mask(before == switches_in(run, track, end, end).signature);
+            warn(track, unless(same & inside.has_values, adjacent), CRK_WARNS_SWITCH_UNCERTAIN);
+            flips = unless(flips, same);
         }
         const mask found = flips & adjacent;
         track->piece_last = select_wide(found, search.last, track->piece_last);
@@ -77,6 +85,11 @@ FUNCTION void find_piece(const Run *run, Track *track, mask lanes) {
                                   grain_at(run, end));
         search.width = select_wide(flips, factor * width, onward);
         active = unless(active, found) & is_before(run, search.last, limit);
+        const mask pauses = active & everywhere(tries >= USUAL_TRIES) &
+                            unless(is_before(run, good_way, search.last), judged | flips);
+        track->piece_last = select_wide(pauses, search.last, track->piece_last);
+        track->barrier = select_wide(pauses, search.last, track->barrier);
+        active = unless(active, pauses);
     }
     const wide length = earlier(run, track->barrier, limit) - first;
     const mask lasting = lanes & is_before(run, margin, length);

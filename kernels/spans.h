@@ -11,8 +11,9 @@ typedef struct Span {
 /* What the model's switches do in an interval: its comparisons, floors, remainders and so on. */
 typedef struct Switches {
     mask may_flip;
-    wide signature; /* their states, as one number; for an interval of one point */
-    bool middles;   /* whether those of smooth pulses count */
+    mask has_values; /* one that may flip is not NaN */
+    wide signature;  /* their states, as one number; for an interval of one point */
+    bool middles;    /* whether those of smooth pulses count */
 } Switches;
 
 FUNCTION Span point_span(wide a) {
@@ -63,6 +64,7 @@ FUNCTION Span with_value_if(mask chosen, Span a, wide value) {
 FUNCTION Span note_switch(Switches *switches, double weight, Span state) {
     switches->may_flip |= unless(everywhere(true), is_point(state));
     const mask finite = narrow_mask(state.low * splat_wide(0) == splat_wide(0));
+    switches->has_values |= narrow_mask(state.low < state.high);
     switches->signature += splat_wide(weight) * select_wide(finite, state.low, splat_wide(0.5));
     return state;
 }
@@ -143,6 +145,11 @@ FUNCTION void note_middle(Switches *switches, double weight, Span a, double leve
     if (switches->middles) {
         note_switch(switches, weight, span_less(a, point_span(splat_wide(level))));
     }
+}
+
+/* Where a power reaches the constant that it is added to, as in Hill's function. */
+FUNCTION void note_knee(Switches *switches, double weight, Span power, Span constant) {
+    note_middle(switches, weight, span_subtract(power, constant), 0);
 }
 
 FUNCTION void note_crest(Switches *switches, double weight, Span a, double angle) {

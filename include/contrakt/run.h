@@ -102,14 +102,16 @@ typedef enum crk_warning {
     CRK_WARNING_EVENT_UNCERTAIN = 4,
     CRK_WARNING_OUTPUT_NOT_FINITE = 8, /* a saved aux output is NaN or infinite */
     CRK_WARNING_BELOW_ZERO = 16, /* a fixed step took a state below zero, and its rate cannot */
-    CRK_WARNING_UNRESOLVED = 32  /* a state was too small to be followed to its own digits */
+    CRK_WARNING_UNRESOLVED = 32, /* a state was too small to be followed to its own digits */
+    /* A formula of the time stayed so near a switch that a brief pulse may have been missed. */
+    CRK_WARNING_SWITCH_UNCERTAIN = 64
 } crk_warning;
 
 /* Every warning is 1 << k for some k below this. */
 #define CRK_WARNING_ROOM 16
 
-/* "event-at-start", "condition-not-finite", "event-uncertain", "output-not-finite", "below-zero" or
- * "unresolved"; NULL for any other value, and so for a sum. */
+/* "event-at-start", "condition-not-finite", "event-uncertain", "output-not-finite", "below-zero",
+ * "unresolved" or "switch-uncertain"; NULL for any other value, and so for a sum. */
 CRK_API const char *crk_warning_name(crk_warning warning);
 
 /* What a warning means in any model, as a clause; NULL where crk_warning_name is. */

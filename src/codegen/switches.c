@@ -58,6 +58,24 @@ static bool sharpens(const crk_node *node) {
            calls(node, CRK_FUNCTION_sinhc);
 }
 
+static bool is_timed_power(const crk_node *nodes, const crk_node *node) {
+    return crk_scope_of(node) == CRK_SCOPE_TIME &&
+           (calls(node, CRK_FUNCTION_pow) || is_square(node) ||
+            (node->op == CRK_OP_MULTIPLY &&
+             (is_square(&nodes[node->operands[0]]) || is_square(&nodes[node->operands[1]]))));
+}
+
+/* The operand that is a power of the time, in its sum with a constant; or -1. */
+static int power_in_sum(const crk_node *nodes, const crk_node *sum) {
+    for (int k = 0; k < 2 && sum->op == CRK_OP_ADD; k++) {
+        if (is_timed_power(nodes, &nodes[sum->operands[k]]) &&
+            crk_scope_of(&nodes[sum->operands[1 - k]]) == CRK_SCOPE_MEMBER) {
+            return k;
+        }
+    }
+    return -1;
+}
+
 static void mark_curved(const crk_graph *graph, unsigned char *marks) {
     for (crk_expr node = 0; node < graph->count; node++) {
         const crk_node *at = &graph->nodes[node];
@@ -92,6 +110,7 @@ static bool mark_nodes(const crk_model *model, unsigned char *marks) {
         const bool timed = crk_scope_of(at) == CRK_SCOPE_TIME;
         const bool switches = (marks[node] & SIGN_MATTERS) || crk_is_stepwise(at) ||
                               has_branches(at) || sharpens(at) ||
+                              power_in_sum(model->graph.nodes, at) >= 0 ||
                               (is_wave(at) && (marks[node] & SHARPENED));
         if (!timed) {
             marks[node] &= MATTERS;
@@ -159,10 +178,23 @@ static void write_middle(crk_emitter *emitter, const char *kind, crk_expr node, 
     crk_text_format(&emitter->body, "s%d, %s);\n", node, level);
 }
 
-/* A high power also has a knee at 1. An exponential has a shoulder, where a pulse that rises from 0
- * and decays is near its height. The exponent of a bell only touches 0, and rounding could cross
- * that a million times. */
-static void write_middles(crk_emitter *emitter, const crk_node *at, const unsigned char *marks) {
+/* A pulse that rises from 0 and decays is near its height where the exponential has fallen to about
+ * a half. With a power in front, as in a gamma density, it comes much later. An exponent with the
+ * logarithm of that power in it may never rise so far. */
+static void write_shoulders(crk_emitter *emitter, crk_expr exponent, const unsigned char *marks,
+                            bool has_powers) {
+    static const char *const levels[] = {"-0.618", "-12.3", "-4.1", "-33.3", "-77.7", "-166.6"};
+    const size_t count = marks[exponent] & CURVED ? 2
+                         : has_powers             ? sizeof levels / sizeof *levels
+                                                  : 1;
+    for (size_t i = 0; i < count; i++) {
+        write_middle(emitter, "middle", exponent, levels[i]);
+    }
+}
+
+/* The exponent of a bell only touches 0, and rounding could cross that a million times. */
+static void write_middles(crk_emitter *emitter, const crk_node *at, const unsigned char *marks,
+                          bool has_powers) {
     const bool crests = is_wave(at) && (marks[at - emitter->nodes] & SHARPENED);
     const bool decays = calls(at, CRK_FUNCTION_exp);
     for (int32_t k = 0; k < (is_square(at) ? 1 : at->arity) && (crests || sharpens(at)); k++) {
@@ -170,11 +202,8 @@ static void write_middles(crk_emitter *emitter, const crk_node *at, const unsign
         if (crk_scope_of(&emitter->nodes[operand]) != CRK_SCOPE_TIME) {
             continue;
         }
-        if (k == 0 && calls(at, CRK_FUNCTION_pow)) {
-            write_middle(emitter, "middle", operand, "1");
-        }
         if (decays) {
-            write_middle(emitter, "middle", operand, "-0.618");
+            write_shoulders(emitter, operand, marks, has_powers);
         }
         if (!decays || (marks[operand] & CURVED) == 0) {
             write_middle(emitter, crests ? "crest" : "middle", operand,
@@ -183,7 +212,8 @@ static void write_middles(crk_emitter *emitter, const crk_node *at, const unsign
     }
 }
 
-static void write_node(crk_emitter *emitter, crk_expr node, const unsigned char *marks) {
+static void write_node(crk_emitter *emitter, crk_expr node, const unsigned char *marks,
+                       bool has_powers) {
     const bool sign_matters = marks[node] & SIGN_MATTERS;
     const crk_node *at = &emitter->nodes[node];
     CRK_LINE(emitter, "const Span s%d = ", node);
@@ -195,7 +225,15 @@ static void write_node(crk_emitter *emitter, crk_expr node, const unsigned char 
         crk_text_format(&emitter->body, crk_is_stepwise(at) ? "s%d);\n" : "span_sign(s%d));\n",
                         node);
     }
-    write_middles(emitter, at, marks);
+    write_middles(emitter, at, marks, has_powers);
+    const int power = power_in_sum(emitter->nodes, at);
+    if (power >= 0) {
+        const crk_node pair = {.operands = {at->operands[power], at->operands[1 - power]}};
+        CRK_LINE(emitter, "note_knee(");
+        write_note(emitter);
+        write_operands(emitter, &pair, 2);
+        crk_text_add(&emitter->body, ";\n");
+    }
 }
 
 crk_status crk_write_switches(crk_routine *routine, bool *found) {
@@ -207,9 +245,14 @@ crk_status crk_write_switches(crk_routine *routine, bool *found) {
     mark_curved(&emitter->model->graph, marks);
     *found = mark_nodes(emitter->model, marks);
     crk_emitter_begin(emitter, CRK_SCOPE_TIME);
+    bool has_powers = false;
+    for (crk_expr node = 0; node < emitter->model->graph.count; node++) {
+        has_powers |=
+            (marks[node] & MATTERS) && is_timed_power(emitter->nodes, &emitter->nodes[node]);
+    }
     for (crk_expr node = 0; node < emitter->model->graph.count; node++) {
         if (marks[node] & SPANNED) {
-            write_node(emitter, node, marks);
+            write_node(emitter, node, marks, has_powers);
         }
     }
     free(marks);
@@ -217,7 +260,8 @@ crk_status crk_write_switches(crk_routine *routine, bool *found) {
         crk_text_format(routine->code,
                         "\nSUBROUTINE Switches model_switches(Span t, bool middles, const wide *k, "
                         "const scalar *w) {\n"
-                        "    Switches found = {everywhere(false), splat_wide(0), middles};\n%s    "
+                        "    Switches found = {everywhere(false), everywhere(false), "
+                        "splat_wide(0), middles};\n%s    "
                         "return found;\n}\n",
                         crk_text_string(&emitter->body));
     }

@@ -312,6 +312,23 @@ static crk_status add_crest(crk_piecewise_builder *building, crk_expr exponent, 
     return status;
 }
 
+/* A power times an exponential has its crest where the exponent is as large as the power. */
+static crk_status add_gamma(crk_piecewise_builder *building, crk_node product) {
+    crk_builder *builder = &building->builder;
+    for (int k = 0; k < 2; k++) {
+        const crk_node decay =
+            crk_node_of(builder, crk_without_factors(builder, product.operands[k]));
+        const crk_node power =
+            crk_node_of(builder, crk_without_factors(builder, product.operands[1 - k]));
+        if (crk_is_call(decay, CRK_FUNCTION_exp) && crk_is_call(power, CRK_FUNCTION_pow) &&
+            is_scalar_of_states(decay)) {
+            const crk_expr measure = over(builder, decay.operands[0], EXPONENT * EXPONENT);
+            return add_bump(building->made, (crk_bump){measure, CRK_ZERO, true});
+        }
+    }
+    return CRK_OK;
+}
+
 static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     crk_builder *builder = &building->builder;
     const crk_expr *x = node.operands;
@@ -326,6 +343,9 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     }
     if (crk_is_inequality(node)) {
         return add_sign(building, crk_make_subtract(builder, x[1], x[0]), IN_COMPARISON);
+    }
+    if (node.op == CRK_OP_MULTIPLY && x[0] != x[1]) {
+        return add_gamma(building, node);
     }
     if (node.op == CRK_OP_EQUAL) {
         const crk_expr equal = crk_make_compare(builder, CRK_OP_EQUAL, x[0], x[1]);

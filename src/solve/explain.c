@@ -41,7 +41,7 @@ crk_status crk_solver_explain(crk_solver *solver, const crk_members *members,
     }
     text[0] = '\0';
     const unsigned bits = (unsigned)warning;
-    if (bits > CRK_WARNING_UNRESOLVED || (bits & (bits - 1)) != 0) {
+    if (bits > CRK_WARNING_SWITCH_UNCERTAIN || (bits & (bits - 1)) != 0) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%d is not a crk_warning; ask for one at a time",
                         (int)warning);
     }

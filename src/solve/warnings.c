@@ -108,6 +108,11 @@ void crk_explain_warning(const crk_replay *replay, const crk_interpreter *interp
                          crk_warning warning, crk_text *text) {
     if (warning == CRK_WARNING_BELOW_ZERO || warning == CRK_WARNING_UNRESOLVED) {
         explain_state(replay, warning, text);
+    } else if (warning == CRK_WARNING_SWITCH_UNCERTAIN) {
+        crk_text_add(
+            text, "a comparison of formulas of t could not be decided for a time, and was judged "
+                  "at points up to 1/1000 of the span apart; write it so that t appears once, or "
+                  "run shorter spans");
     } else {
         explain_event(replay, interpreter, warning, text);
     }

@@ -186,6 +186,7 @@ TEST_F(Table, IdsComeAsTheyWereWritten) {
         {"id,a\n\xa3ukasz,1\n", "as in --encoding cp1251"},
         {"id,a\np,1\n", "no encoding 'cp99'", nullptr, nullptr, nullptr, "cp99"},
         {"id,a\np,1\nq,2\nTotal,3\n", "m:4:1: the row 'Total' seems to be a total"},
+        {"X,a\n1,5\n2,7\n3,8\n", "the column 'X' counts the rows"},
         {"id,name,a\np,q,1\n", "m:1:4: 'name' would be a second column of ids"},
         {"id,a\n\"p\nq\",x\n", "m:3:4: 'x' in column 'a'"},
         {"a\n1\n", "--id names 'who', but", nullptr, "who"},

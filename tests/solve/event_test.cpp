@@ -93,6 +93,33 @@ TEST_P(OnCpu, SwitchesThatIntervalsCannotDecideAreFoundToo) {
     EXPECT_NEAR(solution.last(1), 1, 1e-11);
     EXPECT_NEAR(solution.last(2), M_PI, 1e-10);
     EXPECT_LT(solution.steps[0], 200);
+    EXPECT_EQ(solution.warnings[0], CRK_WARNING_SWITCH_UNCERTAIN);
+}
+
+// The crests pass the level for a thousandth of the time, after thousands of near misses.
+TEST_P(OnCpu, EverySwitchOnASumOfWavesIsFound) {
+    Ensemble made = ensemble("y' = heav(sin(t) + sin(1.01*t) - 1.99)\n");
+    const double end = 2000 * M_PI;
+    constexpr int POINTS = 20000000;
+    double above = 0;
+    for (int i = 0; i < POINTS / 10; i++) {
+        const double t = (i + 0.5) * end / POINTS;
+        above += std::sin(t) + std::sin(1.01 * t) >= 1.99 ? 10 * end / POINTS : 0;
+    }
+    const Solution solution = made.span(0, end).solve();
+    EXPECT_LT(relative_error(solution.last(), above), 2e-3);
+    EXPECT_EQ(solution.warnings[0], 0);
+}
+
+// Absorption through transit compartments, in its two spellings. Each dose has the area 1.
+TEST_P(OnCpu, EveryDoseOfAGammaDensityIsAbsorbed) {
+    for (const char *rate : {"k*(k*s)^n*exp(-k*s)/exp(lgamma(n + 1))",
+                             "k*exp(n*ln(k*s + 1e-300) - k*s - lgamma(n + 1))"}) {
+        Ensemble made = ensemble(
+            "par n=20\nk = (n + 1)/0.5\ns = mod(t, 168)\na' = " + std::string(rate) + "\n");
+        made.vary("n", {1, 5, 20, 35, 65}).tolerances(1e-6, 1e-9).span(0, 100 * 168);
+        EXPECT_THAT(made.solve().values, testing::Each(testing::DoubleNear(100, 1e-3))) << rate;
+    }
 }
 
 TEST_P(OnCpu, NarrowSmoothPulsesAreNotSteppedOver) {
