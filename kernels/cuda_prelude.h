@@ -37,7 +37,7 @@ typedef long long wide_integer;
 #define CELLS                                                                                      \
     (((IMPLICIT * 4 + SPLIT * (WINDOW + 2)) * STAGES + SLOPES + DEGREE + 14) * STATES +            \
      STAGES * (LU_ENTRIES + FORCINGS) + CONSTANTS + 2 * AUX + LAYER_CELLS +                        \
-     16 * (EVENTS + SURFACES) + 6 * BUMPS + ASSIGNMENTS + 6 * WATCHED)
+     20 * (EVENTS + SURFACES) + 6 * BUMPS + ASSIGNMENTS + 6 * WATCHED)
 #define IN_WORKSPACE (STAGED || CELLS * BY_PRECISION(4, 8) > 3072)
 #if IN_WORKSPACE
 /* A cell has room for the whole warp, and each thread's view of the arrays begins at its own place

@@ -9,7 +9,8 @@ FUNCTION void reset_events(const Run *run, Track *track, Member *member, mask fr
         member->sides[event] = select(fresh, splat(DIRECTIONS[event] == 0), member->sides[event]);
         UNROLL
         for (int k = 0; k < EVENT_RECORD; k++) {
-            member->events[event][k] = select(fresh, ZERO, member->events[event][k]);
+            member->events[event][k] =
+                select(fresh, splat(k == AGE ? INFINITE : 0), member->events[event][k]);
         }
     }
     KEEP_LOOP
@@ -158,6 +159,21 @@ FUNCTION void warn_of_unarmed(const Run *run, Track *track, const Member *member
     }
 }
 
+/* Rounding can take a formula in which t appears twice back and forth across zero, and the switches
+ * find every such flip. Gives the lanes in which the condition flips again so soon after it last
+ * did. */
+FUNCTION mask flickers(const Run *run, const Track *track, Member *member, int event,
+                       real condition, mask lanes, bool was_reset) {
+    const real side = member->sides[event];
+    const real age = member->events[event][AGE];
+    const real next = next_side(side, condition);
+    const mask flips = lanes & (((side > ZERO) & (next < ZERO)) | ((side < ZERO) & (next > ZERO)));
+    const real brief =
+        mad(splat(1e-11), elapsed_time(run, track), splat(32) * slack_at(run, track));
+    member->events[event][AGE] = select(flips, splat(was_reset ? INFINITE : 0), age);
+    return everywhere(IS_SMOOTH_IN_TIME[event] && !was_reset) & (age < brief);
+}
+
 /* Marks in `work->firing` the events that have crossed and have not fired at this instant, and
  * gives the lanes that have any. */
 FUNCTION mask find_firing(const Run *run, Track *track, Member *member, Work *work, mask lanes,
@@ -169,7 +185,8 @@ FUNCTION mask find_firing(const Run *run, Track *track, Member *member, Work *wo
         const real side = member->sides[event];
         const real condition = work->conditions[event];
         const real state = was_reset ? (real)work->firing[event] : splat(IDLE);
-        const mask crossed = lanes & (has_crossed(member, event, condition) |
+        const mask is_noise = flickers(run, track, member, event, condition, lanes, was_reset);
+        const mask crossed = lanes & (unless(has_crossed(member, event, condition), is_noise) |
                                       check_domain(run, track, member, event, condition, lanes));
         const mask fires = crossed & (state == splat(IDLE));
         end_at_event(track, unless(crossed, fires), CRK_MEMBER_CHATTERING);
@@ -195,6 +212,7 @@ SELDOM_FUNCTION mask fire_events(const Run *run, Track *track, Member *member, W
     KEEP_LOOP
     for (int event = 0; event < EVENTS; event++) {
         member->events[event][SINCE] = member->events[event][SINCE] + gap;
+        member->events[event][AGE] = member->events[event][AGE] + gap;
     }
     track->last_instant = select_wide(lanes, track->time, track->last_instant);
     force(run, track, track->time, work->forcing[0]);

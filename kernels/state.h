@@ -41,8 +41,9 @@ enum { AT_THE_END, IN_BETWEEN };
 
 /* What is kept of an event. How it has been firing: the time since it last did, the gap before
  * that, the sum of the gaps that have shrunk in a row, and how many in a row looked like chatter.
- * Then how its condition started, if it has not been armed since, and whether that has a value. */
-enum { SINCE, LAST_GAP, SHRINKING, ALARMS, START, DOMAIN, EVENT_RECORD };
+ * Then how its condition started, if it has not been armed since, whether that has a value, and for
+ * how long it has been on its side. */
+enum { SINCE, LAST_GAP, SHRINKING, ALARMS, START, DOMAIN, AGE, EVENT_RECORD };
 enum { WAS_ARMED, AT_ZERO, BEYOND_ZERO };
 enum { WITHIN, CROSSES_AT_EDGE, OUTSIDE };
 

@@ -47,7 +47,20 @@ static int32_t find_substitute(const crk_model *model, size_t index) {
     return (int32_t)index;
 }
 
-static void write_conditions(crk_routine *routine, int32_t *list) {
+/* Marks the formulas of the time that have no jumps. */
+static void mark_smooth(const crk_graph *graph, bool *smooth) {
+    for (crk_expr x = 0; x < graph->count; x++) {
+        const crk_node *node = &graph->nodes[x];
+        const bool jumps = (crk_is_stepwise(node) && node->op != CRK_OP_FIND) ||
+                           (node->op == CRK_OP_CALL && node->index == CRK_FUNCTION_fmod);
+        smooth[x] = !(node->uses & CRK_USES_STATE) && !(jumps && (node->uses & CRK_USES_TIME));
+        for (int32_t k = 0; k < node->arity; k++) {
+            smooth[x] &= smooth[node->operands[k]];
+        }
+    }
+}
+
+static void write_conditions(crk_routine *routine, const bool *smooth, int32_t *list) {
     const crk_model *model = routine->emitter.model;
     const size_t count = model->events.count;
     for (size_t i = 0; i < count; i++) {
@@ -70,6 +83,10 @@ static void write_conditions(crk_routine *routine, int32_t *list) {
         list[i] = (model->graph.nodes[model->events.items[i].condition].uses & CRK_USES_STATE) != 0;
     }
     crk_emit_indices(routine->code, "USES_STATES", list, count);
+    for (size_t i = 0; i < count; i++) {
+        list[i] = smooth[model->events.items[i].condition];
+    }
+    crk_emit_indices(routine->code, "IS_SMOOTH_IN_TIME", list, count);
     for (size_t i = 0; i < count; i++) {
         list[i] = model->events.items[i].assignments.low;
     }
@@ -126,11 +143,14 @@ crk_status crk_write_events(crk_routine *routine, crk_text *sizes) {
     if (model->events.count == 0) {
         return CRK_OK;
     }
-    int32_t *list = calloc(model->events.count + model->assignments.count + 1, sizeof *list);
+    const size_t room = model->events.count + model->assignments.count + 1;
+    int32_t *list = calloc(room * sizeof *list + (size_t)model->graph.count, 1);
     if (list == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    write_conditions(routine, list);
+    bool *smooth = (bool *)(list + room);
+    mark_smooth(&model->graph, smooth);
+    write_conditions(routine, smooth, list);
     write_assignments(routine, list);
     crk_text_format(sizes, "#define TIMED_ASSIGNMENTS %d\n", write_timed(routine, list));
     free(list);

@@ -184,9 +184,9 @@ static void write_middle(crk_emitter *emitter, const char *kind, crk_expr node, 
 static void write_shoulders(crk_emitter *emitter, crk_expr exponent, const unsigned char *marks,
                             bool has_powers) {
     static const char *const levels[] = {"-0.618", "-12.3", "-4.1", "-33.3", "-77.7", "-166.6"};
-    const size_t count = marks[exponent] & CURVED ? 2
-                         : has_powers             ? sizeof levels / sizeof *levels
-                                                  : 1;
+    const size_t count = has_powers                 ? sizeof levels / sizeof *levels
+                         : marks[exponent] & CURVED ? 2
+                                                    : 1;
     for (size_t i = 0; i < count; i++) {
         write_middle(emitter, "middle", exponent, levels[i]);
     }
@@ -247,8 +247,8 @@ crk_status crk_write_switches(crk_routine *routine, bool *found) {
     crk_emitter_begin(emitter, CRK_SCOPE_TIME);
     bool has_powers = false;
     for (crk_expr node = 0; node < emitter->model->graph.count; node++) {
-        has_powers |=
-            (marks[node] & MATTERS) && is_timed_power(emitter->nodes, &emitter->nodes[node]);
+        has_powers |= (marks[node] & (MATTERS | SHARPENED)) == MATTERS &&
+                      is_timed_power(emitter->nodes, &emitter->nodes[node]);
     }
     for (crk_expr node = 0; node < emitter->model->graph.count; node++) {
         if (marks[node] & SPANNED) {

@@ -69,6 +69,15 @@ TEST_P(OnCpu, CloseZerosOfAConditionThatLevelsOffAreFound) {
     EXPECT_NEAR(solution.last(2), 3.94, 1e-9);
 }
 
+// Rounding takes each of these across zero several times within a few doubles.
+TEST_P(OnCpu, AConditionInWhichTheTimeAppearsTwiceFiresOnce) {
+    Ensemble made =
+        ensemble("par h=0.5\na' = 0\nb' = 0\nc' = 0\nglobal 1 t/(t + 3) - h {a=a+1}\n"
+                 "global 1 t - (h + 0.9*t) {b=b+1}\nglobal -1 exp(-0.1*t) - exp(-t) - h {c=c+1}\n");
+    check(crk_members_sweep(made.members.get(), "h", 0.1, 0.69, 200, CRK_LINEAR));
+    EXPECT_THAT(made.span(0, 100).solve().values, testing::Each(1));
+}
+
 // The first zero of Lane and Emden's equation of index 3/2.
 TEST_P(OnDevice, AStopAtTheEdgeOfTheDomainIsAStop) {
     for (const char *method : methods({"radau5", "tsit5"})) {
