@@ -132,6 +132,27 @@ static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference,
     return add_middles(building, difference, over(builder, positive, FLIPS), its_role);
 }
 
+/* Whether a sum has a term of states that is taken away. */
+static bool subtracts(const crk_builder *builder, crk_expr x, int depth) {
+    const crk_node node = crk_node_of(builder, crk_without_factors(builder, x));
+    if (!crk_uses_state(builder, x) || node.op != CRK_OP_ADD || depth == 0) {
+        return crk_uses_state(builder, x) && node.op == CRK_OP_SUBTRACT;
+    }
+    return subtracts(builder, node.operands[0], depth - 1) ||
+           subtracts(builder, node.operands[1], depth - 1);
+}
+
+/* S/(K + S) is 1 on both sides of a thin layer with a pole in it. The check at zero keeps a state S
+ * from leaping over that, and this does the same for a difference such as S = total - x. */
+static crk_status add_pole(crk_piecewise_builder *building, crk_expr divisor) {
+    crk_builder *builder = &building->builder;
+    if (!subtracts(builder, divisor, 4)) {
+        return CRK_OK;
+    }
+    const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, divisor);
+    return add_bump(building->made, (crk_bump){over(builder, positive, 0.7), CRK_ZERO, true});
+}
+
 /* A divisor such as w^2 + (x - a)^2 makes a bell, and one such as Hill's 1 + x^n a steep step. */
 static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor) {
     crk_builder *builder = &building->builder;
@@ -356,6 +377,7 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
         return add_power(building, node);
     }
     if (node.op == CRK_OP_DIVIDE && is_scalar_of_states(crk_node_of(builder, x[1]))) {
+        CRK_TRY(add_pole(building, x[1]));
         return add_divisor(building, x[1]);
     }
     return node.op == CRK_OP_FIND ? add_table(building, node) : CRK_OK;

@@ -155,6 +155,17 @@ TEST_P(OnCpu, PulsesOfOtherFormsAreNotSteppedOver) {
     EXPECT_NEAR(repeated.last(2), 5, 1e-3);
 }
 
+// The substrate is no state, so nothing checks it at zero.
+TEST_P(OnCpu, GrowthEndsWhereItsSubstrateDoes) {
+    for (const char *method : {"radau5", "auto"}) {
+        Ensemble made = with_method(
+            "par k=1\ninit x=0.01\ns = 20 - (x - 0.01)/0.5\nx' = 0.4*x*s/(k + s)\n", method);
+        const Solution solution =
+            made.vary("k", {1e-2, 1e-4, 1e-6}).tolerances(1e-6, 1e-9).span(0, 40).solve();
+        EXPECT_THAT(solution.values, testing::Each(testing::DoubleNear(10.01, 1e-4))) << method;
+    }
+}
+
 TEST_P(OnCpu, APeakInATableOfAStateIsNotSteppedOver) {
     std::string values = "10001\n0\n100\n";
     for (int i = 0; i <= 10000; i++) {
