@@ -116,11 +116,17 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
     const real from_above = approach(run, work, k, true);
     const real pull = attraction(run, work, k);
     const mask holds = (slid | arrives) & (pull == ZERO) & (from_below + from_above > ZERO);
-    const mask slides = touches & ((pull > ZERO) | holds);
+    /* Sliding on another surface that coincides with this one can be what holds the member here. */
+    const mask is_held =
+        unless(touches & is_sliding(member), slid | (was == ZERO)) &
+        (magnitude(pull) <= splat(64 * EPSILON) * magnitude(from_below + from_above));
+    const mask slides = unless(touches & ((pull > ZERO) | holds), is_held);
     const mask rises = touches & (from_below >= ZERO) & (from_above < ZERO);
     const mask falls = touches & (from_above >= ZERO) & (from_below < ZERO);
     const real side =
-        IS_KINK[k] ? ZERO : select(slides, ZERO, select(rises, ONE, select(falls, -ONE, sign)));
+        IS_KINK[k] ? ZERO
+                   : select(slides, ZERO,
+                            select(is_held, was, select(rises, ONE, select(falls, -ONE, sign))));
 
     /* A member may leave on the other side than rounding has put it. */
     const real slack =
@@ -140,6 +146,19 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
     return lanes & ((side != was) | (slides != slid));
 }
 
+FUNCTION void note_sliding(Track *track, Member *member) {
+    mask slides = everywhere(false);
+    mask rests = everywhere(false);
+    KEEP_LOOP
+    for (int k = 0; k < SURFACES; k++) {
+        slides |= slides_on(member, k);
+        rests |=
+            everywhere(!IS_KINK[k] && PIVOTS[k] >= 0) & (mode_of(member, k, CRK_MODE_SIDE) == ZERO);
+    }
+    member->constants[CRK_MODE_CELLS * SURFACES] = select(slides, ONE, ZERO);
+    track->on_surface = slides | rests;
+}
+
 /* One surface's mode can change another's distance and speeds, so they are chosen in rounds, and
  * only one that can slide changes in a round. Gives the lanes in which any changed. */
 SELDOM_FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, Work *work,
@@ -157,19 +176,10 @@ SELDOM_FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, 
             again |= choose_mode(run, member, work, k,
                                  unless(active, again & near & everywhere(PIVOTS[k] >= 0)));
         }
+        note_sliding(track, member);
         changed |= again;
         active = again;
     }
-    mask slides = everywhere(false);
-    mask rests = everywhere(false);
-    KEEP_LOOP
-    for (int k = 0; k < SURFACES; k++) {
-        slides |= slides_on(member, k);
-        rests |= everywhere(!IS_KINK[k] && PIVOTS[k] >= 0 && !run->fixed) &
-                 (mode_of(member, k, CRK_MODE_SIDE) == ZERO);
-    }
-    member->constants[CRK_MODE_CELLS * SURFACES] = select(slides, ONE, ZERO);
-    track->on_surface = slides | rests;
     force(run, track, track->time, work->forcing[0]);
     check_modes(run, track, member, work, member->x, work->conditions);
     KEEP_LOOP

@@ -66,6 +66,16 @@ TEST_P(OnCpu, SurfacesThatCoincideAreOne) {
                 testing::Pointwise(testing::DoubleNear(1e-9), {0.0, 1 / 1.2}));
 }
 
+// The demand swings between what one heater gives and what two do.
+TEST_P(OnCpu, TwoThermostatsShareASetPoint) {
+    Ensemble made =
+        ensemble("par first=20, second=20\ninit a=15\n"
+                 "a' = heav(first - a) + heav(second - a) - 0.08*(a - 5)*(1 + 0.5*sin(t))\n");
+    const Solution solution = made.span(0, 100).solve();
+    EXPECT_NEAR(solution.last(), 20, 1e-9);
+    EXPECT_LT(attempts(solution), 1000);
+}
+
 TEST_P(OnCpu, ARootThatIsDrivenBelowZeroFails) {
     const Solution solution = ensemble("init h=1\nh' = -sqrt(h) - 1\n").span(0, 3).solve();
     EXPECT_EQ(solution.outcome(), "not-finite");
