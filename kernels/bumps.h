@@ -72,7 +72,7 @@ FUNCTION mask is_negligible(const Run *run, const Track *track, const Work *work
     }
     const real length = magnitude(step->h);
     const real span = magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
-    return (length < splat(1e-13) * elapsed_time(run, track)) |
+    return (length < splat(1e-15) * elapsed_time(run, track)) |
            ((motion < splat(BY_PRECISION(1e-3, 1e-8))) & (length < splat(1e-9) * span));
 }
 
