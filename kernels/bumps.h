@@ -32,8 +32,8 @@ FUNCTION void probe_bumps(const Run *run, const Track *track, const Member *memb
 }
 
 /* Gives the share of the step to try instead, if the measure varies too much around its middle. */
-SELDOM_FUNCTION real check_middle(const Run *run, const Track *track, const Member *member,
-                                  Work *work, const Step *step, int bump, mask lanes) {
+FUNCTION real check_middle(const Run *run, const Track *track, const Member *member, Work *work,
+                           const Step *step, int bump, mask lanes) {
     const real sign = select(member->bumps[bump][MIDDLE] > ZERO, -ONE, ONE);
     const real first = clip_measure(bump, member->bumps[bump][MEASURE]);
     const real last = clip_measure(bump, work->bumps[bump][MEASURE]);
@@ -76,6 +76,35 @@ FUNCTION mask is_negligible(const Run *run, const Track *track, const Work *work
            ((motion < splat(BY_PRECISION(1e-3, 1e-8))) & (length < splat(1e-9) * span));
 }
 
+FUNCTION real variation_of(const Member *member, const Work *work, int bump) {
+    return magnitude(clip_measure(bump, work->bumps[bump][MEASURE]) -
+                     clip_measure(bump, member->bumps[bump][MEASURE]));
+}
+
+FUNCTION mask passes_middle(const Member *member, const Work *work, int bump) {
+    return (member->bumps[bump][MIDDLE] > ZERO) != (work->bumps[bump][MIDDLE] > ZERO);
+}
+
+/* The share of the step that no measure objects to. */
+SELDOM_FUNCTION real find_retreat(const Run *run, const Track *track, const Member *member,
+                                  Work *work, const Step *step, mask lanes) {
+    real retreat = ONE;
+    KEEP_LOOP
+    for (int bump = 0; bump < BUMPS; bump++) {
+        const real from = member->bumps[bump][MEASURE];
+        const real to = work->bumps[bump][MEASURE];
+        const real goal = clip_measure(bump, from) + select(to > from, splat(0.7), splat(-0.7));
+        const mask far = lanes & (variation_of(member, work, bump) > ONE);
+        retreat =
+            select(far, smaller(finite_or_zero((goal - from) / (to - from)), retreat), retreat);
+        const mask turns = unless(lanes, far) & passes_middle(member, work, bump);
+        if (any(turns)) {
+            retreat = smaller(check_middle(run, track, member, work, step, bump, turns), retreat);
+        }
+    }
+    return retreat;
+}
+
 /* Takes back the acceptance of a step in which a measure varies too much. */
 FUNCTION void check_bumps(const Run *run, const Track *track, Member *member, Work *work,
                           Step *step) {
@@ -96,44 +125,28 @@ FUNCTION void check_bumps(const Run *run, const Track *track, Member *member, Wo
     mask varies = everywhere(false);
     UNROLL_BUMPS
     for (int bump = 0; bump < BUMPS; bump++) {
-        const real variation = magnitude(clip_measure(bump, work->bumps[bump][MEASURE]) -
-                                         clip_measure(bump, member->bumps[bump][MEASURE]));
-        varies |= variation > ONE;
-        step->variation = larger(variation, step->variation);
+        step->variation = larger(variation_of(member, work, bump), step->variation);
         if (HAS_MIDDLE[bump]) {
-            varies |= (member->bumps[bump][MIDDLE] > ZERO) != (work->bumps[bump][MIDDLE] > ZERO);
+            varies |= passes_middle(member, work, bump);
         }
     }
-    if (any(varies &= lanes)) {
-        varies = unless(varies, is_negligible(run, track, work, step));
-        real retreat = ONE;
-        KEEP_LOOP
-        for (int bump = 0; bump < BUMPS; bump++) {
-            const real from = member->bumps[bump][MEASURE];
-            const real to = work->bumps[bump][MEASURE];
-            const real goal = clip_measure(bump, from) + select(to > from, splat(0.7), splat(-0.7));
-            const mask far = magnitude(clip_measure(bump, to) - clip_measure(bump, from)) > ONE;
-            retreat =
-                select(varies & far, smaller(finite_or_zero((goal - from) / (to - from)), retreat),
-                       retreat);
-            const mask turns = unless(varies, far) & ((member->bumps[bump][MIDDLE] > ZERO) !=
-                                                      (work->bumps[bump][MIDDLE] > ZERO));
-            if (any(turns)) {
-                retreat =
-                    smaller(check_middle(run, track, member, work, step, bump, turns), retreat);
-            }
-        }
+    varies = lanes & (varies | (step->variation > ONE));
+    if (any(varies)) {
+        const real retreat = find_retreat(run, track, member, work, step,
+                                          unless(varies, is_negligible(run, track, work, step)));
         const mask passes = retreat < ONE;
         step->retreat =
             select(passes, smaller(larger(retreat, splat(1e-3)), splat(0.99)), step->retreat);
         step->accepted = unless(step->accepted, passes);
     }
+}
+
+FUNCTION void remember_bumps(Member *member, const Work *work, mask accepted) {
     UNROLL_BUMPS
-    for (int bump = 0; bump < BUMPS; bump++) {
-        UNROLL
-        for (int k = 0; k <= HAS_MIDDLE[bump]; k++) {
-            member->bumps[bump][k] =
-                select(step->accepted, work->bumps[bump][k], member->bumps[bump][k]);
+    for (int k = 0; k < 2 * BUMPS; k++) {
+        cell *const kept = &member->bumps[k / 2][k % 2];
+        if (k % 2 == MEASURE || HAS_MIDDLE[k / 2]) {
+            *kept = select(accepted, work->bumps[k / 2][k % 2], *kept);
         }
     }
 }

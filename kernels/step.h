@@ -153,6 +153,9 @@ FUNCTION void finish_step(const Run *run, Track *track, Member *member, Work *wo
         GUARDS_ZERO ? check_crossings(run, track, member, work, step) : everywhere(false);
     if (!run->fixed) {
         choose_size(run, track, step);
+#if BUMPS > 0
+        remember_bumps(member, work, step->accepted);
+#endif
 #if ERROR_COLUMN >= 0
         add_local_error(run, track, member, work, step);
 #endif

@@ -157,6 +157,7 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_step, true},
         {KERNEL_jumps, generated->switches},
         {KERNEL_surfaces, generated->has_surfaces},
+        {KERNEL_kinks, generated->has_surfaces},
         {KERNEL_conditions, generated->has_events || generated->has_surfaces},
         {KERNEL_events, generated->has_events},
         {KERNEL_scan, scans},
