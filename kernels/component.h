@@ -21,8 +21,8 @@ FUNCTION void evaluate_component(const Run *run, const Member *member, Work *wor
     model_component(i, x, member->constants, work->forcing[stage], run->tensors, pair);
 #else
     const real own = x[i];
-    const real nudge =
-        square_root(splat(EPSILON)) * (magnitude(own) + member->atols[i] / splat(run->rtol));
+    const real nudge = square_root(splat(EPSILON)) *
+                       (magnitude(own) + member->scales->atols[i] / splat(run->rtol));
     KEEP_LOOP
     for (int k = 0; k < 2; k++) {
         x[i] = k == 0 ? own : own + nudge;

@@ -30,7 +30,7 @@ FUNCTION real weighted_norm(const Run *run, const cell *v) {
 FUNCTION void check_steady(const Run *run, Track *track, const Member *member, Work *work,
                            const Step *step) {
     evaluate_rates(run, member, work, member->x, 0, work->flow[0]);
-    track->probes += one_if(step->accepted);
+    track->seldom->probes += one_if(step->accepted);
     real allowed = splat(INFINITE);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {

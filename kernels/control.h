@@ -68,7 +68,8 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     track->last_ideal = select(step->accepted, smaller(ideal, splat(3) * size), track->last_ideal);
     if (FILTERED && run->interpolates) {
         const real smooth = safety * ideal_size(step, step->interpolation_error);
-        track->smooth_size = select(step->converged & step->implicit, smooth, track->smooth_size);
+        track->seldom->smooth_size =
+            select(step->converged & step->implicit, smooth, track->seldom->smooth_size);
     }
 
     const mask held_back =
@@ -77,8 +78,8 @@ FUNCTION void choose_size(const Run *run, Track *track, const Step *step) {
     if (LANES > 1 && !any(stalled | unless(track->busy, next > splat(run->short_size)))) {
         return;
     }
-    track->stalls += one_if(stalled);
-    track->troubles += one_if(stalled & step->accepted);
+    track->seldom->stalls += one_if(stalled);
+    track->seldom->troubles += one_if(stalled & step->accepted);
     track->left_domain = unless(track->left_domain, stalled) | step->not_finite;
     const mask stuck = unless(track->busy & (next < size), next > least_size(run, track, step));
     end_members(track, unless(stuck, cut_short | (step->accepted & step->final)), failure_of(step));

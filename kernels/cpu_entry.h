@@ -22,6 +22,6 @@ bool crk_advance(const crk_job *job, void *restrict memory, int attempts, int *f
                                 WORK_ON_STACK ? local : thread->work, attempts, &evaluations);
     __atomic_fetch_add(job->lane_evaluations, evaluations * LANES / (SPLIT ? STATES : 1),
                        __ATOMIC_RELAXED);
-    *finished = thread->track.finished;
+    *finished = thread->track.seldom->finished;
     return more;
 }

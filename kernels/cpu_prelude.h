@@ -59,10 +59,14 @@ enum { LANES = VECTOR_BYTES / sizeof(scalar) };
 
 typedef scalar real __attribute__((vector_size(VECTOR_BYTES)));
 typedef scalar_bits integer __attribute__((vector_size(VECTOR_BYTES)));
-typedef integer mask; /* all ones or all zeros */
-typedef real cell;    /* a real in an array whose size grows with the model */
+typedef integer mask;     /* all ones or all zeros */
+typedef real cell;        /* a real in an array whose size grows with the model */
+typedef real memory_cell; /* one that is never in a register */
 typedef double wide __attribute__((vector_size(8 * LANES)));
 typedef long long wide_integer __attribute__((vector_size(8 * LANES)));
+
+/* A part of a member that the stages do not need. It is used as a pointer. */
+#define KEPT_ASIDE(type, name) type name[1]
 
 #define LANE(vector, lane) ((vector)[lane])
 #define EACH_LANE(lane, chosen)                                                                    \

@@ -111,7 +111,7 @@ FUNCTION mask check_crossings(const Run *run, Track *track, const Member *member
         const real change = work->change[i];
         const real depth = -(x + change);
         const real short_of_zero = larger(splat(-0.9) * x / change, splat(0.1));
-        step->retreat = select(held & (depth > splat(run->converged) * member->atols[i]),
+        step->retreat = select(held & (depth > splat(run->converged) * member->scales->atols[i]),
                                smaller(short_of_zero, step->retreat), step->retreat);
         const real source = step->h * work->flow[0][i];
         const real least = smaller(REGROWS(i) ? larger(source, x) : source, depth);
@@ -131,8 +131,8 @@ FUNCTION void place_held_states(Member *member, const Work *work, mask lanes) {
     for (int i = 0; i < STATES; i++) {
         const mask held = unless(lanes, is_nan(work->ends[i]));
         member->x[i] = select(held, work->ends[i], member->x[i]);
-        cell *const error =
-            FILTERED ? &member->shown_errors[FILTERED ? i : 0] : &member->carried_errors[i];
+        memory_cell *const error = FILTERED ? &member->scales->shown_errors[FILTERED ? i : 0]
+                                            : &member->scales->carried_errors[i];
         *error = larger(select(held, last_error(work, i), ZERO), *error);
         if (SINGLE) {
             member->x_carry[i] = select(held, ZERO, member->x_carry[i]);

@@ -1,15 +1,15 @@
-/* The fused driver's kernel. A warp's block holds its Tracks, its Members and, for a large model,
- * its Works. */
+/* The fused driver's kernel. A warp's block holds both parts of its Tracks, its Members, and then
+ * its Scales or, for a large model, its Works. */
 
 enum {
-    TRACK_BYTES = WARP * sizeof(Track),
+    TRACK_BYTES = WARP * (sizeof(Track) + sizeof(Seldom)),
     MEMBER_BYTES = IN_WORKSPACE ? sizeof(Member) : WARP * sizeof(Member)
 };
 
 /* The host gives each thread this many bytes, with any contents, and launches whole warps. */
 extern "C" {
 __device__ unsigned long long crk_thread_bytes =
-    (TRACK_BYTES + MEMBER_BYTES + (IN_WORKSPACE ? sizeof(Work) : 0)) / WARP;
+    (TRACK_BYTES + MEMBER_BYTES + (IN_WORKSPACE ? sizeof(Work) : sizeof(Scales))) / WARP;
 }
 
 /* One launch of a job. The first does not `resume`; the last leaves `tally->finished` at the number
@@ -29,6 +29,12 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
             return;
         }
     }
+#if !IN_WORKSPACE
+    track.seldom = (Seldom *)(block + WARP * sizeof(Track)) + lane;
+    if (!resume) {
+        *track.seldom = Seldom{};
+    }
+#endif
     long long uncounted = 0;
 #if IN_WORKSPACE
     integrate(&job, &track, (Member *)member_words, (Work *)((char *)member_words + MEMBER_BYTES),
@@ -39,12 +45,13 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
     if (resume) {
         restore(&member, member_words);
     }
+    member.scales = (Scales *)((char *)member_words + MEMBER_BYTES);
     if (integrate(&job, &track, &member, &work, attempts, &uncounted)) {
         preserve(&member, member_words);
     }
 #endif
     preserve(&track, track_words);
-    if (track.finished > 0) {
-        atomicAdd(&tally->finished, (unsigned long long)track.finished);
+    if (track.seldom->finished > 0) {
+        atomicAdd(&tally->finished, (unsigned long long)track.seldom->finished);
     }
 }

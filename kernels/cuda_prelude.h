@@ -35,29 +35,34 @@ typedef long long wide_integer;
 /* The driver reserves a thread's stack for every thread that the card could hold, so arrays of more
  * than a few KiB go in a workspace in global memory instead. */
 #define CELLS                                                                                      \
-    (((IMPLICIT * 4 + SPLIT * (WINDOW + 2)) * STAGES + SLOPES + DEGREE + 14) * STATES +            \
+    (((IMPLICIT * 4 + SPLIT * (WINDOW + 2)) * STAGES + SLOPES + DEGREE + 9) * STATES +             \
      STAGES * (LU_ENTRIES + FORCINGS) + CONSTANTS + 2 * AUX + LAYER_CELLS +                        \
      20 * (EVENTS + SURFACES) + 6 * BUMPS + ASSIGNMENTS + 6 * WATCHED)
 #define IN_WORKSPACE (STAGED || CELLS * BY_PRECISION(4, 8) > 3072)
-#if IN_WORKSPACE
+
 /* A cell has room for the whole warp, and each thread's view of the arrays begins at its own place
  * in the first one. So the members are adjacent, and the numerics need not know. */
-struct cell {
+struct memory_cell {
     real mine;
     real others[WARP - 1];
-    cell(const cell &) = delete;
+    memory_cell(const memory_cell &) = delete;
     __device__ __forceinline__ operator real() const {
         return mine;
     }
     __device__ __forceinline__ void operator=(real value) {
         mine = value;
     }
-    __device__ __forceinline__ void operator=(const cell &other) {
+    __device__ __forceinline__ void operator=(const memory_cell &other) {
         mine = other.mine;
     }
 };
+
+#if IN_WORKSPACE
+typedef memory_cell cell;
+#define KEPT_ASIDE(type, name) type name[1]
 #else
 typedef real cell;
+#define KEPT_ASIDE(type, name) type *name
 #endif
 
 /* One column of a matrix that is stored by rows, as the staged driver has a network's vectors. */

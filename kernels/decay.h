@@ -7,8 +7,8 @@ enum { SENSITIVITY = 100 };
 
 FUNCTION mask has_decayed(const Member *member, int i) {
     const real size = magnitude(member->x[i]);
-    return unless((size < splat(SENSITIVITY) * member->most_atols[i]) &
-                      (size + size < member->peaks[i]),
+    return unless((size < splat(SENSITIVITY) * member->scales->most_atols[i]) &
+                      (size + size < member->scales->peaks[i]),
                   is_followed_closely(member, i));
 }
 
@@ -16,7 +16,7 @@ FUNCTION mask has_decayed(const Member *member, int i) {
 FUNCTION void displace_decayed(const Member *member, Work *work) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real other = select(work->point[i] > ZERO, ZERO, member->atols[i]);
+        const real other = select(work->point[i] > ZERO, ZERO, member->scales->atols[i]);
         work->point[i] = select(has_decayed(member, i), other, work->point[i]);
     }
 }
@@ -42,8 +42,8 @@ SELDOM_FUNCTION void follow_decayed(const Run *run, Track *track, Member *member
 SELDOM_FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *member, Work *work,
                                           const Step *step, mask lanes) {
     enum { STEPS_BETWEEN = 8 };
-    track->next_decay_check =
-        select_integer(lanes, track->steps + splat_integer(STEPS_BETWEEN), track->next_decay_check);
+    track->seldom->next_decay_check = select_integer(
+        lanes, track->steps + splat_integer(STEPS_BETWEEN), track->seldom->next_decay_check);
     force(run, track, track->time, work->forcing[0]);
     copy_states(work->point, member->x);
     KEEP_LOOP
@@ -57,7 +57,7 @@ SELDOM_FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real tolerance =
-            mad(splat(run->rtol), magnitude(member->x[i]), member->most_atols[i]);
+            mad(splat(run->rtol), magnitude(member->x[i]), member->scales->most_atols[i]);
         const real most = splat(SENSITIVITY) * tolerance /
                           persistence_of(work, step, i, magnitude(track->last_h));
         matters |=

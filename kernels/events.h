@@ -15,7 +15,7 @@ FUNCTION void reset_events(const Run *run, Track *track, Member *member, mask fr
     }
     KEEP_LOOP
     for (int k = 0; k < HELD; k++) {
-        const wide given = read_input(run->job->inputs, track->member, HELD_INPUTS[k]);
+        const wide given = read_input(run->job->inputs, track->seldom->member, HELD_INPUTS[k]);
         track->held[k] = select_wide(fresh, given, track->held[k]);
     }
 }

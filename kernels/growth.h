@@ -7,7 +7,7 @@ enum { GROWTH = 10, GROWTH_FOLDS = 4 };
 /* A state that is followed closely has no size to go by while it leaves zero, so the step after a
  * restart must be brief. */
 FUNCTION void await_growth(const Run *run, Track *track, const Member *member, mask lanes) {
-    if (!SELDOM(lanes &= track->passes > splat_integer(1))) {
+    if (!SELDOM(lanes &= track->seldom->passes > splat_integer(1))) {
         return;
     }
     mask awaits = everywhere(false);
@@ -60,9 +60,9 @@ SELDOM_FUNCTION void check_amplified_errors(const Run *run, Track *track, Member
         const real size = size_of(member, i);
         const mask small = size * splat(run->rtol) < plain_atol(run, i);
         const mask rises = rise_of(member, i) > ZERO;
-        const mask grown = size > splat(4) * member->rough_sizes[i];
+        const mask grown = size > splat(4) * member->scales->rough_sizes[i];
         const mask marked =
-            (rises & (small | grown)) | (everywhere(IN_LOOP(i) || REGROWS(i)) & grown);
+            (rises & (small | grown)) | ((everywhere(IN_LOOP(i)) | everywhere(REGROWS(i))) & grown);
         work->marks[i] = select(marked, ONE, ZERO);
         /* A rise that the rate does not bear out is an error of the iteration. */
         drives |= marked & (track->last_h * work->flow[0][i] / member->history[0][i] > splat(0.5));
@@ -70,14 +70,15 @@ SELDOM_FUNCTION void check_amplified_errors(const Run *run, Track *track, Member
     find_self_driven(run, track, member, work, lanes & drives);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const mask grown = lanes & (size_of(member, i) > splat(GROWTH) * member->rough_sizes[i]);
+        const mask grown =
+            lanes & (size_of(member, i) > splat(GROWTH) * member->scales->rough_sizes[i]);
         const mask amplified = grown & drives & (work->marks[i] == ONE);
         const mask was_close = is_followed_closely(member, i);
         warn_of(run, track, amplified & was_close & track->deep, CRK_WARNS_UNRESOLVED, EVENTS + i);
         repeat_members(track, unless(amplified, was_close));
         /* An oscillation may show its loop only at another phase. */
-        member->rough_sizes[i] =
-            select(grown, splat(2.0 / GROWTH) * size_of(member, i), member->rough_sizes[i]);
+        member->scales->rough_sizes[i] =
+            select(grown, splat(2.0 / GROWTH) * size_of(member, i), member->scales->rough_sizes[i]);
     }
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {

@@ -102,7 +102,7 @@ FUNCTION bool needs_tending(const Run *run, const Track *track) {
     const bool always = (LANES == 1) + INTERRUPTED + WATCHED > 0;
     return always || any(track->busy &
                          (track->repeats | (track->outcome != splat_integer(CRK_MEMBER_RUNNING)) |
-                          (distance_to(run, track, track->due) <= ZERO)));
+                          (distance_to(run, track, track->seldom->due) <= ZERO)));
 }
 
 /* Does the work of about `attempts` attempts at a step in each lane, so that a launch has a bounded
@@ -112,11 +112,13 @@ FUNCTION bool integrate(const crk_job *job, Track *track, Member *member, Work *
     enum { SAVES_IN_AN_ATTEMPT = 4 };
     const Run run = run_from(job, evaluations);
     int budget = SAVES_IN_AN_ATTEMPT * attempts;
-    track->finished = 0;
+    track->seldom->finished = 0;
     bool tends = true;
     while ((!tends || tend_members(&run, track, member, work, &budget)) && budget > 0 &&
            any(track->busy)) {
-        attempt_step(&run, track, member, work);
+        /* A copy that is made here takes no registers while the members are tended. */
+        const Run again = run_from(job, evaluations);
+        attempt_step(LANES == 1 ? &again : &run, track, member, work);
         budget -= SAVES_IN_AN_ATTEMPT;
         tends = needs_tending(&run, track);
     }

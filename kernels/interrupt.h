@@ -43,8 +43,8 @@ FUNCTION bool pass_interruptions(const Run *run, Track *track, Member *member, W
     /* Sliding may have put a state exactly on the zero of a condition. */
     track->pending |= changed & is_sliding(member) & everywhere(EVENTS > 0);
     track->creeps = unless(track->creeps, unless(lanes, track->pending));
-    track->switchings += one_if(changed);
-    track->troubles += one_if(changed);
+    track->seldom->switchings += one_if(changed);
+    track->seldom->troubles += one_if(changed);
 #endif
     return true;
 }

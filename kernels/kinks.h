@@ -58,7 +58,8 @@ FUNCTION void resolve_arrival(const Run *run, Member *member, const Work *work, 
     const real way = magnitude(work->distances[k]) / work->reaches[k] *
                      uncertainty_at(run, member, pivot, member->x[pivot]);
     const real atol = larger(splat(100 * run->rtol) * way, splat(LEAST_ATOL));
-    member->atols[pivot] = select(lanes, smaller(atol, member->atols[pivot]), member->atols[pivot]);
+    member->scales->atols[pivot] =
+        select(lanes, smaller(atol, member->scales->atols[pivot]), member->scales->atols[pivot]);
 }
 
 SELDOM_FUNCTION void close_in_on_kinks(const Run *run, Track *track, Member *member, Work *work,
@@ -98,8 +99,8 @@ SELDOM_FUNCTION void close_in_on_kinks(const Run *run, Track *track, Member *mem
 
 FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work *work, mask lanes) {
     /* A member whose attempts keep failing gets all the room that the tolerance has. */
-    const real layer =
-        select(track->stalls + (track->rejections >> 3) > splat_integer(32), ONE, splat(0.1));
+    const real layer = select(track->seldom->stalls + (track->rejections >> 3) > splat_integer(32),
+                              ONE, splat(0.1));
     measure_distances(run, track, member, work);
     set_layers(member, work, layer, lanes);
     mask near = everywhere(false);

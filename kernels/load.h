@@ -4,13 +4,13 @@
 FUNCTION mask take_members(const crk_job *job, Track *track) {
     integer taken = splat_integer(0);
     EACH_LANE (lane, unless(everywhere(true), track->busy)) {
-        if (track->next == track->end && !track->drained) {
-            track->next = (long long)claim_members(job);
-            track->end = track->next + job->claim;
+        if (track->seldom->next == track->seldom->end && !track->drained) {
+            track->seldom->next = (long long)claim_members(job);
+            track->seldom->end = track->seldom->next + job->claim;
         }
-        track->drained = track->next >= job->count;
+        track->drained = track->seldom->next >= job->count;
         if (!track->drained) {
-            LANE(track->member, lane) = track->next++;
+            LANE(track->seldom->member, lane) = track->seldom->next++;
             LANE(taken, lane) = 1;
         }
     }
@@ -21,12 +21,14 @@ FUNCTION mask take_members(const crk_job *job, Track *track) {
 FUNCTION void reset_totals(Track *track, mask fresh) {
     const integer none = splat_integer(0);
     const integer attempts = select_integer(track->repeats, track->steps + track->rejections, none);
-    track->discarded = select_integer(fresh, none, track->discarded + attempts);
-    track->passes = select_integer(fresh, splat_integer(1), track->passes + one_if(track->repeats));
-    track->probes = select_integer(fresh, none, track->probes);
-    track->explicit_attempts = select_integer(fresh, none, track->explicit_attempts);
+    track->seldom->discarded = select_integer(fresh, none, track->seldom->discarded + attempts);
+    track->seldom->passes =
+        select_integer(fresh, splat_integer(1), track->seldom->passes + one_if(track->repeats));
+    track->seldom->probes = select_integer(fresh, none, track->seldom->probes);
+    track->seldom->explicit_attempts =
+        select_integer(fresh, none, track->seldom->explicit_attempts);
     const wide_integer kept = widen_integer(splat_integer(1) - one_if(fresh));
-    track->iterations *= kept;
+    track->seldom->iterations *= kept;
 #if GENERAL
     track->evaluations *= kept;
 #endif
@@ -37,25 +39,26 @@ FUNCTION void reset_totals(Track *track, mask fresh) {
 FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     const integer none = splat_integer(0);
     schedule_check(run, track, none, fresh);
-    track->checked_time = select_wide(fresh, splat_wide(run->job->t0), track->checked_time);
+    track->seldom->checked_time =
+        select_wide(fresh, splat_wide(run->job->t0), track->seldom->checked_time);
     track->time = select_wide(fresh, splat_wide(run->job->t0), track->time);
-    track->due = select_wide(fresh, splat_wide(saved_time(run, 0)), track->due);
+    track->seldom->due = select_wide(fresh, splat_wide(saved_time(run, 0)), track->seldom->due);
     track->time_carry = select(fresh, ZERO, track->time_carry);
     track->size = select(fresh, ZERO, track->size);
-    track->smooth_size = select(fresh, splat(INFINITE), track->smooth_size);
+    track->seldom->smooth_size = select(fresh, splat(INFINITE), track->seldom->smooth_size);
     track->last_h = select(fresh, ONE, track->last_h);
     track->last_ideal = select(fresh, ONE, track->last_ideal);
-    track->damping = select(fresh, ONE, track->damping);
+    track->seldom->damping = select(fresh, ONE, track->seldom->damping);
     track->outcome = select_integer(fresh, splat_integer(CRK_MEMBER_RUNNING), track->outcome);
-    track->warnings = select_integer(fresh, none, track->warnings);
-    track->saved = select_integer(fresh, none, track->saved);
+    track->seldom->warnings = select_integer(fresh, none, track->seldom->warnings);
+    track->seldom->saved = select_integer(fresh, none, track->seldom->saved);
     track->steps = select_integer(fresh, none, track->steps);
     track->rejections = select_integer(fresh, none, track->rejections);
-    track->stalls = select_integer(fresh, none, track->stalls);
-    track->troubles = select_integer(fresh, none, track->troubles);
-    track->slow_attempts = select_integer(fresh, none, track->slow_attempts);
-    track->switchings = select_integer(fresh, none, track->switchings);
-    track->stiffness = select_integer(fresh, none, track->stiffness);
+    track->seldom->stalls = select_integer(fresh, none, track->seldom->stalls);
+    track->seldom->troubles = select_integer(fresh, none, track->seldom->troubles);
+    track->seldom->slow_attempts = select_integer(fresh, none, track->seldom->slow_attempts);
+    track->seldom->switchings = select_integer(fresh, none, track->seldom->switchings);
+    track->seldom->stiffness = select_integer(fresh, none, track->seldom->stiffness);
     track->stiff = unless(track->stiff, fresh);
 #if SWITCHES
     const wide span = splat_wide(run->job->t1 - run->job->t0);
@@ -71,10 +74,12 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->cold |= fresh;
     track->rejected = unless(track->rejected, fresh);
     track->deep = unless(track->deep, fresh);
-    track->next_decay_check = select_integer(fresh, none, track->next_decay_check);
+    track->seldom->next_decay_check = select_integer(fresh, none, track->seldom->next_decay_check);
     track->decayed = unless(track->decayed, fresh);
     track->noisy = unless(track->noisy, fresh);
+#if CONDITIONS > 0
     track->creeps = unless(track->creeps, fresh);
+#endif
     track->left_domain = unless(track->left_domain, fresh);
 }
 
@@ -83,7 +88,7 @@ FUNCTION mask has_finite_parameters(const crk_job *job, const Track *track, mask
     EACH_LANE (lane, lanes) {
         int count = 0;
         for (int i = 0; i < PARAMETERS; i++) {
-            count += !(input_of(&job->inputs[i], LANE(track->member, lane)) * 0 == 0);
+            count += !(input_of(&job->inputs[i], LANE(track->seldom->member, lane)) * 0 == 0);
         }
         LANE(faults, lane) = count;
     }
@@ -116,7 +121,7 @@ FUNCTION void load_members(const Run *run, Track *track, Member *member, Work *w
     mask valid = has_finite_parameters(job, track, fresh);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real x = narrow(read_input(job->inputs, track->member, PARAMETERS + i));
+        const real x = narrow(read_input(job->inputs, track->seldom->member, PARAMETERS + i));
         valid &= is_finite(x);
         member->x[i] = select(fresh, x, member->x[i]);
         if (SINGLE) {

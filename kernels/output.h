@@ -29,10 +29,11 @@ FUNCTION void interpolate(const Run *run, Track *track, Member *member, Work *wo
     for (int i = 0; i < STATES; i++) {
         const real value = member->x[i] + select(back < ZERO, history_at(member, i, back), ZERO);
         /* The polynomial of a state at rest on zero dips below it, where a root would be NaN. */
-        const real atol = member->most_atols[i];
-        const real depth = has_default_atol(run, i)
-                               ? smaller(splat(ALLOWED_ERROR * run->rtol) * member->peaks[i], atol)
-                               : atol;
+        const real atol = member->scales->most_atols[i];
+        const real depth =
+            has_default_atol(run, i)
+                ? smaller(splat(ALLOWED_ERROR * run->rtol) * member->scales->peaks[i], atol)
+                : atol;
         const mask dips = (member->x[i] >= ZERO) & (value < ZERO) & (value >= -depth);
         work->point[i] = select(dips & everywhere(IS_GUARDED(i) && !run->fixed), ZERO, value);
     }
@@ -54,7 +55,7 @@ FUNCTION void interpolate(const Run *run, Track *track, Member *member, Work *wo
 
 /* The lanes that have a value for their next saved time. */
 FUNCTION mask has_reached(const Run *run, const Track *track, mask interrupted, mask ended_early) {
-    const real ahead = distance_to(run, track, track->due);
+    const real ahead = distance_to(run, track, track->seldom->due);
     const real slack = slack_at(run, track);
     const mask stopped = track->outcome == splat_integer(CRK_MEMBER_STOPPED);
     const mask passed =
@@ -74,14 +75,14 @@ FUNCTION bool save_due_times(const Run *run, Track *track, Member *member, Work 
                              (track->outcome >= splat_integer(CRK_MEMBER_STOPPED));
     for (;; --*budget) {
         const mask reached = has_reached(run, track, interrupted, ended_early);
-        const mask due =
-            track->busy & (reached | ended) & (track->saved < splat_integer(run->job->time_count));
+        const mask due = track->busy & (reached | ended) &
+                         (track->seldom->saved < splat_integer(run->job->time_count));
         if (!any(due) || *budget <= 0) {
             return !any(due);
         }
         if (any(due & reached)) {
-            const wide time =
-                select_wide(ended_early & everywhere(run->job->at_end), track->time, track->due);
+            const wide time = select_wide(ended_early & everywhere(run->job->at_end), track->time,
+                                          track->seldom->due);
             interpolate(run, track, member, work, time, due & reached);
             UNROLL_STATES
             for (int i = 0; i < AUX; i++) {
@@ -91,8 +92,8 @@ FUNCTION bool save_due_times(const Run *run, Track *track, Member *member, Work 
         }
         const integer known = one_if(reached);
         EACH_LANE (lane, due) {
-            const long long number = LANE(track->member, lane);
-            const int slot = (int)LANE(track->saved, lane);
+            const long long number = LANE(track->seldom->member, lane);
+            const int slot = (int)LANE(track->seldom->saved, lane);
             const scalar missing = (scalar)NOT_A_NUMBER;
             UNROLL_STATES
             for (int i = 0; i < STATES; i++) {
@@ -104,8 +105,8 @@ FUNCTION bool save_due_times(const Run *run, Track *track, Member *member, Work 
                 write_value(run->job, number, slot, STATES + i,
                             LANE(known, lane) ? (scalar)LANE(work->aux[i], lane) : missing);
             }
-            LANE(track->saved, lane) = slot + 1;
-            LANE(track->due, lane) = saved_time(run, slot + 1);
+            LANE(track->seldom->saved, lane) = slot + 1;
+            LANE(track->seldom->due, lane) = saved_time(run, slot + 1);
         }
     }
 }
@@ -141,22 +142,22 @@ FUNCTION bool retire_members(const Run *run, Track *track, const Member *member)
     warn_of_unarmed(run, track, member, ended);
 #endif
     EACH_LANE (lane, ended) {
-        const long long number = LANE(track->member, lane);
-        const long long iterations = LANE(track->iterations, lane);
+        const long long number = LANE(track->seldom->member, lane);
+        const long long iterations = LANE(track->seldom->iterations, lane);
         job->outcomes[number] = (int)LANE(track->outcome, lane);
         if (job->warnings) {
-            job->warnings[number] = (int)LANE(track->warnings, lane);
+            job->warnings[number] = (int)LANE(track->seldom->warnings, lane);
         }
         if (job->explains) {
-            write_explanation(job, track, member, lane);
+            write_explanation(job, track, member, (int)lane);
         }
         job->reached[number] = LANE(track->time, lane);
         job->steps[number] = LANE(track->steps, lane);
         job->rejections[number] =
-            (long long)LANE(track->rejections, lane) + LANE(track->discarded, lane);
-        long long evaluations = IMPLICIT * STAGES * iterations + LANE(track->probes, lane);
+            (long long)LANE(track->rejections, lane) + LANE(track->seldom->discarded, lane);
+        long long evaluations = IMPLICIT * STAGES * iterations + LANE(track->seldom->probes, lane);
 #if PAIR
-        evaluations += (PAIR_STAGES - 1LL) * LANE(track->explicit_attempts, lane);
+        evaluations += (PAIR_STAGES - 1LL) * LANE(track->seldom->explicit_attempts, lane);
 #endif
 #if GENERAL
         /* A split method evaluates one state's rate at a time. */
@@ -164,7 +165,7 @@ FUNCTION bool retire_members(const Run *run, Track *track, const Member *member)
 #endif
         job->evaluations[number] = evaluations;
         job->iterations[number] = iterations;
-        track->finished++;
+        track->seldom->finished++;
     }
     track->busy = unless(track->busy, ended);
     return true;

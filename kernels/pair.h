@@ -11,7 +11,7 @@ FUNCTION void begin_explicit(const Run *run, const Track *track, const Member *m
     step->inspected =
         step->explicit_pair & (everywhere(LOCATES || WATCHED > 0) | is_sliding(member));
     if (run->interpolates) {
-        step->inspected |= step->explicit_pair & (distance_to(run, track, track->due) <
+        step->inspected |= step->explicit_pair & (distance_to(run, track, track->seldom->due) <
                                                   splat(1.001) * magnitude(step->h));
     }
     const real per_time = ONE / track->last_h;
@@ -101,7 +101,7 @@ FUNCTION void conclude_explicit(const Run *run, Track *track, Work *work, Step *
         const mask inside = step->inspected;
         step->converged =
             unless(step->converged, unless(inside, has_finite_slopes(work, PAIR_STAGES, SLOPES)));
-        track->probes += one_if(inside) * (SLOPES - PAIR_STAGES);
+        track->seldom->probes += one_if(inside) * (SLOPES - PAIR_STAGES);
         force_at(run, track, work, step, STAGES - 1, 1);
     }
     if ((ERROR_COLUMN >= 0 || SLOPES > PAIR_STAGES) && any(step->inspected)) {
@@ -111,7 +111,7 @@ FUNCTION void conclude_explicit(const Run *run, Track *track, Work *work, Step *
         step->error = SLOPES > PAIR_STAGES ? larger(splat(0.25) * bulge, step->error) : step->error;
     }
     step->not_finite = unless(step->explicit_pair, step->converged);
-    track->explicit_attempts += one_if(step->explicit_pair);
+    track->seldom->explicit_attempts += one_if(step->explicit_pair);
 }
 
 FUNCTION void try_explicit(const Run *run, Track *track, const Member *member, Work *work,
@@ -180,11 +180,11 @@ FUNCTION void watch_stiffness(const Run *run, Track *track, const Work *work, co
     const mask held_back = step->explicit_pair & (step->retreat < ONE);
     const mask judged = (step->accepted & step->explicit_pair) | held_back;
     const mask limited = judged & (slopes_apart > splat(2 * 2) * apart);
-    const mask fading = unless(judged, limited) & (track->stiffness > splat_integer(0));
-    const mask rising = limited & (track->stiffness < splat_integer(EVIDENCE));
-    track->stiffness += 2 * (one_if(rising) + one_if(rising & held_back)) - one_if(fading);
+    const mask fading = unless(judged, limited) & (track->seldom->stiffness > splat_integer(0));
+    const mask rising = limited & (track->seldom->stiffness < splat_integer(EVIDENCE));
+    track->seldom->stiffness += 2 * (one_if(rising) + one_if(rising & held_back)) - one_if(fading);
     const real ahead = distance_to(run, track, splat_wide(run->job->t1));
-    const mask moves = judged & (track->stiffness >= splat_integer(EVIDENCE)) &
+    const mask moves = judged & (track->seldom->stiffness >= splat_integer(EVIDENCE)) &
                        (ahead > splat(STEPS_AHEAD) * track->size);
     track->stiff |= moves;
     /* Near its limit of stability the explicit polynomial is a poor guide. */

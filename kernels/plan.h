@@ -32,11 +32,11 @@ FUNCTION void plan_adaptive_step(const Run *run, const Track *track, Step *step)
     wide target = stop;
     step->lands = everywhere(false);
     if (FILTERED && run->interpolates) {
-        step->gap = distance_to(run, track, track->due);
-        step->lands =
-            (step->gap < remaining) & (step->gap < size) & (step->gap >= track->smooth_size);
-        size = smaller(larger(track->smooth_size, step->gap), size);
-        target = select_wide(step->lands, track->due, stop);
+        step->gap = distance_to(run, track, track->seldom->due);
+        step->lands = (step->gap < remaining) & (step->gap < size) &
+                      (step->gap >= track->seldom->smooth_size);
+        size = smaller(larger(track->seldom->smooth_size, step->gap), size);
+        target = select_wide(step->lands, track->seldom->due, stop);
     }
     /* A slight stretch avoids a sliver of a last step. */
     const mask stops = unless(remaining <= splat(1.01) * size, step->lands);

@@ -7,7 +7,7 @@ enum { MOST_DISCOUNT = 50 };
 FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Work *work,
                           const Step *step, real discount) {
 #if COLLOCATION
-    const real ahead = distance_to(run, track, track->due);
+    const real ahead = distance_to(run, track, track->seldom->due);
     const mask saves = step->accepted & ((ahead <= ZERO) | step->final);
     if (!FILTERED || !any(saves)) {
         return;
@@ -15,8 +15,9 @@ FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Wo
     mask large = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        work->flow[0][i] = member->carried_errors[i];
-        large |= member->carried_errors[i] > splat(ALLOWED_ERROR * run->rtol) * member->peaks[i];
+        work->flow[0][i] = member->scales->carried_errors[i];
+        large |= member->scales->carried_errors[i] >
+                 splat(ALLOWED_ERROR * run->rtol) * member->scales->peaks[i];
     }
     if (any(large &= saves & step->implicit)) {
         filter_error(work);
@@ -26,13 +27,13 @@ FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Wo
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real carried =
-            select(large, smaller(gain * work->flow[0][i], member->carried_errors[i]),
-                   member->carried_errors[i]);
+            select(large, smaller(gain * work->flow[0][i], member->scales->carried_errors[i]),
+                   member->scales->carried_errors[i]);
         const real own = select((ahead < ZERO) & everywhere(run->interpolates),
                                 work->errors[IN_BETWEEN][i], last_error(work, i));
-        member->carried_errors[i] = carried;
-        member->shown_errors[i] =
-            larger(select(saves, larger(discount * own, carried), ZERO), member->shown_errors[i]);
+        member->scales->carried_errors[i] = carried;
+        member->scales->shown_errors[i] = larger(
+            select(saves, larger(discount * own, carried), ZERO), member->scales->shown_errors[i]);
     }
 #endif
 }
@@ -49,19 +50,20 @@ FUNCTION void record_errors(const Run *run, const Track *track, Member *member, 
     const real share = select(step->accepted & everywhere(!run->fixed), discount, ZERO);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real error = larger(share * last_error(work, i), unsolved * member->atols[i]);
-        member->carried_errors[i] = larger(error, member->carried_errors[i]);
+        const real error = larger(share * last_error(work, i), unsolved * member->scales->atols[i]);
+        member->scales->carried_errors[i] = larger(error, member->scales->carried_errors[i]);
     }
     show_errors(run, track, member, work, step, discount);
-    if (SELDOM(track->passes > splat_integer(1))) {
+    if (SELDOM(track->seldom->passes > splat_integer(1))) {
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             const real fitting =
-                has_default_atol(run, i) ? default_atol(run, member->peaks[i]) : ZERO;
-            const real most = member->most_atols[i];
-            member->most_atols[i] = larger(fitting, most);
-            member->atols[i] =
-                select(member->atols[i] == most, member->most_atols[i], member->atols[i]);
+                has_default_atol(run, i) ? default_atol(run, member->scales->peaks[i]) : ZERO;
+            const real most = member->scales->most_atols[i];
+            member->scales->most_atols[i] = larger(fitting, most);
+            member->scales->atols[i] =
+                select(member->scales->atols[i] == most, member->scales->most_atols[i],
+                       member->scales->atols[i]);
         }
     }
 }
@@ -73,21 +75,21 @@ FUNCTION mask rescale_defaults(const Run *run, Track *track, Member *member, mas
     const real least = larger(splat(1e-22) * smaller(largest, ONE), splat(LEAST_ATOL / run->atol));
     /* A model that is small as a whole is held to what it would get in other units. */
     const real weight = select(largest < splat(1e-3), splat(MOST_DISCOUNT), ONE);
-    const mask is_last = track->passes == splat_integer(MOST_PASSES);
+    const mask is_last = track->seldom->passes == splat_integer(MOST_PASSES);
     const mask at_rest = track->outcome == splat_integer(CRK_MEMBER_STEADY);
     mask matters = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real most = member->most_atols[i];
-        const real worst = select(
-            at_rest, most,
-            weight * larger(member->carried_errors[i], member->shown_errors[FILTERED ? i : 0]));
-        const real peak = larger(member->peaks[i], least);
+        const real most = member->scales->most_atols[i];
+        const real worst = select(at_rest, most,
+                                  weight * larger(member->scales->carried_errors[i],
+                                                  member->scales->shown_errors[FILTERED ? i : 0]));
+        const real peak = larger(member->scales->peaks[i], least);
         const real fitting = default_atol(run, peak);
         const mask loose = lanes & everywhere(has_default_atol(run, i)) &
-                           (most > splat(4) * fitting) & (member->peaks[i] > ZERO);
+                           (most > splat(4) * fitting) & (member->scales->peaks[i] > ZERO);
         const mask shows = loose & (worst > splat(ALLOWED_ERROR * run->rtol) * peak);
-        member->most_atols[i] = select(loose & (worst > fitting), fitting, most);
+        member->scales->most_atols[i] = select(loose & (worst > fitting), fitting, most);
         warn_of(run, track, shows & is_last, CRK_WARNS_UNRESOLVED, EVENTS + i);
         matters |= shows;
     }

@@ -14,8 +14,9 @@ SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *me
     force(run, track, track->time, work->forcing[0]);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        member->atols[i] =
-            select(lanes & track->noisy, atol_for(member, i, size_of(member, i)), member->atols[i]);
+        member->scales->atols[i] =
+            select(lanes & track->noisy, atol_for(member, i, size_of(member, i)),
+                   member->scales->atols[i]);
         work->point[i] = member->x[i];
         work->marks[i] = splat(16 * EPSILON) * member->x[i];
     }
@@ -35,7 +36,7 @@ SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *me
             const real most = larger(has_default_atol(run, i) ? ceiling : ZERO, plain_atol(run, i));
             const real least = smaller(finite_or_zero(margin * noise), most);
             const mask matters = lanes & (least > tolerance_at(run, member, i, member->x[i]));
-            member->atols[i] = select(matters, least, member->atols[i]);
+            member->scales->atols[i] = select(matters, least, member->scales->atols[i]);
             work->marks[i] = select(splat(16) * noise > magnitude(member->x[i]), splat(16) * noise,
                                     work->marks[i]);
             track->noisy |= matters;

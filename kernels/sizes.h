@@ -3,22 +3,24 @@
 /* A state of a loop is followed from the time that it falls, and is kept from underflow. */
 FUNCTION void tighten(const Run *run, Track *track, Member *member, const Work *work, int i,
                       real size, mask lanes) {
-    if (GENERAL && IMPLICIT && IN_LOOP(i)) {
+    enum { MAY_DAMP_UNSEEN = GENERAL && IMPLICIT };
+    if (MAY_DAMP_UNSEEN && IN_LOOP(i)) {
         /* Not all of these methods leave a state below zero when they damp its growth. */
-        member->shares[i] =
-            smaller(select(lanes & (size > ZERO), ROUGH_SHARE, NO_SHARE), member->shares[i]);
+        member->scales->shares[i] = smaller(select(lanes & (size > ZERO), ROUGH_SHARE, NO_SHARE),
+                                            member->scales->shares[i]);
     }
     const real x = member->x[i];
-    const mask falls = lanes & (splat(2) * magnitude(x) < member->peaks[i]);
+    const mask falls = lanes & (splat(2) * magnitude(x) < member->scales->peaks[i]);
     track->decayed |=
         falls & (last_error(work, i) > splat(0.01 + ALLOWED_ERROR * run->rtol) * magnitude(x));
     if (REGROWS(i)) {
         const mask sunk = falls & (x >= ZERO) & (x > work->change[i]);
-        member->shares[i] = smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->shares[i]);
+        member->scales->shares[i] =
+            smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->scales->shares[i]);
         member->x[i] = select(sunk, larger(x, splat(TINY)), x);
         track->deep |= falls & is_too_small(size);
     }
-    member->atols[i] = select(lanes, atol_for(member, i, size), member->atols[i]);
+    member->scales->atols[i] = select(lanes, atol_for(member, i, size), member->scales->atols[i]);
 }
 
 /* For a state whose tolerance is mostly the absolute one. Gives the lanes in which it has grown
@@ -26,24 +28,26 @@ FUNCTION void tighten(const Run *run, Track *track, Member *member, const Work *
 FUNCTION mask follow_small_state(const Run *run, Track *track, Member *member, const Work *work,
                                  int i, real steps, mask lanes) {
     const real size = size_of(member, i);
-    const real most = member->most_atols[i];
+    const real most = member->scales->most_atols[i];
     /* To pass through zero is not to be small: at this slope the state has lately been far larger.
      */
     const real swing = splat(0.1) * magnitude(member->history[0][i]) * steps;
-    const real scale = larger(smaller(swing, member->peaks[i]), size);
+    const real scale = larger(smaller(swing, member->scales->peaks[i]), size);
     const mask rough = lanes & (last_error(work, i) > splat(2 * run->rtol) * scale);
-    const real least = smaller(select(rough, scale, splat(INFINITE)), member->rough_sizes[i]);
+    const real least =
+        smaller(select(rough, scale, splat(INFINITE)), member->scales->rough_sizes[i]);
     const mask steep = rise_of(member, i) * steps > splat(GROWTH_FOLDS) * size;
     const mask grows = lanes & steep & (size > splat(GROWTH) * least);
     /* The errors are left behind with the small sizes, or by the slow growth from zero. */
-    const real kept =
-        select(size * splat(4 * run->rtol) > most, splat(INFINITE),
-               select(steep | (member->shares[i] <= ROUGH_SHARE), ZERO, splat(0.25) * size));
-    member->rough_sizes[i] = select(unless(lanes, grows), larger(kept, least), least);
+    const real kept = select(
+        size * splat(4 * run->rtol) > most, splat(INFINITE),
+        select(steep | (member->scales->shares[i] <= ROUGH_SHARE), ZERO, splat(0.25) * size));
+    member->scales->rough_sizes[i] = select(unless(lanes, grows), larger(kept, least), least);
     const mask tiny =
         lanes &
-        ((smaller(member->shares[i], splat(1.0 / SENSITIVITY)) * magnitude(member->x[i]) < most) |
-         (member->atols[i] != most));
+        ((smaller(member->scales->shares[i], splat(1.0 / SENSITIVITY)) * magnitude(member->x[i]) <
+          most) |
+         (member->scales->atols[i] != most));
     if (any(tiny)) {
         tighten(run, track, member, work, i, size, tiny);
     }
@@ -59,8 +63,8 @@ FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *w
     mask grows = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        member->peaks[i] = larger(magnitude(member->x[i]), member->peaks[i]);
-        const mask lanes = work->weights[i] * member->most_atols[i] > small;
+        member->scales->peaks[i] = larger(magnitude(member->x[i]), member->scales->peaks[i]);
+        const mask lanes = work->weights[i] * member->scales->most_atols[i] > small;
         if (any(lanes)) {
             grows |= follow_small_state(run, track, member, work, i, steps, lanes);
         }
@@ -73,8 +77,8 @@ FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *w
     if (SELDOM(grows)) {
         check_amplified_errors(run, track, member, work, grows);
     }
-    const mask sampled =
-        watched & track->decayed & (step->final | (track->steps >= track->next_decay_check));
+    const mask sampled = watched & track->decayed &
+                         (step->final | (track->steps >= track->seldom->next_decay_check));
     if (SELDOM(sampled)) {
         check_decay_in_rates(run, track, member, work, step, sampled);
     }
@@ -93,7 +97,7 @@ SELDOM_FUNCTION void loosen(const Run *run, Track *track, Member *member, mask l
         const real plain = has_default_atol(run, i) ? common : plain_atol(run, i);
         const mask tight =
             lanes & (splat(100) * tolerance_at(run, member, i, member->x[i]) < plain);
-        member->most_atols[i] = select(tight, plain, member->most_atols[i]);
+        member->scales->most_atols[i] = select(tight, plain, member->scales->most_atols[i]);
         tightened |= tight;
     }
     track->plain |= tightened;

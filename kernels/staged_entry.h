@@ -37,7 +37,7 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
             return;
         }
     }
-    progress.track.finished = 0;
+    progress.track.seldom->finished = 0;
     if (progress.phase == BETWEEN_STEPS || progress.place >= 0) {
         long long uncounted = 0;
         const Run run = run_from(&job, &uncounted);
@@ -45,8 +45,8 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
     }
     request(&staging, &progress, thread.work, number);
     preserve(&progress, thread.progress_words);
-    if (progress.track.finished > 0) {
-        atomicAdd(&tally->finished, (unsigned long long)progress.track.finished);
+    if (progress.track.seldom->finished > 0) {
+        atomicAdd(&tally->finished, (unsigned long long)progress.track.seldom->finished);
     }
 }
 

@@ -63,7 +63,7 @@ FUNCTION void weigh_by_stages(const Run *run, const Member *member, Work *work) 
 
 FUNCTION void start_iteration(const Track *track, Iteration *iteration, mask lanes) {
     iteration->distance = iteration->first_distance = iteration->lipschitz = ZERO;
-    iteration->tau = iteration->kept_tau = track->damping * splat(FIRST_TAU);
+    iteration->tau = iteration->kept_tau = track->seldom->damping * splat(FIRST_TAU);
     iteration->least_tau = splat(FIRST_TAU);
     iteration->started = iteration->active = lanes;
     iteration->number = 0;
@@ -115,9 +115,9 @@ FUNCTION bool end_round(const Run *run, Track *track, const Member *member, Work
                         const Iteration *iteration, int round) {
     if (!FACTORED) {
         const real damping = select(step->converged, splat(2 / FIRST_TAU) * iteration->kept_tau,
-                                    splat(0.25) * track->damping);
-        track->damping =
-            select(iteration->started, larger(smaller(damping, ONE), splat(1e-4)), track->damping);
+                                    splat(0.25) * track->seldom->damping);
+        track->seldom->damping = select(
+            iteration->started, larger(smaller(damping, ONE), splat(1e-4)), track->seldom->damping);
     }
     if (FACTORED && HAS_DIAGONAL && !ONE_SOLVE) {
         step->converged =

@@ -50,13 +50,40 @@ enum { WITHIN, CROSSES_AT_EDGE, OUTSIDE };
 /* What an event does at one instant. */
 enum { IDLE, FIRING, FIRED };
 
+/* The part of a Track that is least used, and that a GPU has no registers for. A check is one of
+ * the member's progress. */
+typedef struct Seldom {
+    wide checked_time;
+    wide due; /* the next time to save; infinite after the last */
+    wide_integer iterations;
+    wide_integer member;
+    real smooth_size; /* the largest |h| that can be interpolated */
+    real damping;     /* the first tau of the next solve, as a share of the usual one */
+    /* With the rejections, the attempts since the last check that failed, stalled or were cut
+     * short. */
+    integer troubles;
+    integer switchings;       /* those of them that a switching surface cut short */
+    integer slow_attempts;    /* in a row, by the checks */
+    integer discarded;        /* the attempts of earlier passes */
+    integer next_decay_check; /* a number of steps */
+    integer warnings;
+    integer next_check; /* the number of attempts at which its progress is checked again */
+    integer saved;
+    integer stalls; /* attempts in which the iteration, not the error, set the step */
+    integer probes; /* evaluations that are not for a stage of the step itself */
+    integer explicit_attempts;
+    integer stiffness; /* the evidence for it that explicit steps have found */
+    integer passes;    /* from t0, with this one */
+    long long next;    /* this thread's claim is the members from `next` to before `end` */
+    long long end;
+    int finished; /* members, in this launch */
+} Seldom;
+
 /* The part of a member whose size does not grow with the states. It lasts between launches, and
  * all zeros is a thread that has no members yet. */
 typedef struct Track {
     /* The time is `time` + `time_carry`, in double even if the states are single. */
     wide time;
-    wide due;          /* the next time to save; infinite after the last */
-    wide checked_time; /* when its progress was last checked */
     wide clock_constants[ROOM(CLOCK_CONSTANTS)];
 #if SWITCHES
     wide piece_first; /* the times between two switches, both included */
@@ -78,8 +105,6 @@ typedef struct Track {
     real error_length; /* of that step */
     real errors[2];    /* and its own */
 #endif
-    wide_integer member;
-    wide_integer iterations;
 #if GENERAL
     wide_integer evaluations; /* that the stage solver and `probes` do not count */
 #endif
@@ -87,29 +112,12 @@ typedef struct Track {
     integer relaxed; /* steps of the window that are solved and still to be taken */
 #endif
     real time_carry;
-    real size;        /* |h| for the next attempt; 0 before the first */
-    real smooth_size; /* the largest |h| that can be interpolated */
-    real last_h;      /* of the last accepted step */
-    real last_ideal;  /* the |h| that would have just met the tolerance then */
-    real damping;     /* the first tau of the next solve, as a share of the usual one */
+    real size;       /* |h| for the next attempt; 0 before the first */
+    real last_h;     /* of the last accepted step */
+    real last_ideal; /* the |h| that would have just met the tolerance then */
     integer outcome;
-    integer warnings;
-    integer saved;
     integer steps;
     integer rejections;
-    integer stalls;     /* attempts in which the iteration, not the error, set the step */
-    integer next_check; /* the number of attempts at which its progress is checked again */
-    /* With `rejections`, the attempts since the last check that failed, stalled or were cut short.
-     */
-    integer troubles;
-    integer slow_attempts;    /* in a row, by these checks */
-    integer switchings;       /* those of them that a switching surface cut short */
-    integer next_decay_check; /* a number of steps */
-    integer passes;           /* from t0, with this one */
-    integer discarded;        /* the attempts of earlier passes */
-    integer probes;           /* evaluations that are not for a stage of the step itself */
-    integer explicit_attempts;
-    integer stiffness; /* the evidence for it that explicit steps have found */
     mask busy;
     mask cold; /* there is no last step to extrapolate from */
     mask rejected;
@@ -119,17 +127,28 @@ typedef struct Track {
     mask deep;        /* a state of a loop has sunk below any tolerance */
     mask decayed;     /* a state has fallen to where its errors are a good part of it */
     mask noisy;       /* rounding limits a tolerance */
-    mask on_surface;  /* slides, or may begin to without moving */
-    mask creeps;      /* has only just reached a kink, after a long approach */
-    mask starting;    /* its conditions have not been looked at yet */
-    mask unarmed;     /* a condition has not been armed since the start */
     mask stiff;       /* has moved on to the implicit method, if there are both */
     mask left_domain; /* the last stall was for a value that is not finite */
-    long long next;   /* this thread's claim is the members from `next` to before `end` */
-    long long end;
-    int finished; /* members, in this launch */
+#if CONDITIONS > 0
+    mask on_surface; /* slides, or may begin to without moving */
+    mask creeps;     /* has only just reached a kink, after a long approach */
+    mask starting;   /* its conditions have not been looked at yet */
+    mask unarmed;    /* a condition has not been armed since the start */
+#endif
+    KEPT_ASIDE(Seldom, seldom);
     bool drained;
 } Track;
+
+/* A state's absolute tolerance is a share of its size, up to a most. */
+typedef struct Scales {
+    memory_cell atols[STATES];
+    memory_cell shares[STATES];
+    memory_cell most_atols[STATES];
+    memory_cell peaks[STATES];          /* the largest magnitude so far */
+    memory_cell carried_errors[STATES]; /* the largest of any step, less what has died away */
+    memory_cell shown_errors[FILTERED ? STATES : 1]; /* the largest at any saved time */
+    memory_cell rough_sizes[STATES]; /* the least size at which an error was well above rtol */
+} Scales;
 
 /* The part of a member that grows with the model and lasts between launches. */
 typedef struct Member {
@@ -142,14 +161,7 @@ typedef struct Member {
 #if GENERAL
     cell rate[STATES]; /* f at x, with adaptive steps */
 #endif
-    /* A state's absolute tolerance is a share of its size, up to a most. */
-    cell atols[STATES];
-    cell shares[STATES];
-    cell most_atols[STATES];
-    cell peaks[STATES];                       /* the largest magnitude so far */
-    cell carried_errors[STATES];              /* the largest of any step, less what has died away */
-    cell shown_errors[FILTERED ? STATES : 1]; /* the largest at any saved time */
-    cell rough_sizes[STATES]; /* the least size at which an error was well above rtol */
+    KEPT_ASIDE(Scales, scales);
 #if CONDITIONS > 0
     cell sides[CONDITIONS];
 #endif
@@ -165,7 +177,11 @@ typedef struct Member {
 } Member;
 
 /* Many outputs are a Jacobian that is being observed, and no reason to start again. */
-#define CHECKED_AUX (AUX <= 256 ? AUX : 0)
+#if AUX <= 256
+#define CHECKED_AUX AUX
+#else
+#define CHECKED_AUX 0
+#endif
 
 /* Room for one attempt at a step. STAGES are those that are solved together, or else 1. */
 typedef struct Work {
@@ -288,7 +304,7 @@ FUNCTION void evaluate_rates(const Run *run, const Member *member, Work *work, c
 /* The rates at `work->point` and the first forcing, for a check that only some steps need. */
 FUNCTION void probe_rates(const Run *run, Track *track, const Member *member, Work *work, cell *out,
                           mask lanes) {
-    track->probes += one_if(lanes);
+    track->seldom->probes += one_if(lanes);
     evaluate_rates(run, member, work, work->point, 0, out);
 }
 
@@ -300,9 +316,10 @@ FUNCTION void compute_constants(const Run *run, Track *track, Member *member, Wo
 #else
     const wide *held = 0;
 #endif
-    model_constants(inputs, track->member, held, run->tensors, member->constants,
+    model_constants(inputs, track->seldom->member, held, run->tensors, member->constants,
                     track->clock_constants);
-    model_fixed_layers(inputs, track->member, held, member->constants, run->tensors, work->layers);
+    model_fixed_layers(inputs, track->seldom->member, held, member->constants, run->tensors,
+                       work->layers);
 }
 
 /* The second in the lanes that take the step of an explicit pair, and the first in the others. */
@@ -313,7 +330,7 @@ FUNCTION real either(const Step *step, real implicit, real explicit_pair) {
 }
 
 FUNCTION real tolerance_at(const Run *run, const Member *member, int i, real x) {
-    return mad(splat(run->rtol), magnitude(x), member->atols[i]);
+    return mad(splat(run->rtol), magnitude(x), member->scales->atols[i]);
 }
 
 /* State i of the last step's polynomial at time + s * last_h, minus x, from its first terms. */
@@ -409,7 +426,7 @@ FUNCTION mask goes_on(const Track *track) {
 }
 
 FUNCTION void warn(Track *track, mask chosen, int warning) {
-    track->warnings |= select_integer(chosen, splat_integer(warning), splat_integer(0));
+    track->seldom->warnings |= select_integer(chosen, splat_integer(warning), splat_integer(0));
 }
 
 /* Where a job that explains has room for the warnings of each event and then each state. */

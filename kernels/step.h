@@ -10,7 +10,7 @@ FUNCTION bool needs_first_slope(const Run *run, const Track *track) {
 /* From `work->flow[0]`. */
 FUNCTION void take_first_slope(const Run *run, Track *track, Member *member, const Work *work) {
     const mask cold = track->cold & track->busy;
-    track->probes += one_if(cold);
+    track->seldom->probes += one_if(cold);
     const mask first = cold & (track->size == ZERO);
     track->size = select(first, first_size(run, member, work), track->size);
     await_growth(run, track, member, first);
@@ -79,8 +79,8 @@ FUNCTION void advance_members(Track *track, Member *member, const Work *work, co
 FUNCTION void schedule_check(const Run *run, Track *track, integer attempts, mask lanes) {
     const integer most = splat_integer(run->job->max_steps);
     const integer next = attempts + splat_integer(CHECKED_ATTEMPTS);
-    track->next_check =
-        select_integer(lanes, select_integer(next < most, next, most), track->next_check);
+    track->seldom->next_check =
+        select_integer(lanes, select_integer(next < most, next, most), track->seldom->next_check);
 }
 
 /* A member that keeps stumbling, and at this pace could not finish with several times its attempts,
@@ -89,47 +89,48 @@ FUNCTION void schedule_check(const Run *run, Track *track, integer attempts, mas
  */
 SELDOM_FUNCTION void check_progress(const Run *run, Track *track, integer attempts, mask lanes) {
     const int most = run->job->max_steps;
-    const real advance = magnitude(narrow(track->time - track->checked_time));
+    const real advance = magnitude(narrow(track->time - track->seldom->checked_time));
     const real needed = splat(CHECKED_ATTEMPTS) * distance_to(run, track, splat_wide(run->job->t1));
     /* An explicit method can hover on a jump without a rejection. */
-    const mask stumbles = everywhere(UNLOCATED_JUMPS) | (track->troubles + track->rejections >
-                                                         splat_integer(CHECKED_ATTEMPTS / 4));
+    const mask stumbles =
+        everywhere(UNLOCATED_JUMPS) |
+        (track->seldom->troubles + track->rejections > splat_integer(CHECKED_ATTEMPTS / 4));
     const mask slow = stumbles &
                       (needed > splat(3) * to_real(splat_integer(most) - attempts) * advance) &
                       (advance < splat(0.2) * elapsed_time(run, track));
-    track->slow_attempts =
-        select_integer(lanes,
-                       select_integer(slow, track->slow_attempts + splat_integer(CHECKED_ATTEMPTS),
-                                      splat_integer(0)),
-                       track->slow_attempts);
-    const mask chatters = track->switchings > splat_integer(CHECKED_ATTEMPTS / 8);
-    const mask stalls = track->stalls > (track->slow_attempts >> 3);
+    track->seldom->slow_attempts = select_integer(
+        lanes,
+        select_integer(slow, track->seldom->slow_attempts + splat_integer(CHECKED_ATTEMPTS),
+                       splat_integer(0)),
+        track->seldom->slow_attempts);
+    const mask chatters = track->seldom->switchings > splat_integer(CHECKED_ATTEMPTS / 8);
+    const mask stalls = track->seldom->stalls > (track->seldom->slow_attempts >> 3);
     const integer patience =
         select_integer(chatters | stalls, splat_integer(most / 64), splat_integer(most / 8));
-    end_members(track, lanes & (track->slow_attempts > patience),
+    end_members(track, lanes & (track->seldom->slow_attempts > patience),
                 select_integer(chatters, splat_integer(CRK_MEMBER_CHATTERING),
                                select_integer(stalls, unsolved_outcome(track->left_domain),
                                               splat_integer(CRK_MEMBER_MAX_STEPS))));
     schedule_check(run, track, attempts, lanes);
-    track->checked_time = select_wide(lanes, track->time, track->checked_time);
-    track->troubles = select_integer(lanes, -track->rejections, track->troubles);
-    track->switchings = select_integer(lanes, splat_integer(0), track->switchings);
+    track->seldom->checked_time = select_wide(lanes, track->time, track->seldom->checked_time);
+    track->seldom->troubles = select_integer(lanes, -track->rejections, track->seldom->troubles);
+    track->seldom->switchings = select_integer(lanes, splat_integer(0), track->seldom->switchings);
 }
 
 FUNCTION void count_attempt(const Run *run, Track *track, const Step *step) {
     track->rejected = unless(track->busy, step->accepted);
     track->steps += one_if(step->accepted);
     track->rejections += one_if(track->rejected);
-    track->iterations += widen_integer(step->iterations);
+    track->seldom->iterations += widen_integer(step->iterations);
     end_members(track, step->accepted & step->final, splat_integer(CRK_MEMBER_OK));
 
     const integer attempts = track->steps + track->rejections;
-    const mask due = track->busy & (attempts >= track->next_check);
+    const mask due = track->busy & (attempts >= track->seldom->next_check);
     if (SELDOM(due)) {
         const mask spent = due & (attempts >= splat_integer(run->job->max_steps));
         check_progress(run, track, attempts, unless(due, spent));
         end_members(track, spent,
-                    select_integer(track->stalls > (attempts >> 2),
+                    select_integer(track->seldom->stalls > (attempts >> 2),
                                    unsolved_outcome(track->left_domain),
                                    splat_integer(CRK_MEMBER_MAX_STEPS)));
     }

@@ -20,7 +20,7 @@ enum { ALLOWED_ERROR = 10 };
 enum { MOST_PASSES = 6 };
 
 FUNCTION mask is_followed_closely(const Member *member, int i) {
-    return member->shares[i] < ROUGH_SHARE;
+    return member->scales->shares[i] < ROUGH_SHARE;
 }
 
 FUNCTION bool has_default_atol(const Run *run, int i) {
@@ -40,7 +40,7 @@ FUNCTION real default_atol(const Run *run, real peak) {
 FUNCTION real uncertainty_at(const Run *run, const Member *member, int i, real value) {
     const real size = magnitude(value);
     return mad(splat(run->rtol), size,
-               has_default_atol(run, i) ? default_atol(run, larger(size, member->peaks[i]))
+               has_default_atol(run, i) ? default_atol(run, larger(size, member->scales->peaks[i]))
                                         : plain_atol(run, i));
 }
 
@@ -63,7 +63,7 @@ FUNCTION void displace_point(const Run *run, const Member *member, Work *work, i
         for (int k = 0; k < DEGREE; k++) {
             terms += magnitude(member->history[k][i]);
         }
-        const real rounding = splat(16 * EPSILON) * mad(splat(16), terms, member->peaks[i]);
+        const real rounding = splat(16 * EPSILON) * mad(splat(16), terms, member->scales->peaks[i]);
         const real usual = rounding + uncertainty_at(run, member, i, value);
         const real doubt = select(everywhere(for_events) & is_followed_closely(member, i),
                                   tolerance_at(run, member, i, value), usual);
@@ -77,7 +77,8 @@ FUNCTION void displace_point(const Run *run, const Member *member, Work *work, i
  * depth. Its slope stands in for that where it passes through zero. */
 FUNCTION real size_of(const Member *member, int i) {
     const real size = larger(magnitude(member->x[i]), magnitude(member->history[0][i]));
-    return REGROWS(i) ? size : select(is_followed_closely(member, i), size, member->peaks[i]);
+    return REGROWS(i) ? size
+                      : select(is_followed_closely(member, i), size, member->scales->peaks[i]);
 }
 
 /* How much the last step's slope would add to the magnitude of state i. */
@@ -91,8 +92,8 @@ FUNCTION mask is_too_small(real size) {
 }
 
 FUNCTION real atol_for(const Member *member, int i, real size) {
-    const real wanted = larger(member->shares[i] * size, splat(LEAST_ATOL));
-    const real most = member->most_atols[i];
+    const real wanted = larger(member->scales->shares[i] * size, splat(LEAST_ATOL));
+    const real most = member->scales->most_atols[i];
     return select(size > ZERO, smaller(wanted, most), most);
 }
 
@@ -101,12 +102,14 @@ FUNCTION real atol_for(const Member *member, int i, real size) {
 FUNCTION void seed_state(const Run *run, Track *track, Member *member, int i, mask lanes) {
     const real size = magnitude(member->x[i]);
     const mask seeded = unless(lanes & (size > ZERO), track->plain | everywhere(run->fixed));
-    member->peaks[i] = select(lanes, larger(size, member->peaks[i]), member->peaks[i]);
-    member->shares[i] = select(seeded, smaller(ROUGH_SHARE, member->shares[i]), member->shares[i]);
-    member->rough_sizes[i] = select(lanes, splat(INFINITE), member->rough_sizes[i]);
+    member->scales->peaks[i] =
+        select(lanes, larger(size, member->scales->peaks[i]), member->scales->peaks[i]);
+    member->scales->shares[i] =
+        select(seeded, smaller(ROUGH_SHARE, member->scales->shares[i]), member->scales->shares[i]);
+    member->scales->rough_sizes[i] = select(lanes, splat(INFINITE), member->scales->rough_sizes[i]);
     track->deep |= seeded & is_too_small(size);
-    const real atol = atol_for(member, i, REGROWS(i) ? size : (real)member->peaks[i]);
-    member->atols[i] = select(lanes, atol, member->atols[i]);
+    const real atol = atol_for(member, i, REGROWS(i) ? size : (real)member->scales->peaks[i]);
+    member->scales->atols[i] = select(lanes, atol, member->scales->atols[i]);
 }
 
 /* Members that are not `fresh` keep what their last pass has learnt. */
@@ -115,34 +118,36 @@ FUNCTION void reset_tolerances(const Run *run, Track *track, Member *member, mas
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const mask forgets =
-            fresh | (starting & (track->plain | (member->shares[i] == ROUGH_SHARE)));
-        member->most_atols[i] = select(fresh, plain_atol(run, i), member->most_atols[i]);
-        member->shares[i] = select(forgets, NO_SHARE, member->shares[i]);
-        member->peaks[i] = select(starting, ZERO, member->peaks[i]);
-        member->carried_errors[i] = select(starting, ZERO, member->carried_errors[i]);
-        member->shown_errors[FILTERED ? i : 0] =
-            select(starting, ZERO, member->shown_errors[FILTERED ? i : 0]);
+            fresh | (starting & (track->plain | (member->scales->shares[i] == ROUGH_SHARE)));
+        member->scales->most_atols[i] =
+            select(fresh, plain_atol(run, i), member->scales->most_atols[i]);
+        member->scales->shares[i] = select(forgets, NO_SHARE, member->scales->shares[i]);
+        member->scales->peaks[i] = select(starting, ZERO, member->scales->peaks[i]);
+        member->scales->carried_errors[i] =
+            select(starting, ZERO, member->scales->carried_errors[i]);
+        member->scales->shown_errors[FILTERED ? i : 0] =
+            select(starting, ZERO, member->scales->shown_errors[FILTERED ? i : 0]);
         seed_state(run, track, member, i, starting);
     }
 }
 
 /* Has the members start again. */
 FUNCTION void repeat_members(Track *track, mask chosen) {
-    track->repeats |= chosen & (track->passes < splat_integer(MOST_PASSES));
+    track->repeats |= chosen & (track->seldom->passes < splat_integer(MOST_PASSES));
 }
 
 /* From the next pass on. */
 FUNCTION void follow_closely(const Run *run, const Track *track, Member *member, int i,
                              mask lanes) {
     const real share = smaller(splat(run->rtol), splat(0.5) * ROUGH_SHARE);
-    member->shares[i] = select(lanes & track->repeats, share, member->shares[i]);
+    member->scales->shares[i] = select(lanes & track->repeats, share, member->scales->shares[i]);
 }
 
 FUNCTION real largest_peak(const Member *member) {
     real largest = ZERO;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        largest = larger(member->peaks[i], largest);
+        largest = larger(member->scales->peaks[i], largest);
     }
     return largest;
 }

@@ -111,7 +111,7 @@ lint_c() {
     for flags in "robertson.ode --method auto" \
         "dosing.ode --method sdirk2:solve=coupled --feature max:gut" \
         "vanderpol.ode --method dsrk2:relax=jacobi:window=2 --until-steady --error-estimate" \
-        "vanderpol.ode --method rational1"; do
+        "vanderpol.ode --method rational1" "tank.ode" "hodgkin-huxley.ode --method tsit5"; do
         kernels+=("tidy_kernel build/lint/kernel${#kernels[@]}.c")
         # shellcheck disable=SC2086 # they are several words
         CONTRAKT_CACHE=$PWD/build/test-cache build/contrakt compile examples/$flags \

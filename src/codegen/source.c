@@ -104,31 +104,25 @@ void crk_generated_free(crk_generated *generated) {
     crk_text_free(&generated->staged.products);
 }
 
-crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_text *source) {
+typedef struct part {
+    const void *text;
+    bool wanted;
+} part;
+
+static void add_parts(crk_text *source, const part *parts, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (parts[i].wanted) {
+            crk_text_format(source, "%s\n", (const char *)parts[i].text);
+        }
+    }
+}
+
+/* What is the same on every target. */
+static void add_integrator(const crk_generated *generated, crk_text *source) {
     const crk_recipe *recipe = &generated->recipe;
-    const bool cpu = target == CRK_TARGET_CPU;
     const bool split = generated->method->form == CRK_FORM_SPLIT;
-    const bool staged = target == CRK_TARGET_STAGED;
     const bool scans = generated->locates || generated->has_surfaces;
-    crk_text_format(source, "#define STAGED %d\n#define LIBRARY_LU %d\n", staged,
-                    staged && generated->staged.lu_order > 0);
-    const struct {
-        const void *text;
-        bool wanted;
-    } parts[] = {
-        {generated->sizes.bytes, true},
-        {KERNEL_job, true},
-        {KERNEL_cpu_prelude, cpu},
-        {KERNEL_cuda_prelude, !cpu},
-        {KERNEL_arithmetic, true},
-        {KERNEL_exponential, true},
-        {KERNEL_ratios, true},
-        {KERNEL_cpu_panel, cpu},
-        {KERNEL_layers, true},
-        {KERNEL_series, generated->has_series || generated->switches},
-        {KERNEL_spans, generated->switches},
-        {generated->code.bytes, true},
-        {generated->staged.code.bytes, staged},
+    const part parts[] = {
         {KERNEL_state, true},
         {KERNEL_clock, true},
         {KERNEL_plan, true},
@@ -168,16 +162,39 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_output, true},
         {KERNEL_load, true},
         {KERNEL_integrate, true},
+    };
+    add_parts(source, parts, sizeof parts / sizeof *parts);
+}
+
+crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_text *source) {
+    const bool cpu = target == CRK_TARGET_CPU;
+    const bool staged = target == CRK_TARGET_STAGED;
+    crk_text_format(source, "#define STAGED %d\n#define LIBRARY_LU %d\n", staged,
+                    staged && generated->staged.lu_order > 0);
+    const part model[] = {
+        {generated->sizes.bytes, true},
+        {KERNEL_job, true},
+        {KERNEL_cpu_prelude, cpu},
+        {KERNEL_cuda_prelude, !cpu},
+        {KERNEL_arithmetic, true},
+        {KERNEL_exponential, true},
+        {KERNEL_ratios, true},
+        {KERNEL_cpu_panel, cpu},
+        {KERNEL_layers, true},
+        {KERNEL_series, generated->has_series || generated->switches},
+        {KERNEL_spans, generated->switches},
+        {generated->code.bytes, true},
+        {generated->staged.code.bytes, staged},
+    };
+    const part entry[] = {
         {KERNEL_cpu_entry, cpu},
         {KERNEL_cuda_shared, !cpu},
         {KERNEL_cuda_entry, target == CRK_TARGET_FUSED},
         {KERNEL_staged, staged},
         {KERNEL_staged_entry, staged},
     };
-    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
-        if (parts[i].wanted) {
-            crk_text_format(source, "%s\n", (const char *)parts[i].text);
-        }
-    }
+    add_parts(source, model, sizeof model / sizeof *model);
+    add_integrator(generated, source);
+    add_parts(source, entry, sizeof entry / sizeof *entry);
     return crk_text_status(source);
 }

@@ -1,62 +1,10 @@
 /* Finds the formulas of states that can make a narrow feature, and gives each its measure. */
-#include "piecewise/parts.h"
+#include "piecewise/middles.h"
 
 #include "model/evaluate.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* The kernel evaluates them all in every step. The search below one formula is short, too. */
-enum { MOST_BUMPS = 512, MOST_VISITS = 64 };
-
-/* How much of each a step may cover: an exponent, an angle, a period of a remainder, and the sign
- * changes of a difference or turns of a table. */
-static const double EXPONENT = 8, ANGLE = 1.5, PERIOD = 0.3, FLIPS = 1.6;
-
-/* What a formula is to the model. Each has the middles of the one before it, and more. */
-typedef enum role { IN_DIVISOR, IN_FUNCTION, IN_COMPARISON, IN_CONDITION } role;
-
-typedef struct search {
-    crk_piecewise_builder *building;
-    crk_expr measure;
-    role role;
-    int visits;
-    crk_status status;
-} search;
-
-static crk_expr over(crk_builder *builder, crk_expr x, double divisor) {
-    return crk_make_multiply(builder, crk_make_constant(builder, 1 / divisor), x);
-}
-
-static crk_status add_bump(crk_piecewise *piecewise, crk_bump bump) {
-    for (size_t i = 0; i < piecewise->bumps.count; i++) {
-        crk_bump *other = &piecewise->bumps.items[i];
-        if (other->measure == bump.measure &&
-            (other->middle == bump.middle || other->middle == CRK_ZERO ||
-             bump.middle == CRK_ZERO)) {
-            other->middle = bump.middle == CRK_ZERO ? other->middle : bump.middle;
-            return CRK_OK;
-        }
-    }
-    return piecewise->bumps.count < MOST_BUMPS ? CRK_PUSH(piecewise->bumps, bump) : CRK_OK;
-}
-
-static bool moves(const crk_builder *builder, crk_expr x) {
-    return (crk_node_of(builder, x).uses & (CRK_USES_STATE | CRK_USES_TIME)) != 0;
-}
-
-static void add_middle(search *s, crk_expr middle) {
-    if (s->status == CRK_OK && moves(&s->building->builder, middle)) {
-        s->status = add_bump(s->building->made, (crk_bump){s->measure, middle, true});
-    }
-}
-
-/* A middle that comes again and again is seen only if no step passes two of them. */
-static void add_periodic_middle(search *s, crk_expr phase, double most, crk_expr middle) {
-    const crk_bump bump = {over(&s->building->builder, phase, most), CRK_ZERO, false};
-    s->status = s->status == CRK_OK ? add_bump(s->building->made, bump) : s->status;
-    add_middle(s, middle);
-}
 
 static bool levels_off(crk_node node) {
     return crk_is_call(node, CRK_FUNCTION_exp) || crk_is_call(node, CRK_FUNCTION_expm1) ||
@@ -65,71 +13,11 @@ static bool levels_off(crk_node node) {
            crk_is_call(node, CRK_FUNCTION_atan);
 }
 
-static void add_wraps(search *s, crk_expr turns) {
-    crk_builder *builder = &s->building->builder;
-    const crk_expr angle = over(builder, turns, M_1_PI);
-    add_periodic_middle(s, turns, PERIOD, crk_make_call(builder, CRK_FUNCTION_sin, angle));
-}
-
-static void add_periodic_middles(search *s, crk_node node) {
-    crk_builder *builder = &s->building->builder;
-    const crk_expr a = node.operands[0];
-    if (crk_is_call(node, CRK_FUNCTION_sin) || crk_is_call(node, CRK_FUNCTION_tan)) {
-        add_periodic_middle(s, a, ANGLE, crk_make_call(builder, CRK_FUNCTION_cos, a));
-    } else if (crk_is_call(node, CRK_FUNCTION_cos)) {
-        add_periodic_middle(s, a, ANGLE, crk_make_call(builder, CRK_FUNCTION_sin, a));
-    } else if ((node.uses & CRK_USES_STATE) && crk_is_call(node, CRK_FUNCTION_fmod)) {
-        add_wraps(s, crk_make_divide(builder, a, node.operands[1]));
-    } else if ((node.uses & CRK_USES_STATE) && node.op == CRK_OP_SUBTRACT) {
-        const crk_node whole = crk_node_of(builder, crk_without_factors(builder, node.operands[1]));
-        if (crk_is_call(whole, CRK_FUNCTION_floor)) {
-            add_wraps(s, whole.operands[0]);
-        }
-    }
-}
-
-/* Adds the places below a formula at which it can turn back or has a pole. */
-static void find_middles(search *s, crk_expr x) {
-    crk_builder *builder = &s->building->builder;
-    const crk_node node = crk_node_of(builder, x);
-    if (!moves(builder, x) || s->visits++ >= MOST_VISITS || crk_reads_series(node.op)) {
-        return;
-    }
-    const crk_expr *operands = node.operands;
-    const bool is_square = node.op == CRK_OP_MULTIPLY && operands[0] == operands[1];
-    const crk_node base = crk_node_of(builder, operands[0]);
-    if ((is_square && !(base.op == CRK_OP_MULTIPLY && base.operands[0] == base.operands[1])) ||
-        crk_is_call(node, CRK_FUNCTION_fabs) || crk_is_call(node, CRK_FUNCTION_cosh)) {
-        add_middle(s, operands[0]);
-    } else if (crk_is_inequality(node) && s->role >= IN_COMPARISON) {
-        add_middle(s, crk_make_subtract(builder, operands[1], operands[0]));
-    } else if (node.op == CRK_OP_MULTIPLY && s->role == IN_CONDITION &&
-               moves(builder, operands[0]) && moves(builder, operands[1])) {
-        add_middle(s, operands[0]);
-        add_middle(s, operands[1]);
-    } else if (node.op == CRK_OP_DIVIDE && s->role == IN_CONDITION) {
-        add_middle(s, operands[1]);
-    } else if (crk_is_call(node, CRK_FUNCTION_pow) && s->role == IN_CONDITION) {
-        add_middle(s, operands[0]);
-    } else if (s->role >= IN_FUNCTION) {
-        add_periodic_middles(s, node);
-    }
-    for (int32_t k = 0; k < (is_square ? 1 : node.arity); k++) {
-        find_middles(s, operands[k]);
-    }
-}
-
-static crk_status add_middles(crk_piecewise_builder *building, crk_expr formula, crk_expr measure,
-                              role its_role) {
-    search s = {building, measure, its_role, 0, CRK_OK};
-    find_middles(&s, formula);
-    return s.status;
-}
-
-static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference, role its_role) {
+static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference,
+                           crk_bump_role its_role) {
     crk_builder *builder = &building->builder;
     const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, difference);
-    return add_middles(building, difference, over(builder, positive, FLIPS), its_role);
+    return crk_add_middles(building, difference, crk_over(builder, positive, CRK_FLIPS), its_role);
 }
 
 /* Whether a sum has a term of states that is taken away. */
@@ -150,7 +38,8 @@ static crk_status add_pole(crk_piecewise_builder *building, crk_expr divisor) {
         return CRK_OK;
     }
     const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, divisor);
-    return add_bump(building->made, (crk_bump){over(builder, positive, 0.7), CRK_ZERO, true});
+    return crk_add_bump(building->made,
+                        (crk_bump){crk_over(builder, positive, 0.7), CRK_ZERO, true});
 }
 
 /* A divisor such as w^2 + (x - a)^2 makes a bell, and one such as Hill's 1 + x^n a steep step. */
@@ -161,18 +50,18 @@ static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor)
            (sum.op == CRK_OP_MULTIPLY && sum.operands[0] == sum.operands[1])) {
         sum = crk_node_of(builder, sum.operands[0]);
     }
-    const int side = moves(builder, sum.operands[0]) ? 0 : 1;
+    const int side = crk_moves(builder, sum.operands[0]) ? 0 : 1;
     const crk_expr rise = sum.operands[side];
-    if (sum.op != CRK_OP_ADD || moves(builder, sum.operands[1 - side]) ||
+    if (sum.op != CRK_OP_ADD || crk_moves(builder, sum.operands[1 - side]) ||
         levels_off(crk_node_of(builder, rise))) {
         return CRK_OK;
     }
     const crk_expr ratio = crk_make_divide(builder, rise, sum.operands[1 - side]);
-    const crk_bump bump = {over(builder, ratio, EXPONENT), CRK_ZERO, true};
+    const crk_bump bump = {crk_over(builder, ratio, CRK_EXPONENT), CRK_ZERO, true};
     if (crk_is_call(crk_node_of(builder, rise), CRK_FUNCTION_pow)) {
-        CRK_TRY(add_bump(building->made, bump));
+        CRK_TRY(crk_add_bump(building->made, bump));
     }
-    return add_middles(building, rise, bump.measure, IN_DIVISOR);
+    return crk_add_middles(building, rise, bump.measure, CRK_IN_DIVISOR);
 }
 
 /* The knots at which a table's values turn, or begin or cease to be level. */
@@ -197,7 +86,7 @@ static crk_status add_table(crk_piecewise_builder *building, crk_node find) {
         table++;
     }
     if (table == model->lookups.items + model->lookups.count || table->kind == CRK_TABLE_FORMULA ||
-        building->made->bumps.count == MOST_BUMPS) {
+        building->made->bumps.count == CRK_MOST_BUMPS) {
         return CRK_OK;
     }
     crk_series turns;
@@ -211,8 +100,8 @@ static crk_status add_table(crk_piecewise_builder *building, crk_node find) {
     }
     const crk_expr passed = crk_make_node(&building->builder, CRK_OP_FIND,
                                           (int32_t)model->series.count - 1, 1, find.operands);
-    return add_bump(building->made,
-                    (crk_bump){over(&building->builder, passed, FLIPS), CRK_ZERO, false});
+    return crk_add_bump(building->made, (crk_bump){crk_over(&building->builder, passed, CRK_FLIPS),
+                                                   CRK_ZERO, false});
 }
 
 static bool is_scalar_of_states(crk_node node) {
@@ -241,8 +130,8 @@ static crk_status add_power(crk_piecewise_builder *building, crk_node power) {
     const crk_expr base = power.operands[0];
     const crk_expr angle = find_angle(builder, base, 6);
     if (angle == CRK_ZERO || power.op != CRK_OP_CALL) {
-        const crk_bump phase = {over(builder, angle, ANGLE), CRK_ZERO, false};
-        return angle == CRK_ZERO ? CRK_OK : add_bump(building->made, phase);
+        const crk_bump phase = {crk_over(builder, angle, CRK_ANGLE), CRK_ZERO, false};
+        return angle == CRK_ZERO ? CRK_OK : crk_add_bump(building->made, phase);
     }
     const crk_expr size = crk_make_call(builder, CRK_FUNCTION_fabs, base);
     const crk_expr logarithm = crk_make_call(builder, CRK_FUNCTION_log, size);
@@ -252,8 +141,8 @@ static crk_status add_power(crk_piecewise_builder *building, crk_node power) {
     const crk_expr high =
         crk_make_compare(builder, CRK_OP_LESS, crk_make_constant(builder, 16), power.operands[1]);
     const crk_expr measure =
-        crk_make_if(builder, high, over(builder, exponent, EXPONENT), CRK_ZERO);
-    return add_middles(building, base, measure, IN_FUNCTION);
+        crk_make_if(builder, high, crk_over(builder, exponent, CRK_EXPONENT), CRK_ZERO);
+    return crk_add_middles(building, base, measure, CRK_IN_FUNCTION);
 }
 
 /* What a difference is without its sign and the terms that have no states. */
@@ -261,8 +150,8 @@ static crk_expr without_offsets(const crk_builder *builder, crk_expr x, bool *fl
     for (;;) {
         const crk_node node = crk_node_of(builder, x);
         const bool is_sum = node.op == CRK_OP_ADD || node.op == CRK_OP_SUBTRACT;
-        const int side = is_sum && !moves(builder, node.operands[0]) ? 1 : 0;
-        if (node.op != CRK_OP_NEGATE && (!is_sum || moves(builder, node.operands[1 - side]))) {
+        const int side = is_sum && !crk_moves(builder, node.operands[0]) ? 1 : 0;
+        if (node.op != CRK_OP_NEGATE && (!is_sum || crk_moves(builder, node.operands[1 - side]))) {
             return x;
         }
         *flipped ^= node.op == CRK_OP_NEGATE || (node.op == CRK_OP_SUBTRACT && side == 1);
@@ -282,10 +171,10 @@ static crk_status add_levels(crk_piecewise_builder *building, const crk_pass *pa
         if (!pass->needed[x] || !crk_is_extreme(builder, choice) || !is_scalar_of_states(test)) {
             continue;
         }
-        const int side = moves(builder, test.operands[0]) ? 0 : 1;
+        const int side = crk_moves(builder, test.operands[0]) ? 0 : 1;
         bool flipped = side == 0;
         const crk_expr key = without_offsets(builder, test.operands[side], &flipped);
-        if (!moves(builder, test.operands[1 - side])) {
+        if (!crk_moves(builder, test.operands[1 - side])) {
             counts[key] = flipped ? crk_make_subtract(builder, counts[key], choice.operands[0])
                                   : crk_make_add(builder, counts[key], choice.operands[0]);
         }
@@ -293,8 +182,9 @@ static crk_status add_levels(crk_piecewise_builder *building, const crk_pass *pa
     for (crk_expr key = 0; key < pass->count; key++) {
         const crk_node sum = crk_node_of(builder, crk_without_factors(builder, counts[key]));
         if (sum.op == CRK_OP_ADD || sum.op == CRK_OP_SUBTRACT) {
-            CRK_TRY(add_bump(building->made,
-                             (crk_bump){over(builder, counts[key], FLIPS), CRK_ZERO, false}));
+            CRK_TRY(
+                crk_add_bump(building->made, (crk_bump){crk_over(builder, counts[key], CRK_FLIPS),
+                                                        CRK_ZERO, false}));
         }
     }
     return CRK_OK;
@@ -305,8 +195,8 @@ static crk_status add_crest(crk_piecewise_builder *building, crk_expr exponent, 
     crk_builder *builder = &building->builder;
     crk_node sum = crk_node_of(builder, crk_without_factors(builder, exponent));
     while ((sum.op == CRK_OP_ADD || sum.op == CRK_OP_SUBTRACT) &&
-           !(moves(builder, sum.operands[0]) && moves(builder, sum.operands[1]))) {
-        const crk_expr term = sum.operands[moves(builder, sum.operands[0]) ? 0 : 1];
+           !(crk_moves(builder, sum.operands[0]) && crk_moves(builder, sum.operands[1]))) {
+        const crk_expr term = sum.operands[crk_moves(builder, sum.operands[0]) ? 0 : 1];
         sum = crk_node_of(builder, crk_without_factors(builder, term));
     }
     if ((sum.op != CRK_OP_ADD && sum.op != CRK_OP_SUBTRACT) || !crk_has_budget(building)) {
@@ -324,8 +214,9 @@ static crk_status add_crest(crk_piecewise_builder *building, crk_expr exponent, 
     }
     if (states == 1) {
         const crk_expr slope = crk_pass_derive(&pass, exponent, velocities, CRK_ZERO);
-        status = moves(builder, slope) ? add_bump(building->made, (crk_bump){measure, slope, true})
-                                       : CRK_OK;
+        status = crk_moves(builder, slope)
+                     ? crk_add_bump(building->made, (crk_bump){measure, slope, true})
+                     : CRK_OK;
     }
     status = velocities != NULL ? status : (crk_status)CRK_FAIL_MEMORY();
     free(velocities);
@@ -343,8 +234,9 @@ static crk_status add_gamma(crk_piecewise_builder *building, crk_node product) {
             crk_node_of(builder, crk_without_factors(builder, product.operands[1 - k]));
         if (crk_is_call(decay, CRK_FUNCTION_exp) && crk_is_call(power, CRK_FUNCTION_pow) &&
             is_scalar_of_states(decay)) {
-            const crk_expr measure = over(builder, decay.operands[0], EXPONENT * EXPONENT);
-            return add_bump(building->made, (crk_bump){measure, CRK_ZERO, true});
+            const crk_expr measure =
+                crk_over(builder, decay.operands[0], CRK_EXPONENT * CRK_EXPONENT);
+            return crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, true});
         }
     }
     return CRK_OK;
@@ -357,21 +249,22 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
         const crk_node argument = crk_node_of(builder, x[0]);
         const crk_expr unsigned_argument =
             argument.op == CRK_OP_NEGATE ? argument.operands[0] : x[0];
-        const crk_expr measure = over(builder, unsigned_argument, EXPONENT);
-        CRK_TRY(add_bump(building->made, (crk_bump){measure, CRK_ZERO, true}));
+        const crk_expr measure = crk_over(builder, unsigned_argument, CRK_EXPONENT);
+        CRK_TRY(crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, true}));
         CRK_TRY(add_crest(building, x[0], measure));
-        return add_middles(building, x[0], measure, IN_FUNCTION);
+        return crk_add_middles(building, x[0], measure, CRK_IN_FUNCTION);
     }
     if (crk_is_inequality(node)) {
-        return add_sign(building, crk_make_subtract(builder, x[1], x[0]), IN_COMPARISON);
+        return add_sign(building, crk_make_subtract(builder, x[1], x[0]), CRK_IN_COMPARISON);
     }
     if (node.op == CRK_OP_MULTIPLY && x[0] != x[1]) {
         return add_gamma(building, node);
     }
     if (node.op == CRK_OP_EQUAL) {
         const crk_expr equal = crk_make_compare(builder, CRK_OP_EQUAL, x[0], x[1]);
-        return add_bump(building->made, (crk_bump){over(builder, equal, FLIPS),
-                                                   crk_make_subtract(builder, x[0], x[1]), true});
+        return crk_add_bump(building->made,
+                            (crk_bump){crk_over(builder, equal, CRK_FLIPS),
+                                       crk_make_subtract(builder, x[0], x[1]), true});
     }
     if (crk_is_call(node, CRK_FUNCTION_pow) || (node.op == CRK_OP_MULTIPLY && x[0] == x[1])) {
         return add_power(building, node);
@@ -417,7 +310,7 @@ crk_status crk_find_bumps(crk_piecewise_builder *building) {
         const crk_expr condition = model->events.items[i].condition;
         if (is_scalar_of_states(crk_node_of(&building->builder, condition))) {
             formulas[count++] = condition;
-            status = add_sign(building, condition, IN_CONDITION);
+            status = add_sign(building, condition, CRK_IN_CONDITION);
         }
     }
     status = status == CRK_OK ? add_formulas(building, formulas, count) : status;

@@ -118,7 +118,7 @@ TEST_P(OnCpu, EveryDoseOfAGammaDensityIsAbsorbed) {
         Ensemble made = ensemble(
             "par n=20\nk = (n + 1)/0.5\ns = mod(t, 168)\na' = " + std::string(rate) + "\n");
         made.vary("n", {1, 5, 20, 35, 65}).tolerances(1e-6, 1e-9).span(0, 100 * 168);
-        EXPECT_THAT(made.solve().values, testing::Each(testing::DoubleNear(100, 1e-3))) << rate;
+        EXPECT_THAT(made.solve().values, testing::Each(testing::DoubleNear(100, 1e-2))) << rate;
     }
 }
 

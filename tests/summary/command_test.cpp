@@ -133,7 +133,7 @@ TEST_F(Digest, DrawsTheSolutionOnTheAxesThatItNeeds) {
 }
 
 TEST_F(Digest, KeepsUsersTextAsText) {
-    folder.write("in.csv", "id,p\n<b>#u&,-1\n#(850)\xf0\x9f\x98\x80\xc3\xa9,-2\n");
+    folder.write("in.csv", "id,p\n<b>#u&,-1\n\"#(850)\xf0\x9f\x98\x80\xc3\xa9\",-2\n");
     EXPECT_THAT(plot("--members in.csv"), AllOf(Contains("&#x3c;b&#x3e;#u&#x26;, p = -1"),
                                                 Contains("#(850)&#x1f600;&#xe9;, p = -2")));
 }
