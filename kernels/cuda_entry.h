@@ -43,11 +43,11 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
     Member member = {};
     Work work;
     if (resume) {
-        restore(&member, member_words);
+        restore(&member, member_words, sizeof member.scales);
     }
     member.scales = (Scales *)((char *)member_words + MEMBER_BYTES);
     if (integrate(&job, &track, &member, &work, attempts, &uncounted)) {
-        preserve(&member, member_words);
+        preserve(&member, member_words, sizeof member.scales);
     }
 #endif
     preserve(&track, track_words);

@@ -3,18 +3,20 @@
  * Each warp has a block of global memory for what its threads keep. In it the threads' values lie
  * side by side, so every access coalesces. */
 
-/* A struct to and from its words in a warp's block. */
-template <typename Word, typename Whole> FUNCTION void restore(Whole *whole, const Word *words) {
+/* A struct to and from its words in a warp's block, without its last `omitted` bytes. */
+template <typename Word, typename Whole>
+FUNCTION void restore(Whole *whole, const Word *words, int omitted = 0) {
     UNROLL
-    for (int i = 0; i < (int)(sizeof(Whole) / sizeof(Word)); i++) {
+    for (int i = 0; i < (int)((sizeof(Whole) - omitted) / sizeof(Word)); i++) {
         const Word word = words[i * WARP];
         memcpy((char *)whole + i * sizeof word, &word, sizeof word);
     }
 }
 
-template <typename Word, typename Whole> FUNCTION void preserve(const Whole *whole, Word *words) {
+template <typename Word, typename Whole>
+FUNCTION void preserve(const Whole *whole, Word *words, int omitted = 0) {
     UNROLL
-    for (int i = 0; i < (int)(sizeof(Whole) / sizeof(Word)); i++) {
+    for (int i = 0; i < (int)((sizeof(Whole) - omitted) / sizeof(Word)); i++) {
         Word word;
         memcpy(&word, (const char *)whole + i * sizeof word, sizeof word);
         words[i * WARP] = word;

@@ -161,7 +161,6 @@ typedef struct Member {
 #if GENERAL
     cell rate[STATES]; /* f at x, with adaptive steps */
 #endif
-    KEPT_ASIDE(Scales, scales);
 #if CONDITIONS > 0
     cell sides[CONDITIONS];
 #endif
@@ -174,6 +173,7 @@ typedef struct Member {
 #if SPLIT
     cell waves[WINDOW][STAGES][STATES]; /* hf at the stages of the steps ahead */
 #endif
+    KEPT_ASIDE(Scales, scales); /* comes last */
 } Member;
 
 /* Many outputs are a Jacobian that is being observed, and no reason to start again. */

@@ -34,7 +34,7 @@ tidy_file() {
 
 # Generated functions share signatures, and each weight leaves the others' variables unread.
 tidy_kernel() {
-    quietly clang-tidy --quiet --checks=-misc-unused-parameters,-clang-analyzer-deadcode.DeadStores \
+    quietly clang-tidy --quiet --checks=-misc-unused-parameters,-clang-analyzer-deadcode.DeadStores"${2:+,$2}" \
         "$1" -- -std=gnu11 -march=native
 }
 
@@ -111,12 +111,16 @@ lint_c() {
     for flags in "robertson.ode --method auto" \
         "dosing.ode --method sdirk2:solve=coupled --feature max:gut" \
         "vanderpol.ode --method dsrk2:relax=jacobi:window=2 --until-steady --error-estimate" \
-        "vanderpol.ode --method rational1" "tank.ode" "hodgkin-huxley.ode --method tsit5"; do
+        "vanderpol.ode --method rational1" "hodgkin-huxley.ode --method tsit5"; do
         kernels+=("tidy_kernel build/lint/kernel${#kernels[@]}.c")
         # shellcheck disable=SC2086 # they are several words
         CONTRAKT_CACHE=$PWD/build/test-cache build/contrakt compile examples/$flags \
             --emit source >"${kernels[-1]#* }"
     done
+
+    # These checks would only object to a model of one state, and to its generated rates for sliding.
+    kernels+=("tidy_kernel build/lint/surfaces.c -bugprone-branch-clone,-misc-redundant-expression,-readability-function-size")
+    CONTRAKT_CACHE=$PWD/build/test-cache build/contrakt compile examples/tank.ode --emit source >build/lint/surfaces.c
 
     # The slow jobs go first, so that no core is left with one at the end.
     local work=()

@@ -17,7 +17,8 @@ static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference,
                            crk_bump_role its_role) {
     crk_builder *builder = &building->builder;
     const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, difference);
-    return crk_add_middles(building, difference, crk_over(builder, positive, CRK_FLIPS), its_role);
+    return crk_add_middles(building, difference, crk_in_units_of(builder, positive, CRK_FLIPS),
+                           its_role);
 }
 
 /* Whether a sum has a term of states that is taken away. */
@@ -39,7 +40,7 @@ static crk_status add_pole(crk_piecewise_builder *building, crk_expr divisor) {
     }
     const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, divisor);
     return crk_add_bump(building->made,
-                        (crk_bump){crk_over(builder, positive, 0.7), CRK_ZERO, true});
+                        (crk_bump){crk_in_units_of(builder, positive, 0.7), CRK_ZERO, true});
 }
 
 /* A divisor such as w^2 + (x - a)^2 makes a bell, and one such as Hill's 1 + x^n a steep step. */
@@ -57,7 +58,7 @@ static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor)
         return CRK_OK;
     }
     const crk_expr ratio = crk_make_divide(builder, rise, sum.operands[1 - side]);
-    const crk_bump bump = {crk_over(builder, ratio, CRK_EXPONENT), CRK_ZERO, true};
+    const crk_bump bump = {crk_in_units_of(builder, ratio, CRK_EXPONENT), CRK_ZERO, true};
     if (crk_is_call(crk_node_of(builder, rise), CRK_FUNCTION_pow)) {
         CRK_TRY(crk_add_bump(building->made, bump));
     }
@@ -100,8 +101,9 @@ static crk_status add_table(crk_piecewise_builder *building, crk_node find) {
     }
     const crk_expr passed = crk_make_node(&building->builder, CRK_OP_FIND,
                                           (int32_t)model->series.count - 1, 1, find.operands);
-    return crk_add_bump(building->made, (crk_bump){crk_over(&building->builder, passed, CRK_FLIPS),
-                                                   CRK_ZERO, false});
+    return crk_add_bump(
+        building->made,
+        (crk_bump){crk_in_units_of(&building->builder, passed, CRK_FLIPS), CRK_ZERO, false});
 }
 
 static bool is_scalar_of_states(crk_node node) {
@@ -130,7 +132,7 @@ static crk_status add_power(crk_piecewise_builder *building, crk_node power) {
     const crk_expr base = power.operands[0];
     const crk_expr angle = find_angle(builder, base, 6);
     if (angle == CRK_ZERO || power.op != CRK_OP_CALL) {
-        const crk_bump phase = {crk_over(builder, angle, CRK_ANGLE), CRK_ZERO, false};
+        const crk_bump phase = {crk_in_units_of(builder, angle, CRK_ANGLE), CRK_ZERO, false};
         return angle == CRK_ZERO ? CRK_OK : crk_add_bump(building->made, phase);
     }
     const crk_expr size = crk_make_call(builder, CRK_FUNCTION_fabs, base);
@@ -141,7 +143,7 @@ static crk_status add_power(crk_piecewise_builder *building, crk_node power) {
     const crk_expr high =
         crk_make_compare(builder, CRK_OP_LESS, crk_make_constant(builder, 16), power.operands[1]);
     const crk_expr measure =
-        crk_make_if(builder, high, crk_over(builder, exponent, CRK_EXPONENT), CRK_ZERO);
+        crk_make_if(builder, high, crk_in_units_of(builder, exponent, CRK_EXPONENT), CRK_ZERO);
     return crk_add_middles(building, base, measure, CRK_IN_FUNCTION);
 }
 
@@ -182,9 +184,9 @@ static crk_status add_levels(crk_piecewise_builder *building, const crk_pass *pa
     for (crk_expr key = 0; key < pass->count; key++) {
         const crk_node sum = crk_node_of(builder, crk_without_factors(builder, counts[key]));
         if (sum.op == CRK_OP_ADD || sum.op == CRK_OP_SUBTRACT) {
-            CRK_TRY(
-                crk_add_bump(building->made, (crk_bump){crk_over(builder, counts[key], CRK_FLIPS),
-                                                        CRK_ZERO, false}));
+            CRK_TRY(crk_add_bump(
+                building->made,
+                (crk_bump){crk_in_units_of(builder, counts[key], CRK_FLIPS), CRK_ZERO, false}));
         }
     }
     return CRK_OK;
@@ -235,7 +237,7 @@ static crk_status add_gamma(crk_piecewise_builder *building, crk_node product) {
         if (crk_is_call(decay, CRK_FUNCTION_exp) && crk_is_call(power, CRK_FUNCTION_pow) &&
             is_scalar_of_states(decay)) {
             const crk_expr measure =
-                crk_over(builder, decay.operands[0], CRK_EXPONENT * CRK_EXPONENT);
+                crk_in_units_of(builder, decay.operands[0], CRK_EXPONENT * CRK_EXPONENT);
             return crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, true});
         }
     }
@@ -249,7 +251,7 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
         const crk_node argument = crk_node_of(builder, x[0]);
         const crk_expr unsigned_argument =
             argument.op == CRK_OP_NEGATE ? argument.operands[0] : x[0];
-        const crk_expr measure = crk_over(builder, unsigned_argument, CRK_EXPONENT);
+        const crk_expr measure = crk_in_units_of(builder, unsigned_argument, CRK_EXPONENT);
         CRK_TRY(crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, true}));
         CRK_TRY(add_crest(building, x[0], measure));
         return crk_add_middles(building, x[0], measure, CRK_IN_FUNCTION);
@@ -263,7 +265,7 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     if (node.op == CRK_OP_EQUAL) {
         const crk_expr equal = crk_make_compare(builder, CRK_OP_EQUAL, x[0], x[1]);
         return crk_add_bump(building->made,
-                            (crk_bump){crk_over(builder, equal, CRK_FLIPS),
+                            (crk_bump){crk_in_units_of(builder, equal, CRK_FLIPS),
                                        crk_make_subtract(builder, x[0], x[1]), true});
     }
     if (crk_is_call(node, CRK_FUNCTION_pow) || (node.op == CRK_OP_MULTIPLY && x[0] == x[1])) {

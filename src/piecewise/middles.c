@@ -1,5 +1,7 @@
 #include "piecewise/middles.h"
 
+#include "model/evaluate.h"
+
 /* The search below one formula is short. */
 enum { MOST_VISITS = 64 };
 
@@ -11,7 +13,7 @@ typedef struct search {
     crk_status status;
 } search;
 
-crk_expr crk_over(crk_builder *builder, crk_expr x, double divisor) {
+crk_expr crk_in_units_of(crk_builder *builder, crk_expr x, double divisor) {
     return crk_make_multiply(builder, crk_make_constant(builder, 1 / divisor), x);
 }
 
@@ -40,14 +42,14 @@ static void add_middle(search *s, crk_expr middle) {
 
 /* A middle that comes again and again is seen only if no step passes two of them. */
 static void add_periodic_middle(search *s, crk_expr phase, double most, crk_expr middle) {
-    const crk_bump bump = {crk_over(&s->building->builder, phase, most), CRK_ZERO, false};
+    const crk_bump bump = {crk_in_units_of(&s->building->builder, phase, most), CRK_ZERO, false};
     s->status = s->status == CRK_OK ? crk_add_bump(s->building->made, bump) : s->status;
     add_middle(s, middle);
 }
 
 static void add_wraps(search *s, crk_expr turns) {
     crk_builder *builder = &s->building->builder;
-    const crk_expr angle = crk_over(builder, turns, M_1_PI);
+    const crk_expr angle = crk_in_units_of(builder, turns, M_1_PI);
     add_periodic_middle(s, turns, CRK_PERIOD, crk_make_call(builder, CRK_FUNCTION_sin, angle));
 }
 

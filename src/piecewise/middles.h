@@ -25,7 +25,7 @@ typedef enum crk_bump_role {
 /* Whether a node depends on the states or the time. */
 bool crk_moves(const crk_builder *builder, crk_expr x);
 
-crk_expr crk_over(crk_builder *builder, crk_expr x, double divisor);
+crk_expr crk_in_units_of(crk_builder *builder, crk_expr x, double divisor);
 
 /* Does nothing if the model has it already, or has too many. */
 crk_status crk_add_bump(crk_piecewise *piecewise, crk_bump bump);
