@@ -68,6 +68,12 @@ typedef long long wide_integer __attribute__((vector_size(8 * LANES)));
 /* A part of a member that the stages do not need. It is used as a pointer. */
 #define KEPT_ASIDE(type, name) type name[1]
 
+/* Declares room for a subroutine. To hand it a small Work would keep the optimiser from holding
+ * that in registers. */
+#define SPARE_WORK(name, work)                                                                     \
+    Work name##_room[sizeof(Work) <= 16 * 1024 ? 1 : 0];                                           \
+    Work *const name = sizeof name##_room > 0 ? name##_room : (work) /* NOLINT: a declaration */
+
 #define LANE(vector, lane) ((vector)[lane])
 #define EACH_LANE(lane, chosen)                                                                    \
     for (unsigned left = lane_bits(chosen), (lane) = 0;                                            \

@@ -55,8 +55,8 @@ FUNCTION mask hold_at_zero(const Run *run, Track *track, const Member *member, W
 /* An implicit step that is too long for a loop's growth finds the loop's unstable equilibrium,
  * which a source puts below zero. Gives the lanes in which a held state of a loop had such a source
  * from the start of the step. The front of a wave has none, and is let pass. */
-SELDOM_FUNCTION mask damps_growth(const Run *run, Track *track, const Member *member, Work *work,
-                                  mask lanes) {
+FUNCTION mask damps_growth(const Run *run, Track *track, const Member *member, Work *work,
+                           mask lanes) {
     const real direction = splat(run->direction);
     mask fed = everywhere(false);
     UNROLL_STATES

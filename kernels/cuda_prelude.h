@@ -35,7 +35,7 @@ typedef long long wide_integer;
 /* The driver reserves a thread's stack for every thread that the card could hold, so arrays of more
  * than a few KiB go in a workspace in global memory instead. */
 #define CELLS                                                                                      \
-    (((IMPLICIT * 4 + SPLIT * (WINDOW + 2)) * STAGES + SLOPES + DEGREE + 9) * STATES +             \
+    (((IMPLICIT * 4 + SPLIT * (WINDOW + 2)) * STAGES + SLOPES + DEGREE + 10) * STATES +            \
      STAGES * (LU_ENTRIES + FORCINGS) + CONSTANTS + 2 * AUX + LAYER_CELLS +                        \
      20 * (EVENTS + SURFACES) + 6 * BUMPS + ASSIGNMENTS + 6 * WATCHED)
 #define IN_WORKSPACE (STAGED || CELLS * BY_PRECISION(4, 8) > 3072)
@@ -73,6 +73,8 @@ struct Column {
         return first[row * pitch];
     }
 };
+
+#define SPARE_WORK(name, work) Work *const name = (work)
 
 #define LANE(vector, lane) (vector)
 #define EACH_LANE(lane, chosen) for (int lane = (chosen) ? 0 : 1; lane < 1; lane++)

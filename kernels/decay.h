@@ -39,8 +39,8 @@ SELDOM_FUNCTION void follow_decayed(const Run *run, Track *track, Member *member
     }
 }
 
-SELDOM_FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *member, Work *work,
-                                          const Step *step, mask lanes) {
+FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *member, Work *work,
+                                   mask lanes) {
     enum { STEPS_BETWEEN = 8 };
     track->seldom->next_decay_check = select_integer(
         lanes, track->steps + splat_integer(STEPS_BETWEEN), track->seldom->next_decay_check);
@@ -58,8 +58,8 @@ SELDOM_FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *
     for (int i = 0; i < STATES; i++) {
         const real tolerance =
             mad(splat(run->rtol), magnitude(member->x[i]), member->scales->most_atols[i]);
-        const real most = splat(SENSITIVITY) * tolerance /
-                          persistence_of(work, step, i, magnitude(track->last_h));
+        const real most =
+            splat(SENSITIVITY) * tolerance / persistence_of(work, i, magnitude(track->last_h));
         matters |=
             unless(differs_by(work->marks[i], work->flow[0][i], most), has_decayed(member, i));
         remains |= has_decayed(member, i);
@@ -70,8 +70,8 @@ SELDOM_FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *
 
 /* After the outputs have been evaluated at `work->point`, which it leaves as it was. An output has
  * no tolerance of its own, and one that only changes the unit of a state is to pass. */
-SELDOM_FUNCTION void check_decay_in_outputs(const Run *run, Track *track, Member *member,
-                                            Work *work, mask lanes) {
+FUNCTION void check_decay_in_outputs(const Run *run, Track *track, Member *member, Work *work,
+                                     mask lanes) {
     copy_states(work->marks, work->point);
     displace_decayed(member, work);
     model_aux(work->point, member->constants, work->forcing[0], run->tensors, work->layers,

@@ -49,8 +49,8 @@ FUNCTION void find_self_driven(const Run *run, Track *track, const Member *membe
 }
 
 /* Growth that feeds itself carries the errors of the small values along with it. */
-SELDOM_FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member,
-                                            Work *work, mask lanes) {
+FUNCTION void check_amplified_errors(const Run *run, Track *track, Member *member, Work *work,
+                                     mask lanes) {
     force(run, track, track->time, work->forcing[0]);
     copy_states(work->point, member->x);
     probe_rates(run, track, member, work, work->flow[0], lanes);

@@ -3,13 +3,13 @@
 /* A state can be so small that it is only the rounding error of a difference, as the velocity of a
  * body at rest. Its tolerance must stay above that, and so must those of the states that it feeds.
  */
-SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
-                                        const Step *step, mask lanes) {
+FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *member, Work *work,
+                                 mask implicit, mask lanes) {
     enum { ROUNDS = 3 };
     /* The probe may also have passed a jump, so there is a limit. */
     const real ceiling = splat(2e-12) * largest_peak(member);
     const real margin =
-        select(step->implicit & everywhere(SOLVES > 0), splat(4 / run->converged), splat(16));
+        select(implicit & everywhere(SOLVES > 0), splat(4 / run->converged), splat(16));
     const real length = larger(track->size, magnitude(track->last_h));
     force(run, track, track->time, work->forcing[0]);
     UNROLL_STATES
@@ -32,7 +32,7 @@ SELDOM_FUNCTION void allow_for_rounding(const Run *run, Track *track, Member *me
         UNROLL_STATES
         for (int i = 0; i < STATES; i++) {
             const real noise =
-                magnitude(work->flow[0][i] - work->ends[i]) * persistence_of(work, step, i, length);
+                magnitude(work->flow[0][i] - work->ends[i]) * persistence_of(work, i, length);
             const real most = larger(has_default_atol(run, i) ? ceiling : ZERO, plain_atol(run, i));
             const real least = smaller(finite_or_zero(margin * noise), most);
             const mask matters = lanes & (least > tolerance_at(run, member, i, member->x[i]));

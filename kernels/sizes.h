@@ -54,6 +54,31 @@ FUNCTION mask follow_small_state(const Run *run, Track *track, Member *member, c
     return grows;
 }
 
+/* Most small states are accurate all the same, and neither grow much nor fall far. */
+FUNCTION mask needs_following(const Run *run, const Member *member, const Work *work, int i) {
+    const Scales *scales = member->scales;
+    const real size = magnitude(member->x[i]);
+    const real low =
+        smaller(splat(0.5) * scales->peaks[i], splat(SENSITIVITY) * scales->most_atols[i]);
+    return (last_error(work, i) > splat(2 * run->rtol) * size) | (size < low) |
+           (size > splat(0.5 * GROWTH) * scales->rough_sizes[i]) |
+           (scales->atols[i] != scales->most_atols[i]) |
+           (scales->shares[i] * size < scales->most_atols[i]);
+}
+
+SELDOM_FUNCTION void probe_small_states(const Run *run, Track *track, Member *member, Work *work,
+                                        mask implicit, mask grows, mask decays, mask doubtful) {
+    if (any(grows)) {
+        check_amplified_errors(run, track, member, work, grows);
+    }
+    if (any(decays)) {
+        check_decay_in_rates(run, track, member, work, decays);
+    }
+    if (any(doubtful)) {
+        allow_for_rounding(run, track, member, work, implicit, doubtful);
+    }
+}
+
 /* Brings the tolerances up to date after an attempt. */
 FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *work,
                            const Step *step) {
@@ -64,8 +89,8 @@ FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *w
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         member->scales->peaks[i] = larger(magnitude(member->x[i]), member->scales->peaks[i]);
-        const mask lanes = work->weights[i] * member->scales->most_atols[i] > small;
-        if (any(lanes)) {
+        mask lanes = work->weights[i] * member->scales->most_atols[i] > small;
+        if (any(lanes) && any(lanes &= needs_following(run, member, work, i))) {
             grows |= follow_small_state(run, track, member, work, i, steps, lanes);
         }
     }
@@ -74,16 +99,17 @@ FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *w
     }
     const mask troubled = track->rejected & (track->rejections > splat_integer(8));
     const mask doubtful = track->busy & (track->noisy | troubled);
-    if (SELDOM(grows)) {
-        check_amplified_errors(run, track, member, work, grows);
-    }
     const mask sampled = watched & track->decayed &
                          (step->final | (track->steps >= track->seldom->next_decay_check));
-    if (SELDOM(sampled)) {
-        check_decay_in_rates(run, track, member, work, step, sampled);
-    }
-    if (SELDOM(doubtful)) {
-        allow_for_rounding(run, track, member, work, step, doubtful);
+    if (SELDOM(grows | sampled | doubtful)) {
+        SPARE_WORK(spare, work);
+        UNROLL_STATES
+        for (int i = 0; i < STATES; i++) {
+            const real rate =
+                FACTORED ? magnitude(work->diagonal[FACTORED ? i : 0] / step->solver_h) : ZERO;
+            spare->decay_rates[i] = select(step->implicit, finite_or_zero(rate), ZERO);
+        }
+        probe_small_states(run, track, member, spare, step->implicit, grows, sampled, doubtful);
     }
 }
 

@@ -204,6 +204,7 @@ typedef struct Work {
     cell aux[ROOM(AUX)];
     cell other_values[ROOM(CHECKED_AUX + ASSIGNMENTS +
                            EVENTS)]; /* of the outputs or the assignments */
+    cell decay_rates[STATES];        /* of each state by itself, as far as the step knows */
     cell marks[STATES];              /* a set of states */
     cell ends[STATES]; /* the new values of those that are held above zero, or other rates */
 #if CONDITIONS > 0

@@ -153,8 +153,6 @@ FUNCTION real largest_peak(const Member *member) {
 }
 
 /* For how much of a step's `length` an error in the rate of state i adds up. */
-FUNCTION real persistence_of(const Work *work, const Step *step, int i, real length) {
-    const real decay =
-        FACTORED ? magnitude(work->diagonal[FACTORED ? i : 0] / step->solver_h) : ZERO;
-    return length / mad(select(step->implicit, finite_or_zero(decay), ZERO), length, ONE);
+FUNCTION real persistence_of(const Work *work, int i, real length) {
+    return length / mad(work->decay_rates[i], length, ONE);
 }

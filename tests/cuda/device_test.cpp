@@ -350,7 +350,7 @@ TEST_F(Simulated, ARefusedAllocationIsTriedSmaller) {
 
 // The sine needs a stack. After the first run the context has it, and little is free.
 TEST_F(Simulated, StacksAreNotCountedTwice) {
-    config.devices[0].memory = 256 << 10;
+    config.devices[0].memory = 288 << 10;
     gpusim_reset(&config);
     Ensemble made = on("cuda:0", FOLLOWER);
     for (int run = 0; run < 2; run++) {
