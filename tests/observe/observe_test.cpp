@@ -482,7 +482,8 @@ TEST_F(ObservedOnGpu, BatchesFitTheMemory) {
     config.devices[0].memory = 2 << 20;
     gpusim_reset(&config);
     // The root in MIXED gives its kernel a stack, for which this GPU has no room.
-    Watched made("cuda:0", "par b=4\nx' = -x + b*y\ny' = -2*y\nz' = -1.5*z\n");
+    std::string text = MIXED;
+    Watched made("cuda:0", text.replace(text.find("sqrt"), 4, ""));
     made.sweep("x", 0, 1, 300).set("b", 0).run.step = 1;
     made.how.samples = 40;
     const Seen seen = made.observe();
