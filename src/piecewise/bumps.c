@@ -21,21 +21,43 @@ static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference,
                            its_role);
 }
 
-/* Whether a sum has a term of states that is taken away. */
-static bool subtracts(const crk_builder *builder, crk_expr x, int depth) {
-    const crk_node node = crk_node_of(builder, crk_without_factors(builder, x));
-    if (!crk_uses_state(builder, x) || node.op != CRK_OP_ADD || depth == 0) {
-        return crk_uses_state(builder, x) && node.op == CRK_OP_SUBTRACT;
+/* Whether a formula is a sum of multiples of states. Notes if one of them is taken away. */
+static bool is_sum_of_states(const crk_builder *builder, crk_expr x, int depth, bool *subtracts) {
+    const crk_node node = crk_node_of(builder, x);
+    if (!crk_uses_state(builder, x) || node.op == CRK_OP_STATE) {
+        return true;
     }
-    return subtracts(builder, node.operands[0], depth - 1) ||
-           subtracts(builder, node.operands[1], depth - 1);
+    const bool is_sum = node.op == CRK_OP_ADD || node.op == CRK_OP_SUBTRACT;
+    const bool is_multiple =
+        node.op == CRK_OP_NEGATE ||
+        ((node.op == CRK_OP_MULTIPLY || node.op == CRK_OP_DIVIDE) &&
+         !crk_uses_state(builder, node.operands[1])) ||
+        (node.op == CRK_OP_MULTIPLY && !crk_uses_state(builder, node.operands[0]));
+    *subtracts |= node.op == CRK_OP_SUBTRACT && crk_uses_state(builder, node.operands[1]);
+    return (is_sum || is_multiple) && depth > 0 &&
+           is_sum_of_states(builder, node.operands[0], depth - 1, subtracts) &&
+           is_sum_of_states(builder, node.operands[1], depth - 1, subtracts);
+}
+
+/* Whether a product has a factor other than `except` that takes states from a total. */
+static bool has_remainder(const crk_builder *builder, crk_expr x, crk_expr except, int depth) {
+    const crk_node node = crk_node_of(builder, x);
+    if (node.op == CRK_OP_MULTIPLY && depth > 0) {
+        return has_remainder(builder, node.operands[0], except, depth - 1) ||
+               has_remainder(builder, node.operands[1], except, depth - 1);
+    }
+    bool subtracts = false;
+    return x != except && is_sum_of_states(builder, x, 12, &subtracts) && subtracts;
 }
 
 /* S/(K + S) is 1 on both sides of a thin layer with a pole in it. The check at zero keeps a state S
- * from leaping over that, and this does the same for a difference such as S = total - x. */
-static crk_status add_pole(crk_piecewise_builder *building, crk_expr divisor) {
+ * from leaping over that, and this does the same for a remainder such as S = total - x. Other poles
+ * are left alone: published gating rates have some by a misprint, and are meant to be stepped over.
+ */
+static crk_status add_pole(crk_piecewise_builder *building, crk_expr dividend, crk_expr divisor) {
     crk_builder *builder = &building->builder;
-    if (!subtracts(builder, divisor, 4)) {
+    if (!has_remainder(builder, divisor, CRK_ZERO, 4) ||
+        !has_remainder(builder, dividend, divisor, 6)) {
         return CRK_OK;
     }
     const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, divisor);
@@ -272,7 +294,7 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
         return add_power(building, node);
     }
     if (node.op == CRK_OP_DIVIDE && is_scalar_of_states(crk_node_of(builder, x[1]))) {
-        CRK_TRY(add_pole(building, x[1]));
+        CRK_TRY(add_pole(building, x[0], x[1]));
         return add_divisor(building, x[1]);
     }
     return node.op == CRK_OP_FIND ? add_table(building, node) : CRK_OK;

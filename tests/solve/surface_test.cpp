@@ -176,6 +176,15 @@ TEST_P(OnCpu, GrowthEndsWhereItsSubstrateDoes) {
     }
 }
 
+// The zero of the numerator misses that of the divisor by a misprint, which leaves a faint pole.
+TEST_P(OnCpu, AFaintPoleInAGatingRateIsSteppedOver) {
+    Ensemble made = ensemble(
+        "init v=-30\nv' = 1\nm' = (1 - m)/(1/(0.01*(v + 22.000001)/(1 - exp(-(v + 22)/5)) + 1))\n");
+    const Solution solution = made.tolerances(1e-6, 1e-9).span(0, 20).solve();
+    EXPECT_EQ(solution.outcome(), "ok");
+    EXPECT_NEAR(solution.last(1), 1, 1e-6);
+}
+
 TEST_P(OnCpu, APeakInATableOfAStateIsNotSteppedOver) {
     std::string values = "10001\n0\n100\n";
     for (int i = 0; i <= 10000; i++) {
