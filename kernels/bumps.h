@@ -71,9 +71,8 @@ FUNCTION mask is_negligible(const Run *run, const Track *track, const Work *work
         motion = larger(magnitude(work->change[i]) * work->weights[i], motion);
     }
     const real length = magnitude(step->h);
-    const real span = magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
     return (length < splat(1e-15) * elapsed_time(run, track)) |
-           ((motion < splat(BY_PRECISION(1e-3, 1e-8))) & (length < splat(1e-9) * span));
+           ((motion < splat(BY_PRECISION(1e-3, 1e-8))) & (length < splat(1e-9) * splat(run->span)));
 }
 
 FUNCTION real variation_of(const Member *member, const Work *work, int bump) {
@@ -87,10 +86,12 @@ FUNCTION mask passes_middle(const Member *member, const Work *work, int bump) {
 
 /* The share of the step that no measure objects to. */
 SELDOM_FUNCTION real find_retreat(const Run *run, const Track *track, const Member *member,
-                                  Work *work, const Step *step, mask lanes) {
+                                  Work *work, const Step *step, mask varies) {
+    const mask negligible = is_negligible(run, track, work, step);
     real retreat = ONE;
     KEEP_LOOP
     for (int bump = 0; bump < BUMPS; bump++) {
+        const mask lanes = IS_POLE[bump] ? varies : unless(varies, negligible);
         const real from = member->bumps[bump][MEASURE];
         const real to = work->bumps[bump][MEASURE];
         const real goal = clip_measure(bump, from) + select(to > from, splat(0.7), splat(-0.7));
@@ -133,7 +134,7 @@ FUNCTION void check_bumps(const Run *run, const Track *track, Member *member, Wo
     varies = lanes & (varies | (step->variation > ONE));
     if (any(varies)) {
         const real retreat = find_retreat(run, track, member, work, step,
-                                          unless(varies, is_negligible(run, track, work, step)));
+                                          varies);
         const mask passes = retreat < ONE;
         step->retreat =
             select(passes, smaller(larger(retreat, splat(1e-3)), splat(0.99)), step->retreat);

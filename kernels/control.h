@@ -99,7 +99,7 @@ FUNCTION real first_size(const Run *run, const Member *member, const Work *work)
         states = larger(magnitude(member->x[i]) * work->weights[i], states);
         slopes = larger(magnitude(work->flow[0][i]) * work->weights[i], slopes);
     }
-    const real span = magnitude(narrow(splat_wide(run->job->t1 - run->job->t0)));
+    const real span = splat(run->span);
     const real share = splat(PAIR ? 0.1 : 0.01);
     return larger(smaller(share * states / slopes, splat(PAIR ? 3e-2 : 1e-3) * span), splat(TINY));
 }

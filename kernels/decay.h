@@ -12,6 +12,26 @@ FUNCTION mask has_decayed(const Member *member, int i) {
                   is_followed_closely(member, i));
 }
 
+/* No estimate sees the error of the iteration. In a fast intermediate of mass action it does no harm,
+ * and nor does a small error. */
+FUNCTION mask is_inaccurate(const Run *run, const Member *member, const Work *work, int i) {
+    const real size = magnitude(member->x[i]);
+    if (!STEEP_AT_ZERO) {
+        return last_error(work, i) > splat(0.01 + ALLOWED_ERROR * run->rtol) * size;
+    }
+    const real unsolved = splat(SOLVES > 0 ? run->converged : 0) * member->scales->atols[i];
+    return larger(unsolved, last_error(work, i)) > splat(ALLOWED_ERROR * run->rtol) * size;
+}
+
+FUNCTION mask has_any_decayed(const Member *member) {
+    mask found = everywhere(false);
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        found |= has_decayed(member, i);
+    }
+    return found;
+}
+
 /* Gives the decayed states in `work->point` another value that is as good as theirs. */
 FUNCTION void displace_decayed(const Member *member, Work *work) {
     UNROLL_STATES
@@ -27,12 +47,7 @@ FUNCTION mask differs_by(real a, real b, real most) {
 }
 
 SELDOM_FUNCTION void follow_decayed(const Run *run, Track *track, Member *member, mask lanes) {
-    mask found = everywhere(false);
-    UNROLL_STATES
-    for (int i = 0; i < STATES; i++) {
-        found |= has_decayed(member, i);
-    }
-    repeat_members(track, unless(lanes & found, track->plain));
+    repeat_members(track, unless(lanes & has_any_decayed(member), track->plain));
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         follow_closely(run, track, member, i, lanes & has_decayed(member, i));
@@ -53,7 +68,6 @@ FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *member,
         displace_decayed(member, work);
     }
     mask matters = everywhere(false);
-    mask remains = everywhere(false);
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real tolerance =
@@ -62,9 +76,8 @@ FUNCTION void check_decay_in_rates(const Run *run, Track *track, Member *member,
             splat(SENSITIVITY) * tolerance / persistence_of(work, i, magnitude(track->last_h));
         matters |=
             unless(differs_by(work->marks[i], work->flow[0][i], most), has_decayed(member, i));
-        remains |= has_decayed(member, i);
     }
-    track->decayed = unless(track->decayed, unless(lanes, remains));
+    track->decayed = unless(track->decayed, unless(lanes, has_any_decayed(member)));
     follow_decayed(run, track, member, lanes & matters);
 }
 

@@ -34,6 +34,9 @@ FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Wor
     locate_crossings(run, track, member, work, step);
 #endif
     follow_sizes(run, track, member, work, step);
+#if IMPLICIT
+    watch_stability(run, track, member, work, step);
+#endif
 #if KINKS > 0
     if (!run->fixed) {
         approach_kinks(run, track, member, work, unless(track->busy, track->pending));

@@ -49,6 +49,9 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->last_h = select(fresh, ONE, track->last_h);
     track->last_ideal = select(fresh, ONE, track->last_ideal);
     track->seldom->damping = select(fresh, ONE, track->seldom->damping);
+    track->seldom->untested = select(fresh, ZERO, track->seldom->untested);
+    track->seldom->next_lingering_step =
+        select_integer(fresh, none, track->seldom->next_lingering_step);
     track->outcome = select_integer(fresh, splat_integer(CRK_MEMBER_RUNNING), track->outcome);
     track->seldom->warnings = select_integer(fresh, none, track->seldom->warnings);
     track->seldom->saved = select_integer(fresh, none, track->seldom->saved);

@@ -41,8 +41,9 @@ FUNCTION void interpolate(const Run *run, Track *track, Member *member, Work *wo
         model_forcing(time, track->clock_constants, run->tensors, work->forcing[0]);
         model_aux(work->point, member->constants, work->forcing[0], run->tensors, work->layers,
                   work->aux);
-        if (CHECKED_AUX > 0 && SELDOM(lanes & track->decayed)) {
-            check_decay_in_outputs(run, track, member, work, lanes & track->decayed);
+        const mask doubtful = unless(lanes & has_any_decayed(member), everywhere(run->fixed));
+        if (CHECKED_AUX > 0 && SELDOM(doubtful)) {
+            check_decay_in_outputs(run, track, member, work, doubtful);
         }
     }
 #if WATCHED > 0

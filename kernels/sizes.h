@@ -11,8 +11,7 @@ FUNCTION void tighten(const Run *run, Track *track, Member *member, const Work *
     }
     const real x = member->x[i];
     const mask falls = lanes & (splat(2) * magnitude(x) < member->scales->peaks[i]);
-    track->decayed |=
-        falls & (last_error(work, i) > splat(0.01 + ALLOWED_ERROR * run->rtol) * magnitude(x));
+    track->decayed |= falls & is_inaccurate(run, member, work, i);
     if (REGROWS(i)) {
         const mask sunk = falls & (x >= ZERO) & (x > work->change[i]);
         member->scales->shares[i] =
@@ -66,6 +65,18 @@ FUNCTION mask needs_following(const Run *run, const Member *member, const Work *
            (scales->shares[i] * size < scales->most_atols[i]);
 }
 
+/* A source that is switched on lifts a state that has all but vanished in less than any step. Its
+ * tolerance then goes by the change that the rejected attempt found. */
+FUNCTION void follow_lifted_states(Member *member, const Work *work, mask lanes) {
+    UNROLL_STATES
+    for (int i = 0; i < STATES; i++) {
+        const real change = magnitude(work->change[i]);
+        const real atol = member->scales->atols[i];
+        const mask lifted = lanes & (change > splat(1e6) * larger(magnitude(member->x[i]), atol));
+        member->scales->atols[i] = select(lifted, atol_for(member, i, change), atol);
+    }
+}
+
 SELDOM_FUNCTION void probe_small_states(const Run *run, Track *track, Member *member, Work *work,
                                         mask implicit, mask grows, mask decays, mask doubtful) {
     if (any(grows)) {
@@ -96,6 +107,9 @@ FUNCTION void follow_sizes(const Run *run, Track *track, Member *member, Work *w
     }
     if (run->has_default_atols) {
         record_errors(run, track, member, work, step);
+    }
+    if (INTERRUPTED && SELDOM(track->rejected & step->restarted)) {
+        follow_lifted_states(member, work, track->rejected & step->restarted);
     }
     const mask troubled = track->rejected & (track->rejections > splat_integer(8));
     const mask doubtful = track->busy & (track->noisy | troubled);

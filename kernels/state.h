@@ -9,6 +9,7 @@ typedef struct Run {
     bool interpolates;
     bool has_default_atols;
     scalar direction; /* 1 or -1 */
+    scalar span;      /* |t1 - t0| */
     scalar rtol;
     scalar atol;
     scalar converged;
@@ -59,6 +60,9 @@ typedef struct Seldom {
     wide_integer member;
     real smooth_size; /* the largest |h| that can be interpolated */
     real damping;     /* the first tau of the next solve, as a share of the usual one */
+    real lingered;    /* the time that long steps have taken for the last part of the way */
+    real untested;    /* the share of the way to the next test of stability */
+    integer next_lingering_step;
     /* With the rejections, the attempts since the last check that failed, stalled or were cut
      * short. */
     integer troubles;
@@ -270,6 +274,7 @@ FUNCTION Run run_from(const crk_job *job, long long *evaluations) {
     run.interpolates = job->interpolates != 0;
     run.has_default_atols = job->has_default_atols != 0;
     run.direction = job->t1 < job->t0 ? -1 : 1;
+    run.span = (scalar)(run.direction * (job->t1 - job->t0));
     run.rtol = BY_PRECISION(job->single.rtol, job->rtol);
     run.atol = BY_PRECISION(job->single.atol, job->atol);
     run.converged = BY_PRECISION(job->single.converged, job->converged);

@@ -115,24 +115,27 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
     const real from_below = approach(run, work, k, false);
     const real from_above = approach(run, work, k, true);
     const real pull = attraction(run, work, k);
-    const mask holds = (slid | arrives) & (pull == ZERO) & (from_below + from_above > ZERO);
+    /* A side whose flow is along the surface takes the member in, and keeps it even if the other side
+     * ceases to push, as the band of static friction does. */
+    const mask enters = touches & (slid | arrives) & (pull == ZERO) & (from_below + from_above > ZERO);
+    const mask stays = touches & (was != ZERO) & (select(was > ZERO, from_above, from_below) == ZERO);
     /* Sliding on another surface that coincides with this one can be what holds the member here. */
     const mask is_held =
         unless(touches & is_sliding(member), slid | (was == ZERO)) &
         (magnitude(pull) <= splat(64 * EPSILON) * magnitude(from_below + from_above));
-    const mask slides = unless(touches & ((pull > ZERO) | holds), is_held);
-    const mask rises = touches & (from_below >= ZERO) & (from_above < ZERO);
-    const mask falls = touches & (from_above >= ZERO) & (from_below < ZERO);
+    const mask slides = unless((touches & (pull > ZERO)) | (enters & everywhere(IS_KINK[k])), is_held);
+    const mask rises = (touches & (from_below >= ZERO) & (from_above < ZERO)) | (enters & (from_above == ZERO));
+    const mask falls = (touches & (from_above >= ZERO) & (from_below < ZERO)) | (enters & (from_below == ZERO));
     const real side =
         IS_KINK[k] ? ZERO
                    : select(slides, ZERO,
-                            select(is_held, was, select(rises, ONE, select(falls, -ONE, sign))));
+                            select(is_held | stays, was, select(rises, ONE, select(falls, -ONE, sign))));
 
     /* A member may leave on the other side than rounding has put it. */
     const real slack =
         select(side == ZERO, splat(1e-4) * work->reaches[k],
                larger(splat(-2) * side * distance,
-                      select(slid, splat(BY_PRECISION(0.1, 1e-4)) * work->reaches[k], ZERO)));
+                      select(slid | enters | stays, splat(BY_PRECISION(0.1, 1e-4)) * work->reaches[k], ZERO)));
     const real width = mode_of(member, k, CRK_MODE_WIDTH);
     set_mode(member, k, CRK_MODE_WIDTH,
              IS_KINK[k] ? magnitude(width)
@@ -140,8 +143,9 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
              lanes);
     set_mode(member, k, CRK_MODE_SIDE, side, lanes);
     set_mode(member, k, CRK_MODE_SLIDING, select(slides, ONE, ZERO), lanes);
-    if (any(unless(lanes & slides, slid))) {
-        project_onto(run, member, work, k, unless(lanes & slides, slid));
+    const mask lands = unless(lanes & (slides | unless(enters, is_held)), slid);
+    if (any(lands)) {
+        project_onto(run, member, work, k, lands);
     }
     return lanes & ((side != was) | (slides != slid));
 }

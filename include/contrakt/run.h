@@ -104,14 +104,16 @@ typedef enum crk_warning {
     CRK_WARNING_BELOW_ZERO = 16, /* a fixed step took a state below zero, and its rate cannot */
     CRK_WARNING_UNRESOLVED = 32, /* a state was too small to be followed to its own digits */
     /* A formula of the time stayed so near a switch that a brief pulse may have been missed. */
-    CRK_WARNING_SWITCH_UNCERTAIN = 64
+    CRK_WARNING_SWITCH_UNCERTAIN = 64,
+    /* Long implicit steps held the member at an equilibrium that is unstable. */
+    CRK_WARNING_UNSTABLE = 128
 } crk_warning;
 
 /* Every warning is 1 << k for some k below this. */
 #define CRK_WARNING_ROOM 16
 
 /* "event-at-start", "condition-not-finite", "event-uncertain", "output-not-finite", "below-zero",
- * "unresolved" or "switch-uncertain"; NULL for any other value, and so for a sum. */
+ * "unresolved", "switch-uncertain" or "unstable"; NULL for any other value, and so for a sum. */
 CRK_API const char *crk_warning_name(crk_warning warning);
 
 /* What a warning means in any model, as a clause; NULL where crk_warning_name is. */

@@ -36,8 +36,10 @@ static void write_bumps(crk_routine *routine, const crk_bump *bumps, size_t coun
     crk_routine_write(routine, &BUMPS, CRK_PLAIN_OUT, list, 2 * count);
     GATHER(list, count, bumps[item].middle != 0)
     crk_emit_indices(routine->code, "HAS_MIDDLE", list, count);
-    GATHER(list, count, bumps[item].has_tails)
+    GATHER(list, count, bumps[item].kind == CRK_BUMP_WITH_TAILS)
     crk_emit_indices(routine->code, "HAS_TAILS", list, count);
+    GATHER(list, count, bumps[item].kind == CRK_BUMP_POLE)
+    crk_emit_indices(routine->code, "IS_POLE", list, count);
 }
 
 crk_status crk_write_piecewise(crk_routine *routine, const crk_piecewise *piecewise,

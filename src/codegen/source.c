@@ -44,6 +44,7 @@ static crk_status write_generated(const crk_piecewise *piecewise, const crk_lu_p
                     traits.exponentials > MOST_INLINED_EXPONENTIALS);
     crk_text_format(sizes, "#define LOCATES %d\n#define UNLOCATED_JUMPS %d\n", generated->locates,
                     traits.unlocated_jumps);
+    crk_text_format(sizes, "#define STEEP_AT_ZERO %d\n", traits.steep_at_zero);
     crk_text_format(sizes, "#define FIXED_PLANES %d\n",
                     traits.conditions == CRK_AFFINE && !traits.timed_conditions);
     crk_emit_method(recipe, sizes, &generated->code);
@@ -144,6 +145,7 @@ static void add_integrator(const crk_generated *generated, crk_text *source) {
         {KERNEL_growth, true},
         {KERNEL_rescale, true},
         {KERNEL_sizes, true},
+        {KERNEL_stability, recipe->implicit},
         {KERNEL_crossing, true},
         {KERNEL_bracket, generated->has_bumps || scans},
         {KERNEL_bumps, generated->has_bumps},

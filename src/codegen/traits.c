@@ -82,6 +82,15 @@ static bool is_unlocated_jump(const crk_model *model, const crk_node *node) {
            (compares ? model->has_vectors : crk_is_stepwise(node) || wraps || normalises);
 }
 
+static bool is_steep_at_zero(const crk_model *model, const crk_node *node) {
+    const bool is_steep =
+        node->op == CRK_OP_CALL &&
+        (node->index == CRK_FUNCTION_log || node->index == CRK_FUNCTION_log10 ||
+         node->index == CRK_FUNCTION_sqrt || node->index == CRK_FUNCTION_pow);
+    return (is_steep || node->op == CRK_OP_DIVIDE) &&
+           (model->graph.nodes[node->operands[is_steep ? 0 : 1]].uses & CRK_USES_STATE);
+}
+
 crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {
     *traits = (crk_traits){0};
     const size_t count = (size_t)model->graph.count;
@@ -95,6 +104,7 @@ crk_status crk_traits_find(const crk_model *model, crk_traits *traits) {
         kinds[node] = linearity_of(model->graph.nodes, kinds, node);
         drifting[node] = drifts(at, drifting);
         traits->unlocated_jumps |= is_unlocated_jump(model, at);
+        traits->steep_at_zero |= is_steep_at_zero(model, at);
         if (at->width == 0 && (at->uses & CRK_USES_STATE)) {
             traits->can_surprise |= crk_is_stepwise(at) || has_flat_tails(at);
             traits->exponentials += crk_is_exponential(at);

@@ -21,6 +21,7 @@ typedef struct crk_traits {
      * count. */
     bool can_surprise;
     bool unlocated_jumps; /* in the states, that are no switching surfaces */
+    bool steep_at_zero;   /* it divides by states, or takes their logarithm, root or power */
     bool watches;         /* it has a feature other than the error */
     bool estimates_error;
     int32_t exponentials; /* of states, outside vectors */

@@ -62,7 +62,7 @@ static crk_status add_pole(crk_piecewise_builder *building, crk_expr dividend, c
     }
     const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, divisor);
     return crk_add_bump(building->made,
-                        (crk_bump){crk_in_units_of(builder, positive, 0.7), CRK_ZERO, true});
+                        (crk_bump){crk_in_units_of(builder, positive, 0.7), CRK_ZERO, CRK_BUMP_POLE});
 }
 
 /* A divisor such as w^2 + (x - a)^2 makes a bell, and one such as Hill's 1 + x^n a steep step. */
@@ -80,7 +80,7 @@ static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor)
         return CRK_OK;
     }
     const crk_expr ratio = crk_make_divide(builder, rise, sum.operands[1 - side]);
-    const crk_bump bump = {crk_in_units_of(builder, ratio, CRK_EXPONENT), CRK_ZERO, true};
+    const crk_bump bump = {crk_in_units_of(builder, ratio, CRK_EXPONENT), CRK_ZERO, CRK_BUMP_WITH_TAILS};
     if (crk_is_call(crk_node_of(builder, rise), CRK_FUNCTION_pow)) {
         CRK_TRY(crk_add_bump(building->made, bump));
     }
@@ -125,7 +125,7 @@ static crk_status add_table(crk_piecewise_builder *building, crk_node find) {
                                           (int32_t)model->series.count - 1, 1, find.operands);
     return crk_add_bump(
         building->made,
-        (crk_bump){crk_in_units_of(&building->builder, passed, CRK_FLIPS), CRK_ZERO, false});
+        (crk_bump){crk_in_units_of(&building->builder, passed, CRK_FLIPS), CRK_ZERO, CRK_BUMP_UNBOUNDED});
 }
 
 static bool is_scalar_of_states(crk_node node) {
@@ -154,7 +154,7 @@ static crk_status add_power(crk_piecewise_builder *building, crk_node power) {
     const crk_expr base = power.operands[0];
     const crk_expr angle = find_angle(builder, base, 6);
     if (angle == CRK_ZERO || power.op != CRK_OP_CALL) {
-        const crk_bump phase = {crk_in_units_of(builder, angle, CRK_ANGLE), CRK_ZERO, false};
+        const crk_bump phase = {crk_in_units_of(builder, angle, CRK_ANGLE), CRK_ZERO, CRK_BUMP_UNBOUNDED};
         return angle == CRK_ZERO ? CRK_OK : crk_add_bump(building->made, phase);
     }
     const crk_expr size = crk_make_call(builder, CRK_FUNCTION_fabs, base);
@@ -208,7 +208,7 @@ static crk_status add_levels(crk_piecewise_builder *building, const crk_pass *pa
         if (sum.op == CRK_OP_ADD || sum.op == CRK_OP_SUBTRACT) {
             CRK_TRY(crk_add_bump(
                 building->made,
-                (crk_bump){crk_in_units_of(builder, counts[key], CRK_FLIPS), CRK_ZERO, false}));
+                (crk_bump){crk_in_units_of(builder, counts[key], CRK_FLIPS), CRK_ZERO, CRK_BUMP_UNBOUNDED}));
         }
     }
     return CRK_OK;
@@ -239,7 +239,7 @@ static crk_status add_crest(crk_piecewise_builder *building, crk_expr exponent, 
     if (states == 1) {
         const crk_expr slope = crk_pass_derive(&pass, exponent, velocities, CRK_ZERO);
         status = crk_moves(builder, slope)
-                     ? crk_add_bump(building->made, (crk_bump){measure, slope, true})
+                     ? crk_add_bump(building->made, (crk_bump){measure, slope, CRK_BUMP_WITH_TAILS})
                      : CRK_OK;
     }
     status = velocities != NULL ? status : (crk_status)CRK_FAIL_MEMORY();
@@ -260,23 +260,32 @@ static crk_status add_gamma(crk_piecewise_builder *building, crk_node product) {
             is_scalar_of_states(decay)) {
             const crk_expr measure =
                 crk_in_units_of(builder, decay.operands[0], CRK_EXPONENT * CRK_EXPONENT);
-            return crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, true});
+            return crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, CRK_BUMP_WITH_TAILS});
         }
     }
     return CRK_OK;
+}
+
+/* For the argument of a function that levels off. */
+static crk_status add_exponent(crk_piecewise_builder *building, crk_expr exponent) {
+    crk_builder *builder = &building->builder;
+    const crk_node node = crk_node_of(builder, exponent);
+    const crk_expr without_sign = node.op == CRK_OP_NEGATE ? node.operands[0] : exponent;
+    const crk_expr measure = crk_in_units_of(builder, without_sign, CRK_EXPONENT);
+    CRK_TRY(crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, CRK_BUMP_WITH_TAILS}));
+    CRK_TRY(add_crest(building, exponent, measure));
+    return crk_add_middles(building, exponent, measure, CRK_IN_FUNCTION);
 }
 
 static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     crk_builder *builder = &building->builder;
     const crk_expr *x = node.operands;
     if (levels_off(node)) {
-        const crk_node argument = crk_node_of(builder, x[0]);
-        const crk_expr unsigned_argument =
-            argument.op == CRK_OP_NEGATE ? argument.operands[0] : x[0];
-        const crk_expr measure = crk_in_units_of(builder, unsigned_argument, CRK_EXPONENT);
-        CRK_TRY(crk_add_bump(building->made, (crk_bump){measure, CRK_ZERO, true}));
-        CRK_TRY(add_crest(building, x[0], measure));
-        return crk_add_middles(building, x[0], measure, CRK_IN_FUNCTION);
+        return add_exponent(building, x[0]);
+    }
+    if (crk_is_call(node, CRK_FUNCTION_pow) && !crk_moves(builder, x[0])) {
+        const crk_expr logarithm = crk_make_call(builder, CRK_FUNCTION_log, x[0]);
+        return add_exponent(building, crk_make_multiply(builder, logarithm, x[1]));
     }
     if (crk_is_inequality(node)) {
         return add_sign(building, crk_make_subtract(builder, x[1], x[0]), CRK_IN_COMPARISON);
@@ -288,7 +297,7 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
         const crk_expr equal = crk_make_compare(builder, CRK_OP_EQUAL, x[0], x[1]);
         return crk_add_bump(building->made,
                             (crk_bump){crk_in_units_of(builder, equal, CRK_FLIPS),
-                                       crk_make_subtract(builder, x[0], x[1]), true});
+                                       crk_make_subtract(builder, x[0], x[1]), CRK_BUMP_WITH_TAILS});
     }
     if (crk_is_call(node, CRK_FUNCTION_pow) || (node.op == CRK_OP_MULTIPLY && x[0] == x[1])) {
         return add_power(building, node);

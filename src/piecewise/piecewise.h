@@ -13,10 +13,16 @@ typedef struct crk_surface {
     crk_expr projection; /* the pivot's value on it */
 } crk_surface;
 
+typedef enum crk_bump_kind {
+    CRK_BUMP_UNBOUNDED,
+    CRK_BUMP_WITH_TAILS, /* large values of the measure are all alike */
+    CRK_BUMP_POLE        /* no step may pass it, however short */
+} crk_bump_kind;
+
 typedef struct crk_bump {
     crk_expr measure;
     crk_expr middle; /* CRK_ZERO if it has none */
-    bool has_tails;  /* large values of the measure are all alike */
+    crk_bump_kind kind;
 } crk_bump;
 
 typedef struct crk_piecewise {

@@ -40,8 +40,7 @@ crk_status crk_solver_explain(crk_solver *solver, const crk_members *members,
         return CRK_FAIL(CRK_ERROR_INPUT, "%s: needs a solver, and room for a text", __func__);
     }
     text[0] = '\0';
-    const unsigned bits = (unsigned)warning;
-    if (bits > CRK_WARNING_SWITCH_UNCERTAIN || (bits & (bits - 1)) != 0) {
+    if (warning != 0 && crk_warning_name(warning) == NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%d is not a crk_warning; ask for one at a time",
                         (int)warning);
     }

@@ -118,6 +118,17 @@ TEST_P(OnDevice, ADecayedStateThatStillMattersIsFollowed) {
     }
 }
 
+// The charges balance, so oh = 1e-4 t - 0.01. The estimate sees no error in so stiff a state.
+TEST_P(OnCpu, ATitrationHasTheRightPh) {
+    for (const char *method : {"radau5", "radau9"}) {
+        Ensemble made = plainly(with_method("init h=0.01, oh=1e-12\nr = 1e11*(1e-14 - h*oh)\n"
+                                            "h' = r\noh' = r + 1e-4\naux ph = -log10(h)\n", method));
+        const Solution solution = made.span(0, 1000).save_at({200, 1000}).solve();
+        EXPECT_NEAR(solution.at(0, 0, 2), 12, 1e-5) << method;
+        EXPECT_NEAR(solution.last(2), 14 + std::log10(0.09), 1e-5) << method;
+    }
+}
+
 // The value is from SciPy's Radau with an atol of 1e-60.
 TEST_P(OnCpu, AnOscillationGrowsAgainAfterItHasDiedAway) {
     Ensemble made =

@@ -82,6 +82,18 @@ TEST_P(OnCpu, ARootThatIsDrivenBelowZeroFails) {
     EXPECT_NEAR(solution.reached[0], 2 - 2 * std::log(2), 1e-6);
 }
 
+// A tumour that has shrunk to one cell is cured, although it would grow again once the drug is gone.
+TEST_P(OnDevice, ASideOnWhichNothingMovesKeepsItsMember) {
+    for (const char *method : methods({"radau5", "tsit5"})) {
+        Ensemble made =
+            with_method("par low=1\ninit n=1e6, c=5\nn' = (n > low)*(0.1 - c)*n\nc' = -0.1*c\n", method);
+        const Solution solution = made.vary("low", {1, 1e-20}).span(0, 200).solve();
+        EXPECT_EQ(solution.last(0, 0), 1) << method;
+        const double relapse = 1e6 * std::exp(20 - 50 * (1 - std::exp(-20)));
+        EXPECT_LT(relative_error(solution.last(0, 1), relapse), 1e-5) << method;
+    }
+}
+
 TEST_P(OnCpu, ATrackerIsHeldAtItsThresholdWhileItsGateIsOpen) {
     Ensemble made = ensemble("init gate=2\ngate' = -1\n"
                              "m' = if((gate > 0)&(m < 0.98))then(50*(1 - m))else(-0.5*m)\n");
@@ -152,11 +164,13 @@ TEST_P(OnDevice, NarrowFeaturesOfAStateAreNotSteppedOver) {
 TEST_P(OnCpu, PulsesOfOtherFormsAreNotSteppedOver) {
     Ensemble made =
         ensemble("x' = 1\nwave' = (0.5 - 0.5*cos(2*pi*x))^100\n"
-                 "ramps' = (relu(x - 50.3) - 2*relu(x - 50.301) + relu(x - 50.302))*1e6\n");
+                 "ramps' = (relu(x - 50.3) - 2*relu(x - 50.301) + relu(x - 50.302))*1e6\n"
+ "bell' = 10^(-((x - 70.2)/1e-3)^2)*1e3\n");
     const Solution solution = made.tolerances(1e-7, 1e-7).span(0, 100).solve();
     EXPECT_NEAR(solution.last(1),
                 100 * std::exp(std::lgamma(201) - 2 * std::lgamma(101) - 100 * std::log(4)), 1e-4);
     EXPECT_NEAR(solution.last(2), 1, 1e-4);
+    EXPECT_NEAR(solution.last(3), std::sqrt(M_PI / M_LN10), 1e-4);
 
     Ensemble doses = ensemble("s' = 1\na' = 322*exp(160*ln(322*s + 1e-12) - 322*s - lgamma(161))\n"
                               "b' = (flr((s - 50.3)/1e-4) == 0)*1e4\nglobal 1 s - 240 {s=0}\n");
@@ -173,6 +187,10 @@ TEST_P(OnCpu, GrowthEndsWhereItsSubstrateDoes) {
         const Solution solution =
             made.vary("k", {1e-2, 1e-4, 1e-6}).tolerances(1e-6, 1e-9).span(0, 40).solve();
         EXPECT_THAT(solution.values, testing::Each(testing::DoubleNear(10.01, 1e-4))) << method;
+        // A layer as thin as the rounding of s cannot be resolved, but it is not leapt either.
+        const Solution thin = made.clear().set("k", 1e-13).solve();
+        EXPECT_TRUE(crk_outcome_failed(static_cast<crk_outcome>(thin.outcomes[0])) ||
+                    std::abs(thin.last(0) - 10.01) < 1e-4) << method;
     }
 }
 
