@@ -124,8 +124,8 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
         unless(touches & is_sliding(member), slid | (was == ZERO)) &
         (magnitude(pull) <= splat(64 * EPSILON) * magnitude(from_below + from_above));
     const mask slides = unless((touches & (pull > ZERO)) | (enters & everywhere(IS_KINK[k])), is_held);
-    const mask rises = (touches & (from_below >= ZERO) & (from_above < ZERO)) | (enters & (from_above == ZERO));
-    const mask falls = (touches & (from_above >= ZERO) & (from_below < ZERO)) | (enters & (from_below == ZERO));
+    const mask rises = (touches & (from_below > ZERO) & (from_above < ZERO)) | (enters & (from_above == ZERO));
+    const mask falls = (touches & (from_above > ZERO) & (from_below < ZERO)) | (enters & (from_below == ZERO));
     const real side =
         IS_KINK[k] ? ZERO
                    : select(slides, ZERO,

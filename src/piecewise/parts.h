@@ -64,6 +64,9 @@ crk_expr crk_make_mode(crk_builder *builder, size_t surface, int part);
 crk_status crk_feeds_back(crk_piecewise_builder *building, crk_expr distance, crk_expr node,
                           bool *feeds);
 
+/* The formula as a multiple of the distance of a surface, if it is one (multiples.c). */
+crk_expr crk_as_multiple(const crk_piecewise *piecewise, crk_builder *builder, crk_expr formula);
+
 /* These four come in this order. */
 crk_status crk_spell_out_signs(crk_piecewise_builder *building);
 crk_status crk_find_bumps(crk_piecewise_builder *building);

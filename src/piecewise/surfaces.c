@@ -39,11 +39,6 @@ static crk_expr distance_in(crk_builder *builder, crk_expr formula) {
     return split_off(builder, formula, CRK_ONE, &unused);
 }
 
-/* The comparison holds where this is positive. */
-static crk_expr difference_of(crk_builder *builder, crk_node comparison) {
-    return crk_make_subtract(builder, comparison.operands[1], comparison.operands[0]);
-}
-
 /* What makes the base of a root zero, within any abs and max(., 0). */
 static crk_expr vanishing_part(const crk_builder *builder, crk_expr base) {
     for (;;) {
@@ -66,6 +61,13 @@ static size_t place_of(const crk_piecewise *piecewise, crk_expr distance) {
         k++;
     }
     return k;
+}
+
+/* The comparison holds where this is positive. It has the distance of a known surface if it can. */
+static crk_expr difference_of(const crk_piecewise *piecewise, crk_builder *builder, crk_node comparison) {
+    const crk_expr difference = crk_make_subtract(builder, comparison.operands[1], comparison.operands[0]);
+    const bool is_known = place_of(piecewise, distance_in(builder, difference)) < piecewise->surfaces.count;
+    return is_known ? difference : crk_as_multiple(piecewise, builder, difference);
 }
 
 static bool is_wanted(const crk_piecewise_builder *building, crk_expr distance) {
@@ -126,7 +128,7 @@ static crk_status find_jumps(crk_piecewise_builder *building, crk_pass *rates) {
         }
         bool jumps = rates->map[x] == 2;
         const crk_expr distance =
-            distance_in(&building->builder, difference_of(&building->builder, node));
+            distance_in(&building->builder, difference_of(building->made, &building->builder, node));
         if (!is_wanted(building, distance)) {
             continue;
         }
@@ -140,7 +142,7 @@ static crk_status find_jumps(crk_piecewise_builder *building, crk_pass *rates) {
  * for any other. */
 static crk_expr read_mode(const crk_piecewise *piecewise, crk_builder *builder, crk_node comparison,
                           int part) {
-    const crk_expr difference = difference_of(builder, comparison);
+    const crk_expr difference = difference_of(piecewise, builder, comparison);
     const size_t k = place_of(piecewise, distance_in(builder, difference));
     if (k == piecewise->surfaces.count) {
         return -1;
