@@ -23,46 +23,39 @@ static const char *const OPERATIONS[] = {
     [CRK_OP_LESS_EQUAL] = "less_equal", [CRK_OP_EQUAL] = "equal",   [CRK_OP_IF] = "branch",
 };
 
-static bool calls(const crk_node *node, crk_function function) {
-    return node->op == CRK_OP_CALL && node->index == (int32_t)function;
-}
-
 /* A switch whose state is not its value. */
 static bool has_branches(const crk_node *node) {
-    return calls(node, CRK_FUNCTION_fabs) || calls(node, CRK_FUNCTION_fmod) ||
-           calls(node, CRK_FUNCTION_atan2);
+    return crk_is_call(*node, CRK_FUNCTION_fabs) || crk_is_call(*node, CRK_FUNCTION_fmod) ||
+           crk_is_call(*node, CRK_FUNCTION_atan2);
 }
 
 /* A monotonic function of the math library. */
 static bool is_monotonic(const crk_node *node) {
-    return node->arity == 1 && !calls(node, CRK_FUNCTION_sin) && !calls(node, CRK_FUNCTION_cos) &&
-           !calls(node, CRK_FUNCTION_tan) && !calls(node, CRK_FUNCTION_cosh) &&
-           !calls(node, CRK_FUNCTION_lgamma) && !crk_calls_ratio(node) && !has_branches(node);
-}
-
-static bool is_square(const crk_node *node) {
-    return node->op == CRK_OP_MULTIPLY && node->operands[0] == node->operands[1];
+    return node->arity == 1 && !crk_is_call(*node, CRK_FUNCTION_sin) &&
+           !crk_is_call(*node, CRK_FUNCTION_cos) && !crk_is_call(*node, CRK_FUNCTION_tan) &&
+           !crk_is_call(*node, CRK_FUNCTION_cosh) && !crk_is_call(*node, CRK_FUNCTION_lgamma) &&
+           !crk_calls_ratio(node) && !has_branches(node);
 }
 
 static bool is_wave(const crk_node *node) {
-    return calls(node, CRK_FUNCTION_sin) || calls(node, CRK_FUNCTION_cos) ||
-           calls(node, CRK_FUNCTION_sinc);
+    return crk_is_call(*node, CRK_FUNCTION_sin) || crk_is_call(*node, CRK_FUNCTION_cos) ||
+           crk_is_call(*node, CRK_FUNCTION_sinc);
 }
 
 /* Bells and smoothed steps are made of these, and have their middles where the operand is 0. */
 static bool sharpens(const crk_node *node) {
-    return is_square(node) || calls(node, CRK_FUNCTION_pow) || calls(node, CRK_FUNCTION_exp) ||
-           calls(node, CRK_FUNCTION_tanh) || calls(node, CRK_FUNCTION_cosh) ||
-           calls(node, CRK_FUNCTION_atan) || calls(node, CRK_FUNCTION_erf) ||
-           calls(node, CRK_FUNCTION_erfc) || calls(node, CRK_FUNCTION_tanhc) ||
-           calls(node, CRK_FUNCTION_sinhc);
+    return crk_is_square(*node) || crk_is_call(*node, CRK_FUNCTION_pow) ||
+           crk_is_call(*node, CRK_FUNCTION_exp) || crk_is_call(*node, CRK_FUNCTION_tanh) ||
+           crk_is_call(*node, CRK_FUNCTION_cosh) || crk_is_call(*node, CRK_FUNCTION_atan) ||
+           crk_is_call(*node, CRK_FUNCTION_erf) || crk_is_call(*node, CRK_FUNCTION_erfc) ||
+           crk_is_call(*node, CRK_FUNCTION_tanhc) || crk_is_call(*node, CRK_FUNCTION_sinhc);
 }
 
 static bool is_timed_power(const crk_node *nodes, const crk_node *node) {
     return crk_scope_of(node) == CRK_SCOPE_TIME &&
-           (calls(node, CRK_FUNCTION_pow) || is_square(node) ||
+           (crk_is_call(*node, CRK_FUNCTION_pow) || crk_is_square(*node) ||
             (node->op == CRK_OP_MULTIPLY &&
-             (is_square(&nodes[node->operands[0]]) || is_square(&nodes[node->operands[1]]))));
+             (crk_is_square(nodes[node->operands[0]]) || crk_is_square(nodes[node->operands[1]]))));
 }
 
 /* The operand that is a power of the time, in its sum with a constant; or -1. */
@@ -152,7 +145,7 @@ static void write_operands(crk_emitter *emitter, const crk_node *at, int32_t cou
 
 static void write_span(crk_emitter *emitter, const crk_node *at) {
     crk_text *out = &emitter->body;
-    const bool squares = is_square(at);
+    const bool squares = crk_is_square(*at);
     if (at->op == CRK_OP_TIME) {
         crk_text_add(out, "t");
         return;
@@ -167,7 +160,7 @@ static void write_span(crk_emitter *emitter, const crk_node *at) {
     }
     if (has_branches(at)) {
         write_note(emitter);
-        crk_text_add(out, calls(at, CRK_FUNCTION_fmod) ? "t, " : "");
+        crk_text_add(out, crk_is_call(*at, CRK_FUNCTION_fmod) ? "t, " : "");
     }
     write_operands(emitter, at, squares ? 1 : at->arity);
 }
@@ -196,8 +189,8 @@ static void write_shoulders(crk_emitter *emitter, crk_expr exponent, const unsig
 static void write_middles(crk_emitter *emitter, const crk_node *at, const unsigned char *marks,
                           bool has_powers) {
     const bool crests = is_wave(at) && (marks[at - emitter->nodes] & SHARPENED);
-    const bool decays = calls(at, CRK_FUNCTION_exp);
-    for (int32_t k = 0; k < (is_square(at) ? 1 : at->arity) && (crests || sharpens(at)); k++) {
+    const bool decays = crk_is_call(*at, CRK_FUNCTION_exp);
+    for (int32_t k = 0; k < (crk_is_square(*at) ? 1 : at->arity) && (crests || sharpens(at)); k++) {
         const crk_expr operand = at->operands[k];
         if (crk_scope_of(&emitter->nodes[operand]) != CRK_SCOPE_TIME) {
             continue;
@@ -207,7 +200,7 @@ static void write_middles(crk_emitter *emitter, const crk_node *at, const unsign
         }
         if (!decays || (marks[operand] & CURVED) == 0) {
             write_middle(emitter, crests ? "crest" : "middle", operand,
-                         crests && !calls(at, CRK_FUNCTION_cos) ? "HALF_TURN / 2" : "0");
+                         crests && !crk_is_call(*at, CRK_FUNCTION_cos) ? "HALF_TURN / 2" : "0");
         }
     }
 }

@@ -9,11 +9,6 @@ static bool is_constant(const crk_builder *builder, crk_expr x) {
     return crk_node_of(builder, x).op == CRK_OP_CONSTANT;
 }
 
-static bool is_exp(const crk_builder *builder, crk_expr x) {
-    const crk_node node = crk_node_of(builder, x);
-    return node.op == CRK_OP_CALL && node.index == CRK_FUNCTION_exp;
-}
-
 /* Takes a minus sign off *x, and tells whether it had one. */
 static bool take_sign(crk_builder *builder, crk_expr *x) {
     const crk_node node = crk_node_of(builder, *x);
@@ -42,7 +37,8 @@ crk_expr crk_make_negate(crk_builder *builder, crk_expr a) {
 /* exp(u) - 1 cancels near u = 0, where the rates of Hodgkin and Huxley divide by it. */
 static crk_expr difference(crk_builder *builder, crk_expr a, crk_expr b) {
     const crk_expr other = a == CRK_ONE ? b : a;
-    if ((a == CRK_ONE || b == CRK_ONE) && is_exp(builder, other)) {
+    if ((a == CRK_ONE || b == CRK_ONE) &&
+        crk_is_call(crk_node_of(builder, other), CRK_FUNCTION_exp)) {
         const crk_expr u = crk_node_of(builder, other).operands[0];
         return with_sign(builder, a == CRK_ONE, crk_make_call(builder, CRK_FUNCTION_expm1, u));
     }
@@ -140,4 +136,24 @@ crk_expr crk_make_call(crk_builder *builder, crk_function function, crk_expr a) 
 
 crk_expr crk_make_call2(crk_builder *builder, crk_function function, crk_expr a, crk_expr b) {
     return crk_make_node(builder, CRK_OP_CALL, (int32_t)function, 2, (crk_expr[]){a, b});
+}
+
+crk_expr crk_make_simplified(crk_builder *builder, crk_node node) {
+    const crk_expr *x = node.operands;
+    switch (node.op) {
+    case CRK_OP_NEGATE:
+        return crk_make_negate(builder, x[0]);
+    case CRK_OP_ADD:
+        return crk_make_add(builder, x[0], x[1]);
+    case CRK_OP_SUBTRACT:
+        return crk_make_subtract(builder, x[0], x[1]);
+    case CRK_OP_MULTIPLY:
+        return crk_make_multiply(builder, x[0], x[1]);
+    case CRK_OP_DIVIDE:
+        return crk_make_divide(builder, x[0], x[1]);
+    case CRK_OP_IF:
+        return crk_make_if(builder, x[0], x[1], x[2]);
+    default:
+        return crk_make_shaped(builder, node);
+    }
 }

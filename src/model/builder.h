@@ -31,6 +31,10 @@ static inline crk_node crk_node_of(const crk_builder *builder, crk_expr x) {
     return builder->graph->nodes[x];
 }
 
+static inline bool crk_uses_state(const crk_builder *builder, crk_expr x) {
+    return (crk_node_of(builder, x).uses & CRK_USES_STATE) != 0;
+}
+
 /* The one node with these fields, or a constant if it has operands and all are constants.
  * crk_make_shaped sets `uses`, and crk_make_node also the width, to that of its widest operand. */
 crk_expr crk_make_shaped(crk_builder *builder, crk_node node);
@@ -51,6 +55,10 @@ crk_expr crk_make_sign(crk_builder *builder, crk_expr a);
 crk_expr crk_make_if(crk_builder *builder, crk_expr condition, crk_expr yes, crk_expr no);
 crk_expr crk_make_call(crk_builder *builder, crk_function function, crk_expr a);
 crk_expr crk_make_call2(crk_builder *builder, crk_function function, crk_expr a, crk_expr b);
+
+/* By the function above for a sign, a sum, a product, a quotient or a choice, and otherwise by
+ * crk_make_shaped. */
+crk_expr crk_make_simplified(crk_builder *builder, crk_node node);
 
 /* Vectors (vector.c). A result of one element is a scalar. */
 int32_t crk_size_of(const crk_builder *builder, crk_expr x); /* the width, or 1 for a scalar */

@@ -2,25 +2,16 @@
 
 #include "model/refusals.h"
 
+#include <string.h>
+
 static crk_expr call(crk_builder *builder, int32_t function, const crk_expr *x) {
     return crk_make_call(builder, (crk_function)function, x[0]);
 }
 
 static crk_expr arithmetic(crk_builder *builder, int32_t op, const crk_expr *x) {
-    switch ((crk_op)op) {
-    case CRK_OP_NEGATE:
-        return crk_make_negate(builder, x[0]);
-    case CRK_OP_ADD:
-        return crk_make_add(builder, x[0], x[1]);
-    case CRK_OP_SUBTRACT:
-        return crk_make_subtract(builder, x[0], x[1]);
-    case CRK_OP_MULTIPLY:
-        return crk_make_multiply(builder, x[0], x[1]);
-    case CRK_OP_DIVIDE:
-        return crk_make_divide(builder, x[0], x[1]);
-    default:
-        return crk_make_if(builder, x[0], x[1], x[2]);
-    }
+    crk_node node = {.op = (crk_op)op, .arity = op == CRK_OP_NEGATE ? 1 : op == CRK_OP_IF ? 3 : 2};
+    memcpy(node.operands, x, (size_t)node.arity * sizeof *x);
+    return crk_make_simplified(builder, node);
 }
 
 static crk_expr call2(crk_builder *builder, int32_t function, const crk_expr *x) {

@@ -9,14 +9,6 @@
 /* How many nested choices a factor is moved into. */
 enum { CHOICE_DEPTH = 3 };
 
-static bool is_call(crk_node node, crk_function function) {
-    return node.op == CRK_OP_CALL && node.index == (int32_t)function;
-}
-
-static bool uses_state(const crk_builder *builder, crk_expr x) {
-    return (crk_node_of(builder, x).uses & CRK_USES_STATE) != 0;
-}
-
 /* d * factor or d / factor. A zero stays zero even in one branch of a choice, where the factor may
  * be infinite: sqrt(max(x, 0)) has the derivative 0 at x < 0. */
 static crk_expr scale(crk_builder *builder, crk_expr d, crk_op op, crk_expr factor, int depth) {
@@ -62,13 +54,13 @@ typedef struct exponential {
 
 /* The operand of `node` that alone depends on states, or -1. */
 static int varying_side(const crk_builder *builder, crk_node node) {
-    const bool left = uses_state(builder, node.operands[0]);
-    return left == uses_state(builder, node.operands[1]) ? -1 : (left ? 0 : 1);
+    const bool left = crk_uses_state(builder, node.operands[0]);
+    return left == crk_uses_state(builder, node.operands[1]) ? -1 : (left ? 0 : 1);
 }
 
 static exponential as_exponential(const crk_builder *builder, crk_expr divisor) {
     crk_node node = crk_node_of(builder, divisor);
-    if (is_call(node, CRK_FUNCTION_expm1)) {
+    if (crk_is_call(node, CRK_FUNCTION_expm1)) {
         return (exponential){node.operands[0], CRK_ONE, true};
     }
     exponential form = {CRK_ZERO, CRK_ZERO, false};
@@ -82,7 +74,7 @@ static exponential as_exponential(const crk_builder *builder, crk_expr divisor) 
     if (node.op == CRK_OP_MULTIPLY && side >= 0) {
         node = crk_node_of(builder, node.operands[side]);
     }
-    if (is_call(node, CRK_FUNCTION_exp)) {
+    if (crk_is_call(node, CRK_FUNCTION_exp)) {
         form.exponent = node.operands[0];
     }
     return form;
@@ -104,7 +96,7 @@ static crk_expr quotient_rule(crk_builder *builder, crk_expr q, crk_expr da, crk
 }
 
 static crk_expr product_rule(crk_builder *builder, crk_node node, crk_expr da, crk_expr db) {
-    if (node.operands[0] == node.operands[1]) {
+    if (crk_is_square(node)) {
         return times(builder, da, multiple(builder, 2, node.operands[0]));
     }
     const crk_expr left = times(builder, da, node.operands[1]);
@@ -132,10 +124,10 @@ static crk_expr binary_rule(crk_builder *builder, crk_expr x, crk_expr da, crk_e
     const crk_node node = crk_node_of(builder, x);
     const crk_expr a = node.operands[0];
     const crk_expr b = node.operands[1];
-    if (is_call(node, CRK_FUNCTION_pow)) {
+    if (crk_is_call(node, CRK_FUNCTION_pow)) {
         return power_rule(builder, x, da, db);
     }
-    if (is_call(node, CRK_FUNCTION_fmod)) {
+    if (crk_is_call(node, CRK_FUNCTION_fmod)) {
         const crk_expr whole = crk_make_divide(builder, crk_make_subtract(builder, a, x), b);
         return crk_make_subtract(builder, da, times(builder, db, whole));
     }
@@ -211,7 +203,7 @@ crk_expr crk_derivative_times(crk_builder *builder, crk_expr d, crk_expr factor)
 void crk_derivative_inputs(const crk_builder *builder, crk_expr x, crk_expr inputs[2]) {
     const crk_node node = crk_node_of(builder, x);
     const bool flat = node.op == CRK_OP_LESS || node.op == CRK_OP_LESS_EQUAL ||
-                      node.op == CRK_OP_EQUAL || is_call(node, CRK_FUNCTION_floor) ||
+                      node.op == CRK_OP_EQUAL || crk_is_call(node, CRK_FUNCTION_floor) ||
                       crk_reads_series(node.op);
     const int first = node.op == CRK_OP_IF ? 1 : 0;
     for (int i = 0; i < 2; i++) {

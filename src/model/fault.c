@@ -105,10 +105,6 @@ static void describe_constant(const crk_interpreter *interpreter, crk_fault faul
                     input->name);
 }
 
-static bool is_call(const crk_node *node, crk_function function) {
-    return node->op == CRK_OP_CALL && node->index == (int32_t)function;
-}
-
 static void write_operand(double value, crk_text *text) {
     crk_text_format(text, value < 0 ? "(%s)" : "%s", crk_number_round(value).text);
 }
@@ -118,10 +114,10 @@ static const char *written_name(crk_node call) {
     if (crk_calls_ratio(&call)) {
         call.index = (int32_t)crk_ratio_of((crk_function)call.index)->of;
     }
-    if (is_call(&call, CRK_FUNCTION_fmod)) {
+    if (crk_is_call(call, CRK_FUNCTION_fmod)) {
         return "mod";
     }
-    return is_call(&call, CRK_FUNCTION_expm1) ? "exp" : crk_function_name(&call);
+    return crk_is_call(call, CRK_FUNCTION_expm1) ? "exp" : crk_function_name(&call);
 }
 
 static void write_operation(const crk_node *node, double a, double b, crk_text *text) {
@@ -130,7 +126,7 @@ static void write_operation(const crk_node *node, double a, double b, crk_text *
                                         [CRK_OP_MULTIPLY] = "*",
                                         [CRK_OP_DIVIDE] = "/",
                                         [CRK_OP_CALL] = "^"};
-    if (node->op != CRK_OP_CALL || is_call(node, CRK_FUNCTION_pow)) {
+    if (node->op != CRK_OP_CALL || crk_is_call(*node, CRK_FUNCTION_pow)) {
         write_operand(a, text);
         crk_text_add(text, signs[node->op]);
         write_operand(b, text);
@@ -149,7 +145,7 @@ static void write_operation(const crk_node *node, double a, double b, crk_text *
 
 /* What is wrong with the operands, and the remedy; or NULL if the result is only too large. */
 static const char *domain_error(const crk_node *node, double a, double b) {
-    if ((node->op == CRK_OP_DIVIDE || is_call(node, CRK_FUNCTION_fmod)) && b == 0) {
+    if ((node->op == CRK_OP_DIVIDE || crk_is_call(*node, CRK_FUNCTION_fmod)) && b == 0) {
         return "divides by zero; keep the divisor from zero, or give the value there with "
                "if(...)then(...)else(...)";
     }

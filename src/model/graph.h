@@ -97,6 +97,14 @@ typedef struct crk_node {
     double value;
 } crk_node;
 
+static inline bool crk_is_call(crk_node node, crk_function function) {
+    return node.op == CRK_OP_CALL && node.index == (int32_t)function;
+}
+
+static inline bool crk_is_square(crk_node node) {
+    return node.op == CRK_OP_MULTIPLY && node.operands[0] == node.operands[1];
+}
+
 /* Whether a node has whole values that change in jumps. */
 static inline bool crk_is_stepwise(const crk_node *node) {
     return (node->op >= CRK_OP_LESS && node->op <= CRK_OP_EQUAL) || node->op == CRK_OP_FIND ||

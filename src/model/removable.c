@@ -34,17 +34,13 @@ typedef struct fraction {
     bool has_ratio; /* from a limit that was taken before the last factors came */
 } fraction;
 
-static bool is_call(crk_node node, crk_function function) {
-    return node.op == CRK_OP_CALL && node.index == (int32_t)function;
-}
-
 /* Writes x as *scale times the exponential of the result. */
 static crk_expr exponent_of(const crk_builder *builder, crk_expr x, crk_expr *scale) {
     const crk_node node = crk_node_of(builder, x);
-    *scale = is_call(node, CRK_FUNCTION_exp) ? CRK_ONE : x;
+    *scale = crk_is_call(node, CRK_FUNCTION_exp) ? CRK_ONE : x;
     for (int k = 0; node.op == CRK_OP_MULTIPLY && k < 2; k++) {
         const crk_node factor = crk_node_of(builder, node.operands[k]);
-        if (is_call(factor, CRK_FUNCTION_exp)) {
+        if (crk_is_call(factor, CRK_FUNCTION_exp)) {
             *scale = node.operands[1 - k];
             return factor.operands[0];
         }
@@ -76,7 +72,7 @@ static root root_of(const crk_builder *builder, crk_expr x) {
     const root plain = {CRK_FUNCTION_COUNT, {x, CRK_ZERO}, CRK_ONE, 1};
     for (int ratio = CRK_FUNCTION_exprel; node.op == CRK_OP_CALL && ratio < CRK_FUNCTION_COUNT;
          ratio++) {
-        if (is_call(node, crk_ratio_of((crk_function)ratio)->of)) {
+        if (crk_is_call(node, crk_ratio_of((crk_function)ratio)->of)) {
             return (root){(crk_function)ratio, {node.operands[0], CRK_ZERO}, CRK_ONE, 1};
         }
     }

@@ -1,10 +1,6 @@
 /* Recognises the forms of formulas. */
 #include "piecewise/parts.h"
 
-bool crk_is_call(crk_node node, crk_function function) {
-    return node.op == CRK_OP_CALL && node.index == (int32_t)function;
-}
-
 bool crk_is_inequality(crk_node node) {
     return node.op == CRK_OP_LESS || node.op == CRK_OP_LESS_EQUAL;
 }
@@ -17,10 +13,6 @@ bool crk_is_root(const crk_builder *builder, crk_expr x) {
     const crk_node power = crk_node_of(builder, node.operands[1]);
     return power.op == CRK_OP_CONSTANT ? power.value > 0 && power.value < 1
                                        : (power.uses & CRK_USES_STATE) == 0;
-}
-
-bool crk_uses_state(const crk_builder *builder, crk_expr x) {
-    return (crk_node_of(builder, x).uses & CRK_USES_STATE) != 0;
 }
 
 bool crk_is_extreme(const crk_builder *builder, crk_node choice) {

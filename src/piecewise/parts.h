@@ -40,7 +40,6 @@ void crk_pass_rewrite(crk_pass *pass, bool guard_roots);
 crk_expr crk_pass_derive(crk_pass *pass, crk_expr root, const crk_expr *velocities, crk_expr clock);
 
 /* These recognise the forms of formulas (forms.c). */
-bool crk_uses_state(const crk_builder *builder, crk_expr x);
 
 /* Whether a node is a min or a max. */
 bool crk_is_extreme(const crk_builder *builder, crk_node choice);
@@ -52,7 +51,6 @@ crk_expr crk_without_factors(const crk_builder *builder, crk_expr formula);
 bool crk_is_root(const crk_builder *builder, crk_expr x);
 
 bool crk_is_inequality(crk_node node);
-bool crk_is_call(crk_node node, crk_function function);
 
 /* Whether a comparison only keeps a formula from its singular point, as abs(v+40)<1e-6 does. */
 bool crk_guards_singularity(const crk_builder *builder, crk_node choice);

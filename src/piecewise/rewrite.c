@@ -37,24 +37,9 @@ void crk_pass_free(crk_pass *pass) {
     *pass = (crk_pass){0};
 }
 
+/* Simplifying could drop the operand that gives a vector its width. */
 static crk_expr remake(crk_builder *builder, crk_node node) {
-    const crk_expr *x = node.operands;
-    switch (node.width > 0 ? CRK_OP_CONCAT : node.op) {
-    case CRK_OP_NEGATE:
-        return crk_make_negate(builder, x[0]);
-    case CRK_OP_ADD:
-        return crk_make_add(builder, x[0], x[1]);
-    case CRK_OP_SUBTRACT:
-        return crk_make_subtract(builder, x[0], x[1]);
-    case CRK_OP_MULTIPLY:
-        return crk_make_multiply(builder, x[0], x[1]);
-    case CRK_OP_DIVIDE:
-        return crk_make_divide(builder, x[0], x[1]);
-    case CRK_OP_IF:
-        return crk_make_if(builder, x[0], x[1], x[2]);
-    default:
-        return crk_make_shaped(builder, node);
-    }
+    return node.width > 0 ? crk_make_shaped(builder, node) : crk_make_simplified(builder, node);
 }
 
 void crk_pass_rewrite(crk_pass *pass, bool guard_roots) {
