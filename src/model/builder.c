@@ -149,6 +149,14 @@ crk_status crk_builder_copy(crk_builder *builder, crk_graph *graph, const crk_gr
     return CRK_OK;
 }
 
+/* The latest node is in the way of no other in the hash table. */
+void crk_builder_rewind(crk_builder *builder, int32_t count) {
+    crk_graph *graph = builder->graph;
+    for (; builder->status == CRK_OK && graph->count > count; graph->count--) {
+        *find_slot(builder, &graph->nodes[graph->count - 1]) = 0;
+    }
+}
+
 void crk_builder_free(crk_builder *builder) {
     free(builder->slots);
     builder->slots = NULL;

@@ -27,6 +27,9 @@ crk_status crk_builder_copy(crk_builder *builder, crk_graph *graph, const crk_gr
                             const char *label);
 void crk_builder_free(crk_builder *builder);
 
+/* Forgets the nodes that were made since the graph had `count`. */
+void crk_builder_rewind(crk_builder *builder, int32_t count);
+
 static inline crk_node crk_node_of(const crk_builder *builder, crk_expr x) {
     return builder->graph->nodes[x];
 }

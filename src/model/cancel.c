@@ -147,6 +147,9 @@ static bool find_common(expansion *e, const crk_difference sides[2], crk_laurent
             !add_node(e, &e->sides[side], sides[side].minus, -1)) {
             return false;
         }
+        for (int k = 0; k < e->sides[side].count; k++) {
+            e->sides[side].terms[k].doubt = sides[side].doubt;
+        }
     }
     while (!take_common(e, common)) {
         if (!expand(e)) {
@@ -188,7 +191,7 @@ crk_expr crk_cancel(crk_builder *builder, crk_difference sides[2]) {
         return CRK_ONE;
     }
     for (int side = 0; side < 2; side++) {
-        sides[side] = (crk_difference){node_of(&e, &e.sides[side]), CRK_ZERO};
+        sides[side] = (crk_difference){.plus = node_of(&e, &e.sides[side])};
     }
     return node_of(&e, &common);
 }
@@ -214,8 +217,8 @@ bool crk_cancel_clamped(crk_builder *builder, crk_difference sides[2]) {
         if (find_common(&e, sides, &common) && e.choice != CRK_ZERO) {
             const crk_expr ratio = clamp_ratio(&e, sides[1].plus);
             const crk_expr above = crk_make_multiply(builder, node_of(&e, &e.sides[0]), ratio);
-            sides[0] = (crk_difference){above, CRK_ZERO};
-            sides[1] = (crk_difference){node_of(&e, &e.sides[1]), CRK_ZERO};
+            sides[0] = (crk_difference){.plus = above};
+            sides[1] = (crk_difference){.plus = node_of(&e, &e.sides[1])};
             return true;
         }
     }

@@ -9,6 +9,7 @@
 typedef struct crk_difference {
     crk_expr plus;
     crk_expr minus;
+    double doubt; /* the relative error of the numbers in it, beyond the usual rounding */
 } crk_difference;
 
 /* If a numerator and a divisor have a common factor that is not a constant, gives it, and replaces

@@ -14,6 +14,7 @@ bool crk_monomial_multiply(crk_monomial *a, const crk_monomial *b, int power) {
         a->coefficient =
             power > 0 ? a->coefficient * b->coefficient : a->coefficient / b->coefficient;
     }
+    a->doubt = fmax(a->doubt, b->doubt);
     bool fits = isnormal(a->coefficient);
     for (int i = 0; i < CRK_LAURENT_VARIABLES; i++) {
         a->powers[i] = (int16_t)(a->powers[i] + power * b->powers[i]);
@@ -30,7 +31,8 @@ bool crk_laurent_add(crk_laurent *sum, const crk_monomial *term) {
         crk_monomial *like = &sum->terms[k];
         if (memcmp(like->powers, term->powers, sizeof like->powers) == 0) {
             like->coefficient += term->coefficient;
-            if (fabs(like->coefficient) <= ROUNDING * fabs(term->coefficient)) {
+            like->doubt = fmax(like->doubt, term->doubt);
+            if (fabs(like->coefficient) <= (ROUNDING + like->doubt) * fabs(term->coefficient)) {
                 *like = sum->terms[--sum->count];
                 return true;
             }

@@ -10,6 +10,7 @@ enum { CRK_LAURENT_VARIABLES = 32, CRK_LAURENT_TERMS = 12 };
 
 typedef struct crk_monomial {
     double coefficient;
+    double doubt; /* its relative error, beyond the usual rounding */
     int16_t powers[CRK_LAURENT_VARIABLES];
 } crk_monomial;
 

@@ -30,9 +30,12 @@ static void take_limits(crk_lowering *lowering, const crk_builtin *builtin,
     lowering->took_limits |= *value != written;
     if (*value == written) {
         const crk_symbolic *forms = lowering->forms.items + (operands - lowering->stack.items);
+        const int32_t count = lowering->model->graph.count;
         lowering->form = crk_unfolded_apply(&lowering->unfolded, &lowering->builder, builtin,
                                             operands, forms, value);
-        lowering->took_unfolded_limits |= *value != written;
+        lowering->took_limits |= *value != written || lowering->model->graph.count != count;
+        lowering->took_unfolded_limits |=
+            *value != written && crk_is_undefined(&lowering->builder, written);
     }
 }
 

@@ -27,7 +27,7 @@ typedef struct crk_lowering {
     CRK_LIST(crk_expr) stack;
     bool as_written; /* no limits are to be taken */
     bool took_limits;
-    bool took_unfolded_limits;
+    bool took_unfolded_limits; /* of a formula that has no value as it is written */
     crk_unfolded unfolded;
     CRK_LIST(crk_symbolic) forms;          /* of the stack's values */
     crk_symbolic form;                     /* of the value that was lowered last */

@@ -1,28 +1,24 @@
 /* A factor such as expm1(u) or sin(u) is u times a ratio (ratios.h) that is 1 at u = 0. Where u has
  * a factor in common with something on the other side of the fraction, the two are cancelled and
- * the ratio remains. That is an identity wherever the formula had a value, so a pole stays. */
+ * the ratio remains. That is an identity wherever the formula had a value, so a pole stays.
+ * Where it would take infinities to hold, a guard (guard.h) keeps the formula. */
 #include "model/removable.h"
 
-#include "model/cancel.h"
+#include "model/guard.h"
 #include "model/ratios.h"
+#include "model/roots.h"
 
 enum { MOST_PARTS = 63, MOST_CANCELLED = 8 };
 
-/* How a factor vanishes with its argument u. */
-typedef struct root {
-    crk_function ratio; /* CRK_FUNCTION_COUNT for a factor that is just u */
-    crk_difference u;   /* both parts are set only for exp(plus) - exp(minus) */
-    crk_expr scale;     /* the factor is scale * multiple * f(u) */
-    double multiple;
-} root;
-
-/* A node in the tree of multiplications and divisions. Its leaves are the factors. */
+/* A node in the tree of multiplications and divisions. Its leaves are the factors. The guard of an
+ * earlier limit is in it too, with that limit as its one operand. */
 typedef struct part {
     crk_expr x;
-    int operands; /* the part of its first operand; 0 for a factor */
+    crk_forms forms; /* after cancelling */
+    int operands;    /* the part of its first operand; 0 for a factor */
     bool divides;
     bool changed;
-    root zero;
+    crk_root zero;
     crk_difference rest; /* of u, after cancelling */
     crk_expr cancelled;
 } part;
@@ -34,53 +30,13 @@ typedef struct fraction {
     bool has_ratio; /* from a limit that was taken before the last factors came */
 } fraction;
 
-/* Writes x as *scale times the exponential of the result. */
-static crk_expr exponent_of(const crk_builder *builder, crk_expr x, crk_expr *scale) {
-    const crk_node node = crk_node_of(builder, x);
-    *scale = crk_is_call(node, CRK_FUNCTION_exp) ? CRK_ONE : x;
-    for (int k = 0; node.op == CRK_OP_MULTIPLY && k < 2; k++) {
-        const crk_node factor = crk_node_of(builder, node.operands[k]);
-        if (crk_is_call(factor, CRK_FUNCTION_exp)) {
-            *scale = node.operands[1 - k];
-            return factor.operands[0];
-        }
-    }
-    return *scale == x ? CRK_ZERO : node.operands[0];
-}
-
-static bool is_negative_of(const crk_builder *builder, crk_expr a, crk_expr b) {
-    const crk_node node = crk_node_of(builder, a);
-    return node.op == CRK_OP_NEGATE && node.operands[0] == b;
-}
-
-static root root_of_difference(const crk_builder *builder, crk_node node, root otherwise) {
-    crk_expr scales[2];
-    const crk_expr a = exponent_of(builder, node.operands[0], &scales[0]);
-    const crk_expr b = exponent_of(builder, node.operands[1], &scales[1]);
-    if (scales[0] != scales[1] || a == b) {
-        return otherwise;
-    }
-    if (is_negative_of(builder, a, b) || is_negative_of(builder, b, a)) {
-        return (root){CRK_FUNCTION_sinhc, {a, CRK_ZERO}, scales[0], 2};
-    }
-    return a == CRK_ZERO ? (root){CRK_FUNCTION_exprel, {b, CRK_ZERO}, scales[0], -1}
-                         : (root){CRK_FUNCTION_exprel, {a, b}, scales[0], 1};
-}
-
-static root root_of(const crk_builder *builder, crk_expr x) {
-    const crk_node node = crk_node_of(builder, x);
-    const root plain = {CRK_FUNCTION_COUNT, {x, CRK_ZERO}, CRK_ONE, 1};
-    for (int ratio = CRK_FUNCTION_exprel; node.op == CRK_OP_CALL && ratio < CRK_FUNCTION_COUNT;
-         ratio++) {
-        if (crk_is_call(node, crk_ratio_of((crk_function)ratio)->of)) {
-            return (root){(crk_function)ratio, {node.operands[0], CRK_ZERO}, CRK_ONE, 1};
-        }
-    }
-    return node.op == CRK_OP_SUBTRACT ? root_of_difference(builder, node, plain) : plain;
-}
-
 static bool is_plain(const part *factor) {
     return factor->zero.ratio == CRK_FUNCTION_COUNT;
+}
+
+static bool opens(crk_node node) {
+    return node.op == CRK_OP_NEGATE || node.op == CRK_OP_MULTIPLY || node.op == CRK_OP_DIVIDE ||
+           crk_is_guard(node);
 }
 
 /* Breadth first, so that a product too long for the tree still shows its last factors. */
@@ -91,17 +47,16 @@ static void gather(fraction *f, crk_expr x) {
     for (int i = 0; i < f->count; i++) {
         part *at = &f->parts[i];
         const crk_node node = crk_node_of(f->builder, at->x);
-        const bool opens =
-            node.op == CRK_OP_NEGATE || node.op == CRK_OP_MULTIPLY || node.op == CRK_OP_DIVIDE;
-        if (opens && f->count + node.arity <= MOST_PARTS) {
+        const int arity = crk_is_guard(node) ? 1 : node.arity;
+        if (opens(node) && f->count + arity <= MOST_PARTS) {
             at->operands = f->count;
-            for (int k = 0; k < node.arity; k++) {
+            for (int k = node.arity - arity; k < node.arity; k++) {
                 const bool flips = node.op == CRK_OP_DIVIDE && k == 1;
                 f->parts[f->count++] =
                     (part){.x = node.operands[k], .divides = at->divides != flips};
             }
         } else {
-            at->zero = root_of(f->builder, at->x);
+            at->zero = crk_root_of(f->builder, at->x);
             at->rest = at->zero.u;
             at->cancelled = CRK_ONE;
             f->has_ratio |= crk_calls_ratio(&node);
@@ -151,25 +106,31 @@ static bool cancel_all(fraction *f) {
 /* exp(a) - exp(b) is u exp(max(a, b)) exprel(-|u|) for u = a - b, in which nothing overflows before
  * the whole does. Gives the exponential, and turns *u into -|u|. */
 static crk_expr larger_exponential(crk_builder *builder, crk_difference exponents, crk_expr *u) {
-    const crk_expr rises = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, *u);
-    /* The second form rounds more, but a proof sees that it is continuous. */
-    const crk_expr larger =
-        (crk_node_of(builder, *u).uses & CRK_USES_STATE) == 0
-            ? crk_make_if(builder, rises, exponents.plus, exponents.minus)
-            : crk_make_add(builder, exponents.minus, crk_make_if(builder, rises, *u, CRK_ZERO));
-    *u = crk_make_if(builder, rises, crk_make_negate(builder, *u), *u);
-    return crk_make_call(builder, CRK_FUNCTION_exp, larger);
+    const crk_expr a = exponents.plus;
+    const crk_expr b = exponents.minus;
+    crk_expr rises = CRK_ZERO;
+    if (crk_uses_state(builder, *u)) {
+        /* In this spelling a proof sees that both choices are continuous. */
+        rises = crk_make_compare(builder, CRK_OP_LESS, b, a);
+        const crk_expr fall = crk_make_node(builder, CRK_OP_SUBTRACT, 0, 2, (crk_expr[]){b, a});
+        const crk_expr rise = crk_make_node(builder, CRK_OP_SUBTRACT, 0, 2, (crk_expr[]){a, b});
+        *u = crk_make_if(builder, rises, fall, rise);
+    } else {
+        rises = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, *u);
+        *u = crk_make_if(builder, rises, crk_make_negate(builder, *u), *u);
+    }
+    return crk_make_call(builder, CRK_FUNCTION_exp, crk_make_if(builder, rises, a, b));
 }
 
 /* What is left of a factor. A divisor's exprel goes into *outside, as its reciprocal. */
 static crk_expr rebuild_factor(crk_builder *builder, const part *factor, crk_expr *outside) {
-    const root zero = factor->zero;
+    const crk_root zero = factor->zero;
     crk_expr value = factor->rest.plus;
     if (is_plain(factor)) {
         return value;
     }
     /* A proof bounds w ratio(k w) as a whole, and as closely as f(k w)/k. */
-    const bool whole = !factor->divides && (crk_node_of(builder, value).uses & CRK_USES_STATE);
+    const bool whole = !factor->divides && crk_uses_state(builder, value);
     crk_expr u = whole || zero.u.minus != CRK_ZERO
                      ? crk_make_multiply(builder, factor->cancelled, value)
                      : zero.u.plus;
@@ -187,29 +148,91 @@ static crk_expr rebuild_factor(crk_builder *builder, const part *factor, crk_exp
     return crk_make_multiply(builder, scale, value);
 }
 
+static void rebuild_product(fraction *f, part *at) {
+    crk_node node = crk_node_of(f->builder, at->x);
+    const part *first = &f->parts[at->operands];
+    const part *last = crk_is_guard(node) ? first : first + node.arity - 1;
+    at->changed = first->changed || last->changed;
+    if (at->changed && crk_is_guard(node)) {
+        at->forms = (crk_forms){node.operands[1], first->forms.limit};
+    } else if (at->changed) {
+        node.operands[0] = first->forms.written;
+        node.operands[1] = last->forms.written;
+        at->forms.written = crk_make_simplified(f->builder, node);
+        node.operands[0] = first->forms.limit;
+        node.operands[1] = last->forms.limit;
+        at->forms.limit = crk_make_simplified(f->builder, node);
+    }
+}
+
 /* The other factors keep their places, and so their rounding. */
-static crk_expr rebuild(fraction *f) {
-    crk_builder *builder = f->builder;
+static crk_forms rebuild(fraction *f) {
     crk_expr outside = CRK_ONE;
     for (int i = f->count - 1; i >= 0; i--) {
         part *at = &f->parts[i];
-        const part *first = &f->parts[at->operands];
-        const crk_op op = crk_node_of(builder, at->x).op;
-        if (at->operands == 0) {
-            at->x = at->changed ? rebuild_factor(builder, at, &outside) : at->x;
-        } else if (op == CRK_OP_NEGATE) {
-            at->x = crk_make_negate(builder, first->x);
-        } else {
-            at->x = op == CRK_OP_MULTIPLY ? crk_make_multiply(builder, first[0].x, first[1].x)
-                                          : crk_make_divide(builder, first[0].x, first[1].x);
+        at->forms = (crk_forms){at->x, at->x};
+        if (at->operands != 0) {
+            rebuild_product(f, at);
+        } else if (at->changed) {
+            at->forms.limit = rebuild_factor(f->builder, at, &outside);
         }
     }
-    return crk_make_multiply(builder, f->parts[0].x, outside);
+    const crk_forms whole = f->parts[0].forms;
+    return (crk_forms){whole.written, crk_make_multiply(f->builder, whole.limit, outside)};
+}
+
+static bool became_ratio(const part *at) {
+    return at->changed && at->operands == 0 && !is_plain(at);
+}
+
+/* A lone ratio in the numerator is finite wherever its function is, so tanh(k x)/k needs no guard,
+ * and keeps its proof for every k. */
+static crk_difference must_be_finite(const part *factor, int ratios) {
+    const bool is_safe = ratios == 1 && !factor->divides && factor->zero.u.minus == CRK_ZERO;
+    return is_safe ? factor->rest : factor->zero.u;
+}
+
+/* Inner guards come first, since an outer one may keep the condition of an inner one from NaN. */
+static crk_expr guarded(const fraction *f, crk_forms forms) {
+    int ratios = 0;
+    for (int i = 0; i < f->count; i++) {
+        ratios += became_ratio(&f->parts[i]);
+    }
+    for (int i = f->count - 1; i >= 0; i--) {
+        const part *at = &f->parts[i];
+        const crk_node node = crk_node_of(f->builder, at->x);
+        if (became_ratio(at)) {
+            forms.limit = crk_guard_overflow(f->builder, must_be_finite(at, ratios), ratios, forms);
+            forms.limit = crk_guard(f->builder, at->zero.fails, forms);
+        } else if (at->changed && at->operands != 0 && crk_is_guard(node)) {
+            forms.limit = crk_guard(f->builder, node.operands[0], forms);
+        }
+    }
+    return forms.limit;
 }
 
 crk_expr crk_take_limits(crk_builder *builder, crk_expr x) {
+    const int32_t count = builder->graph->count;
     fraction f;
     f.builder = builder;
     gather(&f, x);
-    return cancel_all(&f) ? rebuild(&f) : x;
+    const crk_expr limit = cancel_all(&f) ? guarded(&f, rebuild(&f)) : x;
+    if (limit == x) {
+        crk_builder_rewind(builder, count);
+    }
+    return limit;
+}
+
+bool crk_is_undefined(crk_builder *builder, crk_expr x) {
+    const int32_t count = builder->graph->count;
+    fraction f;
+    f.builder = builder;
+    gather(&f, x);
+    crk_builder_rewind(builder, count);
+    bool found = false;
+    for (const part *at = f.parts; at < f.parts + f.count; at++) {
+        const double value = crk_node_of(builder, at->x).value;
+        found |= at->divides ? at->x == CRK_ZERO || isnan(value) : !isfinite(value);
+    }
+    return found;
 }

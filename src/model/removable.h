@@ -8,4 +8,7 @@
  * its limit there. Otherwise gives x, and makes no node. */
 crk_expr crk_take_limits(crk_builder *builder, crk_expr x);
 
+/* Whether a number among the factors of x keeps it from ever being finite. */
+bool crk_is_undefined(crk_builder *builder, crk_expr x);
+
 #endif

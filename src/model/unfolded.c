@@ -1,5 +1,6 @@
 #include "model/unfolded.h"
 
+#include "model/guard.h"
 #include "model/removable.h"
 
 #include <stdlib.h>
@@ -42,9 +43,13 @@ static crk_symbolic pair_up(crk_unfolded *unfolded, const crk_builder *builder, 
     return form;
 }
 
-static crk_symbolic variable_for(crk_unfolded *unfolded, crk_expr value, int32_t serial) {
+/* What moves stays apart from the parameters, which alone may be in the test of a guard. */
+static crk_symbolic variable_for(crk_unfolded *unfolded, const crk_builder *builder, crk_expr value,
+                                 int32_t serial) {
+    const bool moves = crk_node_of(builder, value).uses & (CRK_USES_STATE | CRK_USES_TIME);
+    const crk_op op = moves ? CRK_OP_STATE : CRK_OP_PARAMETER;
     return crk_make_shaped(&unfolded->builder,
-                           (crk_node){.op = CRK_OP_PARAMETER, .index = value, .value = serial});
+                           (crk_node){.op = op, .index = value, .value = serial});
 }
 
 /* Two numbers that happen to be equal are still two variables, or any 0/0 of them would cancel. */
@@ -52,7 +57,7 @@ crk_symbolic crk_unfolded_name(crk_unfolded *unfolded, const crk_builder *builde
     if (crk_node_of(builder, value).uses != 0 || !is_following(unfolded)) {
         return CRK_ABSENT;
     }
-    const crk_symbolic variable = variable_for(unfolded, value, unfolded->graph.count);
+    const crk_symbolic variable = variable_for(unfolded, builder, value, unfolded->graph.count);
     return pair_up(unfolded, builder, variable, value, false);
 }
 
@@ -69,6 +74,9 @@ static crk_expr carry_over(const crk_unfolded *unfolded, crk_builder *builder, c
     crk_expr operands[3] = {CRK_ZERO, CRK_ZERO, CRK_ZERO};
     for (int32_t k = 0; k < node.arity; k++) {
         operands[k] = carry_over(unfolded, builder, node.operands[k]);
+    }
+    if (crk_is_guard(node)) {
+        return crk_guard(builder, operands[0], (crk_forms){operands[1], operands[2]});
     }
     return node.op == CRK_OP_NEGATE
                ? crk_make_negate(builder, operands[0])
@@ -94,7 +102,7 @@ crk_symbolic crk_unfolded_apply(crk_unfolded *unfolded, crk_builder *builder,
             near_zero |= unfolded->counterparts.items[forms[k]].near_zero;
         } else {
             all[k] = node.uses == 0 ? crk_make_constant(&unfolded->builder, node.value)
-                                    : variable_for(unfolded, operands[k], 0);
+                                    : variable_for(unfolded, builder, operands[k], 0);
         }
     }
     const crk_symbolic form = builtin->make(&unfolded->builder, builtin->variant, all);

@@ -81,10 +81,14 @@ TEST(RemovableBounds, VoidNoProof) {
     expect_rate("x' = -2*x + x/tanh(x)", {{"x", -1, 0}}, 2);
     expect_rate("par k=1\nx' = -2*x + tanh(k*x)/k", {{"k", 0, 3}}, 1);
     expect_rate("par k=1\nx' = -2*x + (1-exp(-k*x))/k", {{"k", 0, 3}, {"x", 0, INF}}, 1);
+    expect_rate("par k=1\nv' = -3*v + v/(1-exp(-v/k))", {{"k", 1, 2}}, 2);
+    expect_rate("par k=1\nx' = -2*x + tanh(k*x)/k", {{"k", 0, INF}}, 1);
+    expect_rate("v' = -3*v + v/(1-10^(-v))", {}, 2);
     expect_rate("x' = -lgamma(x)", {{"x", 2, INF}}, 1 - 0.57721566490153286);
     EXPECT_EQ(
         Certified("v' = -9*v + (13-v)/(exp((13-max(v,-60.1))/4.3)-1)", {{"v", -90, 50}}).outcome(),
         "proved");
+    EXPECT_EQ(Certified("x' = -3*x + (x-4)/(exp(x)-exp(4))", {{"x", 0, 8}}).outcome(), "proved");
     EXPECT_NE(Certified("v' = -3*v + (v+41)/(1-exp(-v/2-20))", {{"v", -50, 0}}).outcome(),
               "proved");
 }

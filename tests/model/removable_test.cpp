@@ -74,6 +74,19 @@ const Form FORMS[] = {
     {"(1-exp(-v*k))/v", 0, [](long double d) { return -expm1l(-10 * d) / d; }},
     {"(exp(-v*k)-exp(-b*k))/(b-v)", 4,
      [](long double d) { return -expl(-40) * expm1l(-10 * d) / d; }},
+    {"v/(10^v-1)", 0, [](long double d) { return d / expm1l(d * logl(10)); }},
+    {"(v+40)/(1-z^(-(v+40)/k))", -40, [](long double d) { return gate(d * logl(2)) / logl(2); }},
+    {"v/(1-exp(1)^(-v/10))", 0, gate},
+    {"(tenth^v-1)/v", 0, [](long double d) { return expm1l(-d * logl(10)) / d; }},
+    {"(b^v-z^v)/v", 0, [](long double d) { return exp2l(d) * expm1l(d * logl(2)) / d; }},
+    {"(v-3)/(2^v-8)", 3, [](long double d) { return d / 8 / expm1l(d * logl(2)); }},
+    {"v/(1-1/exp(v/10))", 0, gate},
+    {"v/(b-b/exp(v/20)^2)", 0, times(0.25L, gate)},
+    {"v/(exp(v/k)-1/exp(v/k))", 0, [](long double d) { return d / 2 / sinhl(d / 10); }},
+    {"(v-40)/(exp(v/10)-exp(4))", 40, [](long double d) { return gate(-d) / expl(4); }},
+    {"(v+40)/(exp(4)-exp(-v*0.1))", -40, times(expl(-4), gate)},
+    {"(v-0.01)/(3*exp(v/7)-3*exp(0.01/7))", 0.01,
+     [](long double d) { return d / 3 / expl(0.01L / 7) / expm1l(d / 7); }},
 };
 
 // By the mean of the two sides, which is also right at the point itself.
@@ -132,7 +145,8 @@ TEST(Removable, APoleStaysAPole) {
          {"1/(1-exp(-(v+40)/10))", "(v+41)/(1-exp(-(v+40)/10))", "(v+40)/(1-exp(-(v+40)/10))^2",
           "(v+40.000001)/(1-exp(-(v+40)/10))", "k/(1-exp(-k*(v+40)))", "sin(v+40)/(v+40)^2",
           "(v-vh)/(1-exp(-(v+40)/10))", "(v+40)/(1-exp(-(v+40)^2))", "off/(1-exp(-none))",
-          "(v+40)/(1-exp(-(v+40)*(k-10)))", "(v+50)/(1-exp(-max(v+50,20)+20))"}) {
+          "(v+40)/(1-exp(-(v+40)*(k-10)))", "(v+50)/(1-exp(-max(v+50,20)+20))",
+          "(v+40.000001)/(2^(v+43)-8)", "(v+40)/((k-9)^(v+40)-1)"}) {
         const Parsed model(std::string("par k=10, vh=-40\nnumber off=0, none=0\nv'=") + formula);
         EXPECT_FALSE(std::isfinite(model.rate({-40}))) << formula;
     }
@@ -151,6 +165,54 @@ TEST(Removable, FarFromThePointNothingOverflowsOrChanges) {
     const Parsed clamped("v'=(13-v)/(exp((13-max(v,-60))/4)-1)");
     EXPECT_NEAR(clamped.rate({-90}) * std::expm1(73.0 / 4), 103, 1e-12);
     EXPECT_NEAR(clamped.derivative(0, {-90}) * std::expm1(73.0 / 4), -1, 1e-13);
+}
+
+struct Extreme {
+    const char *formula;
+    const char *k;
+    double x;
+    double value;
+    double slope; // NaN if the formula as written has none
+};
+
+const Extreme EXTREMES[] = {
+    {"x/(1-exp(-x/k))", "0", 2, 2, NAN},
+    {"x/(1-exp(-x/k))", "0", -2, 0, NAN},
+    {"x/(1-exp(-x/k))", "1e-300", 1e10, 1e10, 1},
+    {"x/(1-exp(-x*k^2))", "1e300", 2, 2, NAN},
+    {"x/(1-exp(-x/(k+t)))", "0", 2, 2, NAN},
+    {"x/(1-exp(-x/(k*x)))", "0", 2, 2, NAN},
+    {"x/(1-exp(-3/k*x))/x*x", "0", 2, 2, NAN},
+    {"(k*x+3)/(1-exp(-(x+3/k)))", "0", 2, 3, 0},
+    {"x*(3-5*exp(-x/k))/(1-exp(-x/k))", "0", 2, 6, NAN},
+    {"(3-5*exp(-x/k))/(1-exp(-x/k))*7*x", "1e-300", 1e10, 21e10, 21},
+    {"(1-exp(-x/k))/x", "0", 2, 0.5, NAN},
+    {"x/tanh(x/k)", "0", -2, 2, NAN},
+    {"x*tanh(2*k^2)/tanh(k^2)", "1e300", 2, 2, 1},
+    {"k*(exp(-x)-exp(-k*x))/(k-1)", "1e20", 2, std::exp(-2), -std::exp(-2)},
+    {"x/(k^x-1)", "0", 2, -2, -1},
+    {"x/(k^x-1)", "-3", 2, 0.25, NAN},
+};
+
+void expect_as_written(const Extreme &extreme, const std::string &kind) {
+    const std::string text = kind + "k=" + extreme.k + "\nx'=" + extreme.formula;
+    const Parsed model(text);
+    EXPECT_DOUBLE_EQ(model.rate({extreme.x}), extreme.value) << text;
+    if (!std::isnan(extreme.slope)) {
+        EXPECT_NEAR(model.derivative(0, {extreme.x}), extreme.slope, 1e-13) << text;
+    }
+}
+
+TEST(Removable, AFormulaThatIsFiniteAsWrittenKeepsItsValue) {
+    for (const Extreme &extreme : EXTREMES) {
+        expect_as_written(extreme, "par ");
+        expect_as_written(extreme, "number ");
+    }
+}
+
+TEST(Removable, SmallUnitsKeepTheirLimits) {
+    EXPECT_DOUBLE_EQ(Parsed("par kT=4e-21\nx'=x/(exp(x/kT)-1)").rate(), 4e-21);
+    EXPECT_DOUBLE_EQ(Parsed("x'=x/(exp(x/(1e-23*y))-1)\ny'=0").rate({0, 400}), 4e-21);
 }
 
 TEST(Removable, VectorsTakeTheirLimitsToo) {
@@ -173,6 +235,12 @@ std::string fingerprint(const std::string &text) {
 TEST(Removable, LeavesTheFingerprintAsItWasReleased) {
     EXPECT_EQ(fingerprint("par a=1\nv'=a*(v+40)/(1-exp(-v/10-4))\n"),
               "3d6af0156ffb686ba2baa433f64bc23c");
+    EXPECT_EQ(fingerprint("par k=0\nx'=x/(1-exp(-x/k))+x/(10^x-1)\n"),
+              "d98c9e10218dc94c78c89407e5c74efb");
+    EXPECT_EQ(fingerprint("number k=0\nx'=x/(1-exp(-x/k))\n"), "6fa22687ca6130ed0fb6a4d7eb11d837");
+    EXPECT_EQ(fingerprint("number c=0, v=3\nx'=(v+c)/(1-exp(-v-c))\n"),
+              "d4efb8d95b68b3586d8af17f5a6f44fc");
+    EXPECT_EQ(fingerprint("x'=x*(2^x-3/exp(x))\n"), "da35f707c755e36b4e707d0b875e31f8");
     const std::string both = "g(u)=u/(1-exp(-u))\nx'=g(x)+g(0)*";
     EXPECT_NE(fingerprint(both + "2"), fingerprint(both + "3"));
 }

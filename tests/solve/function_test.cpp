@@ -6,7 +6,7 @@
 namespace {
 
 const char LIMITS[] =
-    "par p=0, v=-55, ka=1, ke=1, order=20.1\n"
+    "par p=0, v=-55, ka=1, ke=1, order=20.1, flat=0, base=2\n"
     "init n=0.3\n"
     "u' = 0\n"
     "n' = 0.01*(v+55)/(1-exp(-(v+55)/10))*(1-n) - 0.125*exp(-(v+65)/80)*n\n"
@@ -19,7 +19,20 @@ const char LIMITS[] =
     "aux of_state = all(u)\n"
     "aux of_parameter = all(p)\n"
     "aux of_time = all(p*t/10)\n"
-    "aux current = u*(1e-4 - 2*exp(-u/13))/(1 - exp(-u/13))\n";
+    "aux current = u*(1e-4 - 2*exp(-u/13))/(1 - exp(-u/13))\n"
+    "ramps(w) = w/(1 - exp(-w/flat)) + 2*w/tanh(w/flat) + 4*(1 - exp(-w^2/flat))/w^2\n"
+    "aux ramp_of_state = ramps(u + 3) + ramps(u - 3)\n"
+    "aux ramp_of_parameter = ramps(p + 3) + ramps(p - 3)\n"
+    "aux bases = u/(base^u - 1) + u/(1 - 1/exp(u)) + u/(exp(u + 1) - exp(1))\n";
+
+double ramps_at(double w) {
+    return std::max(w, 0.0) + 2 * std::abs(w) + 4 / (w * w);
+}
+
+double bases_at(double w) {
+    const auto ratio = [](double u) { return u == 0 ? 1 : u / std::expm1(u); };
+    return ratio(w * M_LN2) / M_LN2 + ratio(-w) + ratio(w) / M_E;
+}
 
 double all_at(double w) {
     const double ratios = w / std::expm1(w) + 2 * std::expm1(w) / w + 4 * std::sin(w) / w +
@@ -36,10 +49,14 @@ TEST_P(OnDevice, RemovablePointsHaveTheirLimits) {
         const Solution solution = made.solve();
         ASSERT_EQ(solution.report.failed, 0U);
         for (size_t i = 0; i < points.size(); i++) {
-            for (size_t column = 5; column < 8; column++) {
-                EXPECT_LT(relative_error(solution.last(column, i), all_at(points[i])),
-                          single ? 2e-6 : 1e-14)
-                    << points[i] << " in column " << column;
+            const double w = points[i];
+            const double ramps = ramps_at(w + 3) + ramps_at(w - 3);
+            const std::pair<size_t, double> columns[] = {{5, all_at(w)}, {6, all_at(w)},
+                                                         {7, all_at(w)}, {9, ramps},
+                                                         {10, ramps},    {11, bases_at(w)}};
+            for (const auto &[column, exact] : columns) {
+                EXPECT_LT(relative_error(solution.last(column, i), exact), single ? 2e-6 : 1e-14)
+                    << w << " in column " << column;
             }
         }
         const double tolerance = single ? 3e-4 : 1e-7;
