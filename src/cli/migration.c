@@ -89,3 +89,16 @@ bool migrate_facts(checkpoint *old, const job *run, const json_t *facts) {
            migrate_model(old, run, facts) && migrate_defaults(old, run, facts) &&
            migrate_contraction(old, run, facts) && adopt(old, facts, "release");
 }
+
+void explain_members(const checkpoint *old, const job *run, const json_t *facts) {
+    const json_t *last = json_array_get(old->computed_by, json_array_size(old->computed_by) - 1);
+    const char *table = run->given->members.table;
+    if (table != NULL && strcmp(fact_of(last, "version"), "0.1.0") == 0 &&
+        strcmp(fact_of(old->facts, "members"), fact_of(facts, "members")) != 0) {
+        say("note: contrakt 0.1.0 began this run, and may have read %s differently. To get the "
+            "same members, remove an unnamed index column of numbers, which now gives ids, and put "
+            "quotes around ids that begin with #, %% or //, which now begin comments. Or finish "
+            "the run with contrakt 0.1.0",
+            table);
+    }
+}

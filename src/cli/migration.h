@@ -12,4 +12,7 @@ json_t *job_origin(const job *run);
 /* Gives the facts of `old` the values in `facts` wherever only the release makes them differ. */
 bool migrate_facts(checkpoint *old, const job *run, const json_t *facts);
 
+/* After a refusal, tells what to do if the release may be why the members differ. */
+void explain_members(const checkpoint *old, const job *run, const json_t *facts);
+
 #endif

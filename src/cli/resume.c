@@ -75,10 +75,11 @@ static bool go_on(outputs *files) {
     char changes[CHANGES_BYTES];
     facts_compare(old->facts, files->facts, changes, sizeof changes);
     if (changes[0] != '\0') {
-        return FAIL(
-            "cannot resume from %s, which holds %zu of %zu members, because this run differs "
-            "in: %s. Undo that, or remove the folder to start anew",
-            folder, old->sums.members, old->total, changes);
+        say_error("cannot resume from %s, which holds %zu of %zu members, because this run differs "
+                  "in: %s. Undo that, or remove the folder to start anew",
+                  folder, old->sums.members, old->total, changes);
+        explain_members(old, files->run, files->facts);
+        return false;
     }
     if (files->writer != NULL && crk_writer_resume(files->writer, &old->mark) != CRK_OK) {
         return FAIL("%s; remove %s to start anew", crk_error_message(), folder);

@@ -311,7 +311,10 @@ static crk_status check_rows_are_data(const reader *csv) {
     const char *label = csv->record.label;
     if (csv->table->rows == 0) {
         return CRK_FAIL(CRK_ERROR_INPUT,
-                        "%s: the file has no rows of numbers (comments do not count)", label);
+                        "%s: the file has no rows of numbers (comments do not count)%s", label,
+                        crk_columns_count(csv->columns, CRK_FOR_IDS) > 0
+                            ? "; put quotes around ids that begin with #, % or //"
+                            : "");
     }
     CRK_TRY(check_numbered_header(csv));
     CRK_TRY(check_index_of_r(csv));

@@ -153,6 +153,7 @@ class Unfinished:
         ending = self.resume(*flags)
         assert ending.returncode == 2 and f"differs in: {change}" in ending.stderr, ending.stderr
         assert (self.folder / "state").read_bytes() == self.state
+        return ending.stderr
 
 
 def has_mpi():
@@ -198,3 +199,11 @@ def test_a_changed_run_is_still_refused(release, tmp_path):
     place = run.words.index("--largest-step")
     del run.words[place : place + 2]
     run.assert_refused("largest step (")
+
+
+def test_a_table_that_is_now_read_differently_is_refused_with_the_remedy(tmp_path):
+    run = Unfinished(Path(__file__).parent / "0.1.0", "table", tmp_path)
+    assert "note:" not in run.assert_refused("rtol (", "--rtol", "1e-5")
+    table = tmp_path / "members.csv"
+    table.write_text(table.read_text().replace("wt,", "#wt,"))
+    assert "put quotes around ids that begin with #" in run.assert_refused("members.")

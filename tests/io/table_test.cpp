@@ -288,7 +288,7 @@ TEST_F(Table, CommentsAreSkippedButNoRowIs) {
         {"id,a\n1,4\n#2,5\n3,6\n", "m:3:1: this could be a comment or a row"},
         {"a,b\n1,2\n#N/A,3\n", "m:3:1: '#N/A' in column 'a' is not a number"},
         {"a\n1\n#DIV/0!\n", "m:3:1: '#DIV/0!'"},
-        {"id,a\n#p,1\n", "no rows of numbers (comments do not count)"},
+        {"id,a\n#p,1\n", "no rows of numbers (comments do not count); put quotes around ids"},
     });
     EXPECT_EQ(pick(",t,u\n# s and mV\n0,5,1\n% 9\n1,6,2\n"), "2 t u | 3: 5 1 | 5: 6 2");
 }
