@@ -14,7 +14,7 @@ static bool moves(const crk_builder *builder, crk_expr x) {
     return (crk_node_of(builder, x).uses & (CRK_USES_STATE | CRK_USES_TIME)) != 0;
 }
 
-/* A bound on |x| if all in it that moves were 1. Multiplies *divisors by those that move. */
+/* Leaves out the divisors that move, and multiplies *divisors by them. */
 static crk_expr size_of(crk_builder *builder, crk_expr x, int levels, crk_expr *divisors) {
     crk_node node = crk_node_of(builder, x);
     if (!moves(builder, x)) {
@@ -35,6 +35,11 @@ static crk_expr size_of(crk_builder *builder, crk_expr x, int levels, crk_expr *
     node.operands[0] = first;
     node.operands[1] = size_of(builder, node.operands[1], levels - 1, divisors);
     return crk_make_simplified(builder, node);
+}
+
+crk_expr crk_coefficient_sum(crk_builder *builder, crk_expr x) {
+    crk_expr divisors = CRK_ONE;
+    return size_of(builder, x, MOST_LEVELS, &divisors);
 }
 
 crk_expr crk_guard(crk_builder *builder, crk_expr condition, crk_forms forms) {

@@ -11,6 +11,9 @@ typedef struct crk_forms {
     crk_expr limit;
 } crk_forms;
 
+/* A bound on |x| if all in it that moves were 1. It has only parameters in it. */
+crk_expr crk_coefficient_sum(crk_builder *builder, crk_expr x);
+
 /* The written form where the condition holds, and else the one with the limit. */
 crk_expr crk_guard(crk_builder *builder, crk_expr condition, crk_forms forms);
 

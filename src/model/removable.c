@@ -103,23 +103,29 @@ static bool cancel_all(fraction *f) {
     return found;
 }
 
+/* The larger exponent, in a form in which a proof sees no jump. It starts from the one with the
+ * smaller coefficients, whose digits the other would swamp. */
+static crk_expr continuous_max(crk_builder *builder, crk_difference exponents, crk_expr u,
+                               crk_expr rises) {
+    const crk_expr from_minus =
+        crk_make_add(builder, exponents.minus, crk_make_if(builder, rises, u, CRK_ZERO));
+    const crk_expr from_plus =
+        crk_make_subtract(builder, exponents.plus, crk_make_if(builder, rises, CRK_ZERO, u));
+    const crk_expr plus = crk_coefficient_sum(builder, exponents.plus);
+    const crk_expr minus = crk_coefficient_sum(builder, exponents.minus);
+    return crk_make_if(builder, crk_make_compare(builder, CRK_OP_LESS, plus, minus), from_plus,
+                       from_minus);
+}
+
 /* exp(a) - exp(b) is u exp(max(a, b)) exprel(-|u|) for u = a - b, in which nothing overflows before
  * the whole does. Gives the exponential, and turns *u into -|u|. */
 static crk_expr larger_exponential(crk_builder *builder, crk_difference exponents, crk_expr *u) {
-    const crk_expr a = exponents.plus;
-    const crk_expr b = exponents.minus;
-    crk_expr rises = CRK_ZERO;
-    if (crk_uses_state(builder, *u)) {
-        /* In this spelling a proof sees that both choices are continuous. */
-        rises = crk_make_compare(builder, CRK_OP_LESS, b, a);
-        const crk_expr fall = crk_make_node(builder, CRK_OP_SUBTRACT, 0, 2, (crk_expr[]){b, a});
-        const crk_expr rise = crk_make_node(builder, CRK_OP_SUBTRACT, 0, 2, (crk_expr[]){a, b});
-        *u = crk_make_if(builder, rises, fall, rise);
-    } else {
-        rises = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, *u);
-        *u = crk_make_if(builder, rises, crk_make_negate(builder, *u), *u);
-    }
-    return crk_make_call(builder, CRK_FUNCTION_exp, crk_make_if(builder, rises, a, b));
+    const crk_expr rises = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, *u);
+    const crk_expr larger = crk_uses_state(builder, *u)
+                                ? continuous_max(builder, exponents, *u, rises)
+                                : crk_make_if(builder, rises, exponents.plus, exponents.minus);
+    *u = crk_make_if(builder, rises, crk_make_negate(builder, *u), *u);
+    return crk_make_call(builder, CRK_FUNCTION_exp, larger);
 }
 
 /* What is left of a factor. A divisor's exprel goes into *outside, as its reciprocal. */

@@ -84,6 +84,8 @@ TEST(RemovableBounds, VoidNoProof) {
     expect_rate("par k=1\nv' = -3*v + v/(1-exp(-v/k))", {{"k", 1, 2}}, 2);
     expect_rate("par k=1\nx' = -2*x + tanh(k*x)/k", {{"k", 0, INF}}, 1);
     expect_rate("v' = -3*v + v/(1-10^(-v))", {}, 2);
+    expect_rate("x' = -3*x - (exp(-x)-exp(-2*x))/x", {{"x", 0, 9}}, 1.5);
+    expect_rate("x' = -3*x + (exp(-x)-exp(-2*x))/x", {{"x", 0, INF}}, 3);
     expect_rate("x' = -lgamma(x)", {{"x", 2, INF}}, 1 - 0.57721566490153286);
     EXPECT_EQ(
         Certified("v' = -9*v + (13-v)/(exp((13-max(v,-60.1))/4.3)-1)", {{"v", -90, 50}}).outcome(),
