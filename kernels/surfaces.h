@@ -48,6 +48,14 @@ FUNCTION real attraction(const Run *run, const Work *work, int k) {
     return smaller(approach(run, work, k, false), approach(run, work, k, true));
 }
 
+/* Positive if a member that slides is well beyond the tolerance from its surface. That happens when
+ * sliding on another surface takes the jump away for a share of the time. */
+FUNCTION real drift_from(const Member *member, int k, real distance) {
+    const real limit = mad(splat(40), magnitude(mode_of(member, k, CRK_MODE_WIDTH)),
+                           member->scales->most_atols[PIVOTS[k] >= 0 ? PIVOTS[k] : 0]);
+    return magnitude(distance) - limit;
+}
+
 /* Gives for each surface a number that is positive where its mode does not hold. */
 FUNCTION void check_modes(const Run *run, const Track *track, const Member *member, Work *work,
                           const cell *x, cell *out) {
@@ -64,8 +72,9 @@ FUNCTION void check_modes(const Run *run, const Track *track, const Member *memb
         if (needs_speeds && PIVOTS[k] >= 0) {
             const real pull = attraction(run, work, k);
             const mask caught = track->on_surface & (side == ZERO) & everywhere(!IS_KINK[k]);
-            excess =
-                select(slides_on(member, k), -pull, select(caught & (pull > ZERO), pull, excess));
+            const real drift = drift_from(member, k, out[k]);
+            excess = select(slides_on(member, k), select(drift > ZERO, drift, -pull),
+                            select(caught & (pull > ZERO), pull, excess));
         }
         out[k] = excess;
     }
@@ -90,6 +99,21 @@ FUNCTION void measure_distances(const Run *run, const Track *track, const Member
     }
 }
 
+/* A jump is located just beyond its surface. To move back from there crosses no event's zero. */
+FUNCTION void forget_overshoot(const Run *run, Member *member, Work *work, mask lanes) {
+#if EVENTS > 0
+    model_conditions(member->x, member->constants, work->forcing[0], run->tensors, work->layers,
+                     work->conditions);
+    KEEP_LOOP
+    for (int event = 0; event < EVENTS; event++) {
+        const real side = member->sides[event];
+        const real condition = work->conditions[event];
+        const real arrived = smaller(larger(side, splat(-TINY)), splat(TINY));
+        member->sides[event] = select(unless(lanes, is_nan(condition)), select(condition == ZERO, arrived, condition), side);
+    }
+#endif
+}
+
 /* Moves the state that the surface's sliding holds, so that the distance is zero. */
 FUNCTION void project_onto(const Run *run, Member *member, Work *work, int k, mask lanes) {
     model_projections(member->x, member->constants, work->forcing[0], run->tensors, work->layers,
@@ -98,27 +122,32 @@ FUNCTION void project_onto(const Run *run, Member *member, Work *work, int k, ma
     const mask sound = lanes & is_finite(work->conditions[k]);
     member->x[pivot] = select(sound, work->conditions[k], member->x[pivot]);
     member->x_carry[SINGLE ? pivot : 0] = select(sound, ZERO, member->x_carry[SINGLE ? pivot : 0]);
+    if (!IS_KINK[k]) {
+        forget_overshoot(run, member, work, sound);
+    }
 }
 
 /* Chooses the mode of one surface. A member that is exactly on a surface and is not driven off it
- * or into it has the model's own value there, as side 0. Gives the lanes in which the mode changed.
+ * or into it has the model's own value there: that of one side, or else side 0. Gives the lanes in which the mode changed.
  */
 FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mask lanes) {
     const real distance = work->distances[k];
     const real was = mode_of(member, k, CRK_MODE_SIDE);
     const mask slid = slides_on(member, k);
-    const real sign = select(distance > ZERO, ONE, select(distance < ZERO, -ONE, ZERO));
-    const mask arrives = IS_KINK[k] ? mode_of(member, k, CRK_MODE_WIDTH) < ZERO : was * sign < ZERO;
+    const real from_below = approach(run, work, k, false);
+    const real from_above = approach(run, work, k, true);
+    const real from_its_side = select(was > ZERO, from_above, from_below);
+    const real sign = select(distance > ZERO, ONE, select(distance < ZERO, -ONE, splat(OWN_SIDES[k])));
+    const mask arrives = IS_KINK[k] ? mode_of(member, k, CRK_MODE_WIDTH) < ZERO
+        : ((was * sign < ZERO) & (distance != ZERO)) | ((was != ZERO) & (distance == ZERO) & (from_its_side > ZERO));
     const mask near = magnitude(distance) <= work->reaches[k];
     const mask touches = everywhere(PIVOTS[k] >= 0) & near &
                          (slid | arrives | (everywhere(!IS_KINK[k]) & (distance == ZERO)));
-    const real from_below = approach(run, work, k, false);
-    const real from_above = approach(run, work, k, true);
     const real pull = attraction(run, work, k);
     /* A side whose flow is along the surface takes the member in, and keeps it even if the other side
      * ceases to push, as the band of static friction does. */
     const mask enters = touches & (slid | arrives) & (pull == ZERO) & (from_below + from_above > ZERO);
-    const mask stays = touches & (was != ZERO) & (select(was > ZERO, from_above, from_below) == ZERO);
+    const mask stays = touches & (was != ZERO) & (from_its_side == ZERO);
     /* Sliding on another surface that coincides with this one can be what holds the member here. */
     const mask is_held =
         unless(touches & is_sliding(member), slid | (was == ZERO)) &
@@ -133,13 +162,13 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
 
     /* A member may leave on the other side than rounding has put it. */
     const real slack =
-        select(side == ZERO, splat(1e-4) * work->reaches[k],
+        select(side == ZERO, select(slides, splat(0.1), splat(1e-4)) * work->reaches[k],
                larger(splat(-2) * side * distance,
                       select(slid | enters | stays, splat(BY_PRECISION(0.1, 1e-4)) * work->reaches[k], ZERO)));
     const real width = mode_of(member, k, CRK_MODE_WIDTH);
     set_mode(member, k, CRK_MODE_WIDTH,
              IS_KINK[k] ? magnitude(width)
-                        : select((side == was) & near, larger(slack, width), slack),
+                        : select((side == was) & (slides == slid) & near, larger(slack, width), slack),
              lanes);
     set_mode(member, k, CRK_MODE_SIDE, side, lanes);
     set_mode(member, k, CRK_MODE_SLIDING, select(slides, ONE, ZERO), lanes);

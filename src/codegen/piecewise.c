@@ -27,6 +27,8 @@ static void write_surfaces(crk_routine *routine, const crk_surface *surfaces, si
     crk_routine_write(routine, &PROJECTIONS, CRK_PLAIN_OUT, list, count);
     GATHER(list, count, surfaces[item].pivot)
     crk_emit_indices(routine->code, "PIVOTS", list, count);
+    GATHER(list, count, surfaces[item].own_side)
+    crk_emit_indices(routine->code, "OWN_SIDES", list, count);
     GATHER(list, count, surfaces[item].is_kink)
     crk_emit_indices(routine->code, "IS_KINK", list, count);
 }

@@ -115,11 +115,10 @@ static crk_expr choose_pivot(sliding *s, crk_pass *inputs, crk_surface *surface)
 }
 
 /* Leaves the mixtures in `sides[BELOW]`, and -1 for the formulas that have no sides. */
-static void mix(const sliding *s, const crk_expr speeds[2]) {
+static void mix(const sliding *s, crk_expr speed_below, crk_expr jump) {
     crk_builder *builder = &s->building->builder;
-    const crk_expr jump = crk_make_subtract(builder, speeds[BELOW], speeds[ABOVE]);
     const crk_expr share =
-        crk_make_if(builder, jump, crk_make_divide(builder, speeds[BELOW], jump), CRK_ZERO);
+        crk_make_if(builder, jump, crk_make_divide(builder, speed_below, jump), CRK_ZERO);
     for (size_t i = 0; i < s->count; i++) {
         const crk_expr below = s->sides[BELOW][i];
         if (below != s->sides[ABOVE][i]) {
@@ -130,17 +129,20 @@ static void mix(const sliding *s, const crk_expr speeds[2]) {
     }
 }
 
-/* The mixture would leave the pivot a rate of rounding errors, which add up over a long rest. */
+/* The mixture would leave the pivot a rate of rounding errors, which add up over a long rest. But
+ * nothing holds it where the side of another surface has taken the jump away. */
 static void hold_pivot(const sliding *s, crk_pass *inputs, const crk_surface *surface,
-                       crk_expr slope) {
+                       crk_expr slope, crk_expr jump) {
     crk_builder *builder = inputs->builder;
     crk_expr *rates = s->sides[BELOW];
     if ((crk_node_of(builder, slope).uses & CRK_USES_STATE) == 0) {
+        const crk_expr mixed = rates[surface->pivot];
         rates[surface->pivot] = CRK_ZERO;
         const crk_expr drift = crk_pass_derive(inputs, surface->distance, rates, CRK_ONE);
-        rates[surface->pivot] =
+        const crk_expr held =
             drift == CRK_ZERO ? CRK_ZERO
                               : crk_make_negate(builder, crk_make_divide(builder, drift, slope));
+        rates[surface->pivot] = crk_make_if(builder, jump, held, mixed);
     }
 }
 
@@ -155,8 +157,9 @@ static void slide(sliding *s, size_t k, crk_pass *inputs) {
     for (int side = BELOW; side <= ABOVE; side++) {
         speeds[side] = crk_pass_derive(inputs, surface->distance, s->sides[side], CRK_ONE);
     }
-    mix(s, speeds);
-    hold_pivot(s, inputs, surface, slope);
+    const crk_expr jump = crk_make_subtract(builder, speeds[BELOW], speeds[ABOVE]);
+    mix(s, speeds[BELOW], jump);
+    hold_pivot(s, inputs, surface, slope, jump);
     const crk_expr slides = crk_make_mode(builder, k, CRK_MODE_SLIDING);
     for (size_t i = 0; i < s->count; i++) {
         if (s->sides[BELOW][i] != s->formulas[i]) {

@@ -77,11 +77,6 @@ static bool is_wanted(const crk_piecewise_builder *building, crk_expr distance) 
            place_of(piecewise, distance) == piecewise->surfaces.count;
 }
 
-static crk_status add_surface(crk_piecewise *piecewise, crk_expr distance, bool is_kink) {
-    const crk_surface surface = {.distance = distance, .is_kink = is_kink, .pivot = -1};
-    return CRK_PUSH(piecewise->surfaces, surface);
-}
-
 /* A root matters only if it can hold its own base at zero. */
 static crk_status find_kinks(crk_piecewise_builder *building, const crk_pass *rates) {
     crk_builder *builder = &building->builder;
@@ -95,7 +90,8 @@ static crk_status find_kinks(crk_piecewise_builder *building, const crk_pass *ra
         if (is_wanted(building, distance)) {
             CRK_TRY(crk_feeds_back(building, distance, x, &feeds));
         }
-        CRK_TRY(feeds ? add_surface(building->made, distance, true) : CRK_OK);
+        const crk_surface kink = {.distance = distance, .is_kink = true, .pivot = -1};
+        CRK_TRY(feeds ? CRK_PUSH(building->made->surfaces, kink) : CRK_OK);
     }
     return CRK_OK;
 }
@@ -119,21 +115,41 @@ static void mark_uses(const crk_model *model, crk_pass *rates) {
     }
 }
 
+/* The side of its surface on which a comparison is as on the surface itself, or 0 if that depends on
+ * a parameter. */
+static int32_t own_side_of(crk_builder *builder, crk_op op, crk_expr difference) {
+    crk_expr multiple = CRK_ZERO;
+    (void)split_off(builder, difference, CRK_ONE, &multiple);
+    const crk_node sign = crk_node_of(builder, multiple);
+    return sign.op != CRK_OP_CONSTANT ? 0 : (sign.value > 0) == (op == CRK_OP_LESS_EQUAL) ? 1 : -1;
+}
+
+static crk_status add_comparison(crk_piecewise_builder *building, const crk_pass *rates, crk_expr x) {
+    crk_piecewise *piecewise = building->made;
+    const crk_node node = crk_node_of(rates->builder, x);
+    const crk_expr difference = difference_of(piecewise, rates->builder, node);
+    const crk_expr distance = distance_in(rates->builder, difference);
+    const int32_t own_side = own_side_of(rates->builder, node.op, difference);
+    const size_t k = place_of(piecewise, distance);
+    if (k < piecewise->surfaces.count && piecewise->surfaces.items[k].own_side != own_side) {
+        piecewise->surfaces.items[k].own_side = 0;
+    }
+    if (!is_wanted(building, distance)) {
+        return CRK_OK;
+    }
+    bool jumps = rates->map[x] == 2;
+    CRK_TRY(jumps ? CRK_OK : crk_makes_jump(building, rates, x, &jumps));
+    const crk_surface surface = {.distance = distance, .pivot = -1, .own_side = own_side};
+    return jumps ? CRK_PUSH(piecewise->surfaces, surface) : CRK_OK;
+}
+
 static crk_status find_jumps(crk_piecewise_builder *building, crk_pass *rates) {
     mark_uses(&building->made->model, rates);
     for (crk_expr x = 0; x < rates->count; x++) {
         const crk_node node = crk_node_of(&building->builder, x);
-        if (rates->map[x] < 0 || !crk_is_inequality(node) || !(node.uses & CRK_USES_STATE)) {
-            continue;
+        if (rates->map[x] >= 0 && crk_is_inequality(node) && (node.uses & CRK_USES_STATE)) {
+            CRK_TRY(add_comparison(building, rates, x));
         }
-        bool jumps = rates->map[x] == 2;
-        const crk_expr distance =
-            distance_in(&building->builder, difference_of(building->made, &building->builder, node));
-        if (!is_wanted(building, distance)) {
-            continue;
-        }
-        CRK_TRY(jumps ? CRK_OK : crk_makes_jump(building, rates, x, &jumps));
-        CRK_TRY(jumps ? add_surface(building->made, distance, false) : CRK_OK);
     }
     return CRK_OK;
 }
@@ -217,7 +233,7 @@ static crk_status rewrite_with_modes(crk_piecewise_builder *building, crk_expr *
     return status;
 }
 
-/* The outputs stay as they are written, except while a member slides. A distance may itself have
+/* The outputs stay as they are written, except while a member slides. The features must not see the far side where a step ends just beyond a surface. A distance may itself have
  * comparisons, and is the key to its surface until all else is done. */
 static crk_status freeze_sides(crk_piecewise_builder *building) {
     crk_piecewise *piecewise = building->made;
@@ -225,8 +241,7 @@ static crk_status freeze_sides(crk_piecewise_builder *building) {
     CRK_TRY(rewrite_with_modes(building, model->rates, model->state_count, CRK_MODE_SIDE));
     CRK_TRY(rewrite_with_modes(building, model->aux, model->aux_count, CRK_MODE_SLIDING));
     for (size_t i = 0; i < model->features.count; i++) {
-        CRK_TRY(rewrite_with_modes(building, &model->features.items[i].expression, 1,
-                                   CRK_MODE_SLIDING));
+        CRK_TRY(rewrite_with_modes(building, &model->features.items[i].expression, 1, CRK_MODE_SIDE));
     }
     crk_expr distances[MOST_SURFACES];
     for (size_t k = 0; k < piecewise->surfaces.count; k++) {
