@@ -118,6 +118,18 @@ TEST_P(OnDevice, ADecayedStateThatStillMattersIsFollowed) {
     }
 }
 
+// Uptake at half its largest rate needs s = k.
+TEST_P(OnCpu, ASourceLiftsAStateThatHasVanished) {
+    Ensemble made = plainly(
+        ensemble("par k=1\ninit s=1\nuptake = s/(k + s)\ns' = 0.5*heav(t - 5) - uptake\n"
+                 "used' = uptake\naux share = uptake\n"));
+    const Solution solution = made.vary("k", {1e-9, 1e-15}).span(0, 6).solve();
+    for (size_t i = 0; i < 2; i++) {
+        EXPECT_NEAR(solution.last(2, i), 0.5, 1e-5);
+        EXPECT_EQ(solution.warnings[i], 0);
+    }
+}
+
 // The charges balance, so oh = 1e-4 t - 0.01. The estimate sees no error in so stiff a state.
 TEST_P(OnCpu, ATitrationHasTheRightPh) {
     for (const char *method : {"radau5", "radau9"}) {

@@ -94,6 +94,37 @@ TEST_P(OnDevice, ASideOnWhichNothingMovesKeepsItsMember) {
     }
 }
 
+TEST_P(OnCpu, AStartOnASurfaceHasTheValueOfItsComparison) {
+    Ensemble made = ensemble("strict' = (strict > 0)\nweak' = t*heav(weak)\nboth' = sign(both)\n");
+    EXPECT_THAT(made.span(0, 4).solve().values,
+                testing::Pointwise(testing::DoubleNear(1e-9), {0.0, 8.0, 0.0}));
+}
+
+// The reaction is limited by the feed of one reactant, and from t = 10 by that of the other.
+TEST_P(OnDevice, OneSurfaceTakesOverFromAnother) {
+    Ensemble made = ensemble("par p=0.3, q=0.2\nr = (a > 0)*(b > 0)\na' = p - r\nb' = q - r\n");
+    made.vary("p", {0.3, 0.2}).vary("q", {0.2, 0.3}).vary("a", {1, 2}).vary("b", {2, 1});
+    EXPECT_THAT(made.span(0, 100).solve().values,
+                testing::Pointwise(testing::DoubleNear(1e-6), {9.0, 0.0, 0.0, 9.0}));
+}
+
+// The level falls to its threshold and stays there, so it never rises through it.
+TEST_P(OnCpu, ASurfaceIsOneInAllSpellingsAndItsOvershootFiresNothing) {
+    Ensemble made = ensemble("par volume=3, limit=0.1\ninit a=1\na' = 0.3 - (a > limit*volume)\n"
+                             "drained' = (a/volume > limit)\nrises' = 0\nfalls' = 0\n"
+                             "global 1 a - limit*volume {rises=rises + 1}\n"
+                             "global -1 a - limit*volume {falls=falls + 1}\n");
+    EXPECT_THAT(made.span(0, 100).solve().values,
+                testing::Pointwise(testing::DoubleNear(1e-7), {0.3, 30.7, 0.0, 1.0}));
+}
+
+// The block slips forward and then sticks once in each period of the force.
+TEST_P(OnCpu, LeavingRestFiresNoEventInTheOtherDirection) {
+    Ensemble made =
+        ensemble("init v=1\nv' = 0.7*sin(t) - 0.5*sign(v)\nn' = 0\nglobal -1 v {n=n + 1}\n");
+    EXPECT_EQ(made.tolerances(1e-6, NAN).span(0, 50).solve().last(1), 8);
+}
+
 TEST_P(OnCpu, ATrackerIsHeldAtItsThresholdWhileItsGateIsOpen) {
     Ensemble made = ensemble("init gate=2\ngate' = -1\n"
                              "m' = if((gate > 0)&(m < 0.98))then(50*(1 - m))else(-0.5*m)\n");
