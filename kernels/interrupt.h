@@ -40,6 +40,7 @@ FUNCTION bool pass_interruptions(const Run *run, Track *track, Member *member, W
 #if SURFACES > 0
     const mask changed = choose_modes(run, track, member, work, lanes);
     track->cold |= changed;
+    track->released = unless(track->released, lanes) | unless(changed, fired);
     /* Sliding may have put a state exactly on the zero of a condition. */
     track->pending |= changed & is_sliding(member) & everywhere(EVENTS > 0);
     track->creeps = unless(track->creeps, unless(lanes, track->pending));

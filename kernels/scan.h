@@ -65,9 +65,9 @@ FUNCTION mask hides_crossing(const real *g, mask at_start) {
 }
 
 /* The edge of a condition's domain is closed in on too, since it may cross shortly before. `reach` is
- * how far the samples go from the start of the step. One that has rested at zero leaves it gently,
+ * how far the samples go from the start of the step. One that sliding has held at zero leaves it gently,
  * and is not searched as near the start as the others. */
-FUNCTION mask shows_crossings(const Member *member, const Work *work, real reach) {
+FUNCTION mask shows_crossings(const Track *track, const Member *member, const Work *work, real reach) {
     mask hides = everywhere(false);
     UNROLL_CONDITIONS
     for (int k = 0; k < CONDITIONS; k++) {
@@ -78,7 +78,7 @@ FUNCTION mask shows_crossings(const Member *member, const Work *work, real reach
             g[j] = work->samples_of_conditions[j - 1][k];
             undefined |= is_nan(g[j]);
         }
-        const mask at_start = reach < select(magnitude(g[0]) == splat(TINY), splat(0.1),
+        const mask at_start = reach < select(track->released & (magnitude(g[0]) == splat(TINY)), splat(0.1),
                                              splat(BY_PRECISION(0x1p-8, 0x1p-17)));
         if (uses_states(k)) {
             hides |= (was_defined(member, k) & undefined) | hides_crossing(g, at_start);
@@ -123,7 +123,7 @@ FUNCTION Bracket scan_step(const Run *run, const Track *track, Member *member, W
             }
         }
         const real reach = select(left == -ONE, length, ONE);
-        const mask taken = active & (shows_crossings(member, work, reach) |
+        const mask taken = active & (shows_crossings(track, member, work, reach) |
                                      (splits >= splat_integer(MOST_SPLITS)) |
                                      (length < splat(BY_PRECISION(0x1p-16, 0x1p-36))));
         mask clear = taken;

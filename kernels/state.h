@@ -135,6 +135,7 @@ typedef struct Track {
     mask left_domain; /* the last stall was for a value that is not finite */
 #if CONDITIONS > 0
     mask on_surface; /* slides, or may begin to without moving */
+    mask released;   /* only its modes changed at the last interruption */
     mask creeps;     /* has only just reached a kink, after a long approach */
     mask starting;   /* its conditions have not been looked at yet */
     mask unarmed;    /* a condition has not been armed since the start */
