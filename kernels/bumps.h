@@ -133,8 +133,7 @@ FUNCTION void check_bumps(const Run *run, const Track *track, Member *member, Wo
     }
     varies = lanes & (varies | (step->variation > ONE));
     if (any(varies)) {
-        const real retreat = find_retreat(run, track, member, work, step,
-                                          varies);
+        const real retreat = find_retreat(run, track, member, work, step, varies);
         const mask passes = retreat < ONE;
         step->retreat =
             select(passes, smaller(larger(retreat, splat(1e-3)), splat(0.99)), step->retreat);

@@ -12,8 +12,8 @@ FUNCTION mask has_decayed(const Member *member, int i) {
                   is_followed_closely(member, i));
 }
 
-/* No estimate sees the error of the iteration. In a fast intermediate of mass action it does no harm,
- * and nor does a small error. */
+/* No estimate sees the error of the iteration. In a fast intermediate of mass action it does no
+ * harm, and nor does a small error. */
 FUNCTION mask is_inaccurate(const Run *run, const Member *member, const Work *work, int i) {
     const real size = magnitude(member->x[i]);
     if (!STEEP_AT_ZERO) {

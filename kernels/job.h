@@ -25,7 +25,8 @@ enum {
     CRK_WARNS_BELOW_ZERO = 16,
     CRK_WARNS_UNRESOLVED = 32,
     CRK_WARNS_SWITCH_UNCERTAIN = 64,
-    CRK_WARNS_UNSTABLE = 128
+    CRK_WARNS_UNSTABLE = 128,
+    CRK_WARNS_SURFACES_MEET = 256
 };
 
 /* The values of crk_iteration. */

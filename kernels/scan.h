@@ -64,10 +64,11 @@ FUNCTION mask hides_crossing(const real *g, mask at_start) {
     return unless(hides, at_start & (magnitude(g[0]) < bend));
 }
 
-/* The edge of a condition's domain is closed in on too, since it may cross shortly before. `reach` is
- * how far the samples go from the start of the step. One that sliding has held at zero leaves it gently,
- * and is not searched as near the start as the others. */
-FUNCTION mask shows_crossings(const Track *track, const Member *member, const Work *work, real reach) {
+/* The edge of a condition's domain is closed in on too, since it may cross shortly before. `reach`
+ * is how far the samples go from the start of the step. One that sliding has held at zero leaves it
+ * gently, and is not searched as near the start as the others. */
+FUNCTION mask shows_crossings(const Track *track, const Member *member, const Work *work,
+                              real reach) {
     mask hides = everywhere(false);
     UNROLL_CONDITIONS
     for (int k = 0; k < CONDITIONS; k++) {
@@ -78,8 +79,8 @@ FUNCTION mask shows_crossings(const Track *track, const Member *member, const Wo
             g[j] = work->samples_of_conditions[j - 1][k];
             undefined |= is_nan(g[j]);
         }
-        const mask at_start = reach < select(track->released & (magnitude(g[0]) == splat(TINY)), splat(0.1),
-                                             splat(BY_PRECISION(0x1p-8, 0x1p-17)));
+        const mask at_start = reach < select(track->released & (magnitude(g[0]) == splat(TINY)),
+                                             splat(0.1), splat(BY_PRECISION(0x1p-8, 0x1p-17)));
         if (uses_states(k)) {
             hides |= (was_defined(member, k) & undefined) | hides_crossing(g, at_start);
         }

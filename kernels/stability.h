@@ -1,19 +1,19 @@
 /* Finds a member that the implicit method holds at an unstable equilibrium.
  *
  * A long implicit step damps every mode that it does not resolve, even one that grows. Within the
- * tolerance of such an equilibrium no error estimate sees that, and a neuron under a slow ramp never
- * fires. When it should have left depends on digits below the tolerance, so it gets a warning. */
+ * tolerance of such an equilibrium no error estimate sees that, and a neuron under a slow ramp
+ * never fires. When it should have left depends on digits below the tolerance, so it gets a
+ * warning. */
 
-/* The test multiplies dense matrices, so only a member that lingers takes it, now and then. */
-enum { TESTS_STABILITY = NEWTON && !LIBRARY_LU && STATES <= 24 };
-enum { MATRIX_ORDER = TESTS_STABILITY ? STATES : 1 };
+typedef memory_cell Matrix[MATRIX_ORDER][MATRIX_ORDER];
 
 /* The share of its size by which a state may move while the member counts as lingering. */
 #define LINGERING_MOTION splat(0.3)
 
-/* A state that is exactly zero stays so, whatever would grow from it, and gets a column of zeros. */
+/* A state that is exactly zero stays so, whatever would grow from it, and gets a column of zeros.
+ */
 FUNCTION void dense_jacobian(const Run *run, const Track *track, const Member *member, Work *work,
-                             real (*matrix)[MATRIX_ORDER]) {
+                             Matrix matrix) {
     force(run, track, track->time, work->forcing[0]);
     model_jacobian(member->x, member->constants, work->forcing[0], run->tensors, work->layers,
                    work->lu);
@@ -32,7 +32,7 @@ FUNCTION void dense_jacobian(const Run *run, const Track *track, const Member *m
 }
 
 /* About the largest magnitude of an eigenvalue, whatever the units of the states. */
-FUNCTION real spectral_radius(real (*matrix)[MATRIX_ORDER]) {
+FUNCTION real spectral_radius(Matrix matrix) {
     real sum = ZERO;
     UNROLL_STATES
     for (int i = 0; i < MATRIX_ORDER; i++) {
@@ -45,8 +45,7 @@ FUNCTION real spectral_radius(real (*matrix)[MATRIX_ORDER]) {
 }
 
 /* Replaces M by linear * M + quadratic * M^2, and gives the trace of that. */
-FUNCTION real apply_quadratic(real (*matrix)[MATRIX_ORDER], real linear, real quadratic) {
-    real square[MATRIX_ORDER][MATRIX_ORDER];
+FUNCTION real apply_quadratic(Matrix matrix, Matrix square, real linear, real quadratic) {
     UNROLL_STATES
     for (int i = 0; i < MATRIX_ORDER; i++) {
         real row[MATRIX_ORDER] = {ZERO};
@@ -74,11 +73,11 @@ FUNCTION real apply_quadratic(real (*matrix)[MATRIX_ORDER], real linear, real qu
     return trace;
 }
 
-/* Whether a mode of the Jacobian grows a thousandfold within a time. The trace of exp(tJ) is the sum
- * of the modes' factors, so it is large only then. exp(tJ) - I comes from a short time by doubling,
- * for as long as rounding allows. The first square has a little more than Taylor's half, so that a
- * pure oscillation does not grow. */
-FUNCTION mask has_growing_mode(const Run *run, real (*jacobian)[MATRIX_ORDER], real horizon,
+/* Whether a mode of the Jacobian grows a thousandfold within a time. The trace of exp(tJ) is the
+ * sum of the modes' factors, so it is large only then. exp(tJ) - I comes from a short time by
+ * doubling, for as long as rounding allows. The first square has a little more than Taylor's half,
+ * so that a pure oscillation does not grow. */
+FUNCTION mask has_growing_mode(const Run *run, Matrix jacobian, Matrix room, real horizon,
                                mask lanes) {
     enum { MOST_DOUBLINGS = BY_PRECISION(16, 26) };
     real time = splat(0.125) / spectral_radius(jacobian);
@@ -87,7 +86,7 @@ FUNCTION mask has_growing_mode(const Run *run, real (*jacobian)[MATRIX_ORDER], r
     mask grows = everywhere(false);
     KEEP_LOOP
     for (int round = 0; round <= MOST_DOUBLINGS && any(lanes &= time <= horizon); round++) {
-        const real trace = apply_quadratic(jacobian, linear, quadratic);
+        const real trace = apply_quadratic(jacobian, room, linear, quadratic);
         grows |= lanes & (magnitude(trace) > splat(2000));
         time += time;
         linear = splat(2);
@@ -107,11 +106,11 @@ FUNCTION mask has_moved(const Run *run, const Track *track, const Member *member
 }
 
 /* A member that starts exactly at an equilibrium is right to stay there. */
-SELDOM_FUNCTION void test_stability(const Run *run, Track *track, const Member *member, Work *work,
+SELDOM_FUNCTION void test_stability(const Run *run, Track *track, Member *member, Work *work,
                                     real horizon, mask lanes) {
-    real jacobian[MATRIX_ORDER][MATRIX_ORDER];
-    dense_jacobian(run, track, member, work, jacobian);
-    const mask unstable = has_growing_mode(run, jacobian, horizon, lanes);
+    Matrix *const matrices = member->scales->matrices;
+    dense_jacobian(run, track, member, work, matrices[0]);
+    const mask unstable = has_growing_mode(run, matrices[0], matrices[1], horizon, lanes);
     if (any(unstable)) {
         warn(track, unstable & has_moved(run, track, member), CRK_WARNS_UNSTABLE);
     }
@@ -136,8 +135,8 @@ FUNCTION mask may_turn_unstable(const Step *step) {
 /* Counts a long step towards the time for which the member has lingered, and towards its next test.
  * That comes sooner if the member drifts, but not before its steps have cost several times as much.
  */
-FUNCTION void linger(const Run *run, Track *track, const Member *member, Work *work,
-                     const Step *step, mask lanes) {
+FUNCTION void linger(const Run *run, Track *track, Member *member, Work *work, const Step *step,
+                     mask lanes) {
     Seldom *const seldom = track->seldom;
     const real length = magnitude(track->last_h);
     const real motion = relative_motion(member);
@@ -165,7 +164,7 @@ FUNCTION void linger(const Run *run, Track *track, const Member *member, Work *w
 }
 
 /* In other models a member counts as lingering only while it is almost at rest. */
-FUNCTION void watch_stability(const Run *run, Track *track, const Member *member, Work *work,
+FUNCTION void watch_stability(const Run *run, Track *track, Member *member, Work *work,
                               const Step *step) {
     const mask lingers = step->accepted & step->implicit &
                          (may_turn_unstable(step) | (step->error < splat(0.02))) &

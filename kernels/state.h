@@ -144,6 +144,10 @@ typedef struct Track {
     bool drained;
 } Track;
 
+/* The test of stability multiplies dense matrices. */
+enum { TESTS_STABILITY = IMPLICIT && NEWTON && !LIBRARY_LU && STATES <= 24 };
+enum { MATRIX_ORDER = TESTS_STABILITY ? STATES : 1 };
+
 /* A state's absolute tolerance is a share of its size, up to a most. */
 typedef struct Scales {
     memory_cell atols[STATES];
@@ -153,6 +157,7 @@ typedef struct Scales {
     memory_cell carried_errors[STATES]; /* the largest of any step, less what has died away */
     memory_cell shown_errors[FILTERED ? STATES : 1]; /* the largest at any saved time */
     memory_cell rough_sizes[STATES]; /* the least size at which an error was well above rtol */
+    memory_cell matrices[2][MATRIX_ORDER][MATRIX_ORDER]; /* room for the test of stability */
 } Scales;
 
 /* The part of a member that grows with the model and lasts between launches. */

@@ -69,6 +69,10 @@ FUNCTION void check_modes(const Run *run, const Track *track, const Member *memb
         const real side = mode_of(member, k, CRK_MODE_SIDE);
         const real beyond = select(side == ZERO, magnitude(out[k]), -side * out[k]);
         real excess = IS_KINK[k] || run->fixed ? -ONE : beyond - mode_of(member, k, CRK_MODE_WIDTH);
+        /* A distance such as x*heav(x) comes to zero and stays there. */
+        const mask vanishes = everywhere(!IS_KINK[k]) & (out[k] == ZERO) & (side != ZERO) &
+                              (member->sides[EVENTS + k] < -mode_of(member, k, CRK_MODE_WIDTH));
+        excess = select(vanishes, splat(TINY), excess);
         if (needs_speeds && PIVOTS[k] >= 0) {
             const real pull = attraction(run, work, k);
             const mask caught = track->on_surface & (side == ZERO) & everywhere(!IS_KINK[k]);
@@ -109,7 +113,8 @@ FUNCTION void forget_overshoot(const Run *run, Member *member, Work *work, mask 
         const real side = member->sides[event];
         const real condition = work->conditions[event];
         const real arrived = smaller(larger(side, splat(-TINY)), splat(TINY));
-        member->sides[event] = select(unless(lanes, is_nan(condition)), select(condition == ZERO, arrived, condition), side);
+        member->sides[event] = select(unless(lanes, is_nan(condition)),
+                                      select(condition == ZERO, arrived, condition), side);
     }
 #endif
 }
@@ -128,47 +133,62 @@ FUNCTION void project_onto(const Run *run, Member *member, Work *work, int k, ma
 }
 
 /* Chooses the mode of one surface. A member that is exactly on a surface and is not driven off it
- * or into it has the model's own value there: that of one side, or else side 0. Gives the lanes in which the mode changed.
+ * or into it has the model's own value there: that of one side, or else side 0. Gives the lanes in
+ * which the mode changed.
  */
-FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mask lanes) {
+FUNCTION mask choose_mode(const Run *run, Track *track, Member *member, Work *work, int k,
+                          mask lanes) {
     const real distance = work->distances[k];
     const real was = mode_of(member, k, CRK_MODE_SIDE);
     const mask slid = slides_on(member, k);
     const real from_below = approach(run, work, k, false);
     const real from_above = approach(run, work, k, true);
     const real from_its_side = select(was > ZERO, from_above, from_below);
-    const real sign = select(distance > ZERO, ONE, select(distance < ZERO, -ONE, splat(OWN_SIDES[k])));
-    const mask arrives = IS_KINK[k] ? mode_of(member, k, CRK_MODE_WIDTH) < ZERO
-        : ((was * sign < ZERO) & (distance != ZERO)) | ((was != ZERO) & (distance == ZERO) & (from_its_side > ZERO));
+    const real sign =
+        select(distance > ZERO, ONE, select(distance < ZERO, -ONE, splat(OWN_SIDES[k])));
+    const mask arrives = IS_KINK[k]
+                             ? mode_of(member, k, CRK_MODE_WIDTH) < ZERO
+                             : ((was * sign < ZERO) & (distance != ZERO)) |
+                                   ((was != ZERO) & (distance == ZERO) & (from_its_side > ZERO));
     const mask near = magnitude(distance) <= work->reaches[k];
     const mask touches = everywhere(PIVOTS[k] >= 0) & near &
                          (slid | arrives | (everywhere(!IS_KINK[k]) & (distance == ZERO)));
     const real pull = attraction(run, work, k);
-    /* A side whose flow is along the surface takes the member in, and keeps it even if the other side
-     * ceases to push, as the band of static friction does. */
-    const mask enters = touches & (slid | arrives) & (pull == ZERO) & (from_below + from_above > ZERO);
-    const mask stays = touches & (was != ZERO) & (from_its_side == ZERO);
-    /* Sliding on another surface that coincides with this one can be what holds the member here. */
+    /* A side whose flow is along the surface takes the member in, and keeps it even if the other
+     * side ceases to push, as the band of static friction does. */
+    const mask enters =
+        touches & (slid | arrives) & (pull == ZERO) & (from_below + from_above > ZERO);
+    const mask is_level = (distance == ZERO) & (from_below == from_above);
+    const mask stays = unless(touches & (was != ZERO) & (from_its_side == ZERO), is_level);
+    /* Sliding on another surface that coincides with this one can be what holds the member here.
+     * The mixture then leaves this one out, and may not be the model's. */
     const mask is_held =
         unless(touches & is_sliding(member), slid | (was == ZERO)) &
         (magnitude(pull) <= splat(64 * EPSILON) * magnitude(from_below + from_above));
-    const mask slides = unless((touches & (pull > ZERO)) | (enters & everywhere(IS_KINK[k])), is_held);
-    const mask rises = (touches & (from_below > ZERO) & (from_above < ZERO)) | (enters & (from_above == ZERO));
-    const mask falls = (touches & (from_above > ZERO) & (from_below < ZERO)) | (enters & (from_below == ZERO));
+    warn(track, lanes & is_held, CRK_WARNS_SURFACES_MEET);
+    const mask slides =
+        unless((touches & (pull > ZERO)) | (enters & everywhere(IS_KINK[k])), is_held);
+    const mask rises =
+        (touches & (from_below > ZERO) & (from_above < ZERO)) | (enters & (from_above == ZERO));
+    const mask falls =
+        (touches & (from_above > ZERO) & (from_below < ZERO)) | (enters & (from_below == ZERO));
     const real side =
-        IS_KINK[k] ? ZERO
-                   : select(slides, ZERO,
-                            select(is_held | stays, was, select(rises, ONE, select(falls, -ONE, sign))));
+        IS_KINK[k]
+            ? ZERO
+            : select(slides, ZERO,
+                     select(is_held | stays, was, select(rises, ONE, select(falls, -ONE, sign))));
 
     /* A member may leave on the other side than rounding has put it. */
     const real slack =
         select(side == ZERO, select(slides, splat(0.1), splat(1e-4)) * work->reaches[k],
                larger(splat(-2) * side * distance,
-                      select(slid | enters | stays, splat(BY_PRECISION(0.1, 1e-4)) * work->reaches[k], ZERO)));
+                      select(slid | enters | stays,
+                             splat(BY_PRECISION(0.1, 1e-4)) * work->reaches[k], ZERO)));
     const real width = mode_of(member, k, CRK_MODE_WIDTH);
     set_mode(member, k, CRK_MODE_WIDTH,
-             IS_KINK[k] ? magnitude(width)
-                        : select((side == was) & (slides == slid) & near, larger(slack, width), slack),
+             IS_KINK[k]
+                 ? magnitude(width)
+                 : select((side == was) & (slides == slid) & near, larger(slack, width), slack),
              lanes);
     set_mode(member, k, CRK_MODE_SIDE, side, lanes);
     set_mode(member, k, CRK_MODE_SLIDING, select(slides, ONE, ZERO), lanes);
@@ -206,7 +226,7 @@ SELDOM_FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, 
         KEEP_LOOP
         for (int k = 0; k < SURFACES; k++) {
             const mask near = magnitude(work->distances[k]) <= work->reaches[k];
-            again |= choose_mode(run, member, work, k,
+            again |= choose_mode(run, track, member, work, k,
                                  unless(active, again & near & everywhere(PIVOTS[k] >= 0)));
         }
         note_sliding(track, member);

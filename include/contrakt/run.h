@@ -106,14 +106,17 @@ typedef enum crk_warning {
     /* A formula of the time stayed so near a switch that a brief pulse may have been missed. */
     CRK_WARNING_SWITCH_UNCERTAIN = 64,
     /* Long implicit steps held the member at an equilibrium that is unstable. */
-    CRK_WARNING_UNSTABLE = 128
+    CRK_WARNING_UNSTABLE = 128,
+    /* The member slid where more switching surfaces meet than are independent. */
+    CRK_WARNING_SURFACES_MEET = 256
 } crk_warning;
 
 /* Every warning is 1 << k for some k below this. */
 #define CRK_WARNING_ROOM 16
 
 /* "event-at-start", "condition-not-finite", "event-uncertain", "output-not-finite", "below-zero",
- * "unresolved", "switch-uncertain" or "unstable"; NULL for any other value, and so for a sum. */
+ * "unresolved", "switch-uncertain", "unstable" or "surfaces-meet"; NULL for any other value, and so
+ * for a sum. */
 CRK_API const char *crk_warning_name(crk_warning warning);
 
 /* What a warning means in any model, as a clause; NULL where crk_warning_name is. */

@@ -83,10 +83,9 @@ static bool is_unlocated_jump(const crk_model *model, const crk_node *node) {
 }
 
 static bool is_steep_at_zero(const crk_model *model, const crk_node *node) {
-    const bool is_steep =
-        node->op == CRK_OP_CALL &&
-        (node->index == CRK_FUNCTION_log || node->index == CRK_FUNCTION_log10 ||
-         node->index == CRK_FUNCTION_sqrt || node->index == CRK_FUNCTION_pow);
+    const bool is_steep = node->op == CRK_OP_CALL &&
+                          (node->index == CRK_FUNCTION_log || node->index == CRK_FUNCTION_log10 ||
+                           node->index == CRK_FUNCTION_sqrt || node->index == CRK_FUNCTION_pow);
     return (is_steep || node->op == CRK_OP_DIVIDE) &&
            (model->graph.nodes[node->operands[is_steep ? 0 : 1]].uses & CRK_USES_STATE);
 }

@@ -61,8 +61,8 @@ static crk_status add_pole(crk_piecewise_builder *building, crk_expr dividend, c
         return CRK_OK;
     }
     const crk_expr positive = crk_make_compare(builder, CRK_OP_LESS, CRK_ZERO, divisor);
-    return crk_add_bump(building->made,
-                        (crk_bump){crk_in_units_of(builder, positive, 0.7), CRK_ZERO, CRK_BUMP_POLE});
+    return crk_add_bump(building->made, (crk_bump){crk_in_units_of(builder, positive, 0.7),
+                                                   CRK_ZERO, CRK_BUMP_POLE});
 }
 
 /* A divisor such as w^2 + (x - a)^2 makes a bell, and one such as Hill's 1 + x^n a steep step. */
@@ -80,7 +80,8 @@ static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor)
         return CRK_OK;
     }
     const crk_expr ratio = crk_make_divide(builder, rise, sum.operands[1 - side]);
-    const crk_bump bump = {crk_in_units_of(builder, ratio, CRK_EXPONENT), CRK_ZERO, CRK_BUMP_WITH_TAILS};
+    const crk_bump bump = {crk_in_units_of(builder, ratio, CRK_EXPONENT), CRK_ZERO,
+                           CRK_BUMP_WITH_TAILS};
     if (crk_is_call(crk_node_of(builder, rise), CRK_FUNCTION_pow)) {
         CRK_TRY(crk_add_bump(building->made, bump));
     }
@@ -123,9 +124,9 @@ static crk_status add_table(crk_piecewise_builder *building, crk_node find) {
     }
     const crk_expr passed = crk_make_node(&building->builder, CRK_OP_FIND,
                                           (int32_t)model->series.count - 1, 1, find.operands);
-    return crk_add_bump(
-        building->made,
-        (crk_bump){crk_in_units_of(&building->builder, passed, CRK_FLIPS), CRK_ZERO, CRK_BUMP_UNBOUNDED});
+    return crk_add_bump(building->made,
+                        (crk_bump){crk_in_units_of(&building->builder, passed, CRK_FLIPS), CRK_ZERO,
+                                   CRK_BUMP_UNBOUNDED});
 }
 
 static bool is_scalar_of_states(crk_node node) {
@@ -154,7 +155,8 @@ static crk_status add_power(crk_piecewise_builder *building, crk_node power) {
     const crk_expr base = power.operands[0];
     const crk_expr angle = find_angle(builder, base, 6);
     if (angle == CRK_ZERO || power.op != CRK_OP_CALL) {
-        const crk_bump phase = {crk_in_units_of(builder, angle, CRK_ANGLE), CRK_ZERO, CRK_BUMP_UNBOUNDED};
+        const crk_bump phase = {crk_in_units_of(builder, angle, CRK_ANGLE), CRK_ZERO,
+                                CRK_BUMP_UNBOUNDED};
         return angle == CRK_ZERO ? CRK_OK : crk_add_bump(building->made, phase);
     }
     const crk_expr size = crk_make_call(builder, CRK_FUNCTION_fabs, base);
@@ -206,9 +208,9 @@ static crk_status add_levels(crk_piecewise_builder *building, const crk_pass *pa
     for (crk_expr key = 0; key < pass->count; key++) {
         const crk_node sum = crk_node_of(builder, crk_without_factors(builder, counts[key]));
         if (sum.op == CRK_OP_ADD || sum.op == CRK_OP_SUBTRACT) {
-            CRK_TRY(crk_add_bump(
-                building->made,
-                (crk_bump){crk_in_units_of(builder, counts[key], CRK_FLIPS), CRK_ZERO, CRK_BUMP_UNBOUNDED}));
+            CRK_TRY(crk_add_bump(building->made,
+                                 (crk_bump){crk_in_units_of(builder, counts[key], CRK_FLIPS),
+                                            CRK_ZERO, CRK_BUMP_UNBOUNDED}));
         }
     }
     return CRK_OK;
@@ -295,9 +297,9 @@ static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     }
     if (node.op == CRK_OP_EQUAL) {
         const crk_expr equal = crk_make_compare(builder, CRK_OP_EQUAL, x[0], x[1]);
-        return crk_add_bump(building->made,
-                            (crk_bump){crk_in_units_of(builder, equal, CRK_FLIPS),
-                                       crk_make_subtract(builder, x[0], x[1]), CRK_BUMP_WITH_TAILS});
+        return crk_add_bump(building->made, (crk_bump){crk_in_units_of(builder, equal, CRK_FLIPS),
+                                                       crk_make_subtract(builder, x[0], x[1]),
+                                                       CRK_BUMP_WITH_TAILS});
     }
     if (crk_is_call(node, CRK_FUNCTION_pow) || (node.op == CRK_OP_MULTIPLY && x[0] == x[1])) {
         return add_power(building, node);

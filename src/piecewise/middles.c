@@ -36,13 +36,15 @@ bool crk_moves(const crk_builder *builder, crk_expr x) {
 
 static void add_middle(search *s, crk_expr middle) {
     if (s->status == CRK_OK && crk_moves(&s->building->builder, middle)) {
-        s->status = crk_add_bump(s->building->made, (crk_bump){s->measure, middle, CRK_BUMP_WITH_TAILS});
+        s->status =
+            crk_add_bump(s->building->made, (crk_bump){s->measure, middle, CRK_BUMP_WITH_TAILS});
     }
 }
 
 /* A middle that comes again and again is seen only if no step passes two of them. */
 static void add_periodic_middle(search *s, crk_expr phase, double most, crk_expr middle) {
-    const crk_bump bump = {crk_in_units_of(&s->building->builder, phase, most), CRK_ZERO, CRK_BUMP_UNBOUNDED};
+    const crk_bump bump = {crk_in_units_of(&s->building->builder, phase, most), CRK_ZERO,
+                           CRK_BUMP_UNBOUNDED};
     s->status = s->status == CRK_OK ? crk_add_bump(s->building->made, bump) : s->status;
     add_middle(s, middle);
 }

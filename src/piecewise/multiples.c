@@ -1,8 +1,8 @@
 /* Recognises one surface in different spellings, such as a > limit*volume and a/volume > limit. A
  * member that slides on it must have the same mixture in both.
  *
- * Sums, products and quotients whose ratio is the same at random points are multiples of each other.
- * Any other operation counts as an unknown of its own. */
+ * Sums, products and quotients whose ratio is the same at random points are multiples of each
+ * other. Any other operation counts as an unknown of its own. */
 #include "piecewise/middles.h"
 
 #include "model/evaluate.h"

@@ -5,6 +5,9 @@
 #include "model/builder.h"
 #include "piecewise/piecewise.h"
 
+/* The kernel evaluates every surface several times in a step. */
+enum { CRK_MOST_SURFACES = 256 };
+
 /* A piecewise model while it is being made. */
 typedef struct crk_piecewise_builder {
     crk_piecewise *made;
@@ -65,8 +68,12 @@ crk_status crk_feeds_back(crk_piecewise_builder *building, crk_expr distance, cr
 /* The formula as a multiple of the distance of a surface, if it is one (multiples.c). */
 crk_expr crk_as_multiple(const crk_piecewise *piecewise, crk_builder *builder, crk_expr formula);
 
-/* These four come in this order. */
-crk_status crk_spell_out_signs(crk_piecewise_builder *building);
+/* These give a node in a form that shows its surface, or -1 if they do not apply: a quotient of a
+ * formula and its abs (signs.c), and a comparison of a formula with its own clip (clips.c). */
+crk_expr crk_quotient_as_sign(crk_builder *builder, crk_node quotient);
+crk_expr crk_compare_clip(crk_builder *builder, crk_node node);
+
+/* These three come in this order. */
 crk_status crk_find_bumps(crk_piecewise_builder *building);
 crk_status crk_find_surfaces(crk_piecewise_builder *building);
 crk_status crk_add_sliding(crk_piecewise_builder *building);

@@ -28,13 +28,34 @@ static crk_status copy_formulas(const crk_model *model, crk_piecewise *piecewise
     return copied ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
+static crk_status respell_rates(crk_piecewise_builder *building,
+                                crk_expr (*respell)(crk_builder *, crk_node)) {
+    crk_model *model = &building->made->model;
+    crk_pass pass;
+    const crk_status status = crk_pass_start(building, model->rates, model->state_count, &pass);
+    if (status == CRK_OK) {
+        for (crk_expr x = 0; x < pass.count; x++) {
+            pass.map[x] = pass.needed[x] ? respell(pass.builder, crk_node_of(pass.builder, x)) : -1;
+        }
+        crk_pass_rewrite(&pass, false);
+        for (size_t i = 0; i < model->state_count; i++) {
+            model->rates[i] = pass.map[model->rates[i]];
+        }
+    }
+    crk_pass_free(&pass);
+    return status;
+}
+
 static crk_status build(const crk_model *model, crk_piecewise_builder *building) {
     crk_piecewise *piecewise = building->made;
     CRK_TRY(copy_formulas(model, piecewise));
     CRK_TRY(crk_builder_copy(&building->builder, &piecewise->model.graph, &model->graph,
                              "the model with its switching surfaces"));
     building->builder.series = piecewise->model.series.items;
-    CRK_TRY(crk_spell_out_signs(building));
+    if (!model->has_vectors) {
+        CRK_TRY(respell_rates(building, crk_quotient_as_sign));
+        CRK_TRY(respell_rates(building, crk_compare_clip));
+    }
     CRK_TRY(crk_find_bumps(building));
     if (!model->has_vectors) {
         CRK_TRY(crk_find_surfaces(building));

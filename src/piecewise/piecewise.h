@@ -11,7 +11,7 @@ typedef struct crk_surface {
     int32_t pivot;       /* the state that sliding holds on it, or -1 if nothing can slide */
     crk_expr speeds[2];  /* of the distance, below and above */
     crk_expr projection; /* the pivot's value on it */
-    int32_t own_side; /* 1 or -1 if the rates on it are those of that side, else 0 */
+    int32_t own_side;    /* 1 or -1 if the rates on it are those of that side, else 0 */
 } crk_surface;
 
 typedef enum crk_bump_kind {

@@ -8,6 +8,7 @@
 #include "kernels/job.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { BELOW, ABOVE };
 
@@ -87,8 +88,16 @@ static crk_status take_side(sliding *s, size_t k, int side) {
     return status;
 }
 
+static bool is_pivot(const crk_piecewise *piecewise, int32_t state) {
+    bool found = false;
+    for (size_t k = 0; k < piecewise->surfaces.count; k++) {
+        found |= piecewise->surfaces.items[k].pivot == state;
+    }
+    return found;
+}
+
 /* Chooses a state in the distance whose rate differs between the sides, and gives the distance's
- * slope in it. One with a constant slope is preferred. */
+ * slope in it. One with a constant slope is preferred, that no other surface holds. */
 static crk_expr choose_pivot(sliding *s, crk_pass *inputs, crk_surface *surface) {
     enum { MOST_TRIES = 8 };
     crk_builder *builder = inputs->builder;
@@ -104,11 +113,13 @@ static crk_expr choose_pivot(sliding *s, crk_pass *inputs, crk_surface *surface)
         const crk_expr slope = crk_pass_derive(inputs, surface->distance, s->velocities, CRK_ZERO);
         s->velocities[node.index] = CRK_ZERO;
         if (slope != CRK_ZERO) {
+            const bool is_poor =
+                crk_uses_state(builder, slope) || is_pivot(s->building->made, node.index);
             found = slope;
             surface->pivot = node.index;
             const crk_expr shift = crk_make_divide(builder, surface->distance, slope);
             surface->projection = crk_make_subtract(builder, x, shift);
-            tries = crk_node_of(builder, slope).uses & CRK_USES_STATE ? tries + 1 : MOST_TRIES;
+            tries = is_poor ? tries + 1 : MOST_TRIES;
         }
     }
     return found;
@@ -194,14 +205,41 @@ static crk_status add_surface(sliding *s, size_t k) {
     return status;
 }
 
+/* How often a formula has, near its top, a state that no surface holds. */
+static int count_free_states(const crk_piecewise_builder *building, crk_expr x, int depth) {
+    const crk_node node = crk_node_of(&building->builder, x);
+    int count = node.op == CRK_OP_STATE && !is_pivot(building->made, node.index);
+    for (int32_t k = 0; k < node.arity && depth > 0; k++) {
+        count += count_free_states(building, node.operands[k], depth - 1);
+    }
+    return count;
+}
+
+/* In a stack of blocks each is held exactly if the one below was taken first. So the next surface
+ * is the first that has only one free state, or else the first. `waiting` has `count` of them. */
+static size_t take_next(const crk_piecewise_builder *building, size_t *waiting, size_t count) {
+    const crk_surface *surfaces = building->made->surfaces.items;
+    size_t place = 0;
+    while (place < count && count_free_states(building, surfaces[waiting[place]].distance, 2) > 1) {
+        place++;
+    }
+    place = place < count ? place : 0;
+    const size_t next = waiting[place];
+    memmove(waiting + place, waiting + place + 1, (count - place - 1) * sizeof *waiting);
+    return next;
+}
+
 static crk_status add_all(sliding *s) {
+    size_t waiting[CRK_MOST_SURFACES];
+    size_t count = s->building->made->surfaces.count;
+    for (size_t k = 0; k < count; k++) {
+        waiting[k] = k;
+    }
     int64_t most = SPARE_NODES;
     list_places(s);
-    for (size_t k = 0;
-         k < s->building->made->surfaces.count && s->needed <= most && crk_has_budget(s->building);
-         k++) {
+    for (; count > 0 && s->needed <= most && crk_has_budget(s->building); count--) {
         const bool is_first = s->needed == 0;
-        CRK_TRY(add_surface(s, k));
+        CRK_TRY(add_surface(s, take_next(s->building, waiting, count)));
         most += is_first ? (int64_t)MOST_GROWTH * s->needed : 0;
     }
     return CRK_OK;

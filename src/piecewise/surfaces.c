@@ -5,9 +5,6 @@
 
 #include <stdlib.h>
 
-/* The kernel evaluates every surface several times in a step. */
-enum { MOST_SURFACES = 256 };
-
 /* A formula as a multiple of a distance, which is one node for all its multiples. Gives the
  * distance, and in `multiple` what has the sign of the formula where the distance has that of
  * `value`. */
@@ -64,16 +61,19 @@ static size_t place_of(const crk_piecewise *piecewise, crk_expr distance) {
 }
 
 /* The comparison holds where this is positive. It has the distance of a known surface if it can. */
-static crk_expr difference_of(const crk_piecewise *piecewise, crk_builder *builder, crk_node comparison) {
-    const crk_expr difference = crk_make_subtract(builder, comparison.operands[1], comparison.operands[0]);
-    const bool is_known = place_of(piecewise, distance_in(builder, difference)) < piecewise->surfaces.count;
+static crk_expr difference_of(const crk_piecewise *piecewise, crk_builder *builder,
+                              crk_node comparison) {
+    const crk_expr difference =
+        crk_make_subtract(builder, comparison.operands[1], comparison.operands[0]);
+    const bool is_known =
+        place_of(piecewise, distance_in(builder, difference)) < piecewise->surfaces.count;
     return is_known ? difference : crk_as_multiple(piecewise, builder, difference);
 }
 
 static bool is_wanted(const crk_piecewise_builder *building, crk_expr distance) {
     const crk_piecewise *piecewise = building->made;
     return crk_uses_state(&building->builder, distance) && crk_has_budget(building) &&
-           piecewise->surfaces.count < MOST_SURFACES &&
+           piecewise->surfaces.count < CRK_MOST_SURFACES &&
            place_of(piecewise, distance) == piecewise->surfaces.count;
 }
 
@@ -115,8 +115,8 @@ static void mark_uses(const crk_model *model, crk_pass *rates) {
     }
 }
 
-/* The side of its surface on which a comparison is as on the surface itself, or 0 if that depends on
- * a parameter. */
+/* The side of its surface on which a comparison is as on the surface itself, or 0 if that depends
+ * on a parameter. */
 static int32_t own_side_of(crk_builder *builder, crk_op op, crk_expr difference) {
     crk_expr multiple = CRK_ZERO;
     (void)split_off(builder, difference, CRK_ONE, &multiple);
@@ -124,7 +124,8 @@ static int32_t own_side_of(crk_builder *builder, crk_op op, crk_expr difference)
     return sign.op != CRK_OP_CONSTANT ? 0 : (sign.value > 0) == (op == CRK_OP_LESS_EQUAL) ? 1 : -1;
 }
 
-static crk_status add_comparison(crk_piecewise_builder *building, const crk_pass *rates, crk_expr x) {
+static crk_status add_comparison(crk_piecewise_builder *building, const crk_pass *rates,
+                                 crk_expr x) {
     crk_piecewise *piecewise = building->made;
     const crk_node node = crk_node_of(rates->builder, x);
     const crk_expr difference = difference_of(piecewise, rates->builder, node);
@@ -233,17 +234,19 @@ static crk_status rewrite_with_modes(crk_piecewise_builder *building, crk_expr *
     return status;
 }
 
-/* The outputs stay as they are written, except while a member slides. The features must not see the far side where a step ends just beyond a surface. A distance may itself have
- * comparisons, and is the key to its surface until all else is done. */
+/* The outputs stay as they are written, except while a member slides. The features must not see the
+ * far side where a step ends just beyond a surface. A distance may itself have comparisons, and is
+ * the key to its surface until all else is done. */
 static crk_status freeze_sides(crk_piecewise_builder *building) {
     crk_piecewise *piecewise = building->made;
     crk_model *model = &piecewise->model;
     CRK_TRY(rewrite_with_modes(building, model->rates, model->state_count, CRK_MODE_SIDE));
     CRK_TRY(rewrite_with_modes(building, model->aux, model->aux_count, CRK_MODE_SLIDING));
     for (size_t i = 0; i < model->features.count; i++) {
-        CRK_TRY(rewrite_with_modes(building, &model->features.items[i].expression, 1, CRK_MODE_SIDE));
+        CRK_TRY(
+            rewrite_with_modes(building, &model->features.items[i].expression, 1, CRK_MODE_SIDE));
     }
-    crk_expr distances[MOST_SURFACES];
+    crk_expr distances[CRK_MOST_SURFACES];
     for (size_t k = 0; k < piecewise->surfaces.count; k++) {
         distances[k] = piecewise->surfaces.items[k].distance;
     }

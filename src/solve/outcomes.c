@@ -7,7 +7,7 @@ _Static_assert((int)CRK_MEMBER_OK == (int)CRK_OUTCOME_OK &&
                "the kernel numbers the outcomes as the API does");
 
 _Static_assert((int)CRK_WARNS_EVENT_AT_START == (int)CRK_WARNING_EVENT_AT_START &&
-                   (int)CRK_WARNS_UNSTABLE == (int)CRK_WARNING_UNSTABLE &&
+                   (int)CRK_WARNS_SURFACES_MEET == (int)CRK_WARNING_SURFACES_MEET &&
                    CRK_WARNING_BITS == CRK_WARNING_ROOM,
                "the kernel numbers the warnings as the API does");
 
@@ -47,7 +47,9 @@ static Wording wording_of(crk_warning warning) {
         {CRK_WARNING_SWITCH_UNCERTAIN, "switch-uncertain",
          "a formula of the time stayed so near a switch that a brief pulse may have been missed"},
         {CRK_WARNING_UNSTABLE, "unstable",
- "long implicit steps held it at an unstable equilibrium, which the solution would leave"}};
+         "long implicit steps held it at an unstable equilibrium, which the solution would leave"},
+        {CRK_WARNING_SURFACES_MEET, "surfaces-meet",
+         "it slid where more switching surfaces meet than are independent"}};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++) {
         if (all[i].warning == warning) {
             return all[i];

@@ -113,8 +113,15 @@ void crk_explain_warning(const crk_replay *replay, const crk_interpreter *interp
             text, "a comparison of formulas of t could not be decided for a time, and was judged "
                   "at points up to 1/1000 of the span apart; write it so that t appears once, or "
                   "run shorter spans");
+    } else if (warning == CRK_WARNING_SURFACES_MEET) {
+        crk_text_add(
+            text, "it slid where more comparisons of states are at their thresholds than are "
+                  "independent, as when three levels are equal, and how they share the time is "
+                  "then not known; write them as steep smooth functions, or use short fixed steps");
     } else if (warning == CRK_WARNING_UNSTABLE) {
-        crk_text_add(text, "it stayed within the tolerance of an unstable equilibrium, where long implicit steps damp what should grow; set --largest-step below the time of that growth or oscillation, or start further away");
+        crk_text_add(text, "it stayed within the tolerance of an unstable equilibrium, where long "
+                           "implicit steps damp what should grow; set --largest-step below the "
+                           "time of that growth or oscillation, or start further away");
     } else {
         explain_event(replay, interpreter, warning, text);
     }

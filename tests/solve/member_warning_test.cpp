@@ -35,7 +35,7 @@ TEST_P(OnDevice, WarningsReachArraysSinksAndReports) {
 }
 
 TEST(Warning, EachHasANameAndAMeaning) {
-    for (int bit = 0; 1 << bit <= CRK_WARNING_UNSTABLE; bit++) {
+    for (int bit = 0; 1 << bit <= CRK_WARNING_SURFACES_MEET; bit++) {
         EXPECT_NE(crk_warning_name(static_cast<crk_warning>(1 << bit)), nullptr);
         EXPECT_NE(crk_warning_meaning(static_cast<crk_warning>(1 << bit)), nullptr);
     }

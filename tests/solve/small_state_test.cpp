@@ -120,9 +120,9 @@ TEST_P(OnDevice, ADecayedStateThatStillMattersIsFollowed) {
 
 // Uptake at half its largest rate needs s = k.
 TEST_P(OnCpu, ASourceLiftsAStateThatHasVanished) {
-    Ensemble made = plainly(
-        ensemble("par k=1\ninit s=1\nuptake = s/(k + s)\ns' = 0.5*heav(t - 5) - uptake\n"
-                 "used' = uptake\naux share = uptake\n"));
+    Ensemble made =
+        plainly(ensemble("par k=1\ninit s=1\nuptake = s/(k + s)\ns' = 0.5*heav(t - 5) - uptake\n"
+                         "used' = uptake\naux share = uptake\n"));
     const Solution solution = made.vary("k", {1e-9, 1e-15}).span(0, 6).solve();
     for (size_t i = 0; i < 2; i++) {
         EXPECT_NEAR(solution.last(2, i), 0.5, 1e-5);
@@ -134,7 +134,8 @@ TEST_P(OnCpu, ASourceLiftsAStateThatHasVanished) {
 TEST_P(OnCpu, ATitrationHasTheRightPh) {
     for (const char *method : {"radau5", "radau9"}) {
         Ensemble made = plainly(with_method("init h=0.01, oh=1e-12\nr = 1e11*(1e-14 - h*oh)\n"
-                                            "h' = r\noh' = r + 1e-4\naux ph = -log10(h)\n", method));
+                                            "h' = r\noh' = r + 1e-4\naux ph = -log10(h)\n",
+                                            method));
         const Solution solution = made.span(0, 1000).save_at({200, 1000}).solve();
         EXPECT_NEAR(solution.at(0, 0, 2), 12, 1e-5) << method;
         EXPECT_NEAR(solution.last(2), 14 + std::log10(0.09), 1e-5) << method;

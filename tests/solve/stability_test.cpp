@@ -40,7 +40,8 @@ TEST_P(OnCpu, AShortLargestStepFollowsTheGrowthFromAFocus) {
 TEST_P(OnCpu, ANeuronThatASlowRampDoesNotFireIsReported) {
     Ensemble made = ensemble("par top=1\ninit v=-1.199408, w=-0.62426\ncurrent' = top/1e5\n"
                              "v' = v - v^3/3 - w + current\nw' = 0.08*(v + 0.7 - 0.8*w)\n");
-    const Solution solution = made.vary("top", {0.3, 1}).tolerances(1e-6, 1e-9).span(0, 1e5).solve();
+    const Solution solution =
+        made.vary("top", {0.3, 1}).tolerances(1e-6, 1e-9).span(0, 1e5).solve();
     EXPECT_THAT(solution.warnings, ElementsAre(0, CRK_WARNING_UNSTABLE));
 }
 

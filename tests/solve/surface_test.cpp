@@ -82,11 +82,12 @@ TEST_P(OnCpu, ARootThatIsDrivenBelowZeroFails) {
     EXPECT_NEAR(solution.reached[0], 2 - 2 * std::log(2), 1e-6);
 }
 
-// A tumour that has shrunk to one cell is cured, although it would grow again once the drug is gone.
+// A tumour that has shrunk to one cell is cured, although it would grow again once the drug is
+// gone.
 TEST_P(OnDevice, ASideOnWhichNothingMovesKeepsItsMember) {
     for (const char *method : methods({"radau5", "tsit5"})) {
-        Ensemble made =
-            with_method("par low=1\ninit n=1e6, c=5\nn' = (n > low)*(0.1 - c)*n\nc' = -0.1*c\n", method);
+        Ensemble made = with_method(
+            "par low=1\ninit n=1e6, c=5\nn' = (n > low)*(0.1 - c)*n\nc' = -0.1*c\n", method);
         const Solution solution = made.vary("low", {1, 1e-20}).span(0, 200).solve();
         EXPECT_EQ(solution.last(0, 0), 1) << method;
         const double relapse = 1e6 * std::exp(20 - 50 * (1 - std::exp(-20)));
@@ -123,6 +124,32 @@ TEST_P(OnCpu, LeavingRestFiresNoEventInTheOtherDirection) {
     Ensemble made =
         ensemble("init v=1\nv' = 0.7*sin(t) - 0.5*sign(v)\nn' = 0\nglobal -1 v {n=n + 1}\n");
     EXPECT_EQ(made.tolerances(1e-6, NAN).span(0, 50).solve().last(1), 8);
+}
+
+// Each argument is exactly zero on a whole side of its threshold.
+TEST_P(OnCpu, AComparisonWithItsOwnClipHasASurface) {
+    Ensemble made = ensemble("init x=1, h=2, u=0, p=1, q=0.5\nx' = -(max(x, 0) > 0)\n"
+                             "h' = -sign(h - max(-1, min(1, h)))\nu' = (u == min(u, 3))\n"
+                             "p' = 2*(p <= min(p, q)) - p\nq' = 2*(q <= min(p, q)) - 0.5*q\n"
+                             "c' = 1\nwet' = (sqrt(max(4 - c, 0)) > 0)\n");
+    EXPECT_THAT(made.span(0, 40).solve().values,
+                testing::Pointwise(testing::DoubleNear(1e-7),
+                                   {0.0, 1.0, 3.0, 4.0 / 3, 4.0 / 3, 40.0, 4.0}));
+}
+
+TEST_P(OnCpu, ThreeLevelsThatMeetAreReported) {
+    Ensemble made = ensemble("init a=4.2, b=4.1, c=4\na' = -heav(a - b)*heav(a - c)\n"
+                             "b' = -heav(b - a)*heav(b - c)\nc' = -heav(c - a)*heav(c - b)\n");
+    const Solution before = made.span(0, 0.2).solve();
+    EXPECT_THAT(before.values, testing::Pointwise(testing::DoubleNear(1e-9), {4.05, 4.05, 4.0}));
+    EXPECT_EQ(before.warnings[0], 0);
+    EXPECT_EQ(made.span(0, 3).solve().warnings[0], CRK_WARNING_SURFACES_MEET);
+}
+
+TEST_P(OnCpu, AStackOfBlocksStaysExactlyAtRest) {
+    Ensemble made = ensemble("f = 2*sign(a - b)\ng = 2*sign(b - c)\n"
+                             "a' = 0.5*sin(t) - f\nb' = f - g\nc' = g - sign(c)\n");
+    EXPECT_THAT(made.tolerances(NAN, NAN).span(0, 20).solve().values, testing::Each(0.0));
 }
 
 TEST_P(OnCpu, ATrackerIsHeldAtItsThresholdWhileItsGateIsOpen) {
@@ -196,7 +223,7 @@ TEST_P(OnCpu, PulsesOfOtherFormsAreNotSteppedOver) {
     Ensemble made =
         ensemble("x' = 1\nwave' = (0.5 - 0.5*cos(2*pi*x))^100\n"
                  "ramps' = (relu(x - 50.3) - 2*relu(x - 50.301) + relu(x - 50.302))*1e6\n"
- "bell' = 10^(-((x - 70.2)/1e-3)^2)*1e3\n");
+                 "bell' = 10^(-((x - 70.2)/1e-3)^2)*1e3\n");
     const Solution solution = made.tolerances(1e-7, 1e-7).span(0, 100).solve();
     EXPECT_NEAR(solution.last(1),
                 100 * std::exp(std::lgamma(201) - 2 * std::lgamma(101) - 100 * std::log(4)), 1e-4);
@@ -221,7 +248,8 @@ TEST_P(OnCpu, GrowthEndsWhereItsSubstrateDoes) {
         // A layer as thin as the rounding of s cannot be resolved, but it is not leapt either.
         const Solution thin = made.clear().set("k", 1e-13).solve();
         EXPECT_TRUE(crk_outcome_failed(static_cast<crk_outcome>(thin.outcomes[0])) ||
-                    std::abs(thin.last(0) - 10.01) < 1e-4) << method;
+                    std::abs(thin.last(0) - 10.01) < 1e-4)
+            << method;
     }
 }
 

@@ -1,0 +1,96 @@
+/* A comparison of a formula with its own clip, such as u == min(u, limit) or x*heav(x) > 0, has a
+ * difference that is zero on a whole side. Split by the comparisons within it, it has surfaces. */
+#include "piecewise/parts.h"
+
+enum { MOST_DEPTH = 6, MOST_SPLITS = 4 };
+
+/* A comparison of states among a node's operands or below them, or -1. */
+static crk_expr find_test(const crk_builder *builder, crk_node node, int depth) {
+    crk_expr found = -1;
+    for (int32_t k = 0; k < node.arity && depth > 0 && found < 0; k++) {
+        const crk_node operand = crk_node_of(builder, node.operands[k]);
+        if (operand.uses & CRK_USES_STATE) {
+            found = crk_is_inequality(operand) ? node.operands[k]
+                                               : find_test(builder, operand, depth - 1);
+        }
+    }
+    return found;
+}
+
+static bool vanishes(crk_node node) {
+    const crk_expr *x = node.operands;
+    return (node.op == CRK_OP_SUBTRACT && x[0] == x[1]) ||
+           (node.op == CRK_OP_MULTIPLY && x[1] == CRK_ZERO) ||
+           ((node.op == CRK_OP_MULTIPLY || node.op == CRK_OP_DIVIDE ||
+             crk_is_call(node, CRK_FUNCTION_pow)) &&
+            x[0] == CRK_ZERO);
+}
+
+/* The node with the operands that it has where a test has this value. */
+static crk_node assume(crk_builder *builder, crk_node node, crk_expr test, crk_expr value,
+                       int depth) {
+    for (int32_t k = 0; k < node.arity && depth > 0; k++) {
+        if (node.operands[k] == test) {
+            node.operands[k] = value;
+        } else if (crk_uses_state(builder, node.operands[k])) {
+            const crk_node operand =
+                assume(builder, crk_node_of(builder, node.operands[k]), test, value, depth - 1);
+            node.operands[k] = vanishes(operand) ? CRK_ZERO : crk_make_simplified(builder, operand);
+        }
+    }
+    return node;
+}
+
+/* Whether a < b. A product with zero is compared by its factors, whose surfaces others may share.
+ */
+static crk_expr make_less(crk_builder *builder, crk_expr a, crk_expr b) {
+    const crk_node product = crk_node_of(builder, a == CRK_ZERO ? b : a);
+    if ((a != CRK_ZERO && b != CRK_ZERO) || product.op != CRK_OP_MULTIPLY) {
+        return crk_make_compare(builder, CRK_OP_LESS, a, b);
+    }
+    const crk_expr *x = product.operands;
+    const crk_expr alike =
+        a == CRK_ZERO ? make_less(builder, CRK_ZERO, x[1]) : make_less(builder, x[1], CRK_ZERO);
+    const crk_expr opposite =
+        a == CRK_ZERO ? make_less(builder, x[1], CRK_ZERO) : make_less(builder, CRK_ZERO, x[1]);
+    return crk_make_add(builder,
+                        crk_make_multiply(builder, make_less(builder, CRK_ZERO, x[0]), alike),
+                        crk_make_multiply(builder, make_less(builder, x[0], CRK_ZERO), opposite));
+}
+
+static crk_expr make_comparison(crk_builder *builder, crk_node node) {
+    const crk_expr *x = node.operands;
+    if (node.op == CRK_OP_LESS) {
+        return make_less(builder, x[0], x[1]);
+    }
+    const crk_expr at_most = crk_make_subtract(builder, CRK_ONE, make_less(builder, x[1], x[0]));
+    return node.op == CRK_OP_EQUAL
+               ? crk_make_subtract(builder, at_most, make_less(builder, x[0], x[1]))
+               : at_most;
+}
+
+/* Gives -1 if the operands are the same in no branch. */
+static crk_expr split(crk_builder *builder, crk_node comparison, int splits) {
+    if (comparison.operands[0] == comparison.operands[1]) {
+        return comparison.op == CRK_OP_LESS ? CRK_ZERO : CRK_ONE;
+    }
+    const crk_expr test = splits > 0 ? find_test(builder, comparison, MOST_DEPTH) : -1;
+    if (test < 0) {
+        return -1;
+    }
+    const crk_node yes = assume(builder, comparison, test, CRK_ONE, MOST_DEPTH);
+    const crk_node no = assume(builder, comparison, test, CRK_ZERO, MOST_DEPTH);
+    const crk_expr if_yes = split(builder, yes, splits - 1);
+    const crk_expr if_no = split(builder, no, splits - 1);
+    if (if_yes < 0 && if_no < 0) {
+        return -1;
+    }
+    return crk_make_if(builder, test, if_yes >= 0 ? if_yes : make_comparison(builder, yes),
+                       if_no >= 0 ? if_no : make_comparison(builder, no));
+}
+
+crk_expr crk_compare_clip(crk_builder *builder, crk_node node) {
+    const bool compares = crk_is_inequality(node) || node.op == CRK_OP_EQUAL;
+    return compares && node.operands[0] != node.operands[1] ? split(builder, node, MOST_SPLITS)
+                                                            : -1;
+}
