@@ -389,12 +389,20 @@ FUNCTION real last_error(const Work *work, int i) {
 
 /* The change in state i at the node c of this step, to start an iteration from. Terms of a high
  * degree would do more harm than good, and so would any where a fixed step does not resolve the
- * solution: a wild guess could find a false root. */
+ * solution: a wild guess could find a false root. A cold step starts from x, but a rate
+ * such as m/v may have no value just there, so every other attempt then follows the slope. */
 FUNCTION real guess_at(const Run *run, const Track *track, const Member *member, const Step *step,
                        int i, scalar c) {
     enum { MOST_TERMS = 4 };
     const real reach = select(track->cold | everywhere(run->fixed), ZERO, step->ratio);
-    return taylor_at(member, i, splat(c) * reach, DEGREE < MOST_TERMS ? DEGREE : (int)MOST_TERMS);
+    const real guess =
+        taylor_at(member, i, splat(c) * reach, DEGREE < MOST_TERMS ? DEGREE : (int)MOST_TERMS);
+    if (!STEEP_AT_ZERO) {
+        return guess;
+    }
+    const mask is_odd = (track->rejections & splat_integer(1)) != splat_integer(0);
+    return select(track->cold & track->rejected & track->left_domain & is_odd,
+                  splat(c) * step->ratio * member->history[0][i], guess);
 }
 
 /* The sum over the first `count` stages of state i's slopes, with these weights. */

@@ -124,6 +124,20 @@ static int32_t own_side_of(crk_builder *builder, crk_op op, crk_expr difference)
     return sign.op != CRK_OP_CONSTANT ? 0 : (sign.value > 0) == (op == CRK_OP_LESS_EQUAL) ? 1 : -1;
 }
 
+/* Whether a formula has states only within comparisons, as a count of votes has. Those comparisons
+ * have the surfaces. */
+static bool is_count(const crk_builder *builder, crk_expr x, int depth) {
+    const crk_node node = crk_node_of(builder, x);
+    if (!crk_uses_state(builder, x) || crk_is_inequality(node)) {
+        return true;
+    }
+    bool counts = node.arity > 0 && depth > 0;
+    for (int32_t k = 0; k < node.arity && counts; k++) {
+        counts = is_count(builder, node.operands[k], depth - 1);
+    }
+    return counts;
+}
+
 static crk_status add_comparison(crk_piecewise_builder *building, const crk_pass *rates,
                                  crk_expr x) {
     crk_piecewise *piecewise = building->made;
@@ -135,7 +149,7 @@ static crk_status add_comparison(crk_piecewise_builder *building, const crk_pass
     if (k < piecewise->surfaces.count && piecewise->surfaces.items[k].own_side != own_side) {
         piecewise->surfaces.items[k].own_side = 0;
     }
-    if (!is_wanted(building, distance)) {
+    if (!is_wanted(building, distance) || is_count(rates->builder, distance, 8)) {
         return CRK_OK;
     }
     bool jumps = rates->map[x] == 2;

@@ -149,7 +149,17 @@ TEST_P(OnCpu, ThreeLevelsThatMeetAreReported) {
 TEST_P(OnCpu, AStackOfBlocksStaysExactlyAtRest) {
     Ensemble made = ensemble("f = 2*sign(a - b)\ng = 2*sign(b - c)\n"
                              "a' = 0.5*sin(t) - f\nb' = f - g\nc' = g - sign(c)\n");
-    EXPECT_THAT(made.tolerances(NAN, NAN).span(0, 20).solve().values, testing::Each(0.0));
+    const Solution solution = made.tolerances(NAN, NAN).span(0, 20).solve();
+    EXPECT_THAT(solution.values, testing::Each(0.0));
+    EXPECT_EQ(solution.warnings[0], 0);
+}
+
+// The tank is empty from t = 1 to 5, and then holds only its feed, whose concentration is 2.
+TEST_P(OnCpu, AnEmptiedTankIsFilledAgain) {
+    Ensemble made = ensemble("init v=1, m=0.5\nfeed = 3*(t > 5)\nv' = feed - (v > 0)\n"
+                             "m' = 2*feed - if(v > 0)then(m/v)else(0)\n");
+    EXPECT_THAT(made.tolerances(1e-6, NAN).span(0, 6).solve().values,
+                testing::Pointwise(testing::DoubleNear(1e-5), {2.0, 4.0}));
 }
 
 TEST_P(OnCpu, ATrackerIsHeldAtItsThresholdWhileItsGateIsOpen) {
