@@ -23,6 +23,10 @@ FUNCTION mask nears_kink(const Member *member, const Work *work, int k) {
            (magnitude(work->distances[k]) < splat(1e3) * work->reaches[k]);
 }
 
+FUNCTION real jump_of(const Run *run, const Work *work, int k) {
+    return approach(run, work, k, false) + approach(run, work, k, true);
+}
+
 /* Leaves the speeds at the edges of the layers, too. */
 FUNCTION void sample_kinks(const Run *run, const Track *track, Member *member, Work *work,
                            real layer, mask lanes) {

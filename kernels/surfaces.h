@@ -43,10 +43,6 @@ FUNCTION real approach(const Run *run, const Work *work, int k, bool above) {
     return splat(above ? -run->direction : run->direction) * work->speeds[k][above];
 }
 
-FUNCTION real jump_of(const Run *run, const Work *work, int k) {
-    return approach(run, work, k, false) + approach(run, work, k, true);
-}
-
 /* Positive where both sides lead into the surface. */
 FUNCTION real attraction(const Run *run, const Work *work, int k) {
     return smaller(approach(run, work, k, false), approach(run, work, k, true));
@@ -166,7 +162,7 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
     /* Sliding on another surface that coincides with this one can be what holds the member here.
      * */
     const mask is_held =
-        unless(touches & is_sliding(member), slid | (was == ZERO)) &
+        unless(touches & is_sliding(member), slid | enters | (was == ZERO)) &
         (magnitude(pull) <= splat(64 * EPSILON) * magnitude(from_below + from_above));
     const mask slides =
         unless((touches & (pull > ZERO)) | (enters & everywhere(IS_KINK[k])), is_held);
@@ -194,7 +190,7 @@ FUNCTION mask choose_mode(const Run *run, Member *member, Work *work, int k, mas
              lanes);
     set_mode(member, k, CRK_MODE_SIDE, side, lanes);
     set_mode(member, k, CRK_MODE_SLIDING, select(slides, ONE, ZERO), lanes);
-    const mask lands = unless(lanes & (slides | unless(enters, is_held)), slid);
+    const mask lands = unless(lanes & (slides | enters), slid);
     if (any(lands)) {
         project_onto(run, member, work, k, lands);
     }
@@ -212,35 +208,6 @@ FUNCTION void note_sliding(Track *track, Member *member) {
     }
     member->constants[CRK_MODE_CELLS * SURFACES] = select(slides, ONE, ZERO);
     track->on_surface = slides | rests;
-}
-
-/* Gives the lanes that are on a surface whose jump vanishes only because they slide on others. The
- * mixture then leaves that one out, and may not be the model's. */
-FUNCTION mask meets_dependent_surface(const Run *run, Member *member, Work *work, mask lanes) {
-    cell *const jumps = work->samples_of_conditions[0];
-    cell *const slid = work->samples_of_conditions[1];
-    KEEP_LOOP
-    for (int k = 0; k < SURFACES; k++) {
-        const mask near = magnitude(work->distances[k]) <= work->reaches[k];
-        jumps[k] = select(near, magnitude(jump_of(run, work, k)), splat(INFINITE));
-        slid[k] = select(lanes & slides_on(member, k), ONE, ZERO);
-    }
-    mask found = everywhere(false);
-    KEEP_LOOP
-    for (int pass = 0; pass < 3; pass++) {
-        /* The last pass puts the modes back. */
-        KEEP_LOOP
-        for (int k = 0; k < SURFACES; k++) {
-            set_mode(member, k, CRK_MODE_SIDE, splat(pass == 2 ? 0 : 2 * pass - 1), slid[k] == ONE);
-            set_mode(member, k, CRK_MODE_SLIDING, splat(pass == 2), slid[k] == ONE);
-        }
-        evaluate_speeds(run, member, work, member->x);
-        KEEP_LOOP
-        for (int k = 0; k < SURFACES; k++) {
-            found |= jumps[k] < splat(1e3 * EPSILON) * magnitude(jump_of(run, work, k));
-        }
-    }
-    return lanes & found;
 }
 
 /* One surface's mode can change another's distance and speeds, so they are chosen in rounds, and
@@ -265,10 +232,6 @@ SELDOM_FUNCTION mask choose_modes(const Run *run, Track *track, Member *member, 
         active = again;
     }
     force(run, track, track->time, work->forcing[0]);
-    if (SLIDING_SURFACES > 1 && any(changed & is_sliding(member))) {
-        warn(track, meets_dependent_surface(run, member, work, changed & is_sliding(member)),
-             CRK_WARNS_SURFACES_MEET);
-    }
     check_modes(run, track, member, work, member->x, work->conditions);
     KEEP_LOOP
     for (int k = 0; k < SURFACES; k++) {

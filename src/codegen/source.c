@@ -153,6 +153,7 @@ static void add_integrator(const crk_generated *generated, crk_text *source) {
         {KERNEL_step, true},
         {KERNEL_jumps, generated->switches},
         {KERNEL_surfaces, generated->has_surfaces},
+        {KERNEL_mode_checks, generated->has_surfaces},
         {KERNEL_kinks, generated->has_surfaces},
         {KERNEL_conditions, generated->has_events || generated->has_surfaces},
         {KERNEL_events, generated->has_events},

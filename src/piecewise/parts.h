@@ -69,9 +69,9 @@ crk_status crk_feeds_back(crk_piecewise_builder *building, crk_expr distance, cr
 crk_expr crk_as_multiple(const crk_piecewise *piecewise, crk_builder *builder, crk_expr formula);
 
 /* These give a node in a form that shows its surface, or -1 if they do not apply: a quotient of a
- * formula and its abs (signs.c), and a comparison of a formula with its own clip (clips.c). */
+ * formula and its abs (signs.c), and a comparison with others in it (nested.c). */
 crk_expr crk_quotient_as_sign(crk_builder *builder, crk_node quotient);
-crk_expr crk_compare_clip(crk_builder *builder, crk_node node);
+crk_expr crk_split_comparison(crk_builder *builder, crk_node node);
 
 /* These three come in this order. */
 crk_status crk_find_bumps(crk_piecewise_builder *building);

@@ -54,7 +54,7 @@ static crk_status build(const crk_model *model, crk_piecewise_builder *building)
     building->builder.series = piecewise->model.series.items;
     if (!model->has_vectors) {
         CRK_TRY(respell_rates(building, crk_quotient_as_sign));
-        CRK_TRY(respell_rates(building, crk_compare_clip));
+        CRK_TRY(respell_rates(building, crk_split_comparison));
     }
     CRK_TRY(crk_find_bumps(building));
     if (!model->has_vectors) {

@@ -15,7 +15,7 @@ enum { BELOW, ABOVE };
 /* Surfaces that are coupled double each other's formulas. Beyond this growth no more can slide. */
 enum { MOST_GROWTH = 8, SPARE_NODES = 3000 };
 
-/* The formulas that are mixed: the rates, the outputs, the features, and all surfaces' speeds. */
+/* The formulas that are mixed: the rates, the outputs and the features. */
 typedef struct sliding {
     crk_piecewise_builder *building;
     size_t count;
@@ -39,9 +39,6 @@ static void list_places(const sliding *s) {
     for (size_t i = 0; i < model->features.count; i++) {
         *place++ = &model->features.items[i].expression;
     }
-    for (size_t i = 0; i < 2 * piecewise->surfaces.count; i++) {
-        *place++ = &piecewise->surfaces.items[i / 2].speeds[i % 2];
-    }
 }
 
 static void replace(crk_pass *pass, crk_expr old, crk_expr replacement) {
@@ -61,7 +58,8 @@ static void move_to_edge(crk_pass *pass, crk_expr distance, crk_expr edge) {
     }
 }
 
-static crk_status take_side(sliding *s, size_t k, int side) {
+/* Before a surface is mixed, only outputs read whether it slides, and take that for its side. */
+static crk_status take_side(sliding *s, size_t k, int side, bool is_mixed) {
     crk_builder *builder = &s->building->builder;
     const crk_surface *surface = &s->building->made->surfaces.items[k];
     const crk_expr sign = crk_make_constant(builder, side == ABOVE ? 1 : -1);
@@ -69,7 +67,7 @@ static crk_status take_side(sliding *s, size_t k, int side) {
     const crk_status status = crk_pass_start(s->building, s->formulas, s->count, &pass);
     if (status == CRK_OK) {
         replace(&pass, crk_make_mode(builder, k, CRK_MODE_SIDE), sign);
-        replace(&pass, crk_make_mode(builder, k, CRK_MODE_SLIDING), sign);
+        replace(&pass, crk_make_mode(builder, k, CRK_MODE_SLIDING), is_mixed ? CRK_ZERO : sign);
         if (surface->is_kink) {
             const crk_expr width = crk_make_call(builder, CRK_FUNCTION_fabs,
                                                  crk_make_mode(builder, k, CRK_MODE_WIDTH));
@@ -177,8 +175,6 @@ static void slide(sliding *s, size_t k, crk_pass *inputs) {
             *s->places[i] = crk_make_if(builder, slides, s->sides[BELOW][i], s->formulas[i]);
         }
     }
-    surface->speeds[BELOW] = speeds[BELOW];
-    surface->speeds[ABOVE] = speeds[ABOVE];
 }
 
 static crk_status add_surface(sliding *s, size_t k) {
@@ -194,12 +190,34 @@ static crk_status add_surface(sliding *s, size_t k) {
     for (size_t i = 0; i < s->count; i++) {
         s->formulas[i] = *s->places[i];
     }
-    CRK_TRY(take_side(s, k, BELOW));
-    CRK_TRY(take_side(s, k, ABOVE));
+    CRK_TRY(take_side(s, k, BELOW, false));
+    CRK_TRY(take_side(s, k, ABOVE, false));
     crk_pass inputs;
     const crk_status status = crk_pass_start(s->building, &surface->distance, 1, &inputs);
     if (status == CRK_OK) {
         slide(s, k, &inputs);
+    }
+    crk_pass_free(&inputs);
+    return status;
+}
+
+/* The speeds on each side, with the other surfaces mixed as they would be there. */
+static crk_status find_speeds(sliding *s, size_t k) {
+    const crk_model *model = &s->building->made->model;
+    crk_surface *surface = &s->building->made->surfaces.items[k];
+    crk_pass inputs;
+    crk_status status = crk_pass_start(s->building, &surface->distance, 1, &inputs);
+    memset(s->formulas, 0, s->count * sizeof *s->formulas);
+    for (crk_expr x = 0; x < inputs.count && status == CRK_OK; x++) {
+        const crk_node node = model->graph.nodes[x];
+        if (inputs.needed[x] && node.op == CRK_OP_STATE) {
+            s->formulas[node.index] = model->rates[node.index];
+        }
+    }
+    for (int side = BELOW; side <= ABOVE && status == CRK_OK; side++) {
+        status = take_side(s, k, side, true);
+        surface->speeds[side] =
+            crk_pass_derive(&inputs, surface->distance, s->sides[side], CRK_ONE);
     }
     crk_pass_free(&inputs);
     return status;
@@ -242,13 +260,15 @@ static crk_status add_all(sliding *s) {
         CRK_TRY(add_surface(s, take_next(s->building, waiting, count)));
         most += is_first ? (int64_t)MOST_GROWTH * s->needed : 0;
     }
+    for (size_t k = 0; k < s->building->made->surfaces.count; k++) {
+        CRK_TRY(s->building->made->surfaces.items[k].pivot >= 0 ? find_speeds(s, k) : CRK_OK);
+    }
     return CRK_OK;
 }
 
 crk_status crk_add_sliding(crk_piecewise_builder *building) {
     const crk_model *model = &building->made->model;
-    const size_t count = model->state_count + model->aux_count + model->features.count +
-                         2 * building->made->surfaces.count;
+    const size_t count = model->state_count + model->aux_count + model->features.count;
     sliding s = {.building = building,
                  .count = count,
                  .places = (crk_expr **)calloc(count, sizeof(crk_expr *)),

@@ -137,6 +137,27 @@ TEST_P(OnCpu, AComparisonWithItsOwnClipHasASurface) {
                                    {0.0, 1.0, 3.0, 4.0 / 3, 4.0 / 3, 40.0, 4.0}));
 }
 
+// The heater is on for 15% of the time.
+TEST_P(OnCpu, AComparisonOfARelayIsMixedWithIt) {
+    Ensemble made = ensemble("init x=1\nheater = if(x < 1)then(2)else(0)\nx' = heater - 0.3\n"
+                             "hours' = (heater > 1)\n");
+    EXPECT_NEAR(made.span(0, 20).solve().last(1), 3, 1e-7);
+}
+
+// Oxygen lets the cells respire for a fifth of the time, and they ferment at 0.3 for the rest. So
+// the substrate gathers once its feed exceeds 0.44.
+TEST_P(OnCpu, SlidingOnTwoSurfacesEndsWhereOneShareIsSpent) {
+    Ensemble made =
+        ensemble("init o=0.1\nrespires = (s > 0)*(o > 0)\nferments = 0.3*(s > 0)*(o <= 0)\n"
+                 "s' = 0.1*t - respires - ferments\no' = 0.4*(t > 2.5) - 2*respires\n");
+    EXPECT_NEAR(made.span(0, 10).solve().last(0), 0.05 * 5.6 * 5.6, 1e-6);
+}
+
+TEST_P(OnCpu, AComparisonOfDecayedStatesFlipsOnTime) {
+    Ensemble made = ensemble("init a=1, b=1e-3\na' = -5*a\nb' = -4*b\nahead' = (a > b)\n");
+    EXPECT_NEAR(made.tolerances(NAN, NAN).span(0, 20).solve().last(2), std::log(1e3), 1e-4);
+}
+
 TEST_P(OnCpu, ThreeLevelsThatMeetAreReported) {
     Ensemble made = ensemble("init a=4.2, b=4.1, c=4\na' = -heav(a - b)*heav(a - c)\n"
                              "b' = -heav(b - a)*heav(b - c)\nc' = -heav(c - a)*heav(c - b)\n");

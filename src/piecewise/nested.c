@@ -1,17 +1,24 @@
-/* A comparison of a formula with its own clip, such as u == min(u, limit) or x*heav(x) > 0, has a
- * difference that is zero on a whole side. Split by the comparisons within it, it has surfaces. */
+/* Splits a comparison by the comparisons within it, where it would not have a surface of its own.
+ * That is so if it compares what jumps, as heater > 0 does with heater = 2*(x < 1), and if its
+ * difference is zero on a whole side, as in u == min(u, limit) or max(x, 0) > 0. */
 #include "piecewise/parts.h"
 
 enum { MOST_DEPTH = 6, MOST_SPLITS = 4 };
 
-/* A comparison of states among a node's operands or below them, or -1. */
-static crk_expr find_test(const crk_builder *builder, crk_node node, int depth) {
-    crk_expr found = -1;
-    for (int32_t k = 0; k < node.arity && depth > 0 && found < 0; k++) {
+typedef struct inner_test {
+    crk_expr comparison; /* -1 if there is none */
+    bool jumps;          /* it is not that of a min or a max */
+} inner_test;
+
+/* A comparison of states among a node's operands or below them. */
+static inner_test find_test(const crk_builder *builder, crk_node node, int depth) {
+    inner_test found = {-1, false};
+    for (int32_t k = 0; k < node.arity && depth > 0 && found.comparison < 0; k++) {
         const crk_node operand = crk_node_of(builder, node.operands[k]);
         if (operand.uses & CRK_USES_STATE) {
-            found = crk_is_inequality(operand) ? node.operands[k]
-                                               : find_test(builder, operand, depth - 1);
+            found = crk_is_inequality(operand)
+                        ? (inner_test){node.operands[k], !crk_is_extreme(builder, node)}
+                        : find_test(builder, operand, depth - 1);
         }
     }
     return found;
@@ -69,12 +76,13 @@ static crk_expr make_comparison(crk_builder *builder, crk_node node) {
                : at_most;
 }
 
-/* Gives -1 if the operands are the same in no branch. */
+/* Gives -1 if there is no need. */
 static crk_expr split(crk_builder *builder, crk_node comparison, int splits) {
     if (comparison.operands[0] == comparison.operands[1]) {
         return comparison.op == CRK_OP_LESS ? CRK_ZERO : CRK_ONE;
     }
-    const crk_expr test = splits > 0 ? find_test(builder, comparison, MOST_DEPTH) : -1;
+    const inner_test inner = find_test(builder, comparison, splits > 0 ? MOST_DEPTH : 0);
+    const crk_expr test = inner.comparison;
     if (test < 0) {
         return -1;
     }
@@ -82,14 +90,14 @@ static crk_expr split(crk_builder *builder, crk_node comparison, int splits) {
     const crk_node no = assume(builder, comparison, test, CRK_ZERO, MOST_DEPTH);
     const crk_expr if_yes = split(builder, yes, splits - 1);
     const crk_expr if_no = split(builder, no, splits - 1);
-    if (if_yes < 0 && if_no < 0) {
+    if (if_yes < 0 && if_no < 0 && !inner.jumps) {
         return -1;
     }
     return crk_make_if(builder, test, if_yes >= 0 ? if_yes : make_comparison(builder, yes),
                        if_no >= 0 ? if_no : make_comparison(builder, no));
 }
 
-crk_expr crk_compare_clip(crk_builder *builder, crk_node node) {
+crk_expr crk_split_comparison(crk_builder *builder, crk_node node) {
     const bool compares = crk_is_inequality(node) || node.op == CRK_OP_EQUAL;
     return compares && node.operands[0] != node.operands[1] ? split(builder, node, MOST_SPLITS)
                                                             : -1;
