@@ -39,9 +39,8 @@ FUNCTION bool pass_interruptions(const Run *run, Track *track, Member *member, W
     await_growth(run, track, member, switched | fired);
 #if SURFACES > 0
     const mask changed = choose_modes(run, track, member, work, lanes);
-    const mask moved = changed & (track->steps > splat_integer(0));
-    if (any(moved)) {
-        check_new_modes(run, track, member, work, moved);
+    if (any(changed)) {
+        check_new_modes(run, track, member, work, changed);
     }
     track->cold |= changed;
     track->released = unless(track->released, lanes) | unless(changed, fired);

@@ -1,4 +1,4 @@
-/* Checks of the modes that a member has taken on its way. */
+/* Checks of the modes that a member has taken. */
 
 /* The surfaces' slopes are compared along this many directions, and so at most as many at once. */
 enum { PROBED_DIRECTIONS = 4 };
@@ -66,7 +66,7 @@ FUNCTION void check_dependence(const Run *run, Track *track, const Member *membe
     KEEP_LOOP
     for (int k = 0; k < SURFACES; k++) {
         work->conditions[k] = product_of_slopes(work, k, k);
-        is_held |= everywhere(PIVOTS[k] >= 0) & rests_on(member, work, k);
+        is_held |= rests_on(member, work, k) & differ(work->speeds[k][0], work->speeds[k][1]);
     }
     lanes &= is_held;
     integer count = splat_integer(0);
