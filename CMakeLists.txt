@@ -56,7 +56,7 @@ find_path(CONTRAKT_RANDOM123 Random123/philox.h REQUIRED)
 set(dependencies PkgConfig::CONTRAKT_NEEDS Threads::Threads ${CMAKE_DL_LIBS} m)
 include(cmake/lapack.cmake)
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*.h)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernels/*.h)
 set(embedded_kernels ${PROJECT_BINARY_DIR}/generated/embedded_kernels.h)
 add_custom_command(
   OUTPUT ${embedded_kernels}
@@ -66,8 +66,8 @@ add_custom_command(
   VERBATIM)
 
 # One set of objects makes both libraries. The static one lets the tests reach internals.
-file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.c)
-list(FILTER library_sources EXCLUDE REGEX "/src/(cli|mpi)/[^/]*$")
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/*.c)
+list(FILTER library_sources EXCLUDE REGEX "^src/(cli|mpi)/")
 add_library(contrakt_objects OBJECT ${library_sources} ${embedded_kernels})
 # These come before a parent's folders, which may have a base/error.h of their own.
 target_include_directories(contrakt_objects BEFORE PRIVATE include src .
@@ -93,7 +93,7 @@ if(CONTRAKT_INSTALL)
   include(GNUInstallDirs)
 endif()
 if(CONTRAKT_COMMAND)
-  file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
+  file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS src/cli/*.c)
   add_executable(contrakt ${cli_sources})
   target_link_libraries(contrakt PRIVATE contrakt_static ${private_lapack} ${dependencies})
   include(cmake/modules.cmake)

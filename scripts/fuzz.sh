@@ -10,12 +10,12 @@ folder=$PWD/build/fuzz
 # The files whose coverage a target is judged by.
 sources() {
     case $1 in
-    csv) echo src/io/{binding,cell,csv,csv_header,record,selection}.c src/base/{decode,lines}.c ;;
-    npy) echo src/io/{npy_header,npy_read,table}.c ;;
-    model) echo src/model/*.c ;;
-    safetensors) echo src/model/{safetensors,entries}.c ;;
-    table) echo src/model/table_file.c ;;
-    tableau) echo src/method/{sheet,value,arrange}.c ;;
+    csv) echo src/members/binding.c src/table/{cell,csv,csv_header,record,selection}.c src/base/{decode,lines}.c ;;
+    npy) echo src/table/{npy_header,npy_read,table}.c ;;
+    model) echo src/{graph,model,formats/xpp,formats/xpp/syntax}/*.c ;;
+    safetensors) echo src/formats/safetensors/*.c ;;
+    table) echo src/formats/xpp/table_file.c ;;
+    tableau) echo src/method/{tableau_file,value,arrange}.c ;;
     *) return 1 ;;
     esac
 }

@@ -5,8 +5,8 @@
 #include <xxhash.h>
 
 #include "base/number.h"
-#include "certify/tape.h"
-#include "solve/members.h"
+#include "certify/tape/tape.h"
+#include "members/members.h"
 #include "solve/plan.h"
 
 crk_status crk_variables_find(const crk_model *model, const char *name, crk_range *variables) {

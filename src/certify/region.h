@@ -2,9 +2,9 @@
 #ifndef CRK_CERTIFY_REGION_H
 #define CRK_CERTIFY_REGION_H
 
-#include "certify/interval.h"
+#include "certify/interval/interval.h"
 #include "contrakt/certify.h"
-#include "model/graph.h"
+#include "graph/graph.h"
 
 typedef struct crk_region {
     const crk_model *model;

@@ -2,7 +2,7 @@
 #ifndef CRK_CERTIFY_SEARCH_H
 #define CRK_CERTIFY_SEARCH_H
 
-#include "certify/gauge.h"
+#include "certify/objective.h"
 
 typedef enum crk_aim {
     CRK_AIM_NEGATIVE,     /* to learn whether the largest value is below 0; if so, how far */

@@ -6,7 +6,7 @@
  *     J x = J0 x + B z,    y = C x + N z,    z_k = e_k y_k,
  * where y_k is r_k times what enters slope k, and r_k z_k is added to what leaves it. A slope's
  * level is 1 more than the highest that feeds it, so the sizes of the y follow level by level. */
-#include "certify/gauge.h"
+#include "certify/objective.h"
 
 enum { MOST_LEVELS = 16, MOST_ORDER = 2100 };
 

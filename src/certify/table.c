@@ -8,9 +8,9 @@
 #include "base/text.h"
 #include "contrakt/certify.h"
 #include "contrakt/writer.h"
-#include "io/csv_text.h"
-#include "io/output.h"
-#include "io/slice.h"
+#include "results/csv_text.h"
+#include "base/atomic_file.h"
+#include "base/slice.h"
 
 #define FIXED_COLUMNS "rate,lipschitz,t,contracting,status"
 

@@ -2,7 +2,7 @@
 #ifndef CRK_CERTIFY_WEIGHTS_H
 #define CRK_CERTIFY_WEIGHTS_H
 
-#include "certify/grid.h"
+#include "certify/interval/matrix.h"
 
 /* All zeros is the plain norm, of any size. */
 typedef struct crk_weights {

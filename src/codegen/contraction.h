@@ -1,4 +1,4 @@
-/* What kernels/contraction.h needs for steady states and the global error. */
+/* What kernels/reductions/contraction.h needs for steady states and the global error. */
 #ifndef CRK_CODEGEN_CONTRACTION_H
 #define CRK_CODEGEN_CONTRACTION_H
 

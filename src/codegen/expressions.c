@@ -1,10 +1,10 @@
 #include "codegen/expressions.h"
 
 #include "codegen/traits.h"
-#include "model/evaluate.h"
-#include "model/ratios.h"
+#include "graph/evaluate.h"
+#include "graph/ratios.h"
 
-/* An operator between two operands, or the name of a function of kernels/arithmetic.h. */
+/* An operator between two operands, or the name of a function of kernels/math/arithmetic.h. */
 static const char *const OPERATIONS[] = {
     [CRK_OP_ADD] = " + ",     [CRK_OP_SUBTRACT] = " - ", [CRK_OP_MULTIPLY] = " * ",
     [CRK_OP_DIVIDE] = " / ",  [CRK_OP_LESS] = "less",    [CRK_OP_LESS_EQUAL] = "less_equal",

@@ -1,4 +1,4 @@
-/* The order and the pattern of the sparse LU factorisation; kernels/lu.h carries it out. */
+/* The order and the pattern of the sparse LU factorisation; kernels/stages/lu.h carries it out. */
 #ifndef CRK_CODEGEN_LU_PLAN_H
 #define CRK_CODEGEN_LU_PLAN_H
 

@@ -185,7 +185,7 @@ crk_status crk_assemble(const crk_generated *generated, crk_target target, crk_t
         {KERNEL_cpu_panel, cpu},
         {KERNEL_layers, true},
         {KERNEL_series, generated->has_series || generated->switches},
-        {KERNEL_spans, generated->switches},
+        {KERNEL_intervals, generated->switches},
         {generated->code.bytes, true},
         {generated->staged.code.bytes, staged},
     };

@@ -5,8 +5,8 @@
 #include "base/error.h"
 #include "codegen/expressions.h"
 #include "codegen/traits.h"
-#include "model/evaluate.h"
-#include "model/ratios.h"
+#include "graph/evaluate.h"
+#include "graph/ratios.h"
 
 /* Bits of a node's marks. */
 enum {

@@ -62,7 +62,7 @@ void crk_emit_indices(crk_text *code, const char *name, const int32_t *values, s
     crk_text_add(code, count == 0 ? "0};\n" : "};\n");
 }
 
-/* The outer loops of kernels/lu.h, written out. */
+/* The outer loops of kernels/stages/lu.h, written out. */
 static void write_lists(const crk_lu_plan *plan, size_t rows, crk_text *code) {
     crk_text_add(code, "#define LU_FACTOR_STEPS(LOAD, ELIMINATE, STORE)");
     for (size_t place = 0; place < rows; place++) {

@@ -9,7 +9,7 @@
 /* A table of ints, which has one entry if `count` is 0. */
 void crk_emit_indices(crk_text *code, const char *name, const int32_t *values, size_t count);
 
-/* Which states kernels/crossing.h watches, which are all but those of a network's vector equations,
+/* Which states kernels/accuracy/crossing.h watches, which are all but those of a network's vector equations,
  * and which of them lie on loops. */
 crk_status crk_emit_state_flags(const crk_model *model, const crk_traits *traits, crk_text *code);
 

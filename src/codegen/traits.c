@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "model/ratios.h"
+#include "graph/ratios.h"
 
 static crk_linearity higher(crk_linearity a, crk_linearity b) {
     return a > b ? a : b;

@@ -27,7 +27,7 @@ typedef struct crk_traits {
     int32_t exponentials; /* of states, outside vectors */
 } crk_traits;
 
-/* Whether a node is one of the functions of kernels/exponential.h. */
+/* Whether a node is one of the functions of kernels/math/exponential.h. */
 bool crk_is_exponential(const crk_node *node);
 
 crk_status crk_traits_find(const crk_model *model, crk_traits *traits);

@@ -3,8 +3,8 @@
 
 #include "base/error.h"
 #include "base/number.h"
-#include "method/order.h"
-#include "method/sheet.h"
+#include "method/tableau/order.h"
+#include "method/tableau_file.h"
 
 #define FAIL_AT(sheet, line, format, ...)                                                          \
     CRK_FAIL(CRK_ERROR_INPUT, "%s:%d: " format, (sheet)->label, line, __VA_ARGS__)

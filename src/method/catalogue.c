@@ -4,10 +4,10 @@
 
 #include "base/error.h"
 #include "base/suggest.h"
-#include "method/families.h"
+#include "method/tableau/families.h"
 #include "method/foreign.h"
 #include "method/options.h"
-#include "method/sheet.h"
+#include "method/tableau_file.h"
 
 struct crk_listed {
     const char *name;

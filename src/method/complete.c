@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 #include "base/number.h"
-#include "method/order.h"
+#include "method/tableau/order.h"
 
 void crk_method_warn(crk_method *method, const char *format, ...) {
     char sentence[256];

@@ -10,7 +10,7 @@
 #include "method/catalogue.h"
 #include "method/complete.h"
 #include "method/options.h"
-#include "method/sheet.h"
+#include "method/tableau_file.h"
 
 enum { LONGEST_NAME = 8192, LARGEST_FILE = 1 << 20 };
 

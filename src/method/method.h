@@ -4,8 +4,8 @@
 
 #include "base/text.h"
 #include "contrakt/method.h"
-#include "method/pair.h"
-#include "method/tableau.h"
+#include "method/tableau/pair.h"
+#include "method/tableau/tableau.h"
 
 enum { CRK_MAX_DEGREE = 8 };
 

@@ -5,8 +5,8 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "base/suggest.h"
-#include "method/moebius.h"
-#include "method/order.h"
+#include "method/tableau/moebius.h"
+#include "method/tableau/order.h"
 #include "method/value.h"
 
 #define REFUSE(...) CRK_FAIL(CRK_ERROR_INPUT, __VA_ARGS__)

@@ -3,7 +3,7 @@
 #ifndef CRK_METHOD_SCHEME_H
 #define CRK_METHOD_SCHEME_H
 
-#include "method/tableau.h"
+#include "method/tableau/tableau.h"
 
 typedef struct crk_scheme {
     crk_tableau tableau;

@@ -1,7 +1,7 @@
 /* Parameters' defaults and initial values, which may be formulas of parameters. */
-#include "model/lower.h"
+#include "formats/xpp/lower.h"
 
-#include "model/evaluate.h"
+#include "graph/evaluate.h"
 
 #include <stdlib.h>
 

@@ -8,8 +8,8 @@
  * The weights in these are gathered into derived tensors. Through three there is no such form. */
 #include "model/path.h"
 
-#include "model/derivative.h"
-#include "model/limits.h"
+#include "graph/derivative.h"
+#include "graph/limits.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 #include "model/fault.h"
 
 #include "base/number.h"
-#include "model/evaluate.h"
-#include "model/ratios.h"
+#include "graph/evaluate.h"
+#include "graph/ratios.h"
 
 /* Moves to element i of operand k, if that is not finite. */
 static bool follow(const crk_interpreter *interpreter, crk_fault *fault, int32_t k, size_t i) {

@@ -1,6 +1,6 @@
 #include "model/interpreter.h"
 
-#include "model/evaluate.h"
+#include "graph/evaluate.h"
 
 #include <stdlib.h>
 

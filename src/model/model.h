@@ -2,7 +2,7 @@
 #ifndef CRK_MODEL_MODEL_H
 #define CRK_MODEL_MODEL_H
 
-#include "model/graph.h"
+#include "graph/graph.h"
 #include "model/names.h"
 #include "model/source.h"
 

@@ -1,7 +1,7 @@
 /* What stands for the Jacobian in a model with vectors: tangents, a diagonal and a pattern. */
 #include "model/path.h"
 
-#include "model/derivative.h"
+#include "graph/derivative.h"
 
 #include <stdlib.h>
 #include <string.h>

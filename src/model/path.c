@@ -1,6 +1,6 @@
 #include "model/path.h"
 
-#include "model/derivative.h"
+#include "graph/derivative.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -6,7 +6,7 @@
 #ifndef CRK_MODEL_PATH_H
 #define CRK_MODEL_PATH_H
 
-#include "model/lower.h"
+#include "formats/xpp/lower.h"
 
 /* One diagonal factor. Element e of a node, from `low` up to `high`, is element e of `factor` times
  * its source number `offset + step * e`: a state on the first leg, else a row of `tensor`. */

@@ -3,7 +3,7 @@
 #define CRK_MODEL_STATEMENTS_H
 
 #include "base/text.h"
-#include "model/syntax.h"
+#include "formats/xpp/syntax/syntax.h"
 
 typedef struct crk_statement {
     crk_role role;

@@ -1,5 +1,5 @@
 /* The Jacobian times a seed vector, by forward differentiation of whole vectors. */
-#include "model/derivative.h"
+#include "graph/derivative.h"
 
 #include <stdlib.h>
 

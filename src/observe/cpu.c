@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/team.h"
-#include "cpu/workers.h"
+#include "device/cpu/workers.h"
 #include "observe/search.h"
 #include "observe/station.h"
 

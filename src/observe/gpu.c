@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/least.h"
-#include "cuda/device.h"
+#include "device/cuda/device.h"
 #include "observe/launches.h"
 #include "observe/station.h"
 #include "solve/solver.h"

@@ -3,8 +3,8 @@
 #ifndef CRK_OBSERVE_LAUNCHES_H
 #define CRK_OBSERVE_LAUNCHES_H
 
-#include "cuda/cusolver.h"
-#include "cuda/gpu.h"
+#include "device/cuda/cusolver.h"
+#include "device/cuda/gpu.h"
 #include "observe/subject.h"
 
 typedef struct crk_launcher {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/sized.h"
-#include "cuda/device.h"
+#include "device/cuda/device.h"
 #include "observe/samples.h"
 #include "solve/solver.h"
 

@@ -8,7 +8,7 @@
 #include "observe/observer.h"
 #include "observe/piece.h"
 #include "observe/samples.h"
-#include "solve/members.h"
+#include "members/members.h"
 #include "solve/solver.h"
 
 /* A chunk ends with stations idle, so where there are several it has a few pieces for each. */

@@ -4,7 +4,7 @@
 #ifndef CRK_OBSERVE_SEARCH_H
 #define CRK_OBSERVE_SEARCH_H
 
-#include "kernels/observe.h"
+#include "kernels/reductions/observe.h"
 
 #include "contrakt/base.h"
 

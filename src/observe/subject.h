@@ -4,7 +4,7 @@
 #define CRK_OBSERVE_SUBJECT_H
 
 #include "contrakt/observe.h"
-#include "kernels/observe.h"
+#include "kernels/reductions/observe.h"
 #include "model/model.h"
 
 typedef struct crk_subject {

@@ -1,7 +1,7 @@
 /* Finds the formulas of states that can make a narrow feature, and gives each its measure. */
 #include "piecewise/middles.h"
 
-#include "model/evaluate.h"
+#include "graph/evaluate.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
  * corner for a jump costs time and no accuracy, so a doubt counts for a jump. */
 #include "piecewise/parts.h"
 
-#include "model/evaluate.h"
+#include "graph/evaluate.h"
 
 #include <stdlib.h>
 

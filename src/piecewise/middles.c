@@ -1,6 +1,6 @@
 #include "piecewise/middles.h"
 
-#include "model/evaluate.h"
+#include "graph/evaluate.h"
 
 /* The search below one formula is short. */
 enum { MOST_VISITS = 64 };

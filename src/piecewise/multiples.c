@@ -5,7 +5,7 @@
  * other. Any other operation counts as an unknown of its own. */
 #include "piecewise/middles.h"
 
-#include "model/evaluate.h"
+#include "graph/evaluate.h"
 
 #include <math.h>
 

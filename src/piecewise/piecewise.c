@@ -1,6 +1,6 @@
 #include "piecewise/piecewise.h"
 
-#include "model/derivative.h"
+#include "graph/derivative.h"
 #include "piecewise/parts.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #include "piecewise/parts.h"
 
 #include "kernels/job.h"
-#include "model/derivative.h"
+#include "graph/derivative.h"
 
 #include <stdlib.h>
 

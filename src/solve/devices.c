@@ -5,12 +5,12 @@
 #include <sys/utsname.h>
 
 #include "base/error.h"
-#include "codegen/cache.h"
-#include "cpu/isa.h"
-#include "cpu/process.h"
-#include "cpu/workers.h"
-#include "cuda/gpu.h"
-#include "cuda/nvrtc.h"
+#include "device/cache.h"
+#include "device/cpu/isa.h"
+#include "device/cpu/process.h"
+#include "device/cpu/workers.h"
+#include "device/cuda/gpu.h"
+#include "device/cuda/nvrtc.h"
 
 struct crk_devices {
     crk_text names; /* each with its NUL */

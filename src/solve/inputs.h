@@ -2,8 +2,8 @@
 #ifndef CRK_SOLVE_INPUTS_H
 #define CRK_SOLVE_INPUTS_H
 
-#include "codegen/device.h"
-#include "solve/members.h"
+#include "device/device.h"
+#include "members/members.h"
 
 typedef struct crk_inputs {
     const crk_members *members;

@@ -5,8 +5,8 @@
 
 #include "base/error.h"
 #include "contrakt/kernel.h"
-#include "cpu/build.h"
-#include "cuda/nvrtc.h"
+#include "device/cpu/build.h"
+#include "device/cuda/nvrtc.h"
 #include "solve/solver.h"
 
 struct crk_kernel {

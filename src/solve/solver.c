@@ -6,8 +6,8 @@
 
 #include "base/error.h"
 #include "base/sized.h"
-#include "cpu/device.h"
-#include "cuda/device.h"
+#include "device/cpu/device.h"
+#include "device/cuda/device.h"
 #include "model/model.h"
 
 crk_status crk_solver_options_read(const crk_solver_options *given, crk_solver_options *options) {

@@ -2,7 +2,7 @@
 #ifndef CRK_SOLVE_SOLVER_H
 #define CRK_SOLVE_SOLVER_H
 
-#include "codegen/device.h"
+#include "device/device.h"
 #include "codegen/traits.h"
 #include "contrakt/run.h"
 #include "method/method.h"

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "contrakt/base.h"
-#include "kernels/summary.h"
+#include "kernels/reductions/summary.h"
 
 /* How many words a cell may have. */
 typedef struct crk_allowance {

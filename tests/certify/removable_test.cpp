@@ -5,7 +5,7 @@
 #include "certify/certified.h"
 
 extern "C" {
-#include "certify/curve.h"
+#include "certify/interval/curve.h"
 }
 
 namespace {

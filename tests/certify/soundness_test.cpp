@@ -1,7 +1,7 @@
 // Seeded attempts to break a bound. --gtest_random_seed=N gives other draws.
 extern "C" {
-#include "certify/curve.h"
-#include "certify/grid.h"
+#include "certify/interval/curve.h"
+#include "certify/interval/matrix.h"
 }
 
 #include <cfloat>

@@ -1,10 +1,10 @@
 /* Our declarations of the driver, NVRTC, cuBLAS and cuSOLVER against NVIDIA's headers, at compile
  * time. In C an enum without negative values is compatible with unsigned, which is what we declare
  * for it. */
-#include "cuda/cublas.h"
-#include "cuda/cusolver.h"
-#include "cuda/driver.h"
-#include "cuda/nvrtc.h"
+#include "device/cuda/cublas.h"
+#include "device/cuda/cusolver.h"
+#include "device/cuda/driver.h"
+#include "device/cuda/nvrtc.h"
 
 #ifdef HAVE_CUDA_HEADERS
 #include <cuda.h>

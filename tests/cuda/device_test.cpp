@@ -15,8 +15,8 @@
 #include "support/tensors.h"
 
 extern "C" {
-#include "cuda/gpu.h"
-#include "cuda/nvrtc.h"
+#include "device/cuda/gpu.h"
+#include "device/cuda/nvrtc.h"
 }
 
 namespace {

@@ -3,7 +3,7 @@
 
 #include "base/number.h"
 #include "base/text.h"
-#include "solve/members.h"
+#include "members/members.h"
 #include "support.h"
 
 static void write_cleanly(const crk_members *members, crk_text *text, bool *ids_survive) {

@@ -1,5 +1,5 @@
 /* Weights in safetensors files. */
-#include "model/safetensors.h"
+#include "formats/safetensors/safetensors.h"
 
 #include <endian.h>
 #include <stdlib.h>

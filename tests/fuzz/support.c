@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/decode.h"
-#include "io/selection.h"
+#include "table/selection.h"
 
 void fail_requirement(const char *condition, const char *file, int line) {
     (void)fprintf(stderr, "%s:%d: %s does not hold. The last message was: %s\n", file, line,

@@ -17,7 +17,7 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "solve/members.h"
+#include "members/members.h"
 }
 
 using testing::ElementsAre;

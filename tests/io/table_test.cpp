@@ -9,7 +9,7 @@
 
 extern "C" {
 #include "base/number.h"
-#include "io/selection.h"
+#include "table/selection.h"
 }
 
 using namespace std::string_literals;

@@ -14,8 +14,8 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "codegen/cache.h"
-#include "cpu/isa.h"
+#include "device/cache.h"
+#include "device/cpu/isa.h"
 }
 
 namespace {

@@ -9,7 +9,7 @@
 extern "C" {
 #include "codegen/lu_plan.h"
 #include "method/method.h"
-#include "method/order.h"
+#include "method/tableau/order.h"
 #include "method/scheme.h"
 }
 

@@ -8,9 +8,9 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "method/families.h"
+#include "method/tableau/families.h"
 #include "method/method.h"
-#include "method/trees.h"
+#include "method/tableau/trees.h"
 }
 
 namespace {

@@ -10,8 +10,8 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "cuda/cublas.h"
-#include "cuda/cusolver.h"
+#include "device/cuda/cublas.h"
+#include "device/cuda/cusolver.h"
 }
 
 // The library splits a batch that is too large, so only a direct call can show the limit.

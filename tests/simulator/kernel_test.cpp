@@ -6,7 +6,7 @@
 #include "simulator/fixture.h"
 
 extern "C" {
-#include "cuda/nvrtc.h"
+#include "device/cuda/nvrtc.h"
 }
 
 namespace {

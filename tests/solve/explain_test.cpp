@@ -7,7 +7,7 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "solve/replay.h"
+#include "explain/replay.h"
 }
 
 namespace {

@@ -8,7 +8,7 @@
 #include "solve/on_device.h"
 
 extern "C" {
-#include "cuda/gpu.h"
+#include "device/cuda/gpu.h"
 }
 
 // The real driver needs addresses that AddressSanitizer reserves, and cannot start without this.

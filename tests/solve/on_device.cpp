@@ -3,7 +3,7 @@
 #include <dlfcn.h>
 
 extern "C" {
-#include "cuda/driver.h"
+#include "device/cuda/driver.h"
 }
 
 void OnDevice::SetUp() {

@@ -7,7 +7,7 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "cuda/nvrtc.h"
+#include "device/cuda/nvrtc.h"
 }
 
 void check(crk_status status) {
