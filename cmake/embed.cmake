@@ -1,12 +1,16 @@
-# Writes the files of KERNELS into the header OUTPUT as strings named KERNEL_<file>, so that the
-# library needs no source on disk. Byte arrays, since C limits the length of a string literal.
-file(GLOB_RECURSE files ${KERNELS}/*.h)
+# Writes the kernels of the folder KERNELS into the header OUTPUT, each with its includes expanded, so
+# that the library needs no source on disk. Byte arrays, since C limits the length of a string literal.
 set(text "/* Generated from kernels/. */\n")
-foreach(file ${files})
-  string(REGEX REPLACE ".*/(cpu|cuda)/(prelude|panel|entry|shared)" "\\1_\\2" name ${file})
-  get_filename_component(name ${name} NAME_WE)
-  file(READ ${file} hex HEX)
+foreach(kernel kernel reductions/summary_entry reductions/observe_entry)
+  file(READ ${KERNELS}/${kernel}.h source)
+  while(source MATCHES "#include \"([^\"]+)\"\n")
+    set(line "${CMAKE_MATCH_0}")
+    file(READ ${KERNELS}/${CMAKE_MATCH_1} part)
+    string(REPLACE "${line}" "${part}\n" source "${source}")
+  endwhile()
+  string(HEX "${source}" hex)
   string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  get_filename_component(name ${kernel} NAME)
   string(APPEND text "static const unsigned char KERNEL_${name}[] = {${bytes}0};\n")
 endforeach()
 file(WRITE ${OUTPUT} "${text}")

@@ -1,5 +1,6 @@
 /* The kernels that measure samples on a GPU. They are the same for every model, and no thread does
  * more work than a matrix has entries. */
+#include "reductions/observe.h"
 
 CRK_SHARED long long thread_number() {
     return (long long)blockIdx.x * blockDim.x + threadIdx.x;

@@ -1,5 +1,7 @@
 /* The kernels that reduce results on a GPU, in the order of their launches. They are the same for
  * every model. The host chooses the buckets between the second and the third. */
+#include "job.h"
+#include "reductions/summary.h"
 
 CRK_REDUCES long long thread_number() {
     return (long long)blockIdx.x * blockDim.x + threadIdx.x;

@@ -2,15 +2,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/atomic_file.h"
 #include "base/error.h"
 #include "base/number.h"
 #include "base/sized.h"
+#include "base/slice.h"
 #include "base/text.h"
 #include "contrakt/certify.h"
 #include "contrakt/writer.h"
 #include "results/csv_text.h"
-#include "base/atomic_file.h"
-#include "base/slice.h"
 
 #define FIXED_COLUMNS "rate,lipschitz,t,contracting,status"
 

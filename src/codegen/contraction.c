@@ -64,9 +64,9 @@ static void append_numbers(const crk_contraction *contraction, size_t states, cr
 crk_status crk_emit_contraction(const crk_model *model, const crk_solver_options *options,
                                 crk_generated *generated) {
     static const int norms[] = {[CRK_NORM_1] = 1, [CRK_NORM_2] = 2, [CRK_NORM_INFINITY] = 0};
-    generated->contracts = options->until_steady || generated->traits.estimates_error;
+    const bool contracts = options->until_steady || generated->traits.estimates_error;
     crk_text_format(&generated->sizes, "#define UNTIL_STEADY %d\n", options->until_steady);
-    if (!generated->contracts) {
+    if (!contracts) {
         return CRK_OK;
     }
     const char *use = options->until_steady ? "stopping at a steady state" : "an error estimate";

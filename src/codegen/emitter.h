@@ -86,7 +86,8 @@ int32_t crk_emitter_slot(const crk_emitter *emitter, crk_slots *slots, int32_t k
 /* Takes cells of v[] for the function being written, and gives the first. */
 int32_t crk_emitter_cells(crk_emitter *emitter, int32_t count);
 
-/* Where a tensor begins in w[]. A matrix is stored by panels, as kernels/networks/layers.h reads it. */
+/* Where a tensor begins in w[]. A matrix is stored by panels, as kernels/networks/layers.h reads
+ * it. */
 int64_t crk_emitter_tensor(crk_emitter *emitter, int32_t index);
 
 /* Where a series begins in w[], in doubles. */

@@ -138,12 +138,13 @@ static crk_status write_all(crk_routine *routine, const crk_piecewise *piecewise
     CRK_TRY(crk_write_features(routine, sizes));
     CRK_TRY(crk_write_events(routine, sizes));
     CRK_TRY(crk_write_piecewise(routine, piecewise, sizes));
-    CRK_TRY(crk_write_switches(routine, &generated->switches));
+    bool switches = false;
+    CRK_TRY(crk_write_switches(routine, &switches));
     write_invariants(routine);
     crk_text_format(sizes,
                     "#define SWITCHES %d\n#define CONSTANTS %d\n#define CLOCK_CONSTANTS %d\n"
                     "#define FORCINGS %d\n#define LAYER_CELLS %d\n#define PANEL_ROWS %d\n",
-                    generated->switches, emitter->constants.cells, emitter->clock_constants.cells,
+                    switches, emitter->constants.cells, emitter->clock_constants.cells,
                     emitter->forcings.cells, emitter->layer_cells, CRK_PANEL_ROWS);
     return CRK_OK;
 }

@@ -35,13 +35,6 @@ typedef struct crk_generated {
     crk_method *method;
     crk_traits traits;
     crk_recipe recipe;
-    bool has_series; /* these tell which other parts of kernels/ it needs */
-    bool switches;
-    bool has_events;
-    bool has_surfaces;
-    bool has_bumps;
-    bool locates; /* every step is searched for crossings */
-    bool contracts;
     crk_iteration iteration; /* CRK_ITERATION_AUTO only without the stage solver */
     crk_precision precision;
 } crk_generated;

@@ -5,8 +5,8 @@
 
 #include "codegen/routine.h"
 
-/* Writes model_switches, which takes those formulas over an interval of time as kernels/math/intervals.h has
- * it, if there are any. */
+/* Writes model_switches, which takes those formulas over an interval of time as
+ * kernels/math/intervals.h has it, if there are any. */
 crk_status crk_write_switches(crk_routine *routine, bool *found);
 
 #endif

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/number.h"
-#include "model/fault.h"
 #include "explain/replay.h"
+#include "model/fault.h"
 
 /* Along one line, each twice as far as the last or more. */
 enum { MOST_PROBES = 100 };

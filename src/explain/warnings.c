@@ -1,7 +1,7 @@
 /* Explains the warnings that concern an event or a state. */
 #include "base/number.h"
-#include "model/statements.h"
 #include "explain/replay.h"
+#include "model/statements.h"
 
 /* The first of `count` things that the warning concerns, or `count`. */
 static size_t concerned(const double *concerns, size_t count, crk_warning warning) {

@@ -1,8 +1,8 @@
 #include "graph/builder.h"
 
+#include "base/list.h"
 #include "graph/evaluate.h"
 #include "graph/limits.h"
-#include "base/list.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 #ifndef CRK_MEMBERS_MEMBERS_H
 #define CRK_MEMBERS_MEMBERS_H
 
-#include "table/table.h"
 #include "members/sampler.h"
+#include "table/table.h"
 
 typedef enum crk_origin {
     CRK_FROM_ARRAY,

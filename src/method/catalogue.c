@@ -4,9 +4,9 @@
 
 #include "base/error.h"
 #include "base/suggest.h"
-#include "method/tableau/families.h"
 #include "method/foreign.h"
 #include "method/options.h"
+#include "method/tableau/families.h"
 #include "method/tableau_file.h"
 
 struct crk_listed {

@@ -2,9 +2,9 @@
  *
  * The partial sums of x1 + x2 + ... + xn would have gradients of total size n^2/2. So a sum whose
  * only user is another sum gets none: the outermost sum gathers the terms of them all. */
+#include "base/list.h"
 #include "graph/derivative.h"
 #include "graph/limits.h"
-#include "base/list.h"
 
 #include <stdlib.h>
 

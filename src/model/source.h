@@ -2,8 +2,8 @@
 #ifndef CRK_MODEL_SOURCE_H
 #define CRK_MODEL_SOURCE_H
 
-#include "graph/limits.h"
 #include "base/list.h"
+#include "graph/limits.h"
 
 typedef CRK_LIST(char *) crk_strings;
 

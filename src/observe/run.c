@@ -4,11 +4,11 @@
 
 #include "base/sized.h"
 #include "base/team.h"
+#include "members/members.h"
 #include "observe/chunk.h"
 #include "observe/observer.h"
 #include "observe/piece.h"
 #include "observe/samples.h"
-#include "members/members.h"
 #include "solve/solver.h"
 
 /* A chunk ends with stations idle, so where there are several it has a few pieces for each. */

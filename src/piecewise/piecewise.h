@@ -1,5 +1,6 @@
 /* A model as the kernel integrates it: with a mode for each switching surface, and with the
- * measures of its narrow features. kernels/events/surfaces.h and kernels/accuracy/bumps.h say what they are for. */
+ * measures of its narrow features. kernels/events/surfaces.h and kernels/accuracy/bumps.h say what
+ * they are for. */
 #ifndef CRK_PIECEWISE_PIECEWISE_H
 #define CRK_PIECEWISE_PIECEWISE_H
 

@@ -1,8 +1,8 @@
 /* Passes over a graph that make new formulas from old ones. */
 #include "piecewise/parts.h"
 
-#include "kernels/job.h"
 #include "graph/derivative.h"
+#include "kernels/job.h"
 
 #include <stdlib.h>
 

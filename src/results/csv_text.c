@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "contrakt/writer.h"
 #include "base/slice.h"
+#include "contrakt/writer.h"
 
 /* A text that has apostrophes before such a start gets one more, so that none is ever mistaken for
  * another. Some spreadsheets take the full-width signs too. */

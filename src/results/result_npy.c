@@ -1,6 +1,6 @@
 /* Results as a .npy array of members x times x variables. */
-#include "table/npy.h"
 #include "results/writer.h"
+#include "table/npy.h"
 
 static size_t number_size(const crk_writer *writer) {
     return writer->precision == CRK_SINGLE ? sizeof(float) : sizeof(double);

@@ -5,8 +5,8 @@
 
 #include "base/error.h"
 #include "base/sized.h"
-#include "device/cpu/workers.h"
 #include "base/slice.h"
+#include "device/cpu/workers.h"
 
 static bool has_extension(const char *path, const char *extension) {
     const char *dot = strrchr(path, '.');

@@ -2,9 +2,9 @@
 #ifndef CRK_RESULTS_WRITER_H
 #define CRK_RESULTS_WRITER_H
 
+#include "base/atomic_file.h"
 #include "base/text.h"
 #include "contrakt/writer.h"
-#include "base/atomic_file.h"
 
 typedef struct crk_result_format {
     const char *extension;

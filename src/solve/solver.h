@@ -2,9 +2,9 @@
 #ifndef CRK_SOLVE_SOLVER_H
 #define CRK_SOLVE_SOLVER_H
 
-#include "device/device.h"
 #include "codegen/traits.h"
 #include "contrakt/run.h"
+#include "device/device.h"
 #include "method/method.h"
 
 struct crk_solver {

@@ -9,8 +9,8 @@
 extern "C" {
 #include "codegen/lu_plan.h"
 #include "method/method.h"
-#include "method/tableau/order.h"
 #include "method/scheme.h"
+#include "method/tableau/order.h"
 }
 
 namespace {

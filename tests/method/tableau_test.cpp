@@ -8,8 +8,8 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "method/tableau/families.h"
 #include "method/method.h"
+#include "method/tableau/families.h"
 #include "method/tableau/trees.h"
 }
 

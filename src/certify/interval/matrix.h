@@ -3,8 +3,8 @@
 #ifndef CRK_CERTIFY_INTERVAL_MATRIX_H
 #define CRK_CERTIFY_INTERVAL_MATRIX_H
 
-#include "certify/interval/interval.h"
 #include "certify/interval/budget.h"
+#include "certify/interval/interval.h"
 
 typedef struct crk_grid {
     crk_interval *entries;

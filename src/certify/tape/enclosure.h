@@ -2,8 +2,8 @@
 #ifndef CRK_CERTIFY_TAPE_ENCLOSURE_H
 #define CRK_CERTIFY_TAPE_ENCLOSURE_H
 
-#include "certify/interval/curve.h"
 #include "certify/interval/budget.h"
+#include "certify/interval/curve.h"
 #include "certify/tape/tape.h"
 
 typedef struct crk_local {

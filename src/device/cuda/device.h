@@ -2,9 +2,9 @@
 #ifndef CRK_DEVICE_CUDA_DEVICE_H
 #define CRK_DEVICE_CUDA_DEVICE_H
 
-#include "device/device.h"
 #include "codegen/source.h"
 #include "device/cuda/gpu.h"
+#include "device/device.h"
 
 enum { CRK_ALL_GPUS = -1 };
 

@@ -7,8 +7,8 @@
 #ifndef CRK_DEVICE_CUDA_LAYOUT_H
 #define CRK_DEVICE_CUDA_LAYOUT_H
 
-#include "device/device.h"
 #include "device/cuda/driver.h"
+#include "device/device.h"
 
 enum { CRK_RESULT_ARRAYS = 9 };
 

@@ -3,8 +3,8 @@
 #ifndef CRK_DEVICE_CUDA_POINTERS_H
 #define CRK_DEVICE_CUDA_POINTERS_H
 
-#include "device/device.h"
 #include "device/cuda/gpu.h"
+#include "device/device.h"
 
 /* Finds the one GPU that has a task's device arrays; -1 if any will do, as with managed memory.
  * Some context must be current. */

@@ -1,6 +1,6 @@
 /* The entries of a safetensors header. Every number is checked before anything relies on it. */
-#include "formats/xpp/syntax/parser.h"
 #include "formats/safetensors/safetensors.h"
+#include "formats/xpp/syntax/parser.h"
 
 #include <inttypes.h>
 #include <jansson.h>

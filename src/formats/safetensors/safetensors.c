@@ -3,8 +3,8 @@
 #include "base/file.h"
 #include "base/format.h"
 #include "base/number.h"
-#include "graph/limits.h"
 #include "formats/xpp/syntax/parser.h"
+#include "graph/limits.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,8 +2,8 @@
 #ifndef CRK_FORMATS_SAFETENSORS_SAFETENSORS_H
 #define CRK_FORMATS_SAFETENSORS_SAFETENSORS_H
 
-#include "base/text.h"
 #include "base/list.h"
+#include "base/text.h"
 
 struct json_t;
 

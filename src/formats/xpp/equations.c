@@ -2,8 +2,8 @@
 #include "formats/xpp/lower.h"
 
 #include "base/number.h"
-#include "graph/derivative.h"
 #include "formats/xpp/syntax/lexer.h"
+#include "graph/derivative.h"
 
 /* The node of a quantity whose formula is being lowered. */
 enum { IN_PROGRESS = -2 };

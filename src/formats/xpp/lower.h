@@ -2,10 +2,10 @@
 #ifndef CRK_FORMATS_XPP_LOWER_H
 #define CRK_FORMATS_XPP_LOWER_H
 
-#include "model/model.h"
 #include "formats/safetensors/safetensors.h"
 #include "formats/xpp/syntax/syntax.h"
 #include "formats/xpp/unfolded.h"
+#include "model/model.h"
 
 /* What the formula that is being lowered stands in. Each is CRK_ABSENT outside its construct. */
 typedef struct crk_context {

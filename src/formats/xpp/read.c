@@ -1,7 +1,7 @@
 /* From bytes to a model. */
 #include "base/file.h"
-#include "graph/limits.h"
 #include "formats/xpp/lower.h"
+#include "graph/limits.h"
 #include "model/statements.h"
 
 #include <stdlib.h>

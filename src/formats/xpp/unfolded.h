@@ -6,8 +6,8 @@
 #ifndef CRK_FORMATS_XPP_UNFOLDED_H
 #define CRK_FORMATS_XPP_UNFOLDED_H
 
-#include "formats/xpp/syntax/builtin.h"
 #include "base/list.h"
+#include "formats/xpp/syntax/builtin.h"
 
 /* A node of the second graph, or CRK_ABSENT for a formula that has no named number. */
 typedef int32_t crk_symbolic;

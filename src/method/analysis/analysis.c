@@ -1,13 +1,13 @@
 /* crk_method_analyse */
 #include "base/error.h"
 #include "base/sized.h"
-#include "method/tableau/assumptions.h"
-#include "method/tableau/families.h"
-#include "method/method.h"
-#include "method/tableau/moebius.h"
-#include "method/tableau/order.h"
 #include "method/analysis/radii.h"
 #include "method/analysis/stability.h"
+#include "method/method.h"
+#include "method/tableau/assumptions.h"
+#include "method/tableau/families.h"
+#include "method/tableau/moebius.h"
+#include "method/tableau/order.h"
 
 _Static_assert(2 * CRK_MAX_STAGES <= CRK_METHOD_ROOM, "E has an entry for up to twice the stages");
 

@@ -6,9 +6,9 @@
 #include "base/number.h"
 #include "base/sized.h"
 #include "method/analysis/bounds.h"
-#include "method/tableau/polynomial.h"
 #include "method/analysis/radii.h"
 #include "method/analysis/stability.h"
+#include "method/tableau/polynomial.h"
 
 static const char *const THEOREMS[] = {
     [CRK_THEOREM_STAGEWISE] = "Kawano and Bullo, Theorem 3, corrected",

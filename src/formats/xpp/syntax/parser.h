@@ -3,8 +3,8 @@
 #define CRK_FORMATS_XPP_SYNTAX_PARSER_H
 
 #include "formats/xpp/syntax/lexer.h"
-#include "graph/limits.h"
 #include "formats/xpp/syntax/syntax.h"
+#include "graph/limits.h"
 
 typedef struct crk_parser {
     crk_syntax *syntax;
