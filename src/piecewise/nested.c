@@ -3,22 +3,23 @@
  * difference is zero on a whole side, as in u == min(u, limit) or max(x, 0) > 0. */
 #include "piecewise/parts.h"
 
-enum { MOST_DEPTH = 6, MOST_SPLITS = 4 };
+enum { MOST_DEPTH = 7, MOST_SPLITS = 4 };
 
 typedef struct inner_test {
     crk_expr comparison; /* -1 if there is none */
     bool jumps;          /* it is not that of a min or a max */
 } inner_test;
 
-/* A comparison of states among a node's operands or below them. */
+/* An innermost comparison of states below a node. */
 static inner_test find_test(const crk_builder *builder, crk_node node, int depth) {
     inner_test found = {-1, false};
     for (int32_t k = 0; k < node.arity && depth > 0 && found.comparison < 0; k++) {
         const crk_node operand = crk_node_of(builder, node.operands[k]);
         if (operand.uses & CRK_USES_STATE) {
-            found = crk_is_inequality(operand)
-                        ? (inner_test){node.operands[k], !crk_is_extreme(builder, node)}
-                        : find_test(builder, operand, depth - 1);
+            found = find_test(builder, operand, depth - 1);
+            if (found.comparison < 0 && crk_is_inequality(operand)) {
+                found = (inner_test){node.operands[k], !crk_is_extreme(builder, node)};
+            }
         }
     }
     return found;
@@ -48,14 +49,25 @@ static crk_node assume(crk_builder *builder, crk_node node, crk_expr test, crk_e
     return node;
 }
 
-/* Whether a < b. A product with zero is compared by its factors, whose surfaces others may share.
+static bool is_abs_and_zero(const crk_builder *builder, crk_expr a, crk_expr b) {
+    return (a == CRK_ZERO || b == CRK_ZERO) &&
+           crk_is_call(crk_node_of(builder, a == CRK_ZERO ? b : a), CRK_FUNCTION_fabs);
+}
+
+/* Whether a < b. A product or an abs is compared with zero by its operands, whose surfaces others
+ * may share.
  */
 static crk_expr make_less(crk_builder *builder, crk_expr a, crk_expr b) {
-    const crk_node product = crk_node_of(builder, a == CRK_ZERO ? b : a);
-    if ((a != CRK_ZERO && b != CRK_ZERO) || product.op != CRK_OP_MULTIPLY) {
+    const crk_node node = crk_node_of(builder, a == CRK_ZERO ? b : a);
+    const crk_expr *x = node.operands;
+    if (is_abs_and_zero(builder, a, b)) {
+        return b == CRK_ZERO ? CRK_ZERO
+                             : crk_make_add(builder, make_less(builder, CRK_ZERO, x[0]),
+                                            make_less(builder, x[0], CRK_ZERO));
+    }
+    if ((a != CRK_ZERO && b != CRK_ZERO) || node.op != CRK_OP_MULTIPLY) {
         return crk_make_compare(builder, CRK_OP_LESS, a, b);
     }
-    const crk_expr *x = product.operands;
     const crk_expr alike =
         a == CRK_ZERO ? make_less(builder, CRK_ZERO, x[1]) : make_less(builder, x[1], CRK_ZERO);
     const crk_expr opposite =
@@ -99,6 +111,11 @@ static crk_expr split(crk_builder *builder, crk_node comparison, int splits) {
 
 crk_expr crk_split_comparison(crk_builder *builder, crk_node node) {
     const bool compares = crk_is_inequality(node) || node.op == CRK_OP_EQUAL;
-    return compares && node.operands[0] != node.operands[1] ? split(builder, node, MOST_SPLITS)
-                                                            : -1;
+    const crk_expr *x = node.operands;
+    if (!compares || !(node.uses & CRK_USES_STATE) || x[0] == x[1]) {
+        return -1;
+    }
+    const crk_expr parts = split(builder, node, MOST_SPLITS);
+    return parts < 0 && is_abs_and_zero(builder, x[0], x[1]) ? make_comparison(builder, node)
+                                                             : parts;
 }

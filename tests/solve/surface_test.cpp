@@ -137,11 +137,16 @@ TEST_P(OnCpu, AComparisonWithItsOwnClipHasASurface) {
                                    {0.0, 1.0, 3.0, 4.0 / 3, 4.0 / 3, 40.0, 4.0}));
 }
 
-// The heater is on for 15% of the time.
+// The heater is on for 15% of the time. y is held at the edge of its dead band until t = 10.
 TEST_P(OnCpu, AComparisonOfARelayIsMixedWithIt) {
-    Ensemble made = ensemble("init x=1\nheater = if(x < 1)then(2)else(0)\nx' = heater - 0.3\n"
-                             "hours' = (heater > 1)\n");
-    EXPECT_NEAR(made.span(0, 20).solve().last(1), 3, 1e-7);
+    Ensemble made = ensemble(
+        "init x=1\nheater = if(x < 1)then(2)else(0)\nx' = heater - 0.3\n"
+        "hours' = (heater > 1)\n"
+        "band = y - max(-1, min(1, y))\ny' = if(t < 10)then(-0.5)else(0.1) - sign(band)\n");
+    const Solution solution = made.span(0, 20).solve();
+    EXPECT_NEAR(solution.last(1), 3, 1e-7);
+    EXPECT_NEAR(solution.last(2), 0, 1e-7);
+    EXPECT_EQ(solution.warnings[0], 0);
 }
 
 // Oxygen lets the cells respire for a fifth of the time, and they ferment at 0.3 for the rest. So
