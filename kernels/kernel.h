@@ -43,7 +43,7 @@
 #include "methods/pair.h"
 #endif
 #if GENERAL
-#include "methods/general.h"
+#include "methods/defect.h"
 #endif
 #if SPLIT
 #include "methods/component.h"
