@@ -27,7 +27,7 @@
 #include "step/clock.h"
 #include "step/plan.h"
 
-#if IMPLICIT || SPLIT
+#if SOLVES > 0
 #include "stages/convergence.h"
 #endif
 #if IMPLICIT
@@ -36,23 +36,19 @@
 #include "stages/stages.h"
 #endif
 
-#if COLLOCATION
-#include "methods/collocation.h"
-#endif
-#if PAIR
-#include "methods/pair.h"
-#endif
-#if GENERAL
-#include "methods/defect.h"
-#endif
-#if SPLIT
-#include "methods/component.h"
+#include "methods/family.h"
+#if PAIR && COLLOCATION
+#include "methods/automatic.h"
+#elif PAIR
+#include "methods/explicit.h"
+#elif COLLOCATION
+#include "methods/radau.h"
+#elif SPLIT
 #include "methods/split.h"
-#elif GENERAL
-#include "methods/sequence.h"
-#endif
-#if RATIONAL
+#elif RATIONAL
 #include "methods/rational.h"
+#else
+#include "methods/tableau.h"
 #endif
 
 #include "step/control.h"
@@ -63,7 +59,7 @@
 #include "accuracy/rescale.h"
 #include "accuracy/sizes.h"
 #include "accuracy/crossing.h"
-#if IMPLICIT
+#if TESTS_STABILITY
 #include "accuracy/stability.h"
 #endif
 #if BUMPS > 0 || SCANS

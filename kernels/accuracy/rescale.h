@@ -6,7 +6,7 @@ enum { MOST_DISCOUNT = 50 };
 /* The errors of stiff states die away, so only what is left of them at a saved time counts. */
 FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Work *work,
                           const Step *step, real discount) {
-#if COLLOCATION
+#if IMPLICIT
     const real ahead = distance_to(run, track, track->seldom->due);
     const mask saves = step->accepted & ((ahead <= ZERO) | step->final);
     if (!FILTERED || !any(saves)) {
@@ -43,7 +43,7 @@ FUNCTION void show_errors(const Run *run, const Track *track, Member *member, Wo
 FUNCTION void record_errors(const Run *run, const Track *track, Member *member, Work *work,
                             const Step *step) {
     const real discount =
-        select(step->implicit & everywhere(COLLOCATION && STAGES > 2),
+        select(step->implicit & everywhere(OVERSTATES_ERROR && STAGES > 2),
                smaller(larger(splat(20 * run->converged), splat(1.0 / MOST_DISCOUNT)), ONE), ONE);
     const mask unseen = step->implicit & everywhere(SOLVES > 0);
     const real unsolved = select(unseen & step->accepted, splat(run->converged), ZERO);

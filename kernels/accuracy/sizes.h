@@ -3,7 +3,6 @@
 /* A state of a loop is followed from the time that it falls, and is kept from underflow. */
 FUNCTION void tighten(const Run *run, Track *track, Member *member, const Work *work, int i,
                       real size, mask lanes) {
-    enum { MAY_DAMP_UNSEEN = GENERAL && IMPLICIT };
     if (MAY_DAMP_UNSEEN && IN_LOOP(i)) {
         /* Not all of these methods leave a state below zero when they damp its growth. */
         member->scales->shares[i] = smaller(select(lanes & (size > ZERO), ROUGH_SHARE, NO_SHARE),

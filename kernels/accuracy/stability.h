@@ -169,7 +169,7 @@ FUNCTION void watch_stability(const Run *run, Track *track, Member *member, Work
     const mask lingers = step->accepted & step->implicit &
                          (may_turn_unstable(step) | (step->error < splat(0.02))) &
                          (magnitude(step->h) > splat(run->span / 256));
-    if (TESTS_STABILITY && SELDOM(lingers) && !run->fixed) {
+    if (SELDOM(lingers) && !run->fixed) {
         linger(run, track, member, work, step, lingers);
     }
 }

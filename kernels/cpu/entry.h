@@ -20,7 +20,7 @@ bool crk_advance(const crk_job *job, void *restrict memory, int attempts, int *f
     long long evaluations = 0;
     const bool more = integrate(job, &thread->track, &thread->member,
                                 WORK_ON_STACK ? local : thread->work, attempts, &evaluations);
-    __atomic_fetch_add(job->lane_evaluations, evaluations * LANES / (SPLIT ? STATES : 1),
+    __atomic_fetch_add(job->lane_evaluations, evaluations * LANES / EVALUATION_PARTS,
                        __ATOMIC_RELAXED);
     *finished = thread->track.seldom->finished;
     return more;

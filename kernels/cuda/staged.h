@@ -160,7 +160,7 @@ FUNCTION void proceed(const Run *run, const crk_staging *staging, Progress *prog
         take_first_slope(run, track, member, work);
     } else {
         int budget = SAVES_IN_A_TICK;
-        if (!tend_members(run, track, member, work, &budget) || !track->busy) {
+        if (!prepare_lanes(run, track, member, work, &budget) || !track->busy) {
             return;
         }
         begin_step(run, track, member, work, &progress->step);

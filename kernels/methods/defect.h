@@ -1,5 +1,5 @@
-/* The step of any tableau, from h times f at its stages: the new state, the error and the
- * interpolant.
+/* What the families share that give only h times f at their stages: the new state, the error and
+ * the interpolant.
  *
  * The error comes from the defect u' - hf(u) of the continuous extension u, so it needs no embedded
  * weights, and holds between the ends of the step as well. The defect is taken at both ends, which
@@ -7,8 +7,17 @@
 
 enum { AT_START, BETWEEN_NODES, AT_END, SAMPLES };
 
-FUNCTION void count_evaluations(Track *track, mask lanes, int count) {
-    track->evaluations += widen_integer(one_if(lanes) * splat_integer(count));
+/* The first row of `member->kept` is f at x, with adaptive steps. */
+enum { KEPT_RATE, KEPT_BY_OTHERS };
+
+enum { STARTS_EXPLICITLY = 0, OVERSTATES_ERROR = 0, MAY_DAMP_UNSEEN = IMPLICIT };
+
+FUNCTION mask implicit_lanes(const Track *track) {
+    return track->busy;
+}
+
+FUNCTION void keep_first_slope(Member *member, int i, real slope, mask lanes) {
+    member->kept[KEPT_RATE][i] = select(lanes, slope, member->kept[KEPT_RATE][i]);
 }
 
 /* Leaves the defect in `work->flow[0]`, and f in `work->end_rate` unless it is at the start. */
@@ -21,11 +30,12 @@ FUNCTION void sample_defect(const Run *run, Track *track, const Member *member, 
             work->point[i] = member->x[i] + slope_sum(work, i, SLOPES, SAMPLE_VALUE[sample]);
         }
         evaluate_rates(run, member, work, work->point, STAGES - 1, work->end_rate);
-        count_evaluations(track, step->implicit, SPLIT ? STATES : 1);
+        count_evaluations(track, step->implicit, EVALUATION_PARTS);
     }
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        const real rate = sample == AT_START ? (real)member->rate[i] : (real)work->end_rate[i];
+        const real rate =
+            sample == AT_START ? (real)member->kept[KEPT_RATE][i] : (real)work->end_rate[i];
         work->flow[0][i] =
             minus_mad(step->h, rate, slope_sum(work, i, SLOPES, SAMPLE_SLOPE[sample]));
     }
@@ -59,8 +69,8 @@ FUNCTION void estimate_by_defect(const Run *run, Track *track, const Member *mem
     step->converged &= is_finite(step->error);
 }
 
-FUNCTION void conclude_general(const Run *run, Track *track, const Member *member, Work *work,
-                               Step *step) {
+FUNCTION void conclude_from_slopes(const Run *run, Track *track, const Member *member, Work *work,
+                                   Step *step) {
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         work->change[i] = slope_sum(work, i, SLOPES, SAMPLE_VALUE[AT_END]);
@@ -73,7 +83,9 @@ FUNCTION void conclude_general(const Run *run, Track *track, const Member *membe
     }
 }
 
-FUNCTION void remember_general(const Run *run, Member *member, const Work *work, mask accepted) {
+FUNCTION void remember_step(const Run *run, Track *track, Member *member, Work *work,
+                            const Step *step) {
+    const mask accepted = step->accepted;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         UNROLL
@@ -82,7 +94,8 @@ FUNCTION void remember_general(const Run *run, Member *member, const Work *work,
             member->history[k][i] = select(accepted, term, member->history[k][i]);
         }
         if (!run->fixed) {
-            member->rate[i] = select(accepted, work->end_rate[i], member->rate[i]);
+            member->kept[KEPT_RATE][i] =
+                select(accepted, work->end_rate[i], member->kept[KEPT_RATE][i]);
         }
     }
 }

@@ -1,9 +1,6 @@
 /* The step of an explicit pair whose last stage is the new state, so that its slope is the first of
  * the next step. */
 
-/* The polynomial is made of two slopes and the change, and then of bulges. */
-enum { ENDS = 3 };
-
 /* Takes the first slope from the last step, and finds the lanes in which something will read this
  * step's polynomial. */
 FUNCTION void begin_explicit(const Run *run, const Track *track, const Member *member, Work *work,
@@ -66,12 +63,12 @@ FUNCTION real estimate_explicit(Work *work, const Step *step) {
 
 /* The interpolant's error is less than its last bulge. Gives that in units of the tolerance. */
 FUNCTION real measure_last_bulge(Work *work, const Step *step) {
-    const real peak = magnitude(step->h) * splat(DEGREE == ENDS + 1 ? 1.0 / 16 : 1.0 / 119);
+    const real peak = magnitude(step->h) * splat(LAST_BULGE_PEAK);
     real largest = ZERO;
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
         const real size =
-            peak * magnitude(slope_sum(work, i, SLOPES, PAIR_BULGES[DEGREE - ENDS - 1]));
+            peak * magnitude(slope_sum(work, i, SLOPES, PAIR_BULGES[DEGREE - PAIR_ENDS - 1]));
         note_error(work, IN_BETWEEN, i, size, step->inspected);
         largest = larger(size * work->weights[i], largest);
     }
@@ -111,7 +108,7 @@ FUNCTION void conclude_explicit(const Run *run, Track *track, Work *work, Step *
         step->error = SLOPES > PAIR_STAGES ? larger(splat(0.25) * bulge, step->error) : step->error;
     }
     step->not_finite = unless(step->explicit_pair, step->converged);
-    track->seldom->explicit_attempts += one_if(step->explicit_pair);
+    count_evaluations(track, step->explicit_pair, PAIR_STAGES - 1);
 }
 
 FUNCTION void try_explicit(const Run *run, Track *track, const Member *member, Work *work,
@@ -135,8 +132,8 @@ FUNCTION void remember_polynomial(Member *member, const Work *work, real h, mask
         real parts[DEGREE] = {h * work->slopes[0][i], h * work->slopes[PAIR_STAGES - 1][i],
                               work->change[i]};
         UNROLL
-        for (int k = ENDS; k < DEGREE; k++) {
-            parts[k] = h * slope_sum(work, i, SLOPES, PAIR_BULGES[k - ENDS]);
+        for (int k = PAIR_ENDS; k < DEGREE; k++) {
+            parts[k] = h * slope_sum(work, i, SLOPES, PAIR_BULGES[k - PAIR_ENDS]);
         }
         UNROLL
         for (int k = 1; k < DEGREE; k++) {
@@ -157,36 +154,4 @@ FUNCTION void remember_explicit(Member *member, const Work *work, const Step *st
     if (any(inside)) {
         remember_polynomial(member, work, step->h, inside);
     }
-}
-
-/* The last two stages are at one time, so their slopes differ by J times their own difference,
- * which gives h times the fastest rate (Hairer and Wanner, IV.2). Stability ends near 3.3, and
- * accuracy alone seldom allows 2. A member moves on when that keeps happening and many such steps
- * are still ahead. */
-FUNCTION void watch_stiffness(const Run *run, Track *track, const Work *work, const Step *step) {
-    enum { EVIDENCE = 10, STEPS_AHEAD = 50 };
-    real apart = ZERO;
-    real slopes_apart = ZERO;
-    UNROLL_STATES
-    for (int i = 0; i < STATES; i++) {
-        const real scale = step->h * work->weights[i];
-        const real stages = scale * slope_sum(work, i, PAIR_STAGES, PAIR_LAST_DIFFERENCE);
-        const real rates =
-            scale * (work->slopes[PAIR_STAGES - 1][i] - work->slopes[PAIR_STAGES - 2][i]);
-        apart = mad(stages, stages, apart);
-        slopes_apart = mad(rates, rates, slopes_apart);
-    }
-    /* A stiff state near zero is held back by the check there before its error shows. */
-    const mask held_back = step->explicit_pair & (step->retreat < ONE);
-    const mask judged = (step->accepted & step->explicit_pair) | held_back;
-    const mask limited = judged & (slopes_apart > splat(2 * 2) * apart);
-    const mask fading = unless(judged, limited) & (track->seldom->stiffness > splat_integer(0));
-    const mask rising = limited & (track->seldom->stiffness < splat_integer(EVIDENCE));
-    track->seldom->stiffness += 2 * (one_if(rising) + one_if(rising & held_back)) - one_if(fading);
-    const real ahead = distance_to(run, track, splat_wide(run->job->t1));
-    const mask moves = judged & (track->seldom->stiffness >= splat_integer(EVIDENCE)) &
-                       (ahead > splat(STEPS_AHEAD) * track->size);
-    track->stiff |= moves;
-    /* Near its limit of stability the explicit polynomial is a poor guide. */
-    track->cold |= moves;
 }

@@ -1,3 +1,7 @@
+/* The family of rational methods. */
+#include "methods/defect.h"
+#include "methods/sequence.h"
+
 /* Sottas's method (2.5): the change is g1 g1 / (2 g1 - g2) for the two stages' g = hf, where
  *     a a / d = (2 a (a . d) - d (a . a)) / (d . d).
  * It takes the place of the first slope, which is all that Euler's weights use. */
@@ -26,4 +30,10 @@ FUNCTION void divide_slopes(Work *work) {
         work->slopes[0][i] =
             minus_mad(aa, work->slopes[1][i], (ad + ad) * work->slopes[0][i]) * inverse;
     }
+}
+
+FUNCTION void try_step(const Run *run, Track *track, Member *member, Work *work, Step *step) {
+    find_slopes(run, track, member, work, step);
+    divide_slopes(work);
+    conclude_from_slopes(run, track, member, work, step);
 }

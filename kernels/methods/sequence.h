@@ -19,7 +19,8 @@ FUNCTION void take_explicit_stage(const Run *run, Track *track, const Member *me
     }
     UNROLL_STATES
     for (int i = 0; i < STATES; i++) {
-        work->slopes[stage][i] = step->h * (known ? (real)member->rate[i] : (real)work->flow[0][i]);
+        work->slopes[stage][i] =
+            step->h * (known ? (real)member->kept[KEPT_RATE][i] : (real)work->flow[0][i]);
     }
 }
 

@@ -1,15 +1,23 @@
-/* Waveform relaxation, and the diagonally split method that is its limit (Bellen, Jackiewicz and
- * Zennaro).
+/* The family of waveform relaxation, and the diagonally split method that is its limit (Bellen,
+ * Jackiewicz and Zennaro).
  *
  * In a sweep each state takes its own steps through the window, and sees the others through their
  * continuous extensions: as the last sweep left them (Jacobi), or as this one has so far. With
  * OMEGA below or above 1, what it found is blended with its last waveform (SOR). */
+#include "methods/defect.h"
+
+#include "methods/component.h"
 
 /* Fixed steps cannot be shortened, and the rate of a sweep can be near 1. */
 enum { FIXED_SWEEP_LIMIT = 100000 };
 
 /* The rows of `work->starts`: the last waveform, the blended one, and the state's own steps. */
 enum { OLD_START, NEW_START, OWN_START };
+
+/* The row of `member->kept` with hf at the first stage of step n of the window. */
+FUNCTION int wave_of(int n) {
+    return KEPT_BY_OTHERS + n * STAGES;
+}
 
 typedef struct Sweep {
     Maximum distance;
@@ -85,7 +93,7 @@ FUNCTION void sweep_window(const Run *run, Track *track, Member *member, Work *w
         for (int k = 0; k < STAGES; k++) {
             force_at(run, &ahead, work, &step, k, NODES[k]);
         }
-        sweep_step(run, track, member, work, step.h, member->waves[n], sweep);
+        sweep_step(run, track, member, work, step.h, &member->kept[wave_of(n)], sweep);
     }
 }
 
@@ -97,7 +105,7 @@ FUNCTION mask relax_window(const Run *run, Track *track, Member *member, Work *w
     for (int n = 0; n < WINDOW * STAGES; n++) {
         KEEP_LOOP
         for (int i = 0; i < STATES; i++) {
-            cell *const slope = &member->waves[n / STAGES][n % STAGES][i];
+            cell *const slope = &member->kept[wave_of(0) + n][i];
             *slope = select(lanes, ZERO, *slope);
         }
     }
@@ -126,13 +134,13 @@ FUNCTION mask relax_window(const Run *run, Track *track, Member *member, Work *w
 
 /* Gives the step the slopes of the window's first step, and solves a new window where none is left.
  */
-FUNCTION void relax(const Run *run, Track *track, Member *member, Work *work, Step *step) {
+FUNCTION void try_step(const Run *run, Track *track, Member *member, Work *work, Step *step) {
     mask lanes = track->busy;
-#if WINDOW > 1
-    lanes &= track->cold | (track->relaxed == splat_integer(0));
-    track->relaxed =
-        select_integer(lanes, splat_integer(WINDOW), track->relaxed) - splat_integer(1);
-#endif
+    if (WINDOW > 1) {
+        integer *const ahead = &track->seldom->method_state; /* steps that are solved already */
+        lanes &= track->cold | (*ahead == splat_integer(0));
+        *ahead = select_integer(lanes, splat_integer(WINDOW), *ahead) - splat_integer(1);
+    }
     step->converged = unless(track->busy, lanes);
     if (any(lanes)) {
         step->converged |= relax_window(run, track, member, work, step, lanes);
@@ -142,8 +150,9 @@ FUNCTION void relax(const Run *run, Track *track, Member *member, Work *work, St
         KEEP_LOOP
         for (int i = 0; i < STATES; i++) {
             real slopes[STAGES];
-            gather_stages(member->waves[n], i, slopes);
-            scatter_stages(n == 0 ? work->slopes : member->waves[n - 1], i, slopes);
+            gather_stages(&member->kept[wave_of(n)], i, slopes);
+            scatter_stages(n == 0 ? work->slopes : &member->kept[wave_of(n - 1)], i, slopes);
         }
     }
+    conclude_from_slopes(run, track, member, work, step);
 }

@@ -12,8 +12,8 @@ FUNCTION real ideal_size(const Step *step, real error) {
  * also marks the steps whose error is underestimated. */
 FUNCTION real growth_limit(const Track *track, const Step *step) {
     /* A state that starts at zero makes the first step far shorter than it need be. */
-    const mask starts =
-        everywhere(COLLOCATION) & (track->steps < splat_integer(2)) & (step->error < splat(1e-12));
+    const mask starts = everywhere(OVERSTATES_ERROR) & (track->steps < splat_integer(2)) &
+                        (step->error < splat(1e-12));
     const real usual = select(starts, splat(64), splat(8));
     const real fastest =
         BUMPS > 0 ? larger(smaller(splat(0.9) / step->variation, usual), ONE) : usual;
@@ -100,6 +100,7 @@ FUNCTION real first_size(const Run *run, const Member *member, const Work *work)
         slopes = larger(magnitude(work->flow[0][i]) * work->weights[i], slopes);
     }
     const real span = splat(run->span);
-    const real share = splat(PAIR ? 0.1 : 0.01);
-    return larger(smaller(share * states / slopes, splat(PAIR ? 3e-2 : 1e-3) * span), splat(TINY));
+    const real share = splat(STARTS_EXPLICITLY ? 0.1 : 0.01);
+    return larger(smaller(share * states / slopes, splat(STARTS_EXPLICITLY ? 3e-2 : 1e-3) * span),
+                  splat(TINY));
 }

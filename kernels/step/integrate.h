@@ -9,22 +9,7 @@ FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Wor
     }
 #endif
     finish_step(run, track, member, work, step);
-#if PAIR
-    if (!BOTH_KINDS || any(step->explicit_pair)) {
-        remember_explicit(member, work, step);
-        if (BOTH_KINDS) {
-            watch_stiffness(run, track, work, step);
-        }
-    }
-#endif
-#if COLLOCATION
-    if (!BOTH_KINDS || any(step->implicit)) {
-        remember_implicit(member, work, step->accepted & step->implicit);
-    }
-#endif
-#if GENERAL
-    remember_general(run, member, work, step->accepted);
-#endif
+    remember_step(run, track, member, work, step);
 #if LOCATES
     if (any(step->extrapolated)) {
         remember_line(track, member, work, step->extrapolated);
@@ -34,7 +19,7 @@ FUNCTION void conclude_attempt(const Run *run, Track *track, Member *member, Wor
     locate_crossings(run, track, member, work, step);
 #endif
     follow_sizes(run, track, member, work, step);
-#if IMPLICIT
+#if TESTS_STABILITY
     watch_stability(run, track, member, work, step);
 #endif
 #if KINKS > 0
@@ -57,33 +42,13 @@ FUNCTION void attempt_step(const Run *run, Track *track, Member *member, Work *w
         take_first_slope(run, track, member, work);
     }
     plan_step(run, track, &step);
-#if PAIR
-    if (!BOTH_KINDS || any(step.explicit_pair)) {
-        try_explicit(run, track, member, work, &step);
-    }
-#endif
-#if COLLOCATION
-    if (!BOTH_KINDS || any(step.implicit)) {
-        try_implicit(run, track, member, work, &step);
-    }
-#endif
-#if SPLIT
-    relax(run, track, member, work, &step);
-#elif GENERAL
-    find_slopes(run, track, member, work, &step);
-#endif
-#if RATIONAL
-    divide_slopes(work);
-#endif
-#if GENERAL
-    conclude_general(run, track, member, work, &step);
-#endif
+    try_step(run, track, member, work, &step);
     conclude_attempt(run, track, member, work, &step);
 }
 
 /* Saves what is due, passes switches and events, and replaces the members that have ended, until
  * every busy lane is ready for a step. Gives false if the budget ran out first. */
-FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *work, int *budget) {
+FUNCTION bool prepare_lanes(const Run *run, Track *track, Member *member, Work *work, int *budget) {
     do {
         load_members(run, track, member, work);
         if (!save_due_times(run, track, member, work, budget)) {
@@ -99,9 +64,9 @@ FUNCTION bool tend_members(const Run *run, Track *track, Member *member, Work *w
     return true;
 }
 
-/* A quick test of whether `tend_members` may have work after an attempt. Threads of one lane always
- * go there: with two ways round the loop, those of a warp would not meet again. */
-FUNCTION bool needs_tending(const Run *run, const Track *track) {
+/* A quick test of whether `prepare_lanes` may have work after an attempt. Threads of one lane
+ * always go there: with two ways round the loop, those of a warp would not meet again. */
+FUNCTION bool needs_preparing(const Run *run, const Track *track) {
     const bool always = (LANES == 1) + INTERRUPTED + WATCHED > 0;
     return always || any(track->busy &
                          (track->repeats | (track->outcome != splat_integer(CRK_MEMBER_RUNNING)) |
@@ -116,14 +81,14 @@ FUNCTION bool integrate(const crk_job *job, Track *track, Member *member, Work *
     const Run run = run_from(job, evaluations);
     int budget = SAVES_IN_AN_ATTEMPT * attempts;
     track->seldom->finished = 0;
-    bool tends = true;
-    while ((!tends || tend_members(&run, track, member, work, &budget)) && budget > 0 &&
+    bool prepares = true;
+    while ((!prepares || prepare_lanes(&run, track, member, work, &budget)) && budget > 0 &&
            any(track->busy)) {
-        /* A copy that is made here takes no registers while the members are tended. */
+        /* A copy that is made here takes no registers while the lanes are prepared. */
         const Run again = run_from(job, evaluations);
         attempt_step(LANES == 1 ? &again : &run, track, member, work);
         budget -= SAVES_IN_AN_ATTEMPT;
-        tends = needs_tending(&run, track);
+        prepares = needs_preparing(&run, track);
     }
     return any(track->busy);
 }

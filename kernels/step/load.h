@@ -25,13 +25,9 @@ FUNCTION void reset_totals(Track *track, mask fresh) {
     track->seldom->passes =
         select_integer(fresh, splat_integer(1), track->seldom->passes + one_if(track->repeats));
     track->seldom->probes = select_integer(fresh, none, track->seldom->probes);
-    track->seldom->explicit_attempts =
-        select_integer(fresh, none, track->seldom->explicit_attempts);
     const wide_integer kept = widen_integer(splat_integer(1) - one_if(fresh));
     track->seldom->iterations *= kept;
-#if GENERAL
-    track->evaluations *= kept;
-#endif
+    track->seldom->evaluations *= kept;
     track->plain = unless(track->plain, fresh);
     track->repeats = everywhere(false);
 }
@@ -61,7 +57,7 @@ FUNCTION void reset_track(const Run *run, Track *track, mask fresh) {
     track->seldom->troubles = select_integer(fresh, none, track->seldom->troubles);
     track->seldom->slow_attempts = select_integer(fresh, none, track->seldom->slow_attempts);
     track->seldom->switchings = select_integer(fresh, none, track->seldom->switchings);
-    track->seldom->stiffness = select_integer(fresh, none, track->seldom->stiffness);
+    track->seldom->method_state = select_integer(fresh, none, track->seldom->method_state);
     track->stiff = unless(track->stiff, fresh);
 #if SWITCHES
     const wide span = splat_wide(run->job->t1 - run->job->t0);

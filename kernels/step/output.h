@@ -156,15 +156,9 @@ FUNCTION bool retire_members(const Run *run, Track *track, const Member *member)
         job->steps[number] = LANE(track->steps, lane);
         job->rejections[number] =
             (long long)LANE(track->rejections, lane) + LANE(track->seldom->discarded, lane);
-        long long evaluations = IMPLICIT * STAGES * iterations + LANE(track->seldom->probes, lane);
-#if PAIR
-        evaluations += (PAIR_STAGES - 1LL) * LANE(track->seldom->explicit_attempts, lane);
-#endif
-#if GENERAL
-        /* A split method evaluates one state's rate at a time. */
-        evaluations += LANE(track->evaluations, lane) / (SPLIT ? STATES : 1);
-#endif
-        job->evaluations[number] = evaluations;
+        job->evaluations[number] = IMPLICIT * STAGES * iterations +
+                                   LANE(track->seldom->probes, lane) +
+                                   LANE(track->seldom->evaluations, lane) / EVALUATION_PARTS;
         job->iterations[number] = iterations;
         track->seldom->finished++;
     }

@@ -4,7 +4,7 @@
 typedef struct Run {
     const crk_job *job;
     const scalar *tensors;
-    long long *evaluations; /* in this launch, whichever lanes they were for; in states if split */
+    long long *evaluations; /* in this launch, whichever lanes they were for; in parts */
     bool fixed;
     bool interpolates;
     bool has_default_atols;
@@ -30,6 +30,9 @@ typedef struct Run {
 
 /* Beyond this many iterations a shorter step is cheaper. */
 enum { ITERATION_LIMIT = NEWTON ? 7 : FACTORED || SPLIT ? 40 : 200 };
+
+/* A split method evaluates one state's rate at a time, so evaluations are counted in parts. */
+enum { EVALUATION_PARTS = SPLIT ? STATES : 1 };
 
 #define BOTH_KINDS (PAIR && IMPLICIT)
 
@@ -57,6 +60,7 @@ typedef struct Seldom {
     wide checked_time;
     wide due; /* the next time to save; infinite after the last */
     wide_integer iterations;
+    wide_integer evaluations; /* in parts: those that `iterations` and `probes` do not count */
     wide_integer member;
     real smooth_size; /* the largest |h| that can be interpolated */
     real damping;     /* the first tau of the next solve, as a share of the usual one */
@@ -73,12 +77,11 @@ typedef struct Seldom {
     integer warnings;
     integer next_check; /* the number of attempts at which its progress is checked again */
     integer saved;
-    integer stalls; /* attempts in which the iteration, not the error, set the step */
-    integer probes; /* evaluations that are not for a stage of the step itself */
-    integer explicit_attempts;
-    integer stiffness; /* the evidence for it that explicit steps have found */
-    integer passes;    /* from t0, with this one */
-    long long next;    /* this thread's claim is the members from `next` to before `end` */
+    integer stalls;       /* attempts in which the iteration, not the error, set the step */
+    integer probes;       /* evaluations that are not for a stage of the step itself */
+    integer method_state; /* the family's own; 0 at t0 */
+    integer passes;       /* from t0, with this one */
+    long long next;       /* this thread's claim is the members from `next` to before `end` */
     long long end;
     int finished; /* members, in this launch */
 } Seldom;
@@ -109,12 +112,6 @@ typedef struct Track {
     real error_length; /* of that step */
     real errors[2];    /* and its own */
 #endif
-#if GENERAL
-    wide_integer evaluations; /* that the stage solver and `probes` do not count */
-#endif
-#if WINDOW > 1
-    integer relaxed; /* steps of the window that are solved and still to be taken */
-#endif
     real time_carry;
     real size;       /* |h| for the next attempt; 0 before the first */
     real last_h;     /* of the last accepted step */
@@ -144,8 +141,6 @@ typedef struct Track {
     bool drained;
 } Track;
 
-/* The test of stability multiplies dense matrices. */
-enum { TESTS_STABILITY = IMPLICIT && NEWTON && !LIBRARY_LU && STATES <= 24 };
 enum { MATRIX_ORDER = TESTS_STABILITY ? STATES : 1 };
 
 /* A state's absolute tolerance is a share of its size, up to a most. */
@@ -168,9 +163,7 @@ typedef struct Member {
      * x + history[0] * s + history[1] * s^2 + ... */
     cell history[DEGREE][STATES];
     cell constants[ROOM(CONSTANTS)];
-#if GENERAL
-    cell rate[STATES]; /* f at x, with adaptive steps */
-#endif
+    cell kept[ROOM(KEPT_ROWS)][KEPT_ROWS ? STATES : 1]; /* the family's own */
 #if CONDITIONS > 0
     cell sides[CONDITIONS];
 #endif
@@ -179,9 +172,6 @@ typedef struct Member {
 #endif
 #if BUMPS > 0
     cell bumps[BUMPS][2]; /* at x */
-#endif
-#if SPLIT
-    cell waves[WINDOW][STAGES][STATES]; /* hf at the stages of the steps ahead */
 #endif
     KEPT_ASIDE(Scales, scales); /* comes last */
 } Member;
@@ -301,7 +291,7 @@ FUNCTION mask is_sliding(const Member *member) {
 
 FUNCTION void evaluate_rates(const Run *run, const Member *member, Work *work, const cell *x,
                              int stage, cell *out) {
-    *run->evaluations += SPLIT ? STATES : 1;
+    *run->evaluations += EVALUATION_PARTS;
 #if SLIDING_SURFACES > 0
     /* Both give the same bits in the lanes that do not slide. */
     if (!any(is_sliding(member))) {
@@ -311,6 +301,11 @@ FUNCTION void evaluate_rates(const Run *run, const Member *member, Work *work, c
     }
 #endif
     model_rates(x, member->constants, work->forcing[stage], run->tensors, work->layers, out);
+}
+
+FUNCTION void count_evaluations(Track *track, mask lanes, int parts) {
+    track->seldom->evaluations +=
+        widen_integer(select_integer(lanes, splat_integer(parts), splat_integer(0)));
 }
 
 /* The rates at `work->point` and the first forcing, for a check that only some steps need. */

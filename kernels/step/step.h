@@ -4,7 +4,7 @@ enum { CHECKED_ATTEMPTS = 2048 };
 
 /* Without a last step, the slope at x comes from the model. */
 FUNCTION bool needs_first_slope(const Run *run, const Track *track) {
-    return (PAIR || !run->fixed) && any(track->cold & track->busy);
+    return (STARTS_EXPLICITLY || !run->fixed) && any(track->cold & track->busy);
 }
 
 /* From `work->flow[0]`. */
@@ -21,15 +21,13 @@ FUNCTION void take_first_slope(const Run *run, Track *track, Member *member, con
         const real rate = work->flow[0][i];
         const real slope = run->fixed ? rate : finite_or_zero(rate);
         member->history[0][i] = select(cold, track->size * slope, member->history[0][i]);
-#if GENERAL
-        member->rate[i] = select(cold, slope, member->rate[i]);
-#endif
+        keep_first_slope(member, i, slope, cold);
     }
 }
 
 FUNCTION void begin_step(const Run *run, const Track *track, const Member *member, Work *work,
                          Step *step) {
-    step->implicit = track->busy & (BOTH_KINDS ? track->stiff : everywhere(!PAIR));
+    step->implicit = implicit_lanes(track);
     step->explicit_pair = unless(track->busy, step->implicit);
     step->inspected = step->converged = step->not_finite = step->solves_exactly = everywhere(false);
     step->variation = ZERO;

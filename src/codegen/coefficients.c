@@ -157,6 +157,13 @@ static void write_split(const crk_recipe *recipe, crk_text *code) {
     write_matrix(code, "OTHERS", &others);
 }
 
+/* A bulge is s^a (1 - s)^b, where a and b are as near as they can be. */
+static int inverse_bulge_peak(int degree) {
+    const int a = degree / 2;
+    const int b = degree - a;
+    return (int)(pow(degree, degree) / (pow(a, a) * pow(b, b)));
+}
+
 static void write_pair(const crk_pair *pair, crk_text *code) {
     const int slopes = pair->A.size;
     long double c[CRK_MAX_STAGES];
@@ -170,6 +177,8 @@ static void write_pair(const crk_pair *pair, crk_text *code) {
     memcpy(bulges.at, pair->bulge, sizeof pair->bulge);
     crk_text_format(code, "\n#define PAIR_STAGES %d\n#define HAS_COARSE_ERROR %d\n", pair->stages,
                     pair->coarse_error[0] != 0);
+    crk_text_format(code, "#define PAIR_ENDS %d\n#define LAST_BULGE_PEAK (1.0 / %d)\n",
+                    CRK_PAIR_ENDS, inverse_bulge_peak(crk_pair_degree(pair)));
     write_vector(code, "PAIR_C", c, slopes);
     write_vector(code, "PAIR_ERROR", pair->error, slopes);
     write_vector(code, "PAIR_COARSE_ERROR", pair->coarse_error, slopes);
@@ -194,6 +203,8 @@ static void write_sizes(const crk_recipe *recipe, crk_text *sizes) {
     const crk_pair *pair = method->pair;
     const int degree = recipe->general ? recipe->extension.degree : recipe->stages;
     const int slopes = recipe->general ? method->tableau.A.size : 0;
+    const int waves =
+        method->form == CRK_FORM_SPLIT ? method->relaxation.window * recipe->stages : 0;
     const struct {
         const char *name;
         int value;
@@ -210,6 +221,7 @@ static void write_sizes(const crk_recipe *recipe, crk_text *sizes) {
         {"PASSES", recipe->scheme.passes},
         {"OFFSETS", has_offsets(recipe)},
         {"WINDOW", method->form == CRK_FORM_SPLIT ? method->relaxation.window : 1},
+        {"KEPT_ROWS", recipe->general ? 1 + waves : 0},
         {"DEGREE", pair != NULL ? crk_pair_degree(pair) : degree},
         {"ESTIMATE_ORDER", degree + 1},
         {"PAIR_ORDER", pair != NULL ? pair->order : 1},

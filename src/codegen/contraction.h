@@ -2,7 +2,7 @@
 #ifndef CRK_CODEGEN_CONTRACTION_H
 #define CRK_CODEGEN_CONTRACTION_H
 
-#include "codegen/source.h"
+#include "codegen/generated.h"
 
 /* Checks the options for them. Its numbers are run-time data, and come first in the weights. */
 crk_status crk_emit_contraction(const crk_model *model, const crk_solver_options *options,

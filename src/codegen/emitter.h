@@ -6,7 +6,7 @@
 #ifndef CRK_CODEGEN_EMITTER_H
 #define CRK_CODEGEN_EMITTER_H
 
-#include "codegen/source.h"
+#include "codegen/generated.h"
 #include "model/model.h"
 
 /* The rows of a matrix that are multiplied at once. Eight sums hide the latency of two multiply-add

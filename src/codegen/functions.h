@@ -2,8 +2,8 @@
 #ifndef CRK_CODEGEN_FUNCTIONS_H
 #define CRK_CODEGEN_FUNCTIONS_H
 
+#include "codegen/generated.h"
 #include "codegen/lu_plan.h"
-#include "codegen/source.h"
 #include "piecewise/piecewise.h"
 
 /* Appends the functions to the generated code, the lengths of their arrays to its sizes, and the

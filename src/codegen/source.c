@@ -13,6 +13,9 @@
 /* More would make the compiler slow, and the code too long for its cache. */
 enum { MOST_INLINED_EXPONENTIALS = 48 };
 
+/* The test of stability multiplies dense matrices. */
+enum { MOST_TESTED_STATES = 24 };
+
 /* Whether every step is searched for crossings. */
 static bool locates(const crk_piecewise *piecewise, const crk_traits *traits) {
     bool found = traits->conditions != CRK_STATELESS;
@@ -43,6 +46,9 @@ static crk_status write_generated(const crk_piecewise *piecewise, const crk_lu_p
                     traits.exponentials > MOST_INLINED_EXPONENTIALS);
     crk_text_format(sizes, "#define LOCATES %d\n#define UNLOCATED_JUMPS %d\n",
                     locates(piecewise, &traits), traits.unlocated_jumps);
+    crk_text_format(sizes, "#define TESTS_STABILITY (%d && !LIBRARY_LU)\n",
+                    recipe->implicit && generated->iteration == CRK_ITERATION_JACOBIAN &&
+                        states <= MOST_TESTED_STATES);
     crk_text_format(sizes, "#define STEEP_AT_ZERO %d\n", traits.steep_at_zero);
     crk_text_format(sizes, "#define FIXED_PLANES %d\n",
                     traits.conditions == CRK_AFFINE && !traits.timed_conditions);
