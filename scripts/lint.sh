@@ -104,6 +104,7 @@ lint_c() {
     configure build -DCONTRAKT_TESTS=ON
     configure_bench
     quietly compile build contrakt
+    check layout python3 scripts/check_layout.py build
     mkdir -p build/lint
 
     # The files in kernels/ are fragments, so they are analysed as parts of whole kernels.

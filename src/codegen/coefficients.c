@@ -1,5 +1,6 @@
 #include "codegen/coefficients.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "codegen/emitter.h"

@@ -108,24 +108,6 @@ static void write_infix(crk_emitter *emitter, const crk_node *node) {
     }
 }
 
-/* The kernel's own version of a function, or NULL. */
-static const char *inline_function(const crk_node *node) {
-    switch (node->index) {
-    case CRK_FUNCTION_sqrt:
-        return "square_root";
-    case CRK_FUNCTION_fabs:
-        return "magnitude";
-    case CRK_FUNCTION_exp:
-        return "own_exp";
-    case CRK_FUNCTION_expm1:
-        return "own_expm1";
-    case CRK_FUNCTION_tanh:
-        return "own_tanh";
-    default:
-        return NULL;
-    }
-}
-
 static void write_arguments(crk_emitter *emitter, const crk_expr *arguments, int32_t count) {
     for (int32_t i = 0; i < count; i++) {
         crk_emit_value(emitter, arguments[i]);
@@ -141,12 +123,11 @@ static void write_call(crk_emitter *emitter, const crk_node *node) {
     } else if (emitter->scope == CRK_SCOPE_TIME && node->index == CRK_FUNCTION_fmod) {
         crk_text_add(out, "remainder_at(t, ");
         emitter->calls++;
-    } else if (crk_calls_ratio(node)) {
+    } else if (crk_calls_ratio(node) || (!wide && crk_is_exponential(node))) {
         crk_text_format(out, wide ? "%s_wide(" : "own_%s(", crk_function_name(node));
         emitter->calls++;
-    } else if (!wide && inline_function(node) != NULL) {
-        crk_text_format(out, "%s(", inline_function(node));
-        emitter->calls += crk_is_exponential(node);
+    } else if (!wide && (node->index == CRK_FUNCTION_sqrt || node->index == CRK_FUNCTION_fabs)) {
+        crk_text_add(out, node->index == CRK_FUNCTION_sqrt ? "square_root(" : "magnitude(");
     } else {
         crk_text_format(out, "CALL%d%s(%s, ", node->arity, wide ? "_WIDE" : "",
                         crk_function_name(node));

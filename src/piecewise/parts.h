@@ -3,7 +3,7 @@
 #define CRK_PIECEWISE_PARTS_H
 
 #include "graph/builder.h"
-#include "piecewise/piecewise.h"
+#include "piecewise/model.h"
 
 /* The kernel evaluates every surface several times in a step. */
 enum { CRK_MOST_SURFACES = 256 };
