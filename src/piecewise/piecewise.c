@@ -28,6 +28,22 @@ static crk_status copy_formulas(const crk_model *model, crk_piecewise *piecewise
     return copied ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
+/* ln(1 + u) or ln(1 - u) with log1p, or -1. As written, a tiny state that grows by it never starts.
+ */
+static crk_expr as_log1p(crk_builder *builder, crk_node node) {
+    const crk_node sum = crk_node_of(builder, node.operands[0]);
+    const crk_expr *x = sum.operands;
+    if (!crk_is_call(node, CRK_FUNCTION_log) || !(node.uses & CRK_USES_STATE)) {
+        return -1;
+    }
+    if (sum.op == CRK_OP_ADD && (x[0] == CRK_ONE || x[1] == CRK_ONE)) {
+        return crk_make_call(builder, CRK_FUNCTION_log1p, x[x[0] == CRK_ONE]);
+    }
+    return sum.op == CRK_OP_SUBTRACT && x[0] == CRK_ONE
+               ? crk_make_call(builder, CRK_FUNCTION_log1p, crk_make_negate(builder, x[1]))
+               : -1;
+}
+
 static crk_status respell_rates(crk_piecewise_builder *building,
                                 crk_expr (*respell)(crk_builder *, crk_node)) {
     crk_model *model = &building->made->model;
@@ -53,6 +69,7 @@ static crk_status build(const crk_model *model, crk_piecewise_builder *building)
                              "the model with its switching surfaces"));
     building->builder.series = piecewise->model.series.items;
     if (!model->has_vectors) {
+        CRK_TRY(respell_rates(building, as_log1p));
         CRK_TRY(respell_rates(building, crk_quotient_as_sign));
         CRK_TRY(respell_rates(building, crk_split_comparison));
     }

@@ -118,6 +118,13 @@ TEST_P(OnDevice, ADecayedStateThatStillMattersIsFollowed) {
     }
 }
 
+// Avrami's law has x = 1 - exp(-(t + 1e-4)^3), although 1 - x starts as 1 in single precision.
+TEST_P(OnCpu, GrowthByALogarithmStartsBelowTheRoundingOfOne) {
+    Ensemble made =
+        plainly(ensemble("init x=1e-12\nx' = 3*(1 - x)*(-ln(1 - x))^(2/3)\n", CRK_SINGLE));
+    EXPECT_NEAR(made.span(0, 1).solve().last(), 1 - std::exp(-1), 2e-3);
+}
+
 // Uptake at half its largest rate needs s = k.
 TEST_P(OnCpu, ASourceLiftsAStateThatHasVanished) {
     Ensemble made =
