@@ -2,7 +2,7 @@
 #ifndef CRK_CLI_JOB_H
 #define CRK_CLI_JOB_H
 
-#include "digest.h"
+#include "results/reducer.h"
 #include "settings.h"
 
 /* Starts as {given}, and does not change once it is compiled. */

@@ -1,5 +1,5 @@
 /* Where PLplot's header exists, this compiles only if our declarations agree with it. */
-#include "cli/plot_library.h"
+#include "results/plot/plplot.h"
 
 #if __has_include(<plplot/plplot.h>)
 #include <plplot/plplot.h>

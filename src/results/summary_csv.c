@@ -1,10 +1,10 @@
-#include "digest_table.h"
+#include "results/summary_csv.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
+#include "cli/message.h"
 
 enum { LEVELS = 3 };
 

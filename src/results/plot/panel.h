@@ -1,8 +1,8 @@
 /* The panels of a picture. */
-#ifndef CRK_CLI_PLOT_PANEL_H
-#define CRK_CLI_PLOT_PANEL_H
+#ifndef CRK_RESULTS_PLOT_PANEL_H
+#define CRK_RESULTS_PLOT_PANEL_H
 
-#include "plot_axis.h"
+#include "results/plot/axis.h"
 
 /* What the panels share. */
 typedef struct panels {

@@ -1,12 +1,12 @@
 /* Decides what a picture shows, and gathers its points. */
-#include "plot.h"
+#include "results/plot/plot.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "message.h"
-#include "plot_library.h"
+#include "cli/message.h"
+#include "results/plot/plplot.h"
 
 enum { DEFAULT_PANELS = 6, MOST_REPLAYED = 2048 };
 

@@ -1,5 +1,5 @@
 /* Heat maps. Neighbours of one colour are drawn as one, which keeps the file small. */
-#include "plot_panel.h"
+#include "results/plot/panel.h"
 
 enum { SHADES = 48, BAR_GAP = 8, BAR_WIDTH = 11 };
 

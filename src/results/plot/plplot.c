@@ -1,10 +1,10 @@
-#include "plot_library.h"
+#include "results/plot/plplot.h"
 
 #include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
+#include "cli/message.h"
 
 /* Versions 5.15 and on, in double precision. */
 #define LIBRARY "libplplot.so.17"

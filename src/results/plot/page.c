@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-#include "plot_library.h"
-#include "plot_panel.h"
+#include "cli/message.h"
+#include "results/plot/plplot.h"
+#include "results/plot/panel.h"
 
 enum { MARGIN = 14, TITLE_HEIGHT = 36, TITLE_SIZE = 13, KEY_ROW = 17, SYMBOL_WIDTH = 22 };
 

@@ -1,11 +1,11 @@
-#include "plot_canvas.h"
+#include "results/plot/canvas.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-#include "plot_library.h"
+#include "cli/message.h"
+#include "results/plot/plplot.h"
 
 /* The svg driver's font size for a character height of 1. */
 static const double POINTS_PER_UNIT = 3.68;

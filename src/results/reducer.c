@@ -1,12 +1,12 @@
-#include "digest.h"
+#include "results/reducer.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "digest_table.h"
-#include "draft.h"
-#include "message.h"
-#include "plot.h"
+#include "results/summary_csv.h"
+#include "cli/draft.h"
+#include "cli/message.h"
+#include "results/plot/plot.h"
 
 enum { SAVED_FORMAT = 1 };
 

@@ -1,7 +1,7 @@
 /* PLplot, which is loaded only for a picture. It is declared here so that the build does not need
  * it; the tests check the types against <plplot.h> where that exists. It is not thread-safe. */
-#ifndef CRK_CLI_PLOT_LIBRARY_H
-#define CRK_CLI_PLOT_LIBRARY_H
+#ifndef CRK_RESULTS_PLOT_PLPLOT_H
+#define CRK_RESULTS_PLOT_PLPLOT_H
 
 #include <stdbool.h>
 #include <stdint.h>

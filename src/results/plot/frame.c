@@ -1,6 +1,6 @@
 /* The frame of a panel: its ticks, numbers and names. */
-#include "plot_axis.h"
-#include "plot_library.h"
+#include "results/plot/axis.h"
+#include "results/plot/plplot.h"
 
 /* PLplot's own logarithmic axis labels every decade, which is too many beyond this. */
 enum { MOST_LABELS = 8 };

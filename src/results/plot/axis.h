@@ -1,9 +1,9 @@
 /* The axes of a picture, and their choice from its data. */
-#ifndef CRK_CLI_PLOT_AXIS_H
-#define CRK_CLI_PLOT_AXIS_H
+#ifndef CRK_RESULTS_PLOT_AXIS_H
+#define CRK_RESULTS_PLOT_AXIS_H
 
-#include "plot.h"
-#include "plot_canvas.h"
+#include "results/plot/plot.h"
+#include "results/plot/canvas.h"
 
 /* A value's place on it is its logarithm, or (value - offset) / 10^exponent, so that places are
  * ordinary numbers whatever the values. */

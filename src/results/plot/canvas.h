@@ -1,6 +1,6 @@
 /* An SVG page to draw on, one at a time. Lengths are in points, from its top left corner. */
-#ifndef CRK_CLI_PLOT_CANVAS_H
-#define CRK_CLI_PLOT_CANVAS_H
+#ifndef CRK_RESULTS_PLOT_CANVAS_H
+#define CRK_RESULTS_PLOT_CANVAS_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,12 +1,12 @@
 /* What --summary and --plot keep of a run. It depends only on which members were added, not on
  * their order, the chunks or who added them. Failures are printed, and every function accepts a
  * NULL digest, with which there is nothing to do. */
-#ifndef CRK_CLI_DIGEST_H
-#define CRK_CLI_DIGEST_H
+#ifndef CRK_RESULTS_REDUCTION_H
+#define CRK_RESULTS_REDUCTION_H
 
 #include "contrakt.h"
-#include "digest_settings.h"
-#include "members.h"
+#include "cli/digest_settings.h"
+#include "cli/members.h"
 
 typedef struct digest digest;
 

@@ -1,10 +1,10 @@
-#include "digest_columns.h"
+#include "summary/variables.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "message.h"
+#include "cli/message.h"
 
 enum { MOST_NAMES_SHOWN = 12 };
 

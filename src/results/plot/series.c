@@ -1,6 +1,6 @@
 /* Panels of lines, bands or a curve. */
-#include "plot_library.h"
-#include "plot_panel.h"
+#include "results/plot/plplot.h"
+#include "results/plot/panel.h"
 
 /* A line may leave its points by this many points of the page. */
 static const double TOLERANCE = 0.1;

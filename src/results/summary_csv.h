@@ -1,8 +1,8 @@
 /* The CSV of --summary. */
-#ifndef CRK_CLI_DIGEST_TABLE_H
-#define CRK_CLI_DIGEST_TABLE_H
+#ifndef CRK_RESULTS_SUMMARY_CSV_H
+#define CRK_RESULTS_SUMMARY_CSV_H
 
-#include "digest_columns.h"
+#include "summary/variables.h"
 
 /* Gives the text without its last line end, which the caller frees, or prints why it cannot. */
 char *summary_table(const crk_summary *summary, const crk_model *model,

@@ -1,6 +1,6 @@
 /* The result columns that a summary or a picture is of. Failures are printed. */
-#ifndef CRK_CLI_DIGEST_COLUMNS_H
-#define CRK_CLI_DIGEST_COLUMNS_H
+#ifndef CRK_SUMMARY_VARIABLES_H
+#define CRK_SUMMARY_VARIABLES_H
 
 #include "contrakt.h"
 

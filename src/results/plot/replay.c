@@ -1,9 +1,9 @@
 /* Completes a picture after the run: bands from a summary, and trajectories that were not saved. */
 #include <stdlib.h>
 
-#include "interrupt.h"
-#include "message.h"
-#include "plot.h"
+#include "cli/interrupt.h"
+#include "cli/message.h"
+#include "results/plot/plot.h"
 
 /* Below the end, for transients that a logarithmic axis would show. */
 enum { DECADES = 20 };

@@ -1,11 +1,11 @@
 /* The picture of --plot: a panel for each variable, and in each some series of points. A point is
  * the range of the values that fall on it, so any ensemble takes bounded room, and the order of the
  * members leaves no trace. Failures are printed. */
-#ifndef CRK_CLI_PLOT_H
-#define CRK_CLI_PLOT_H
+#ifndef CRK_RESULTS_PLOT_PLOT_H
+#define CRK_RESULTS_PLOT_PLOT_H
 
-#include "digest.h"
-#include "digest_columns.h"
+#include "results/reducer.h"
+#include "summary/variables.h"
 
 enum { MOST_PANELS = 12, MOST_LINES = 12 };
 

@@ -1,4 +1,4 @@
-#include "plot_axis.h"
+#include "results/plot/axis.h"
 
 /* An axis is logarithmic if a linear one would press most of the picture into this share of itself.
  */
