@@ -25,6 +25,7 @@
 #include "contrakt/method.h"
 #include "contrakt/model.h"
 #include "contrakt/observe.h"
+#include "contrakt/plot.h"
 #include "contrakt/run.h"
 #include "contrakt/solver.h"
 #include "contrakt/summary.h"

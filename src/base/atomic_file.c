@@ -28,6 +28,7 @@ struct crk_output {
     uint64_t length;
     uint64_t flushed; /* the bytes that the disk was asked to take */
     bool unsound;     /* the disk may have lost some, and a second wait would not tell */
+    bool is_text;
 };
 
 static crk_status fail(const crk_output *output) {
@@ -87,7 +88,8 @@ static crk_status create_unique(crk_output *output, mode_t mode) {
                                     O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
         if (output->descriptor < 0 && (errno != EEXIST || attempt == MOST_ATTEMPTS)) {
             output->temporary[0] = '\0';
-            return CRK_FAIL_FILE(output->label, "create a file in its folder", errno);
+            return CRK_FAIL_FILE(output->label,
+                                 output->is_text ? "write" : "create a file in its folder", errno);
         }
     }
     return CRK_OK;
@@ -168,8 +170,7 @@ crk_status crk_output_open(const char *path, double least_bytes, crk_output **ou
     return crk_output_open_part(path, NULL, least_bytes, output);
 }
 
-crk_status crk_output_open_part(const char *path, const char *part, double least_bytes,
-                                crk_output **output) {
+static crk_status allocate(const char *path, const char *part, crk_output **output) {
     crk_output *made = *output = malloc(sizeof *made);
     if (made == NULL) {
         return CRK_FAIL_MEMORY();
@@ -178,18 +179,41 @@ crk_status crk_output_open_part(const char *path, const char *part, double least
                          .part = part != NULL ? strdup(part) : NULL,
                          .descriptor = -1,
                          .folder = -1};
-    if (made->label == NULL || (part != NULL && made->part == NULL)) {
-        return CRK_FAIL_MEMORY();
-    }
+    return made->label == NULL || (part != NULL && made->part == NULL) ? CRK_FAIL_MEMORY() : CRK_OK;
+}
+
+/* Closing a copy reports late errors. */
+static crk_status open_stream(crk_output *output, int stream) {
+    output->descriptor = fcntl(stream, F_DUPFD_CLOEXEC, 0);
+    return output->descriptor >= 0 ? CRK_OK : fail(output);
+}
+
+crk_status crk_output_open_part(const char *path, const char *part, double least_bytes,
+                                crk_output **output) {
+    CRK_TRY(allocate(path, part, output));
     if (path != NULL) {
-        return open_path(made, least_bytes);
+        return open_path(*output, least_bytes);
     }
     if (part != NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT, "standard output cannot be resumed");
     }
-    /* What the program has printed comes first. Closing a copy reports late errors. */
-    made->descriptor = fflush(stdout) == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) : -1;
-    return made->descriptor >= 0 ? CRK_OK : fail(made);
+    /* What the program has printed comes first. */
+    return fflush(stdout) == 0 ? open_stream(*output, STDOUT_FILENO) : fail(*output);
+}
+
+crk_status crk_output_open_text(const char *path, crk_output **output) {
+    CRK_TRY(allocate(path, NULL, output));
+    (*output)->is_text = true;
+    /* Renaming over /dev/stderr's file would take a log away from its other writers. */
+    for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
+        struct stat named;
+        struct stat opened;
+        if (stat(path, &named) == 0 && fstat(stream, &opened) == 0 &&
+            named.st_dev == opened.st_dev && named.st_ino == opened.st_ino) {
+            return open_stream(*output, stream);
+        }
+    }
+    return open_path(*output, 0);
 }
 
 bool crk_output_has_part(const crk_output *output) {
@@ -284,6 +308,21 @@ crk_status crk_output_write(crk_output *output, const void *bytes, size_t length
     return CRK_OK;
 }
 
+crk_status crk_output_write_text(crk_output *output, const char *text) {
+    CRK_TRY(crk_output_write(output, text, strlen(text)));
+    CRK_TRY(crk_output_write(output, "\n", 1));
+    return output->folder >= 0 ? wait_for_disk(output) : CRK_OK;
+}
+
+/* A file system that cannot is left to its own order. */
+static void sync_folder(const crk_output *output) {
+    const int folder = openat(output->folder, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder >= 0) {
+        (void)fsync(folder);
+        (void)close(folder);
+    }
+}
+
 static int put_in_place(const crk_output *output) {
     return output->part != NULL
                ? renameat(AT_FDCWD, output->part, output->folder, output->name)
@@ -293,11 +332,14 @@ static int put_in_place(const crk_output *output) {
 crk_status crk_output_commit(crk_output *output) {
     const bool direct = output->folder < 0;
     /* Or else a power cut could leave a part of the file under its final name. */
-    CRK_TRY(direct ? CRK_OK : wait_for_disk(output));
+    CRK_TRY(direct || output->is_text ? CRK_OK : wait_for_disk(output));
     const int closed = close(output->descriptor);
     output->descriptor = -1;
     if (closed != 0 || (!direct && put_in_place(output) != 0)) {
         return fail(output);
+    }
+    if (!direct && output->is_text) {
+        sync_folder(output);
     }
     output->temporary[0] = '\0';
     free(output->part);

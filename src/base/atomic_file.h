@@ -15,6 +15,13 @@ crk_status crk_output_open(const char *path, double least_bytes, crk_output **ou
 crk_status crk_output_open_part(const char *path, const char *part, double least_bytes,
                                 crk_output **output);
 
+/* As crk_output_open, for a text that crk_output_write_text gives whole. If `path` is the file of
+ * standard output or standard error, it is written there. A commit puts its name on the disk. */
+crk_status crk_output_open_text(const char *path, crk_output **output);
+
+/* Writes `text` and a line end, and waits for the disk, so that a commit has only to rename. */
+crk_status crk_output_write_text(crk_output *output, const char *text);
+
 /* Whether it has such a name, and was not committed. */
 bool crk_output_has_part(const crk_output *output);
 

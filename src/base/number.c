@@ -1,7 +1,6 @@
 #include "base/number.h"
 
 #include <float.h>
-#include <locale.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdbool.h>
@@ -21,6 +20,11 @@ static pthread_once_t c_locale_once = PTHREAD_ONCE_INIT;
 /* The C library hands out a static object for "C", so this neither fails nor needs freeing. */
 static void find_c_locale(void) {
     c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+}
+
+locale_t crk_number_locale(void) {
+    (void)pthread_once(&c_locale_once, find_c_locale);
+    return c_locale;
 }
 
 /* Gives the end of an unsigned decimal whose digits fit in 64 bits, or NULL for any other text. */
@@ -64,9 +68,8 @@ double crk_number_parse(const char *text, const char **end) {
         }
         return *text == '-' ? -crk_decimal_nearest(decimal) : crk_decimal_nearest(decimal);
     }
-    (void)pthread_once(&c_locale_once, find_c_locale);
     char *stop = NULL;
-    const double value = strtod_l(text, &stop, c_locale);
+    const double value = strtod_l(text, &stop, crk_number_locale());
     if (end != NULL) {
         *end = stop;
     }

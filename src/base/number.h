@@ -2,10 +2,14 @@
 #ifndef CRK_BASE_NUMBER_H
 #define CRK_BASE_NUMBER_H
 
+#include <locale.h>
 #include <stddef.h>
 
 /* Room for any formatted number and its NUL. */
 enum { CRK_NUMBER_BYTES = 32 };
+
+/* The C locale, for uselocale. */
+locale_t crk_number_locale(void);
 
 /* strtod in the C locale. */
 double crk_number_parse(const char *text, const char **end);

@@ -63,7 +63,7 @@ static void release_all(engine *motor) {
     }
     free(motor->tools.counters.bytes);
     free(motor->tools.warned.ranges);
-    digest_free(motor->tools.digest);
+    crk_reducer_free(motor->tools.digest);
     free(motor);
 }
 

@@ -1,6 +1,7 @@
 #include "job.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "atols.h"
 #include "contraction.h"
@@ -96,17 +97,24 @@ bool wants_results(const settings *given) {
     return given->out != NULL || (given->digest.summary == NULL && given->digest.plot == NULL);
 }
 
-bool job_open_digest(const job *run, bool writes, digest **opened) {
+bool job_open_digest(const job *run, bool writes, crk_reducer **opened) {
     const settings *given = run->given;
-    const digest_request request = {.given = &given->digest,
-                                    .model_path = given->model,
-                                    .model = run->model,
-                                    .member_flags = &given->members,
-                                    .members = run->members,
-                                    .run = &given->run,
-                                    .threads = given->solver.threads,
-                                    .writes = writes};
-    return digest_open(&request, opened);
+    const digest_settings *asked = &given->digest;
+    const char *slash = strrchr(given->model, '/');
+    crk_reducer_request request = {
+        .summary = asked->summary,
+        .summary_of = asked->summary_of,
+        .plot = asked->plot,
+        .plot_options = {.size = sizeof(crk_plot_options),
+                         .title = slash != NULL ? slash + 1 : given->model,
+                         .variables = asked->plot_of,
+                         .kind = asked->plot_as,
+                         .threads = given->solver.threads},
+        .members = run->members,
+        .run = given->run,
+        .writes = writes};
+    request.run.progress = until_interrupted;
+    return succeeded(crk_reducer_open(&request, opened));
 }
 
 void job_free(job *run) {

@@ -2,7 +2,7 @@
 #ifndef CRK_CLI_JOB_H
 #define CRK_CLI_JOB_H
 
-#include "results/reducer.h"
+#include "../results/reducer.h"
 #include "settings.h"
 
 /* Starts as {given}, and does not change once it is compiled. */
@@ -32,7 +32,7 @@ bool job_compile(job *run);
 /* Whether the trajectories are written, or only a summary or a plot of them. */
 bool wants_results(const settings *given);
 
-bool job_open_digest(const job *run, bool writes, digest **opened);
+bool job_open_digest(const job *run, bool writes, crk_reducer **opened);
 
 void job_free(job *run);
 

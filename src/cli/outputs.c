@@ -44,11 +44,11 @@ static bool take_results(outputs *files, piece *head) {
     if (!succeeded(crk_writer_write(files->writer, &chunk))) {
         return false;
     }
-    return files->in_step = digest_add(files->digest, &chunk);
+    return files->in_step = succeeded(crk_reducer_add(files->digest, &chunk));
 }
 
 static bool take_digest(outputs *files, const piece *head, size_t length) {
-    return files->in_step = digest_merge(files->digest, head + 1, length);
+    return files->in_step = succeeded(crk_reducer_merge(files->digest, head + 1, length));
 }
 
 /* Only the report needs them all, and without one memory stays bounded. */
@@ -101,9 +101,15 @@ static bool write_report(outputs *files) {
 bool outputs_commit(outputs *files) {
     account_explain(&files->account);
     interrupt_protect(true);
-    if (!digest_write(files->digest, files->run->solver) || !settle_results(files) ||
-        (files->run->given->report != NULL && !write_report(files)) || interrupted() ||
-        !digest_commit(files->digest) || !draft_commit(&files->report) ||
+    if (!succeeded(crk_reducer_write(files->digest, files->run->solver))) {
+        return false;
+    }
+    if (crk_reducer_warning(files->digest) != NULL) {
+        say("warning: %s", crk_reducer_warning(files->digest));
+    }
+    if (!settle_results(files) || (files->run->given->report != NULL && !write_report(files)) ||
+        interrupted() || !succeeded(crk_reducer_commit(files->digest)) ||
+        !draft_commit(&files->report) ||
         (files->writer != NULL && !succeeded(crk_writer_commit(files->writer)))) {
         return false;
     }
@@ -113,7 +119,7 @@ bool outputs_commit(outputs *files) {
 
 void outputs_free(outputs *files) {
     draft_free(&files->report);
-    digest_free(files->digest);
+    crk_reducer_free(files->digest);
     crk_writer_free(files->writer);
     checkpoint_free(&files->leftover);
     json_decref(files->facts);

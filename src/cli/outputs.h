@@ -11,7 +11,7 @@
 typedef struct outputs {
     const job *run;
     crk_writer *writer; /* NULL unless the run wants results */
-    digest *digest;
+    crk_reducer *digest;
     draft report;
     account account;
     bool may_reach_terminal; /* the results, directly or through a pipe */

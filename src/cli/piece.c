@@ -130,15 +130,15 @@ static bool solve_for_digest(const job *run, bench *tools, const crk_run_options
                              notes *taken, buffer *solved, crk_report *report) {
     void *saved = NULL;
     size_t length = 0;
-    const bool done = went_well(digest_stream(tools->digest, run->solver, run->members, options,
-                                              false, survey, taken, report)) &&
-                      digest_save(tools->digest, &saved, &length) &&
+    const bool done = went_well(crk_reducer_stream(tools->digest, run->solver, run->members,
+                                                   options, false, survey, taken, report)) &&
+                      succeeded(crk_reducer_save(tools->digest, &saved, &length)) &&
                       buffer_resize(solved, sizeof(piece) + length);
     if (done) {
         memcpy((piece *)solved->bytes + 1, saved, length);
     }
     free(saved);
-    digest_clear(tools->digest);
+    crk_reducer_clear(tools->digest);
     return done;
 }
 

@@ -35,9 +35,9 @@ size_t piece_member_bytes(const job *run);
 
 /* What solving needs beside the job. Starts as {0}. */
 typedef struct bench {
-    digest *digest;     /* empty between pieces; NULL if the run wants results */
-    buffer counters;    /* evaluations, then warnings */
-    warned_list warned; /* of the piece under way */
+    crk_reducer *digest; /* empty between pieces; NULL if the run wants results */
+    buffer counters;     /* evaluations, then warnings */
+    warned_list warned;  /* of the piece under way */
     crk_progress_callback *progress;
     void *progress_context;
 } bench;

@@ -84,7 +84,7 @@ static bool go_on(outputs *files) {
     if (files->writer != NULL && crk_writer_resume(files->writer, &old->mark) != CRK_OK) {
         return FAIL("%s; remove %s to start anew", crk_error_message(), folder);
     }
-    if (!digest_merge(files->digest, old->digest, old->digest_length)) {
+    if (!succeeded(crk_reducer_merge(files->digest, old->digest, old->digest_length))) {
         return false;
     }
     files->account.sums = old->sums;
@@ -152,7 +152,7 @@ static bool save(outputs *files) {
                         .write_seconds = so_far->write_seconds,
                         .mark = CRK_WRITER_MARK_INIT};
     if ((files->writer != NULL && !succeeded(crk_writer_save(files->writer, &state.mark))) ||
-        !digest_save(files->digest, &state.digest, &state.digest_length)) {
+        !succeeded(crk_reducer_save(files->digest, &state.digest, &state.digest_length))) {
         return false;
     }
     size_t length = 0;

@@ -2,105 +2,141 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
+#include "base/atomic_file.h"
+#include "base/error.h"
+#include "base/sized.h"
+#include "members/members.h"
+#include "results/plot/page.h"
+#include "results/plot/plplot.h"
+#include "results/plot/replay.h"
 #include "results/summary_csv.h"
-#include "cli/draft.h"
-#include "cli/message.h"
-#include "results/plot/plot.h"
 
 enum { SAVED_FORMAT = 1 };
 
 /* What saved bytes begin with. The summary's and the picture's follow. Every machine that contrakt
  * runs on is little-endian. */
-typedef struct heading {
+typedef struct saved_header {
     uint64_t format;
     uint64_t members;
     uint64_t failed;
     uint64_t summary_bytes;
     uint64_t plot_bytes;
-} heading;
+} saved_header;
 
-struct digest {
-    digest_request request;
+struct crk_reducer {
+    const crk_model *model;
+    crk_plot_request request;
     double *times;
     size_t time_count;
     size_t members;
     size_t failed;
-    column_choice variables; /* of the summary */
+    crk_variables variables; /* of the summary */
     crk_summary *summary;    /* for --summary or for bands */
-    plot *picture;
-    draft summary_file;
-    draft plot_file;
+    crk_plot *picture;
+    crk_output *summary_file;
+    crk_output *plot_file;
+    crk_text warning;
 };
 
 /* The caller's sink, behind ours. */
 typedef struct relay {
-    digest *kept;
+    crk_reducer *kept;
     bool is_summarized;
     crk_sink_callback *sink;
     void *context;
 } relay;
 
-static bool flags_fit(const digest_settings *given) {
-    if (given->summary == NULL && given->summary_of != NULL) {
-        return FAIL("--summary-of is for a summary; add --summary FILE, or leave it out");
-    }
-    return given->plot != NULL || (given->plot_of == NULL && given->plot_as == NULL) ||
-           FAIL("%s is for a picture; add --plot FILE.svg, or leave it out",
-                given->plot_of != NULL ? "--plot-of" : "--plot-as");
-}
-
-static bool find_times(digest *kept) {
-    const digest_request *request = &kept->request;
-    if (!succeeded(crk_run_times(request->model, request->run, NULL, 0, &kept->time_count))) {
-        return false;
-    }
-    kept->times = calloc(kept->time_count, sizeof *kept->times);
-    return (kept->times != NULL || FAIL("out of memory")) &&
-           succeeded(crk_run_times(request->model, request->run, kept->times, kept->time_count,
-                                   &kept->time_count));
-}
-
-static bool open_summary(digest *kept) {
-    const digest_request *request = &kept->request;
-    const bool is_asked = request->given->summary != NULL;
-    if (!is_asked && !plot_needs_summary(kept->picture)) {
-        return true;
-    }
-    const column_choice *variables = is_asked ? &kept->variables : &kept->picture->variables;
-    const crk_summary_options options = {sizeof options, variables->numbers, variables->count, 0,
-                                         request->threads};
-    return crk_summary_create(kept->time_count, column_count(request->model), &options,
-                              &kept->summary) == CRK_OK ||
-           FAIL("%s: %s", is_asked ? "--summary" : "--plot", crk_error_message());
-}
-
-bool digest_open(const digest_request *request, digest **opened) {
-    const digest_settings *given = request->given;
-    *opened = NULL;
-    if (given->summary == NULL && given->plot == NULL) {
-        return flags_fit(given);
-    }
-    digest *kept = *opened = calloc(1, sizeof *kept);
+static crk_status create(const crk_plot_request *request, crk_reducer **created) {
+    crk_reducer *kept = *created = calloc(1, sizeof *kept);
     if (kept == NULL) {
-        return FAIL("out of memory");
+        return CRK_FAIL_MEMORY();
     }
+    kept->model = request->members->model;
     kept->request = *request;
-    const bool summarizes = given->summary != NULL;
-    const bool plots = given->plot != NULL;
-    return flags_fit(given) && find_times(kept) &&
-           (!summarizes ||
-            choose_columns(request->model, "--summary-of", given->summary_of, &kept->variables)) &&
-           (!plots || plot_open(&kept->request, kept->times, kept->time_count,
-                                summarizes ? &kept->variables : NULL, &kept->picture)) &&
-           open_summary(kept) &&
-           (!request->writes || ((!summarizes || draft_open(&kept->summary_file, given->summary)) &&
-                                 (!plots || draft_open(&kept->plot_file, given->plot))));
+    CRK_TRY(crk_run_times(kept->model, &request->run, NULL, 0, &kept->time_count));
+    kept->times = calloc(kept->time_count, sizeof *kept->times);
+    return kept->times != NULL
+               ? crk_run_times(kept->model, &request->run, kept->times, kept->time_count, NULL)
+               : (crk_status)CRK_FAIL_MEMORY();
 }
 
-static crk_status add(digest *kept, const crk_chunk *chunk, bool is_summarized) {
-    if (plot_needs_values(kept->picture)) {
-        plot_add(kept->picture, chunk);
+static bool summary_is_asked(const crk_reducer *kept) {
+    return kept->variables.numbers != NULL;
+}
+
+static crk_status open_plot(crk_reducer *kept, bool draws) {
+    CRK_TRY(crk_plot_open(&kept->request, kept->times, kept->time_count,
+                          summary_is_asked(kept) ? &kept->variables : NULL, &kept->picture));
+    return draws ? crk_plplot_call(kept->request.names->plot, NULL, NULL) : CRK_OK;
+}
+
+static crk_status open_summary(crk_reducer *kept) {
+    const bool is_asked = summary_is_asked(kept);
+    if (!is_asked && !crk_plot_needs_summary(kept->picture)) {
+        return CRK_OK;
+    }
+    const crk_variables *variables = is_asked ? &kept->variables : &kept->picture->variables;
+    const crk_summary_options options = {sizeof options, variables->numbers, variables->count, 0,
+                                         kept->request.options.threads};
+    const crk_status status = crk_summary_create(
+        kept->time_count, crk_result_column_count(kept->model), &options, &kept->summary);
+    return status == CRK_OK
+               ? CRK_OK
+               : CRK_FAIL(status, "%s: %s", is_asked ? "--summary" : kept->request.names->plot,
+                          crk_error_message());
+}
+
+static crk_status check_request(const crk_reducer_request *request) {
+    const crk_plot_options *options = &request->plot_options;
+    if (request->summary == NULL && request->summary_of != NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "--summary-of is for a summary; add --summary FILE, or leave it out");
+    }
+    if (request->plot == NULL && (options->variables != NULL || options->kind != NULL)) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "%s is for a picture; add --plot FILE.svg, or leave it out",
+                        options->variables != NULL ? "--plot-of" : "--plot-as");
+    }
+    const char *ending = request->plot != NULL ? strrchr(request->plot, '.') : ".svg";
+    if (ending == NULL || strcasecmp(ending, ".svg") != 0) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "--plot %s: pictures are SVG; give a name that ends in .svg",
+                        request->plot);
+    }
+    return CRK_OK;
+}
+
+crk_status crk_reducer_open(const crk_reducer_request *request, crk_reducer **opened) {
+    static const crk_plot_names flags = {"--plot", "--plot-of", "--plot-as", "--sweep flags"};
+    const bool summarizes = request->summary != NULL;
+    const bool plots = request->plot != NULL;
+    *opened = NULL;
+    CRK_TRY(check_request(request));
+    if (!summarizes && !plots) {
+        return CRK_OK;
+    }
+    CRK_TRY(
+        create(&(crk_plot_request){request->plot_options, &flags, request->members, request->run},
+               opened));
+    crk_reducer *kept = *opened;
+    if (summarizes) {
+        CRK_TRY(crk_variables_choose(kept->model, "--summary-of", request->summary_of,
+                                     &kept->variables));
+    }
+    CRK_TRY(plots ? open_plot(kept, request->writes) : CRK_OK);
+    CRK_TRY(open_summary(kept));
+    if (summarizes && request->writes) {
+        CRK_TRY(crk_output_open_text(request->summary, &kept->summary_file));
+    }
+    return plots && request->writes ? crk_output_open_text(request->plot, &kept->plot_file)
+                                    : CRK_OK;
+}
+
+static crk_status add(crk_reducer *kept, const crk_chunk *chunk, bool is_summarized) {
+    if (crk_plot_needs_values(kept->picture)) {
+        crk_plot_add(kept->picture, chunk);
     }
     kept->members += chunk->count;
     for (size_t i = 0; i < chunk->count; i++) {
@@ -111,8 +147,8 @@ static crk_status add(digest *kept, const crk_chunk *chunk, bool is_summarized) 
                : crk_summary_add(kept->summary, chunk->results, chunk->count);
 }
 
-bool digest_add(digest *kept, const crk_chunk *chunk) {
-    return kept == NULL || succeeded(add(kept, chunk, false));
+crk_status crk_reducer_add(crk_reducer *kept, const crk_chunk *chunk) {
+    return kept != NULL ? add(kept, chunk, false) : CRK_OK;
 }
 
 static crk_status add_and_relay(void *context, const crk_chunk *chunk) {
@@ -121,79 +157,79 @@ static crk_status add_and_relay(void *context, const crk_chunk *chunk) {
     return status != CRK_OK || next->sink == NULL ? status : next->sink(next->context, chunk);
 }
 
-crk_status digest_stream(digest *kept, crk_solver *solver, const crk_members *members,
-                         const crk_run_options *run, bool sink_needs_values,
-                         crk_sink_callback *sink, void *context, crk_report *report) {
+crk_status crk_reducer_stream(crk_reducer *kept, crk_solver *solver, const crk_members *members,
+                              const crk_run_options *run, bool sink_needs_values,
+                              crk_sink_callback *sink, void *context, crk_report *report) {
     if (kept == NULL) {
         return crk_solver_stream(solver, members, run, sink, context, report);
     }
-    relay next = {kept,
-                  kept->summary != NULL && !sink_needs_values && !plot_needs_values(kept->picture),
-                  sink, context};
+    relay next = {
+        kept, kept->summary != NULL && !sink_needs_values && !crk_plot_needs_values(kept->picture),
+        sink, context};
     return next.is_summarized
                ? crk_solver_summarize(solver, members, run, kept->summary, add_and_relay, &next,
                                       report)
                : crk_solver_stream(solver, members, run, add_and_relay, &next, report);
 }
 
-bool digest_save(const digest *kept, void **bytes, size_t *length) {
+crk_status crk_reducer_save(const crk_reducer *kept, void **bytes, size_t *length) {
     *bytes = NULL;
     *length = 0;
     if (kept == NULL) {
-        return true;
+        return CRK_OK;
     }
     void *summary = NULL;
     size_t summary_bytes = 0;
-    if (kept->summary != NULL &&
-        !succeeded(crk_summary_save(kept->summary, &summary, &summary_bytes))) {
-        return false;
+    if (kept->summary != NULL) {
+        CRK_TRY(crk_summary_save(kept->summary, &summary, &summary_bytes));
     }
-    const heading head = {SAVED_FORMAT, kept->members, kept->failed, summary_bytes,
-                          plot_saved_bytes(kept->picture)};
+    const saved_header head = {SAVED_FORMAT, kept->members, kept->failed, summary_bytes,
+                               crk_plot_saved_bytes(kept->picture)};
     const size_t total = sizeof head + head.summary_bytes + head.plot_bytes;
     char *all = realloc(summary, total);
     if (all == NULL) {
         free(summary);
-        return FAIL("out of memory");
+        return CRK_FAIL_MEMORY();
     }
     memmove(all + sizeof head, all, summary_bytes);
     memcpy(all, &head, sizeof head);
     if (head.plot_bytes > 0) {
-        plot_save(kept->picture, all + sizeof head + summary_bytes);
+        crk_plot_save(kept->picture, all + sizeof head + summary_bytes);
     }
     *bytes = all;
     *length = total;
-    return true;
+    return CRK_OK;
 }
 
-bool digest_merge(digest *kept, const void *bytes, size_t length) {
+crk_status crk_reducer_merge(crk_reducer *kept, const void *bytes, size_t length) {
     if (kept == NULL) {
-        return true;
+        return CRK_OK;
     }
-    heading head = {0};
+    saved_header head = {0};
     if (length >= sizeof head) {
         memcpy(&head, bytes, sizeof head);
     }
-    if (head.format != SAVED_FORMAT || head.plot_bytes != plot_saved_bytes(kept->picture) ||
+    if (head.format != SAVED_FORMAT || head.plot_bytes != crk_plot_saved_bytes(kept->picture) ||
         (head.summary_bytes > 0) != (kept->summary != NULL) || head.summary_bytes > length ||
         sizeof head + head.summary_bytes + head.plot_bytes != length) {
-        return FAIL("what was saved for --summary and --plot is damaged, or is from other options "
-                    "or a later release");
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "what was saved for --summary and --plot is damaged, or is from other options "
+            "or a later release");
     }
     const char *summary = (const char *)bytes + sizeof head;
-    if (kept->summary != NULL &&
-        !succeeded(crk_summary_merge_saved(kept->summary, summary, head.summary_bytes))) {
-        return false;
+    if (kept->summary != NULL) {
+        CRK_TRY(crk_summary_merge_saved(kept->summary, summary, head.summary_bytes));
     }
     if (head.plot_bytes > 0) {
-        plot_merge(kept->picture, summary + head.summary_bytes);
+        crk_plot_merge(kept->picture, summary + head.summary_bytes);
     }
     kept->members += head.members;
     kept->failed += head.failed;
-    return true;
+    return CRK_OK;
 }
 
-void digest_clear(digest *kept) {
+void crk_reducer_clear(crk_reducer *kept) {
     if (kept == NULL) {
         return;
     }
@@ -202,46 +238,105 @@ void digest_clear(digest *kept) {
         crk_summary_clear(kept->summary);
     }
     if (kept->picture != NULL) {
-        plot_clear(kept->picture);
+        crk_plot_clear(kept->picture);
     }
 }
 
-static bool write_and_free(draft *file, char *text) {
-    const bool written = text != NULL && draft_write(file, text);
-    free(text);
-    return written;
+static crk_status draw(crk_reducer *kept, crk_solver *solver, char **svg) {
+    CRK_TRY(crk_plot_complete(kept->picture, kept->summary, kept->failed, solver));
+    return crk_plot_draw(kept->picture, svg);
 }
 
-bool digest_write(digest *kept, crk_solver *solver) {
+static crk_status write_plot(crk_reducer *kept, crk_solver *solver) {
+    char *svg = NULL;
+    CRK_TRY(draw(kept, solver, &svg));
+    const crk_status status = crk_output_write_text(kept->plot_file, svg);
+    free(svg);
+    return status;
+}
+
+static crk_status write_summary(crk_reducer *kept) {
+    crk_text csv = {0};
+    size_t coarse_rows = 0;
+    crk_status status = crk_summary_csv(kept->summary, kept->model, &kept->variables, kept->times,
+                                        kept->time_count, &csv, &coarse_rows);
+    status = status == CRK_OK ? crk_output_write_text(kept->summary_file, csv.bytes) : status;
+    crk_text_free(&csv);
+    if (coarse_rows > 0) {
+        crk_text_format(
+            &kept->warning,
+            "in %zu row%s of the summary the values span so many decades that a quantile "
+            "may be off by over 1%%; save fewer times, or choose variables with --summary-of",
+            coarse_rows, coarse_rows == 1 ? "" : "s");
+    }
+    return status == CRK_OK ? crk_text_status(&kept->warning) : status;
+}
+
+crk_status crk_reducer_write(crk_reducer *kept, crk_solver *solver) {
     if (kept == NULL) {
-        return true;
+        return CRK_OK;
     }
-    const digest_request *request = &kept->request;
-    if (kept->members != crk_members_count(request->members)) {
-        return FAIL("the summary or picture has %zu members, and should have %zu", kept->members,
-                    crk_members_count(request->members));
+    const size_t total = crk_members_count(kept->request.members);
+    if (kept->members != total) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the summary or picture has %zu members, and should have %zu",
+                        kept->members, total);
     }
-    return (kept->picture == NULL ||
-            write_and_free(&kept->plot_file,
-                           plot_finish(kept->picture, kept->summary, kept->failed, solver))) &&
-           (request->given->summary == NULL ||
-            write_and_free(&kept->summary_file,
-                           summary_table(kept->summary, request->model, &kept->variables,
-                                         kept->times, kept->time_count)));
+    CRK_TRY(kept->plot_file != NULL ? write_plot(kept, solver) : CRK_OK);
+    return kept->summary_file != NULL ? write_summary(kept) : CRK_OK;
 }
 
-bool digest_commit(digest *kept) {
-    return kept == NULL || (draft_commit(&kept->summary_file) && draft_commit(&kept->plot_file));
+const char *crk_reducer_warning(const crk_reducer *kept) {
+    return kept != NULL ? kept->warning.bytes : NULL;
 }
 
-void digest_free(digest *kept) {
+crk_status crk_reducer_commit(crk_reducer *kept) {
+    if (kept == NULL) {
+        return CRK_OK;
+    }
+    CRK_TRY(kept->summary_file != NULL ? crk_output_commit(kept->summary_file) : CRK_OK);
+    return kept->plot_file != NULL ? crk_output_commit(kept->plot_file) : CRK_OK;
+}
+
+void crk_reducer_free(crk_reducer *kept) {
     if (kept != NULL) {
-        draft_free(&kept->summary_file);
-        draft_free(&kept->plot_file);
-        plot_free(kept->picture);
+        crk_output_free(kept->summary_file);
+        crk_output_free(kept->plot_file);
+        crk_text_free(&kept->warning);
+        crk_plot_free(kept->picture);
         crk_summary_free(kept->summary);
         free(kept->variables.numbers);
         free(kept->times);
         free(kept);
     }
+}
+
+static crk_status run_and_draw(crk_reducer *kept, crk_solver *solver, char **svg,
+                               crk_report *report) {
+    CRK_TRY(open_plot(kept, true));
+    CRK_TRY(open_summary(kept));
+    CRK_TRY(crk_reducer_stream(kept, solver, kept->request.members, &kept->request.run, false, NULL,
+                               NULL, report));
+    return draw(kept, solver, svg);
+}
+
+crk_status crk_solver_plot(crk_solver *solver, const crk_members *members,
+                           const crk_run_options *run, const crk_plot_options *options, char **svg,
+                           crk_report *report) {
+    static const crk_plot_names fields = {"a plot", "variables", "the kind", "sweeps"};
+    crk_plot_request request = {CRK_PLOT_OPTIONS_INIT, &fields, members, CRK_RUN_OPTIONS_INIT};
+    *svg = NULL;
+    CRK_TRY(crk_sized_read(&request.options, options, CRK_SIZE_THROUGH(crk_plot_options, threads),
+                           "CRK_PLOT_OPTIONS_INIT"));
+    CRK_TRY(crk_sized_read(&request.run, run, CRK_SIZE_THROUGH(crk_run_options, member_count),
+                           "CRK_RUN_OPTIONS_INIT"));
+    if (members == NULL || request.run.first_member != 0 || request.run.member_count != 0) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "a plot is of all the members of a crk_members; pass one, "
+                                         "and leave first_member and member_count at 0");
+    }
+    crk_reducer *kept = NULL;
+    crk_status status = create(&request, &kept);
+    status = status == CRK_OK ? run_and_draw(kept, solver, svg, report) : status;
+    crk_reducer_free(kept);
+    return status;
 }

@@ -1,11 +1,15 @@
-/* The CSV of --summary. */
+/* A summary as CSV. */
 #ifndef CRK_RESULTS_SUMMARY_CSV_H
 #define CRK_RESULTS_SUMMARY_CSV_H
 
+#include "base/text.h"
+#include "contrakt/summary.h"
 #include "summary/variables.h"
 
-/* Gives the text without its last line end, which the caller frees, or prints why it cannot. */
-char *summary_table(const crk_summary *summary, const crk_model *model,
-                    const column_choice *variables, const double *times, size_t time_count);
+/* Appends the table without its last line end, and counts the rows in which a quantile is uncertain
+ * by over 1%. */
+crk_status crk_summary_csv(const crk_summary *summary, const crk_model *model,
+                           const crk_variables *variables, const double *times, size_t time_count,
+                           crk_text *text, size_t *coarse_rows);
 
 #endif

@@ -4,11 +4,11 @@
 #include <string.h>
 #include <strings.h>
 
-#include "cli/message.h"
+#include "base/error.h"
 
 enum { MOST_NAMES_SHOWN = 12 };
 
-size_t column_count(const crk_model *model) {
+size_t crk_result_column_count(const crk_model *model) {
     return crk_model_count(model, CRK_STATE) + crk_model_count(model, CRK_AUX);
 }
 
@@ -19,12 +19,12 @@ static crk_kind kind_of(const crk_model *model, size_t *column) {
     return is_state ? CRK_STATE : CRK_AUX;
 }
 
-const char *column_name(const crk_model *model, size_t column) {
+const char *crk_result_column_name(const crk_model *model, size_t column) {
     const crk_kind kind = kind_of(model, &column);
     return crk_model_name(model, kind, column);
 }
 
-size_t place_among(const column_choice *choice, size_t column) {
+size_t crk_variables_place(const crk_variables *choice, size_t column) {
     size_t place = 0;
     while (place < choice->count && choice->numbers[place] != column) {
         place++;
@@ -46,46 +46,47 @@ static size_t columns_named(const crk_model *model, size_t column, const char *t
                                                                                    : 0;
 }
 
-static bool refuse_name(const crk_model *model, const char *flag, const char *text, size_t length) {
+static crk_status refuse_name(const crk_model *model, const char *option, const char *text,
+                              size_t length) {
     char known[1024] = "";
-    const size_t count = column_count(model);
+    const size_t count = crk_result_column_count(model);
     for (size_t i = 0; i < count && i < MOST_NAMES_SHOWN; i++) {
         strncat(known, i > 0 ? ", " : "", sizeof known - strlen(known) - 1);
-        strncat(known, column_name(model, i), sizeof known - strlen(known) - 1);
+        strncat(known, crk_result_column_name(model, i), sizeof known - strlen(known) - 1);
     }
-    return FAIL("%s: '%.*s' is not a column of the results; choose among %s%s", flag, (int)length,
-                text, known, count > MOST_NAMES_SHOWN ? " and so on" : "");
+    return CRK_FAIL(CRK_ERROR_INPUT, "%s: '%.*s' is not a column of the results; choose among %s%s",
+                    option, (int)length, text, known, count > MOST_NAMES_SHOWN ? " and so on" : "");
 }
 
-static bool choose_name(const crk_model *model, const char *flag, const char *text, size_t length,
-                        column_choice *choice) {
-    for (size_t first = 0; first < column_count(model); first++) {
+static crk_status choose_name(const crk_model *model, const char *option, const char *text,
+                              size_t length, crk_variables *choice) {
+    for (size_t first = 0; first < crk_result_column_count(model); first++) {
         const size_t count = columns_named(model, first, text, length);
         for (size_t column = first; column < first + count; column++) {
-            if (place_among(choice, column) < choice->count) {
-                return FAIL("%s: %s is there twice; name it once", flag,
-                            column_name(model, column));
+            if (crk_variables_place(choice, column) < choice->count) {
+                return CRK_FAIL(CRK_ERROR_INPUT, "%s: %s is there twice; name it once", option,
+                                crk_result_column_name(model, column));
             }
             choice->numbers[choice->count++] = column;
         }
         if (count > 0) {
-            return true;
+            return CRK_OK;
         }
     }
-    return refuse_name(model, flag, text, length);
+    return refuse_name(model, option, text, length);
 }
 
-bool choose_columns(const crk_model *model, const char *flag, const char *names,
-                    column_choice *choice) {
-    choice->numbers = calloc(column_count(model), sizeof *choice->numbers);
+crk_status crk_variables_choose(const crk_model *model, const char *option, const char *names,
+                                crk_variables *choice) {
+    choice->numbers = calloc(crk_result_column_count(model), sizeof *choice->numbers);
     if (choice->numbers == NULL) {
-        return FAIL("out of memory");
+        return CRK_FAIL_MEMORY();
     }
     if (names == NULL) {
-        for (; choice->count < column_count(model); choice->count++) {
+        for (; choice->count < crk_result_column_count(model); choice->count++) {
             choice->numbers[choice->count] = choice->count;
         }
-        return true;
+        return CRK_OK;
     }
     for (const char *next = names;; next++) {
         const char *name = next + strspn(next, " ");
@@ -94,11 +95,9 @@ bool choose_columns(const crk_model *model, const char *flag, const char *names,
         while (length > 0 && name[length - 1] == ' ') {
             length--;
         }
-        if (!choose_name(model, flag, name, length, choice)) {
-            return false;
-        }
+        CRK_TRY(choose_name(model, option, name, length, choice));
         if (*next == '\0') {
-            return true;
+            return CRK_OK;
         }
     }
 }

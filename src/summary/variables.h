@@ -1,23 +1,24 @@
-/* The result columns that a summary or a picture is of. Failures are printed. */
+/* The result columns that a summary or a plot is of. */
 #ifndef CRK_SUMMARY_VARIABLES_H
 #define CRK_SUMMARY_VARIABLES_H
 
-#include "contrakt.h"
+#include "contrakt/model.h"
 
 /* Starts as {0}. Its owner frees `numbers`. */
-typedef struct column_choice {
+typedef struct crk_variables {
     size_t *numbers;
     size_t count;
-} column_choice;
+} crk_variables;
 
-size_t column_count(const crk_model *model);
-const char *column_name(const crk_model *model, size_t column);
+size_t crk_result_column_count(const crk_model *model);
+const char *crk_result_column_name(const crk_model *model, size_t column);
 
-/* `names` is the value of `flag`: names of columns or vectors, with commas. NULL means all. */
-bool choose_columns(const crk_model *model, const char *flag, const char *names,
-                    column_choice *choice);
+/* `names` has names of columns or vectors, with commas; NULL means all. Messages begin with
+ * `option`. */
+crk_status crk_variables_choose(const crk_model *model, const char *option, const char *names,
+                                crk_variables *choice);
 
 /* The column's place in the choice, or its count if it is not there. */
-size_t place_among(const column_choice *choice, size_t column);
+size_t crk_variables_place(const crk_variables *choice, size_t column);
 
 #endif

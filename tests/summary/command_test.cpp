@@ -13,7 +13,7 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::Not;
 
-class Digest : public testing::Test {
+class Reduction : public testing::Test {
 protected:
     void SetUp() override {
         // x = x(0)/(1 - p x(0) t) has a pole for p > 0.
@@ -63,7 +63,7 @@ protected:
     Scratch folder;
 };
 
-TEST_F(Digest, SummarizesTheMembersThatDidNotFail) {
+TEST_F(Reduction, SummarizesTheMembersThatDidNotFail) {
     folder.write("in.csv", "p\n0\n-1\n1\n-3\n");
     const Ending ending =
         run("--members in.csv --save 0,1 --t1 2 --rtol 1e-10 --summary s.csv --summary-of Twice,u");
@@ -81,7 +81,7 @@ TEST_F(Digest, SummarizesTheMembersThatDidNotFail) {
     }
 }
 
-TEST_F(Digest, IsTheSameWithResultsAndOnAnyThreads) {
+TEST_F(Reduction, IsTheSameWithResultsAndOnAnyThreads) {
     const std::string flags =
         "--sample p=uniform:-2:0 --count 20000 --save grid --summary s.csv --plot p.svg ";
     ASSERT_EQ(run(flags + "--threads 1").status, 0);
@@ -92,7 +92,7 @@ TEST_F(Digest, IsTheSameWithResultsAndOnAnyThreads) {
     EXPECT_TRUE(folder.read("p.svg") == picture);
 }
 
-TEST_F(Digest, ChoosesTheKindOfPicture) {
+TEST_F(Reduction, ChoosesTheKindOfPicture) {
     const struct {
         const char *flags;
         int status;
@@ -112,7 +112,7 @@ TEST_F(Digest, ChoosesTheKindOfPicture) {
     }
 }
 
-TEST_F(Digest, DrawsTheSolutionOnTheAxesThatItNeeds) {
+TEST_F(Reduction, DrawsTheSolutionOnTheAxesThatItNeeds) {
     const struct {
         const char *flags;
         double (*exact)(double share);
@@ -132,13 +132,13 @@ TEST_F(Digest, DrawsTheSolutionOnTheAxesThatItNeeds) {
     }
 }
 
-TEST_F(Digest, KeepsUsersTextAsText) {
+TEST_F(Reduction, KeepsUsersTextAsText) {
     folder.write("in.csv", "id,p\n<b>#u&,-1\n\"#(850)\xf0\x9f\x98\x80\xc3\xa9\",-2\n");
     EXPECT_THAT(plot("--members in.csv"), AllOf(Contains("&#x3c;b&#x3e;#u&#x26;, p = -1"),
                                                 Contains("#(850)&#x1f600;&#xe9;, p = -2")));
 }
 
-TEST_F(Digest, RefusesBadRequestsAndWritesNothing) {
+TEST_F(Reduction, RefusesBadRequestsAndWritesNothing) {
     const std::pair<const char *, const char *> cases[] = {
         {"--plot p.png", "ends in .svg"},
         {"--plot p.svg --plot-of x,y", "'y' is not a column of the results; choose among x, u"},

@@ -14,7 +14,7 @@ static const double VISIBLE = 0.003;
 /* Values that differ by less than this share are drawn as constant. */
 static const double ROUNDING = 1e-13;
 
-double axis_place(const axis *along, double value) {
+double crk_axis_place(const axis *along, double value) {
     if (along->logarithmic) {
         return value > 0 ? log10(value) : along->low - 1;
     }
@@ -48,7 +48,7 @@ static axis logarithmic_axis(const char *name, range values) {
     return (axis){name, true, 0, 0, log10(values.low), log10(values.high)};
 }
 
-static range panel_range(const plot *picture, size_t panel) {
+static range panel_range(const crk_plot *picture, size_t panel) {
     range all = {INFINITY, -INFINITY};
     for (size_t series = 0; series < picture->series; series++) {
         for (size_t point = 0; point < picture->points; point++) {
@@ -59,13 +59,14 @@ static range panel_range(const plot *picture, size_t panel) {
     return all;
 }
 
-static double time_of(const plot *picture, size_t point) {
+static double time_of(const crk_plot *picture, size_t point) {
     const size_t last = first_on(point + 1, picture->points, picture->time_count) - 1;
     return picture->times[point == 0 ? 0 : last];
 }
 
 /* How far a series moves from one point to another, or 0 if either is empty. */
-static double movement(const plot *picture, size_t series, size_t from, size_t to, size_t panel) {
+static double movement(const crk_plot *picture, size_t series, size_t from, size_t to,
+                       size_t panel) {
     const range *a = plot_range(picture, series, from, panel);
     const range *b = plot_range(picture, series, to, panel);
     const double distance = fmax(fabs(b->low - a->low), fabs(b->high - a->high));
@@ -77,7 +78,7 @@ static bool is_constant(range values) {
 }
 
 /* Whether a variable does most of its moving within the first `early` points. */
-static bool moves_early(const plot *picture, size_t panel, size_t early) {
+static bool moves_early(const crk_plot *picture, size_t panel, size_t early) {
     double moved[2] = {0};
     const size_t first = picture->kind == PLOT_BANDS ? BANDS - 1 : 0;
     for (size_t series = first; series < picture->series; series++) {
@@ -89,7 +90,7 @@ static bool moves_early(const plot *picture, size_t panel, size_t early) {
 }
 
 /* The last point at which no variable has visibly left its start. */
-static size_t last_at_rest(const plot *picture) {
+static size_t last_at_rest(const crk_plot *picture) {
     size_t last = picture->points - 1;
     for (size_t panel = 0; panel < picture->variables.count; panel++) {
         const range all = panel_range(picture, panel);
@@ -106,7 +107,7 @@ static size_t last_at_rest(const plot *picture) {
 }
 
 /* Where a logarithmic time axis should start, or 0 if a linear one does. */
-static double logarithmic_start(const plot *picture) {
+static double logarithmic_start(const crk_plot *picture) {
     const double end = time_of(picture, picture->points - 1);
     if (!(time_of(picture, 0) >= 0 && end > time_of(picture, 0))) {
         return 0;
@@ -128,14 +129,14 @@ static double logarithmic_start(const plot *picture) {
     return needed ? time_of(picture, rest > first && rest < early ? rest : first) : 0;
 }
 
-axis time_axis(const plot *picture, double *places) {
+axis crk_time_axis(const crk_plot *picture, double *places) {
     const double start = time_of(picture, 0);
     const double end = time_of(picture, picture->points - 1);
     const double early = logarithmic_start(picture);
     const axis made = early > 0 ? logarithmic_axis("t", (range){early, end})
                                 : linear_axis("t", (range){fmin(start, end), fmax(start, end)});
     for (size_t point = 0; point < picture->points; point++) {
-        places[point] = axis_place(&made, time_of(picture, point));
+        places[point] = crk_axis_place(&made, time_of(picture, point));
     }
     return made;
 }
@@ -154,17 +155,17 @@ static double sweep_place(const sweep_axis *sweep, const axis *along, double num
                                        : (value - along->offset) / powl(10, along->exponent));
 }
 
-static size_t points_of(const plot *picture, int sweep) {
+static size_t points_of(const crk_plot *picture, int sweep) {
     return sweep == 0 ? picture->points : picture->series;
 }
 
-double parameter_edge(const plot *picture, int sweep, const axis *along, size_t point) {
+double crk_parameter_edge(const crk_plot *picture, int sweep, const axis *along, size_t point) {
     const sweep_axis *swept = &picture->sweeps[sweep];
     return sweep_place(swept, along,
                        (double)first_on(point, points_of(picture, sweep), swept->count) - 0.5);
 }
 
-axis parameter_axis(const plot *picture, int sweep, double *places) {
+axis crk_parameter_axis(const crk_plot *picture, int sweep, double *places) {
     const sweep_axis *swept = &picture->sweeps[sweep];
     const range values = {fmin(swept->low, swept->high), fmax(swept->low, swept->high)};
     const size_t points = points_of(picture, sweep);
@@ -177,8 +178,8 @@ axis parameter_axis(const plot *picture, int sweep, double *places) {
             first_on(point, points, swept->count) + first_on(point + 1, points, swept->count) - 1;
         places[point] = sweep_place(swept, &made, (double)ends / 2);
     }
-    const double first = parameter_edge(picture, sweep, &made, 0);
-    const double last = parameter_edge(picture, sweep, &made, points);
+    const double first = crk_parameter_edge(picture, sweep, &made, 0);
+    const double last = crk_parameter_edge(picture, sweep, &made, points);
     if (picture->kind == PLOT_MAP && fabs(last - first) > (made.high - made.low)) {
         made.low = fmin(first, last);
         made.high = fmax(first, last);
@@ -187,16 +188,16 @@ axis parameter_axis(const plot *picture, int sweep, double *places) {
 }
 
 /* What is in view of a panel. */
-typedef struct census {
+typedef struct extent {
     range all;
     double least_positive;
     double length; /* of the series along the axis */
     double small;  /* the part of that length on which they are above `noise` and below `corner` */
-} census;
+} extent;
 
-static census take_census(const plot *picture, size_t panel, const axis *across,
+static extent find_extent(const crk_plot *picture, size_t panel, const axis *across,
                           const double *places, double noise, double corner) {
-    census found = {{INFINITY, -INFINITY}, INFINITY, 0, 0};
+    extent found = {{INFINITY, -INFINITY}, INFINITY, 0, 0};
     for (size_t series = 0; series < picture->series; series++) {
         for (size_t point = 0; point < picture->points; point++) {
             const range *values = plot_range(picture, series, point, panel);
@@ -217,12 +218,13 @@ static census take_census(const plot *picture, size_t panel, const axis *across,
     return found;
 }
 
-axis value_axis(const plot *picture, size_t panel, const axis *across, const double *places) {
-    const char *name = column_name(picture->request->model, picture->variables.numbers[panel]);
-    const range all = take_census(picture, panel, across, places, 0, 0).all;
+axis crk_value_axis(const crk_plot *picture, size_t panel, const axis *across,
+                    const double *places) {
+    const char *name = crk_result_column_name(picture->model, picture->variables.numbers[panel]);
+    const range all = find_extent(picture, panel, across, places, 0, 0).all;
     /* A solution that decays ends in noise of either sign. */
     const double noise = fmax(-all.low, 0);
-    const census found = take_census(picture, panel, across, places, noise, CORNER * all.high);
+    const extent found = find_extent(picture, panel, across, places, noise, CORNER * all.high);
     const bool logarithmic = noise < 1e-6 * all.high && found.small > MOST * found.length &&
                              all.high > LEAST_RATIO * found.least_positive;
     axis made = logarithmic ? logarithmic_axis(name, (range){found.least_positive, all.high})

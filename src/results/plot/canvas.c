@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/message.h"
+#include "base/error.h"
 #include "results/plot/plplot.h"
 
 /* The svg driver's font size for a character height of 1. */
@@ -46,7 +46,7 @@ static size_t character_length(const unsigned char *text) {
     return code >= least[length] && !is_reserved ? length : 0;
 }
 
-void caption_quote(caption *words, const char *text, size_t most) {
+void crk_caption_quote(caption *words, const char *text, size_t most) {
     for (size_t count = 0; *text != '\0'; count++) {
         const size_t length = character_length((const unsigned char *)text);
         words->characters++;
@@ -63,7 +63,7 @@ void caption_quote(caption *words, const char *text, size_t most) {
     }
 }
 
-void caption_format(caption *words, const char *format, ...) {
+void crk_caption_format(caption *words, const char *format, ...) {
     char text[sizeof words->text];
     va_list arguments;
     va_start(arguments, format);
@@ -73,23 +73,23 @@ void caption_format(caption *words, const char *format, ...) {
     words->characters += strlen(text);
 }
 
-bool canvas_open(double width, double height) {
+crk_status crk_canvas_open(double width, double height) {
     FILE *stream = open_memstream(&page.text, &page.length);
     if (stream == NULL) {
-        return FAIL("out of memory");
+        return CRK_FAIL_MEMORY();
     }
     page.width = width;
     page.height = height;
-    pl.c_plsdev("svg");
-    pl.plsfile(stream);
-    pl.c_plspage(0, 0, (int32_t)width, (int32_t)height, 0, 0);
-    pl.c_plscolbg(0xff, 0xff, 0xff);
-    pl.c_plinit();
-    pl.c_pladv(0);
-    pl.c_plsmaj(1.2, 1);
-    pl.c_plsmin(0.6, 1);
-    canvas_page();
-    return true;
+    crk_pl.c_plsdev("svg");
+    crk_pl.plsfile(stream);
+    crk_pl.c_plspage(0, 0, (int32_t)width, (int32_t)height, 0, 0);
+    crk_pl.c_plscolbg(0xff, 0xff, 0xff);
+    crk_pl.c_plinit();
+    crk_pl.c_pladv(0);
+    crk_pl.c_plsmaj(1.2, 1);
+    crk_pl.c_plsmin(0.6, 1);
+    crk_canvas_page();
+    return CRK_OK;
 }
 
 /* How much of the text says nothing: the driver indents every attribute, and repeats defaults. */
@@ -124,48 +124,48 @@ static void tidy(char *text) {
     *out = '\0';
 }
 
-char *canvas_close(void) {
-    pl.c_plend(); /* closes the stream */
+crk_status crk_canvas_close(char **svg) {
+    crk_pl.c_plend(); /* closes the stream */
     if (page.text == NULL || strstr(page.text, "</svg>") == NULL) {
         free(page.text);
-        say_error("out of memory");
-        return NULL;
+        return CRK_FAIL_MEMORY();
     }
     tidy(page.text);
-    return page.text;
+    *svg = page.text;
+    return CRK_OK;
 }
 
-void canvas_window(box area, double left, double right, double bottom, double top) {
-    pl.c_plvpor(area.left / page.width, (area.left + area.width) / page.width,
-                1 - (area.top + area.height) / page.height, 1 - area.top / page.height);
-    pl.c_plwind(left, right, bottom, top);
-    pl.c_plschr(TEXT_SIZE / POINTS_PER_UNIT, 1);
+void crk_canvas_window(box area, double left, double right, double bottom, double top) {
+    crk_pl.c_plvpor(area.left / page.width, (area.left + area.width) / page.width,
+                    1 - (area.top + area.height) / page.height, 1 - area.top / page.height);
+    crk_pl.c_plwind(left, right, bottom, top);
+    crk_pl.c_plschr(TEXT_SIZE / POINTS_PER_UNIT, 1);
 }
 
-void canvas_page(void) {
-    canvas_window((box){0, 0, page.width, page.height}, 0, page.width, page.height, 0);
+void crk_canvas_page(void) {
+    crk_canvas_window((box){0, 0, page.width, page.height}, 0, page.width, page.height, 0);
 }
 
-void canvas_pen(colour shade, double width) {
-    pl.c_plscol0a(1, (int32_t)(shade >> 16), (int32_t)(shade >> 8 & 0xff), (int32_t)(shade & 0xff),
-                  1);
-    pl.c_plcol0(1);
-    pl.c_plwidth(width);
+void crk_canvas_pen(colour shade, double width) {
+    crk_pl.c_plscol0a(1, (int32_t)(shade >> 16), (int32_t)(shade >> 8 & 0xff),
+                      (int32_t)(shade & 0xff), 1);
+    crk_pl.c_plcol0(1);
+    crk_pl.c_plwidth(width);
 }
 
-void canvas_rectangle(double x0, double y0, double x1, double y1) {
-    pl.c_plfill(4, (double[]){x0, x1, x1, x0}, (double[]){y0, y0, y1, y1});
+void crk_canvas_rectangle(double x0, double y0, double x1, double y1) {
+    crk_pl.c_plfill(4, (double[]){x0, x1, x1, x0}, (double[]){y0, y0, y1, y1});
 }
 
-void canvas_text(const caption *words, double x, double y, int alignment, bool upright,
-                 double size) {
-    pl.c_plschr(size / POINTS_PER_UNIT, 1);
-    pl.c_plptex(x, y, upright ? 0 : 1, upright ? -1 : 0, alignment / 2.0, words->text);
+void crk_canvas_text(const caption *words, double x, double y, int alignment, bool upright,
+                     double size) {
+    crk_pl.c_plschr(size / POINTS_PER_UNIT, 1);
+    crk_pl.c_plptex(x, y, upright ? 0 : 1, upright ? -1 : 0, alignment / 2.0, words->text);
 }
 
-void canvas_cross(double x, double y) {
+void crk_canvas_cross(double x, double y) {
     const double arm = 3.5;
-    canvas_pen(RED, 1.8);
-    pl.c_plline(2, (double[]){x - arm, x + arm}, (double[]){y - arm, y + arm});
-    pl.c_plline(2, (double[]){x - arm, x + arm}, (double[]){y + arm, y - arm});
+    crk_canvas_pen(RED, 1.8);
+    crk_pl.c_plline(2, (double[]){x - arm, x + arm}, (double[]){y - arm, y + arm});
+    crk_pl.c_plline(2, (double[]){x - arm, x + arm}, (double[]){y + arm, y - arm});
 }

@@ -2,8 +2,7 @@
 #ifndef CRK_RESULTS_PLOT_CANVAS_H
 #define CRK_RESULTS_PLOT_CANVAS_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "contrakt/base.h"
 
 typedef struct box {
     double left;
@@ -26,26 +25,28 @@ typedef struct caption {
 } caption;
 
 /* Appends up to `most` characters of a user's text, so that they show as they are. */
-void caption_quote(caption *words, const char *text, size_t most);
+void crk_caption_quote(caption *words, const char *text, size_t most);
 
-void caption_format(caption *words, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void crk_caption_format(caption *words, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
-/* These two print why they fail. The second gives the SVG, which the caller frees, or NULL. */
-bool canvas_open(double width, double height);
-char *canvas_close(void);
+crk_status crk_canvas_open(double width, double height);
+
+/* Gives the SVG without its last line end. The caller frees it. */
+crk_status crk_canvas_close(char **svg);
 
 /* What follows is drawn within `area`, whose edges have these coordinates. */
-void canvas_window(box area, double left, double right, double bottom, double top);
+void crk_canvas_window(box area, double left, double right, double bottom, double top);
 
 /* Goes back to the whole page. */
-void canvas_page(void);
+void crk_canvas_page(void);
 
-void canvas_pen(colour shade, double width);
-void canvas_rectangle(double x0, double y0, double x1, double y1);
+void crk_canvas_pen(colour shade, double width);
+void crk_canvas_rectangle(double x0, double y0, double x1, double y1);
 
 /* These two are for the whole page. `upright` text reads from the bottom up. */
-void canvas_text(const caption *words, double x, double y, int alignment, bool upright,
-                 double size);
-void canvas_cross(double x, double y);
+void crk_canvas_text(const caption *words, double x, double y, int alignment, bool upright,
+                     double size);
+void crk_canvas_cross(double x, double y);
 
 #endif

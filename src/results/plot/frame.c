@@ -1,5 +1,5 @@
-/* The frame of a panel: its ticks, numbers and names. */
-#include "results/plot/axis.h"
+#include "results/plot/frame.h"
+
 #include "results/plot/plplot.h"
 
 /* PLplot's own logarithmic axis labels every decade, which is too many beyond this. */
@@ -42,16 +42,17 @@ static void label_tick(int32_t direction, double place, char *label, int32_t roo
 
 static caption title_of(const axis *along) {
     caption title = {0};
-    caption_quote(&title, along->name, 24);
+    crk_caption_quote(&title, along->name, 24);
     if (along->offset != 0) {
         const double size = fabs(along->offset);
         const bool is_power = size >= 1e6 && size == pow(10, round(log10(size)));
-        caption_format(&title, " %s ", along->offset > 0 ? "−" : "+");
-        caption_format(&title, is_power ? "10#u%.0f#d" : "%.15g", is_power ? log10(size) : size);
+        crk_caption_format(&title, " %s ", along->offset > 0 ? "−" : "+");
+        crk_caption_format(&title, is_power ? "10#u%.0f#d" : "%.15g",
+                           is_power ? log10(size) : size);
     }
     if (along->exponent != 0) {
-        caption_format(&title, " (×10#u%s%d#d)", along->exponent < 0 ? "−" : "",
-                       along->exponent < 0 ? -along->exponent : along->exponent);
+        crk_caption_format(&title, " (×10#u%s%d#d)", along->exponent < 0 ? "−" : "",
+                           along->exponent < 0 ? -along->exponent : along->exponent);
     }
     return title;
 }
@@ -61,34 +62,34 @@ static void draw_box(box area, const axis *x, const char *x_options, const axis 
     const axis *both[] = {x, y};
     const ticks across = x != NULL ? ticks_of(x, x_options) : (ticks){.options = "bc"};
     const ticks up = ticks_of(y, y_options);
-    canvas_window(area, x != NULL ? x->low : 0, x != NULL ? x->high : 1, y->low, y->high);
-    pl.c_plslabelfunc(label_tick, both);
-    pl.c_plbox(across.options, across.spacing, across.parts, up.options, up.spacing, up.parts);
-    pl.c_plslabelfunc(NULL, NULL);
+    crk_canvas_window(area, x != NULL ? x->low : 0, x != NULL ? x->high : 1, y->low, y->high);
+    crk_pl.c_plslabelfunc(label_tick, both);
+    crk_pl.c_plbox(across.options, across.spacing, across.parts, up.options, up.spacing, up.parts);
+    crk_pl.c_plslabelfunc(NULL, NULL);
 }
 
-void draw_grid(box area, const axis *x, const axis *y) {
-    canvas_pen(FAINT, 0.6);
+void crk_draw_grid(box area, const axis *x, const axis *y) {
+    crk_canvas_pen(FAINT, 0.6);
     draw_box(area, x, "g", y, "g");
 }
 
-void draw_axes(box area, const axis *x, const axis *y) {
+void crk_draw_axes(box area, const axis *x, const axis *y) {
     const caption below = title_of(x);
     const caption beside = title_of(y);
-    canvas_page();
-    canvas_pen(INK, 0.8);
-    canvas_text(&below, area.left + area.width / 2, area.top + area.height + TITLE_BELOW, CENTRED,
-                false, TITLE_SIZE);
-    canvas_text(&beside, area.left - TITLE_BESIDE, area.top + area.height / 2, CENTRED, true,
-                TITLE_SIZE);
+    crk_canvas_page();
+    crk_canvas_pen(INK, 0.8);
+    crk_canvas_text(&below, area.left + area.width / 2, area.top + area.height + TITLE_BELOW,
+                    CENTRED, false, TITLE_SIZE);
+    crk_canvas_text(&beside, area.left - TITLE_BESIDE, area.top + area.height / 2, CENTRED, true,
+                    TITLE_SIZE);
     draw_box(area, x, "bcnost", y, "bcnostv");
 }
 
-void draw_scale(box area, box bar, const axis *scale) {
+void crk_draw_scale(box area, box bar, const axis *scale) {
     const caption above = title_of(scale);
-    canvas_page();
-    canvas_pen(INK, 0.8);
-    canvas_text(&above, area.left + area.width / 2, area.top - TITLE_ABOVE, CENTRED, false,
-                TITLE_SIZE);
+    crk_canvas_page();
+    crk_canvas_pen(INK, 0.8);
+    crk_canvas_text(&above, area.left + area.width / 2, area.top - TITLE_ABOVE, CENTRED, false,
+                    TITLE_SIZE);
     draw_box(bar, NULL, NULL, scale, "bcmotv");
 }

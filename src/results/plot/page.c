@@ -1,10 +1,12 @@
-/* The page of a picture: its title, its key and the places of its panels. */
+#include "results/plot/page.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/message.h"
+#include "base/error.h"
+#include "results/plot/map.h"
 #include "results/plot/plplot.h"
-#include "results/plot/panel.h"
+#include "results/plot/series.h"
 
 enum { MARGIN = 14, TITLE_HEIGHT = 36, TITLE_SIZE = 13, KEY_ROW = 17, SYMBOL_WIDTH = 22 };
 
@@ -33,24 +35,24 @@ static caption *add_entry(key *legend, symbol sign, colour shade) {
     return &legend->entries[legend->count++].words;
 }
 
-static void name_member(const plot *picture, size_t member, caption *words) {
+static void name_member(const crk_plot *picture, size_t member, caption *words) {
     enum { MOST_INPUTS = 2, LONGEST_NAME = 24 };
     const crk_members *members = picture->request->members;
     const size_t inputs = crk_members_input_count(members);
     char id[CRK_ID_BYTES] = "";
     if (crk_members_id(members, member, id) == CRK_OK && id[0] != '\0') {
-        caption_quote(words, id, LONGEST_NAME);
+        crk_caption_quote(words, id, LONGEST_NAME);
     } else if (inputs > MOST_INPUTS) {
-        caption_format(words, "member %zu", member);
+        crk_caption_format(words, "member %zu", member);
     }
     for (size_t i = 0; i < inputs && inputs <= MOST_INPUTS; i++) {
-        caption_format(words, "%s", words->characters > 0 ? ", " : "");
-        caption_quote(words, crk_members_input_name(members, i), LONGEST_NAME);
-        caption_format(words, " = %.4g", crk_members_input(members, i, member));
+        crk_caption_format(words, "%s", words->characters > 0 ? ", " : "");
+        crk_caption_quote(words, crk_members_input_name(members, i), LONGEST_NAME);
+        crk_caption_format(words, " = %.4g", crk_members_input(members, i, member));
     }
 }
 
-static bool lacks_values(const plot *picture) {
+static bool lacks_values(const crk_plot *picture) {
     bool lacks = false;
     for (size_t i = 0; i < picture->series * picture->points * picture->variables.count; i++) {
         lacks |= picture->ranges[i].low > picture->ranges[i].high &&
@@ -59,20 +61,20 @@ static bool lacks_values(const plot *picture) {
     return lacks;
 }
 
-static void fill_key(const plot *picture, key *legend) {
+static void fill_key(const crk_plot *picture, key *legend) {
     static const char *const bands[BANDS] = {"all", "5% to 95%", "25% to 75%", "median"};
     const plot_kind kind = picture->kind;
     for (size_t i = 0; kind == PLOT_LINES && picture->members > 1 && i < picture->series; i++) {
-        caption *words = add_entry(legend, SYMBOL_LINE, series_colour(picture, i));
-        name_member(picture, plot_member(picture, i), words);
-        caption_format(words, "%s", picture->failure[i * picture->points] ? " (failed)" : "");
+        caption *words = add_entry(legend, SYMBOL_LINE, crk_series_colour(picture, i));
+        name_member(picture, crk_plot_member(picture, i), words);
+        crk_caption_format(words, "%s", picture->failure[i * picture->points] ? " (failed)" : "");
     }
     for (size_t i = BANDS; kind == PLOT_BANDS && i-- > 0;) {
         const symbol sign = i == BANDS - 1 ? SYMBOL_LINE : SYMBOL_PATCH;
-        caption_format(add_entry(legend, sign, series_colour(picture, i)), "%s", bands[i]);
+        crk_caption_format(add_entry(legend, sign, crk_series_colour(picture, i)), "%s", bands[i]);
     }
     if (kind == PLOT_MAP && lacks_values(picture)) {
-        caption_format(add_entry(legend, SYMBOL_PATCH, NO_VALUE), "no finite value");
+        crk_caption_format(add_entry(legend, SYMBOL_PATCH, NO_VALUE), "no finite value");
     }
     /* The replay of a member can fail where the run did not. */
     if (picture->failed > 0 || memchr(picture->failure, 1, picture->series * picture->points)) {
@@ -80,9 +82,9 @@ static void fill_key(const plot *picture, key *legend) {
         caption *words = add_entry(legend, shaded ? SYMBOL_PATCH : SYMBOL_CROSS,
                                    kind == PLOT_CURVE ? PALE_RED : RED);
         if (picture->failed > 0) {
-            caption_format(words, "%zu of %zu ", picture->failed, picture->members);
+            crk_caption_format(words, "%zu of %zu ", picture->failed, picture->members);
         }
-        caption_format(words, kind == PLOT_BANDS ? "failed, and left out" : "failed");
+        crk_caption_format(words, kind == PLOT_BANDS ? "failed, and left out" : "failed");
     }
 }
 
@@ -108,37 +110,44 @@ static double arrange_key(key *legend, double width) {
 static void draw_key(const key *legend) {
     for (const struct entry *at = legend->entries; at < legend->entries + legend->count; at++) {
         const double end = at->x + SYMBOL_WIDTH - 6;
-        canvas_pen(at->shade, 2);
+        crk_canvas_pen(at->shade, 2);
         if (at->sign == SYMBOL_LINE) {
-            pl.c_plline(2, (double[]){at->x, end}, (double[]){at->y, at->y});
+            crk_pl.c_plline(2, (double[]){at->x, end}, (double[]){at->y, at->y});
         } else if (at->sign == SYMBOL_PATCH) {
-            canvas_rectangle(at->x + 1, at->y - 4, end - 1, at->y + 4);
+            crk_canvas_rectangle(at->x + 1, at->y - 4, end - 1, at->y + 4);
         } else {
-            canvas_cross((at->x + end) / 2, at->y);
+            crk_canvas_cross((at->x + end) / 2, at->y);
         }
-        canvas_pen(INK, 1);
-        canvas_text(&at->words, at->x + SYMBOL_WIDTH, at->y, LEFT, false, TEXT_SIZE);
+        crk_canvas_pen(INK, 1);
+        crk_canvas_text(&at->words, at->x + SYMBOL_WIDTH, at->y, LEFT, false, TEXT_SIZE);
     }
 }
 
-static void draw_title(const plot *picture) {
-    const char *path = picture->request->model_path;
+static void draw_title(const crk_plot *picture) {
+    const char *name = picture->request->options.title;
     caption title = {0};
-    caption_quote(&title, strrchr(path, '/') != NULL ? strrchr(path, '/') + 1 : path, 32);
+    crk_caption_quote(&title, name != NULL ? name : "model", 32);
     if (picture->drawn < picture->members) {
-        caption_format(&title, ": %zu of %zu members", picture->drawn, picture->members);
+        crk_caption_format(&title, ": %zu of %zu members", picture->drawn, picture->members);
     } else if (picture->members > 1) {
-        caption_format(&title, ": %zu members", picture->members);
+        crk_caption_format(&title, ": %zu members", picture->members);
     }
     if (picture->kind == PLOT_CURVE || picture->kind == PLOT_MAP) {
-        caption_format(&title, " at t = %g", picture->times[picture->time_count - 1]);
+        crk_caption_format(&title, " at t = %g", picture->times[picture->time_count - 1]);
     }
-    canvas_pen(INK, 1);
-    canvas_text(&title, BEFORE, TITLE_HEIGHT / 2.0, LEFT, false, TITLE_SIZE);
+    crk_canvas_pen(INK, 1);
+    crk_canvas_text(&title, BEFORE, TITLE_HEIGHT / 2.0, LEFT, false, TITLE_SIZE);
 }
 
-static char *draw_page(const panels *all) {
-    const plot *picture = all->picture;
+typedef struct page {
+    panels all;
+    char **svg;
+} page;
+
+static crk_status draw_page(void *context) {
+    const page *drawn = context;
+    const panels *all = &drawn->all;
+    const crk_plot *picture = all->picture;
     const bool is_map = picture->kind == PLOT_MAP;
     const size_t count = picture->variables.count;
     const size_t columns = count == 1 ? 1 : count == 2 || count == 4 ? 2 : 3;
@@ -152,38 +161,36 @@ static char *draw_page(const panels *all) {
     key legend = {0};
     fill_key(picture, &legend);
     const double top = arrange_key(&legend, (double)columns * pitch);
-    if (!canvas_open(ceil((double)columns * pitch), top + (double)rows * row_pitch)) {
-        return NULL;
-    }
+    CRK_TRY(crk_canvas_open(ceil((double)columns * pitch), top + (double)rows * row_pitch));
     draw_title(picture);
     draw_key(&legend);
     for (size_t panel = 0; panel < count; panel++) {
         const size_t row = panel / columns;
         frame.left = (double)(panel % columns) * pitch + BEFORE;
         frame.top = top + (double)row * row_pitch + above;
-        (is_map ? draw_map : draw_series)(all, panel, frame);
+        (is_map ? crk_draw_map : crk_draw_series)(all, panel, frame);
     }
-    return canvas_close();
+    return crk_canvas_close(drawn->svg);
 }
 
-char *plot_draw(const plot *picture) {
+crk_status crk_plot_draw(const crk_plot *picture, char **svg) {
     const size_t points = picture->points;
     double *numbers = calloc(5 * points + picture->series, sizeof *numbers);
     if (numbers == NULL) {
-        say_error("out of memory");
-        return NULL;
+        return CRK_FAIL_MEMORY();
     }
     panels all = {.picture = picture,
                   .places = numbers,
                   .outline_x = numbers + points,
                   .outline_y = numbers + 3 * points};
     all.x = picture->kind == PLOT_LINES || picture->kind == PLOT_BANDS
-                ? time_axis(picture, all.places)
-                : parameter_axis(picture, 0, all.places);
+                ? crk_time_axis(picture, all.places)
+                : crk_parameter_axis(picture, 0, all.places);
     if (picture->kind == PLOT_MAP) {
-        all.y = parameter_axis(picture, 1, numbers + 5 * points);
+        all.y = crk_parameter_axis(picture, 1, numbers + 5 * points);
     }
-    char *text = draw_page(&all);
+    const crk_status status =
+        crk_plplot_call(picture->request->names->plot, draw_page, &(page){all, svg});
     free(numbers);
-    return text;
+    return status;
 }

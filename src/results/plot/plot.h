@@ -1,10 +1,10 @@
-/* The picture of --plot: a panel for each variable, and in each some series of points. A point is
+/* What a plot shows: a panel for each variable, and in each some series of points. A point is
  * the range of the values that fall on it, so any ensemble takes bounded room, and the order of the
- * members leaves no trace. Failures are printed. */
+ * members leaves no trace. */
 #ifndef CRK_RESULTS_PLOT_PLOT_H
 #define CRK_RESULTS_PLOT_PLOT_H
 
-#include "results/reducer.h"
+#include "contrakt/plot.h"
 #include "summary/variables.h"
 
 enum { MOST_PANELS = 12, MOST_LINES = 12 };
@@ -33,27 +33,44 @@ typedef struct sweep_axis {
     crk_spacing spacing;
 } sweep_axis;
 
-typedef struct plot {
-    const digest_request *request;
+/* What messages call the options, which are flags in the command. */
+typedef struct crk_plot_names {
+    const char *plot;
+    const char *variables;
+    const char *kind;
+    const char *sweeps;
+} crk_plot_names;
+
+typedef struct crk_plot_request {
+    crk_plot_options options;
+    const crk_plot_names *names;
+    const crk_members *members;
+    crk_run_options run; /* its progress watches the members that are integrated again */
+} crk_plot_request;
+
+typedef struct crk_plot {
+    const crk_plot_request *request;
+    const crk_model *model;
     plot_kind kind;
-    column_choice variables;
-    const column_choice *summarized; /* the variables of the run's summary */
+    crk_variables variables;
+    const crk_variables *summarized; /* the variables of the run's summary */
     sweep_axis sweeps[2];            /* along the points, and across the series */
     const double *times;
     size_t time_count;
     double *own_times; /* behind `times`, if the run saves only one */
     size_t members;
     size_t drawn;  /* how many of them it shows */
-    size_t failed; /* among all members; set by plot_finish */
+    size_t failed; /* among all members; set by crk_plot_complete */
     bool replays;  /* it takes nothing from the run, and integrates the members that it shows */
 
     size_t series;
     size_t points;
     range *ranges;          /* [series][points][variables] */
     unsigned char *failure; /* [series][points]: whether a member there has failed */
-} plot;
+} crk_plot;
 
-static inline range *plot_range(const plot *picture, size_t series, size_t point, size_t panel) {
+static inline range *plot_range(const crk_plot *picture, size_t series, size_t point,
+                                size_t panel) {
     return &picture->ranges[(series * picture->points + point) * picture->variables.count + panel];
 }
 
@@ -70,34 +87,24 @@ static inline size_t first_on(size_t point, size_t points, size_t count) {
                       : 0;
 }
 
-/* The arguments must outlive it. `summarized` is NULL without --summary. The caller frees the
+/* The arguments must outlive it. `summarized` is NULL without a summary. The caller frees the
  * picture in either case. */
-bool plot_open(const digest_request *request, const double *times, size_t time_count,
-               const column_choice *summarized, plot **opened);
+crk_status crk_plot_open(const crk_plot_request *request, const double *times, size_t time_count,
+                         const crk_variables *summarized, crk_plot **opened);
 
 /* What it needs of the run. These three accept NULL. */
-bool plot_needs_values(const plot *picture);
-bool plot_needs_summary(const plot *picture);
-size_t plot_saved_bytes(const plot *picture);
+bool crk_plot_needs_values(const crk_plot *picture);
+bool crk_plot_needs_summary(const crk_plot *picture);
+size_t crk_plot_saved_bytes(const crk_plot *picture);
 
-void plot_add(plot *picture, const crk_chunk *chunk);
-void plot_save(const plot *picture, char *bytes);
-void plot_merge(plot *picture, const char *bytes);
-void plot_clear(plot *picture);
+void crk_plot_add(crk_plot *picture, const crk_chunk *chunk);
+void crk_plot_save(const crk_plot *picture, char *bytes);
+void crk_plot_merge(crk_plot *picture, const char *bytes);
+void crk_plot_clear(crk_plot *picture);
 
-/* The number in the run of member `index` among those that are drawn. In plot_replay.c, as are the
- * next two. */
-size_t plot_member(const plot *picture, size_t index);
+/* The number in the run of member `index` among those that are drawn. */
+size_t crk_plot_member(const crk_plot *picture, size_t index);
 
-/* Chooses times from the start of the run to `end`. */
-bool plot_choose_times(plot *picture, double end);
-
-/* Gives the SVG without its last line end, which the caller frees, or NULL. */
-char *plot_finish(plot *picture, const crk_summary *summary, size_t failed, crk_solver *solver);
-
-/* The same, from its ranges as they are. In plot_page.c. */
-char *plot_draw(const plot *picture);
-
-void plot_free(plot *picture);
+void crk_plot_free(crk_plot *picture);
 
 #endif

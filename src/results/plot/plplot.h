@@ -1,11 +1,11 @@
 /* PLplot, which is loaded only for a picture. It is declared here so that the build does not need
- * it; the tests check the types against <plplot.h> where that exists. It is not thread-safe. */
+ * it; the tests check the types against <plplot.h> where that exists. */
 #ifndef CRK_RESULTS_PLOT_PLPLOT_H
 #define CRK_RESULTS_PLOT_PLPLOT_H
 
-#include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
+
+#include "contrakt/base.h"
 
 typedef void tick_labeller(int32_t direction, double value, char *label, int32_t room,
                            void *context);
@@ -41,10 +41,12 @@ typedef struct plplot_functions {
 #undef X
 } plplot_functions;
 
-/* Valid once plplot_load has succeeded. */
-extern plplot_functions pl;
+/* For use within crk_plplot_call. */
+extern plplot_functions crk_pl;
 
-/* Prints what to install if it cannot. */
-bool plplot_load(void);
+/* Loads PLplot if need be, and calls `draw`, unless that is NULL, in the C locale and while no
+ * other thread draws. If PLplot fails, `draw` is left at once, so it must hold nothing to free.
+ * Messages begin with `option`. */
+crk_status crk_plplot_call(const char *option, crk_status (*draw)(void *context), void *context);
 
 #endif

@@ -1,0 +1,15 @@
+/* The frame of a panel: its ticks, numbers and names. */
+#ifndef CRK_RESULTS_PLOT_FRAME_H
+#define CRK_RESULTS_PLOT_FRAME_H
+
+#include "results/plot/axis.h"
+#include "results/plot/canvas.h"
+
+/* These two leave the window on `area`. */
+void crk_draw_grid(box area, const axis *x, const axis *y);
+void crk_draw_axes(box area, const axis *x, const axis *y);
+
+/* Numbers the bar of colours, and names their variable above the map in `area`. */
+void crk_draw_scale(box area, box bar, const axis *scale);
+
+#endif
