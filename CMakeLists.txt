@@ -109,6 +109,8 @@ endif()
 if(CONTRAKT_INSTALL)
   include(cmake/debian.cmake)
 endif()
+# For the Python package, when CONTRAKT_BUILD names this build.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/include/contrakt ${PROJECT_BINARY_DIR}/headers SYMBOLIC)
 add_executable(demo examples/demo.c)
 target_link_libraries(demo PRIVATE contrakt_shared m)
 if(CONTRAKT_TESTS)

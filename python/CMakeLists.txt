@@ -39,6 +39,8 @@ foreach(target contrakt contrakt_shared)
   target_link_options(${target} PRIVATE LINKER:--disable-new-dtags)
 endforeach()
 install(TARGETS contrakt contrakt_shared RUNTIME DESTINATION bin LIBRARY DESTINATION lib)
+# The package reads its structs and prototypes from these.
+install(DIRECTORY ../include/contrakt/ DESTINATION lib/headers FILES_MATCHING PATTERN *.h)
 # MPI must be the cluster's own, so it is not copied.
 if(TARGET contrakt_mpi)
   install(TARGETS contrakt_mpi LIBRARY DESTINATION lib/contrakt)

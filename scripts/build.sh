@@ -91,7 +91,9 @@ demo)
     exec build/demo examples/robertson.ode
     ;;
 test-torch)
-    build_tests build
+    scripts/install.sh build test
+    configure build -DCONTRAKT_TESTS=ON
+    compile build contrakt contrakt_shared gpusim
     provide_nvrtc
     exec scripts/pytest.sh build "${BENCH_VENV:-build/bench-venv}" torch torchdiffeq
     ;;

@@ -16,7 +16,7 @@ def locate(folder: str, name: str) -> str:
         places = (package and package.submodule_search_locations) or []
         paths = [os.path.join(place, "_native", folder, name) for place in places]
     for path in paths:
-        if os.path.isfile(path):
+        if os.path.exists(path):
             return path
     raise ImportError(
         f"there is no {' or '.join(paths) or name}; install contrakt with pip, or run make in its "

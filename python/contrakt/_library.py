@@ -5,115 +5,16 @@ import os
 import sys
 import weakref
 from collections.abc import Callable
-from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_ssize_t, c_uint64, c_void_p
+from ctypes import c_void_p
 from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
-from _contrakt_launcher import locate
 from numpy.typing import DTypeLike, NDArray
 
 from ._errors import CompilerError, DeviceError, Error, FileError, InputError
+from ._headers import FUNCTIONS, LIBRARY, ctype
 from ._structs import STATUSES
-
-TYPES = {
-    "-": None,
-    "b": c_bool,
-    "d": c_double,
-    "i": c_int,
-    "n": c_size_t,
-    "o": c_ssize_t,
-    "p": c_void_p,
-    "s": c_char_p,
-    "u": c_uint64,
-}
-
-# Each function's result and arguments, by the letters above. The result "!" is a crk_status.
-PROTOTYPES = {
-    "error_message": "s",
-    "version": "s",
-    "model_load": "!sp",
-    "model_parse": "!ssp",
-    "model_free": "-p",
-    "model_name": "spin",
-    "model_value": "dpin",
-    "model_find": "!pspp",
-    "model_vector": "spinp",
-    "model_file": "spn",
-    "model_add_feature": "!pis",
-    "model_span": "-pppp",
-    "model_warning": "spn",
-    "members_create": "!pp",
-    "members_free": "-p",
-    "members_set": "!psd",
-    "members_sweep": "!psddni",
-    "distribution_name": "si",
-    "members_sample": "!psiddnu",
-    "members_array": "!pspno",
-    "members_device_array": "!pspino",
-    "members_read_table": "!psp",
-    "members_count": "np",
-    "members_input_name": "spn",
-    "members_values": "!pnnp",
-    "members_have_ids": "bp",
-    "members_id": "!pnp",
-    "driver_name": "si",
-    "iteration_name": "si",
-    "solver_create": "!ppp",
-    "solver_free": "-p",
-    "solver_warning": "spn",
-    "devices_find": "!p",
-    "devices_free": "-p",
-    "devices_name": "spn",
-    "run_times": "!pppnp",
-    "run_starts_early": "bpp",
-    "atols_set": "!psdp",
-    "run_atols": "!ppip",
-    "outcome_name": "si",
-    "outcome_failed": "bi",
-    "warning_name": "si",
-    "warning_meaning": "si",
-    "solver_run": "!ppppp",
-    "solver_explain": "!pppnipn",
-    "summary_create": "!nnpp",
-    "summary_free": "-p",
-    "solver_summarize": "!ppppppp",
-    "summary_merge": "!pp",
-    "summary_save": "!ppp",
-    "summary_merge_saved": "!ppn",
-    "summary_members": "np",
-    "summary_failed": "np",
-    "summary_statistics": "!pnnp",
-    "summary_quantiles": "!pnnpnpp",
-    "observer_create": "!pppp",
-    "observer_free": "-p",
-    "observer_run": "!pppppp",
-    "certify": "!ppppp",
-    "certificate_free": "-p",
-    "certificate_observe": "!ppppppp",
-    "verdict_name": "si",
-    "obstacle_name": "si",
-    "invariance_name": "si",
-    "solvability_name": "si",
-    "certificate_findings": "!pp",
-    "certificate_range": "bpnpp",
-    "certificate_consequences": "!ppddp",
-    "certificate_gain": "!psp",
-    "contraction_settle": "!pppppdpp",
-    "method_name": "sn",
-    "option_equivalent": "sspp",
-    "method_load": "!sp",
-    "method_free": "-p",
-    "method_kind_name": "si",
-    "method_describe": "!pp",
-    "method_tableau": "-pppp",
-    "method_weights": "-ppp",
-    "method_analyse": "!pp",
-    "method_auxiliary": "!pp",
-    "theorem_name": "si",
-    "method_factor": "!ppp",
-    "method_largest_step": "!ppp",
-}
 
 _EXCEPTIONS: dict[str, type[Exception]] = {
     "input": InputError,
@@ -130,27 +31,30 @@ def _raise_unless_ok(status: int, *_: object) -> None:
         raise _EXCEPTIONS.get(name, Error)(decode(crk.error_message()))
 
 
-def _load() -> Any:
-    path = locate("lib", "libcontrakt.so")
-    try:
-        library = ctypes.CDLL(path)
-    except OSError as error:
-        raise ImportError(
-            f"contrakt's library cannot be loaded: {error}; a wheel needs a glibc as new as that "
-            "of the machine that built it, so build one here with pip"
-        ) from error
-    for name, (result, *arguments) in ((key, list(text)) for key, text in PROTOTYPES.items()):
-        function: Any = library["crk_" + name]
-        function.argtypes = [TYPES[letter] for letter in arguments]
-        if result == "!":
+class _Library:
+    """Has each function of the headers without its prefix. One that gives a crk_status raises."""
+
+    def __init__(self, path: str) -> None:
+        try:
+            self._library = ctypes.CDLL(path)
+        except OSError as error:
+            raise ImportError(
+                f"contrakt's library cannot be loaded: {error}; a wheel needs a glibc as new as "
+                "that of the machine that built it, so build one here with pip"
+            ) from error
+
+    def __getattr__(self, name: str) -> Any:
+        function: Any = self._library["crk_" + name]
+        result, arguments = FUNCTIONS["crk_" + name]
+        function.restype = ctype(result)
+        function.argtypes = [ctype(text.strip()) for text in arguments.split(",") if text != "void"]
+        if result == "crk_status":
             function.errcheck = _raise_unless_ok
-        else:
-            function.restype = TYPES[result]
-        setattr(library, name, function)
-    return library
+        setattr(self, name, function)
+        return function
 
 
-crk = _load()
+crk: Any = _Library(LIBRARY)
 
 
 def decode(text: bytes) -> str:

@@ -1,4 +1,4 @@
-"""The binding's structs, enums and prototypes against the headers, as a C compiler reads them."""
+"""What the package reads in the headers, against what a C compiler reads."""
 
 import ctypes
 import math
@@ -7,31 +7,9 @@ import subprocess
 
 import pytest
 from conftest import ROOT
-from contrakt import _library, _structs
+from contrakt import _headers, _library, _structs
 
-HEADERS = re.sub(
-    r"/\*.*?\*/",
-    "",
-    "".join(path.read_text() for path in (ROOT / "include/contrakt").glob("*.h")),
-    flags=re.S,
-)
-STRUCTS = [
-    kind
-    for kind in vars(_structs).values()
-    if isinstance(kind, type) and kind.__name__.startswith("crk_")
-]
-SCALARS = {
-    "bool": ctypes.c_bool,
-    "char": ctypes.c_char,
-    "double": ctypes.c_double,
-    "int": ctypes.c_int,
-    "int32_t": ctypes.c_int32,
-    "int64_t": ctypes.c_int64,
-    "uint64_t": ctypes.c_uint64,
-    "size_t": ctypes.c_size_t,
-    "ptrdiff_t": ctypes.c_ssize_t,
-    "void": None,
-}
+HEADERS = "".join(path.read_text() for path in (ROOT / "include/contrakt").glob("*.h"))
 ENUMS = {
     "crk_status": (_structs.STATUSES, "OK ERROR_INPUT ERROR_FILE ERROR_MEMORY ERROR_COMPILER ERROR_DEVICE CANCELLED"),
     "crk_precision": (_structs.PRECISIONS, "DOUBLE SINGLE"),
@@ -45,56 +23,24 @@ ENUMS = {
 }  # fmt: skip
 
 
-def body(keyword, name):
-    return re.search(rf"typedef {keyword} {name} \{{(.*?)\}} {name};", HEADERS, re.S)[1]
+def layout_claims(name):
+    struct, macro = _headers.struct(name), name.upper() + "_INIT"
+    yield f"sizeof({name}) == {ctypes.sizeof(struct)}"
+    for field, kind in struct._fields_:
+        theirs = f"(({name} *)0)->{field}"
+        yield f"offsetof({name}, {field}) == {getattr(struct, field).offset}"
+        yield f"sizeof({theirs}) == {ctypes.sizeof(kind)}"
+        yield f"_Generic({theirs}, double: 1, default: 0) == {int(kind is ctypes.c_double)}"
+        if macro in HEADERS and not issubclass(kind, ctypes.Array):
+            theirs, ours = f"(({name}){macro}).{field}", getattr(struct(), field) or 0
+            number = repr(ours + 0).replace("inf", "INFINITY")
+            yield f"isnan({theirs})" if math.isnan(ours) else f"{theirs} == {number}"
 
 
-def ctype(declaration):
-    """Of a declaration such as `const double *times`, or of a type alone."""
-    if declaration.lstrip().startswith("const char *") and declaration.count("*") == 1:
-        return ctypes.c_char_p
-    if "*" in declaration or "[" in declaration:
-        return ctypes.c_void_p
-    name = declaration.split()[0]
-    return SCALARS[name] if name in SCALARS else body("enum", name) and ctypes.c_int
-
-
-def declared_fields(name):
-    for statement in filter(str.strip, body("struct", name).split(";")):
-        declarators = re.sub(r"\[.*?\]", "", statement).split(",")
-        for declarator in declarators:
-            yield re.findall(r"\w+", declarator)[-1], ctype(declarators[0])
-
-
-def element(kind):
-    if issubclass(kind, ctypes.Array):
-        return kind._type_
-    return ctypes.c_void_p if issubclass(kind, ctypes._Pointer) else kind
-
-
-@pytest.mark.parametrize("struct", STRUCTS, ids=lambda kind: kind.__name__)
-def test_a_struct_has_the_fields_of_its_header(struct):
-    ours = [(name, element(kind)) for name, kind in struct._fields_]
-    assert ours == list(declared_fields(struct.__name__))
-
-
-def test_layouts_and_defaults_are_the_compilers(tmp_path):
-    claims = [f"CRK_ID_BYTES == {_structs.ID_BYTES}", f"CRK_METHOD_ROOM == {_structs.METHOD_ROOM}"]
-    for spellings, constants in ENUMS.values():
-        assert len(spellings) == len(constants.split())
-        claims += [f"CRK_{name} == {value}" for value, name in enumerate(constants.split())]
-    claims.append(f"CRK_WARNING_ROOM == {_structs.WARNING_ROOM}")
+def test_layouts_defaults_and_constants_are_the_compilers(tmp_path):
+    claims = [f"{name} == {value}" for name, value in _headers.CONSTANTS.items()]
+    claims += [claim for name in _headers.STRUCTS for claim in layout_claims(name)]
     claims += ["CRK_ITERATION_AUTO == 0", "CRK_OBSTACLE_NONE == 0"]
-    for struct in STRUCTS:
-        name, macro = struct.__name__, struct.__name__.upper() + "_INIT"
-        claims.append(f"sizeof({name}) == {ctypes.sizeof(struct)}")
-        for field, kind in struct._fields_:
-            claims.append(f"offsetof({name}, {field}) == {getattr(struct, field).offset}")
-            claims.append(f"sizeof((({name} *)0)->{field}) == {ctypes.sizeof(kind)}")
-            if macro in HEADERS and not issubclass(kind, ctypes.Array):
-                theirs, ours = f"(({name}){macro}).{field}", getattr(struct(), field) or 0
-                number = repr(ours + 0).replace("inf", "INFINITY")
-                claims.append(f"isnan({theirs})" if math.isnan(ours) else f"{theirs} == {number}")
     checks = "".join(f'if (!({claim})) puts("{claim}");\n' for claim in claims)
     source = f"#include <contrakt.h>\n#include <stdio.h>\nint main(void) {{\n{checks}}}\n"
     compiler = ["cc", "-I", ROOT / "include", "-x", "c", "-", "-o", tmp_path / "layout"]
@@ -103,14 +49,32 @@ def test_layouts_and_defaults_are_the_compilers(tmp_path):
 
 
 @pytest.mark.parametrize("name", ENUMS)
-def test_an_enum_has_no_other_constants(name):
-    assert re.findall(r"CRK_(\w+) =", body("enum", name)) == ENUMS[name][1].split()
+def test_an_enum_has_a_spelling_for_each_constant(name):
+    body = re.search(rf"typedef enum {name} \{{(.*?)\}} {name};", HEADERS, re.S)[1]
+    spellings, constants = ENUMS[name][0], ENUMS[name][1].split()
+    assert re.findall(r"CRK_(\w+) =", body) == constants
+    assert [getattr(_structs, constant) for constant in constants] == list(range(len(spellings)))
 
 
-def test_prototypes_are_those_of_the_headers():
-    for name, letters in _library.PROTOTYPES.items():
-        pattern = rf"CRK_API ([\w\s*]+?)\bcrk_{name}\((.*?)\);"
-        result, arguments = re.search(pattern, HEADERS, re.S).groups()
-        theirs = ["!" if result.strip() == "crk_status" else ctype(result)]
-        theirs += [ctype(argument) for argument in arguments.split(",") if argument != "void"]
-        assert [_library.TYPES.get(letter, letter) for letter in letters] == theirs, name
+def test_every_function_of_the_library_has_a_prototype():
+    symbols = subprocess.check_output(["nm", "-D", "--defined-only", _headers.LIBRARY], text=True)
+    assert set(re.findall(r" T (crk_\w+)", symbols)) == set(_headers.FUNCTIONS)
+    for name in _headers.FUNCTIONS:
+        assert None not in getattr(_library.crk, name.removeprefix("crk_")).argtypes
+
+
+@pytest.mark.parametrize(
+    ("name", "types"),
+    [
+        ("version", "char_p"),
+        ("model_value", "double void_p int size_t"),
+        ("members_id", "int void_p size_t void_p"),
+        ("members_array", "int void_p char_p void_p size_t ssize_t"),
+        ("members_sample", "int void_p char_p int double double size_t uint64"),
+        ("option_equivalent", "char_p char_p void_p void_p"),
+        ("outcome_failed", "bool int"),
+    ],
+)
+def test_a_prototype_has_the_types_of_its_header(name, types):
+    function, expected = getattr(_library.crk, name), types.split()
+    assert [function.restype, *function.argtypes] == [getattr(ctypes, "c_" + t) for t in expected]
