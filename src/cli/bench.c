@@ -7,7 +7,7 @@
 #include "interrupt.h"
 #include "message.h"
 #include "progress.h"
-#include "trial.h"
+#include "../tuning/trial.h"
 #include "values.h"
 
 static const char *read_method(const char *text, void *field) {

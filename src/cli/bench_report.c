@@ -4,7 +4,7 @@
 
 #include "document.h"
 #include "message.h"
-#include "trial.h"
+#include "../tuning/trial.h"
 #include "values.h"
 
 enum { BENCH_FORMAT = 1 };

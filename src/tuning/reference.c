@@ -1,9 +1,9 @@
-#include "yardstick.h"
+#include "reference.h"
 
 #include <stdlib.h>
 
-#include "interrupt.h"
-#include "message.h"
+#include "../cli/interrupt.h"
+#include "../cli/message.h"
 
 enum { SAMPLE = 128, MOST_VALUES = 1 << 24 };
 

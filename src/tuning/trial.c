@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "interrupt.h"
-#include "message.h"
+#include "../cli/interrupt.h"
+#include "../cli/message.h"
 
 enum { REPEATS = 5, LARGEST_BATCH = 1 << 20, MOST_BATCH_VALUES = 1 << 24, PER_DECADE = 4 };
 

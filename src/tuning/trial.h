@@ -1,8 +1,8 @@
 /* One way to solve a model, measured. */
-#ifndef CRK_CLI_TRIAL_H
-#define CRK_CLI_TRIAL_H
+#ifndef CRK_TUNING_TRIAL_H
+#define CRK_TUNING_TRIAL_H
 
-#include "yardstick.h"
+#include "reference.h"
 
 enum { MOST_SIZES = 6, WORDS_BYTES = 700 };
 

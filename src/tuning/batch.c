@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "message.h"
+#include "../cli/message.h"
 
 enum { DRAWS = 1 << 20, MOST_VARIED = 32, NAME_BYTES = 300 };
 

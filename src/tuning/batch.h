@@ -1,8 +1,8 @@
 /* Batches of any size that stand for a user's members. */
-#ifndef CRK_CLI_BATCH_H
-#define CRK_CLI_BATCH_H
+#ifndef CRK_TUNING_BATCH_H
+#define CRK_TUNING_BATCH_H
 
-#include "members.h"
+#include "../cli/members.h"
 
 /* The user's members or, if nothing varies in those, random ones near the model's values. */
 typedef struct population {

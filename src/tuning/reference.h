@@ -1,9 +1,9 @@
 /* A tight solution of some members, against which errors are measured. */
-#ifndef CRK_CLI_YARDSTICK_H
-#define CRK_CLI_YARDSTICK_H
+#ifndef CRK_TUNING_REFERENCE_H
+#define CRK_TUNING_REFERENCE_H
 
 #include "batch.h"
-#include "settings.h"
+#include "../cli/settings.h"
 
 typedef struct yardstick {
     batch sample;
