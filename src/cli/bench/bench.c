@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
-#include "interrupt.h"
-#include "message.h"
-#include "progress.h"
-#include "../tuning/trial.h"
-#include "values.h"
+#include "../command.h"
+#include "../interrupt.h"
+#include "../message.h"
+#include "../progress.h"
+#include "../../tuning/trial.h"
+#include "../values.h"
 
 static const char *read_method(const char *text, void *field) {
     bench_settings *given = field;

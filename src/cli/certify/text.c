@@ -2,8 +2,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "certify.h"
-#include "contraction.h"
+#include "answer.h"
+#include "../contraction.h"
 
 enum { MOST_LISTED = 8 };
 

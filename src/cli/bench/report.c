@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "document.h"
-#include "message.h"
-#include "../tuning/trial.h"
-#include "values.h"
+#include "../document.h"
+#include "../message.h"
+#include "../../tuning/trial.h"
+#include "../values.h"
 
 enum { BENCH_FORMAT = 1 };
 

@@ -1,14 +1,14 @@
 /* contrakt certify: whether a model contracts, and what follows. */
-#include "certify.h"
+#include "answer.h"
 
 #include <stdlib.h>
 
-#include "atols.h"
-#include "command.h"
-#include "contraction.h"
-#include "interrupt.h"
-#include "paths.h"
-#include "progress.h"
+#include "../atols.h"
+#include "../command.h"
+#include "../contraction.h"
+#include "../interrupt.h"
+#include "../paths.h"
+#include "../progress.h"
 
 static const double DEFAULT_TOLERANCE = 1e-6;
 

@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "message.h"
-#include "method_report.h"
-#include "values.h"
+#include "../message.h"
+#include "report.h"
+#include "../values.h"
 
 static void label(const char *text) {
     (void)printf("%-22s", text);

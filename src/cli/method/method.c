@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "command.h"
-#include "message.h"
-#include "method_report.h"
+#include "../command.h"
+#include "../message.h"
+#include "report.h"
 
 #define OPTIONS_HELP                                                                               \
     "A method is a name or the path of a tableau file, then any options:\n"                        \

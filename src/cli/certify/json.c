@@ -1,8 +1,8 @@
 /* The answer as JSON. docs/certificates.md describes its keys. */
 
-#include "certify.h"
-#include "document.h"
-#include "values.h"
+#include "answer.h"
+#include "../document.h"
+#include "../values.h"
 
 enum { CERTIFICATE_FORMAT = 1 };
 

@@ -1,8 +1,8 @@
 /* The report on a method as JSON. docs/analyser.md describes its keys. */
 
-#include "document.h"
-#include "method_report.h"
-#include "values.h"
+#include "../document.h"
+#include "report.h"
+#include "../values.h"
 
 enum { ANALYSIS_FORMAT = 1 };
 

@@ -1,8 +1,8 @@
 /* The answer of contrakt certify, and its two forms. */
-#ifndef CRK_CLI_CERTIFY_H
-#define CRK_CLI_CERTIFY_H
+#ifndef CRK_CLI_CERTIFY_ANSWER_H
+#define CRK_CLI_CERTIFY_ANSWER_H
 
-#include "settings.h"
+#include "../settings.h"
 
 typedef struct input_gain {
     const char *name;
