@@ -29,6 +29,7 @@
 #include "contrakt/run.h"
 #include "contrakt/solver.h"
 #include "contrakt/summary.h"
+#include "contrakt/tuning.h"
 #include "contrakt/writer.h"
 
 #endif

@@ -23,9 +23,11 @@ from ._members import Sample, Sweep, Table
 from ._method import Analysis, StepFactor, analyse, methods, step_factor
 from ._model import Model
 from ._observe import Observation, observe
+from ._plot import plot
 from ._result import Contraction, Report, Result
 from ._solve import devices, solve
 from ._summary import Summary, summarize
+from ._tune import Trial, Tuning, tune
 
 __all__ = [
     "Analysis",
@@ -49,15 +51,19 @@ __all__ = [
     "Summary",
     "Sweep",
     "Table",
+    "Trial",
+    "Tuning",
     "__version__",
     "analyse",
     "certify",
     "devices",
     "methods",
     "observe",
+    "plot",
     "solve",
     "step_factor",
     "summarize",
+    "tune",
 ]
 
 # Tracebacks and stored pickles name the package, so that its private modules are free to change.

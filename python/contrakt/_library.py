@@ -55,6 +55,8 @@ class _Library:
 
 
 crk: Any = _Library(LIBRARY)
+free = ctypes.CDLL(None).free
+free.argtypes, free.restype = [c_void_p], None
 
 
 def decode(text: bytes) -> str:
@@ -92,10 +94,10 @@ _living: dict[object, tuple[Callable[[c_void_p], None], c_void_p, int, object]] 
 def _release(reference: object, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
     if is_exiting():
         return
-    free, pointer, owner, _needs = _living.pop(reference)
+    destroy, pointer, owner, _needs = _living.pop(reference)
     # CUDA's objects must not be touched after a fork.
     if os.getpid() == owner:
-        free(pointer)
+        destroy(pointer)
 
 
 class Handle:
@@ -103,10 +105,10 @@ class Handle:
 
     __slots__ = ("__weakref__", "_as_parameter_", "out")
 
-    def __init__(self, free: Callable[[c_void_p], None], *needs: object) -> None:
+    def __init__(self, destroy: Callable[[c_void_p], None], *needs: object) -> None:
         self._as_parameter_ = pointer = c_void_p()
         self.out = ctypes.byref(pointer)
-        _living[weakref.ref(self, _release)] = free, pointer, os.getpid(), needs
+        _living[weakref.ref(self, _release)] = destroy, pointer, os.getpid(), needs
 
 
 VERSION = decode(crk.version())

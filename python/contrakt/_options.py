@@ -30,17 +30,13 @@ from ._values import (
 from ._watch import Progress
 
 
-class ObserveOptions(TypedDict, total=False):
+class TuneOptions(TypedDict, total=False):
     """The keywords of every function that integrates. None is the same as leaving one out."""
 
     members: Table | Path | None
     t0: float | None
     every: float | Literal["grid"] | None
-    method: Path | None
     iteration: str | None
-    rtol: float | None
-    atol: Tolerances | None
-    step: float | None
     largest_step: float | None
     max_steps: int | None
     precision: str | None
@@ -48,6 +44,13 @@ class ObserveOptions(TypedDict, total=False):
     driver: str | None
     threads: int | None
     vector_bits: int | None
+
+
+class ObserveOptions(TuneOptions, total=False):
+    method: Path | None
+    rtol: float | None
+    atol: Tolerances | None
+    step: float | None
     progress: Progress | None
     norm: float | None
     weights: ArrayLike | None

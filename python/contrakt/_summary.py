@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _structs
 from ._errors import InputError
 from ._job import Job
-from ._library import Handle, address, copy_from, crk
+from ._library import Handle, address, copy_from, crk, free
 from ._members import Inputs
 from ._model import Model
 from ._notices import Notices
@@ -20,9 +20,6 @@ from ._options import SolveOptions, given_options
 from ._result import Report, data_frame
 from ._values import Floats, Path, names_in, numbers, whole
 from ._watch import Watch
-
-_free = ctypes.CDLL(None).free
-_free.argtypes, _free.restype = [c_void_p], None
 
 
 class Summary:
@@ -140,7 +137,7 @@ class Summary:
             crk.summary_save(self._handle, byref(data), byref(length))
             saved = ctypes.string_at(data, length.value)
         finally:
-            _free(data)
+            free(data)
         return {"open": (self.t, self.names, self._shape), "report": self.report, "saved": saved}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -2,28 +2,13 @@
 #ifndef CRK_TUNING_BATCH_H
 #define CRK_TUNING_BATCH_H
 
-#include "../cli/members.h"
+#include "members/subset.h"
 
-/* The user's members or, if nothing varies in those, random ones near the model's values. */
-typedef struct population {
-    const crk_model *model;
-    const member_settings *given;
-    crk_members *members;
-    const char *made_up; /* in words, what was varied; NULL if they are the user's */
-} population;
+/* Takes `count` members at even distances, or all of them again and again. The caller frees the
+ * batch whatever the status. */
+crk_status crk_batch_make(const crk_members *all, size_t count, crk_subset *batch);
 
-/* Prints what is wrong. The caller frees `members` in either case. */
-bool population_gather(population *all);
-
-typedef struct batch {
-    crk_members *members;
-    double *values; /* which they borrow */
-} batch;
-
-/* Takes `count` members at even distances, or the whole population again and again. Prints what is
- * wrong. The caller frees the batch in either case. */
-bool batch_make(const population *all, size_t count, batch *made);
-
-void batch_free(batch *made);
+/* Gives members in which nothing varies random values near the model's, and says in words which. */
+const char *crk_batch_vary(crk_members *members);
 
 #endif

@@ -1,12 +1,12 @@
-/* A tight solution of some members, against which errors are measured. */
+/* The reference solution: some members at a tight tolerance, against which errors are measured. */
 #ifndef CRK_TUNING_REFERENCE_H
 #define CRK_TUNING_REFERENCE_H
 
-#include "batch.h"
-#include "../cli/settings.h"
+#include "contrakt/run.h"
+#include "members/subset.h"
 
-typedef struct yardstick {
-    batch sample;
+typedef struct crk_reference {
+    crk_subset sample;
     size_t count; /* of its members */
     size_t failed;
     size_t times;
@@ -19,16 +19,17 @@ typedef struct yardstick {
     double atol_share;  /* of rtol */
     double uncertainty; /* its distance from a solution with a hundred times its tolerance */
     int64_t most_steps; /* of a member */
-} yardstick;
+} crk_reference;
 
-/* Each prints what is wrong. The caller frees the yardstick in either case. */
-bool yardstick_make(const settings *given, const population *all, yardstick *made);
+/* Uses the device and the progress of `solver`. The caller frees it whatever the status. */
+crk_status crk_reference_make(const crk_members *all, const crk_solver_options *solver,
+                              const crk_run_options *run, crk_reference *made);
 
 /* Solves the sample, and gives the largest error of a state as a share of its scale. That is
- * infinite if a member fails that did not in the tight solution. */
-bool yardstick_measure(yardstick *stick, crk_solver *solver, const crk_run_options *run,
-                       double *error);
+ * infinite if a member fails that did not in the reference. */
+crk_status crk_reference_error(crk_reference *reference, crk_solver *solver,
+                               const crk_run_options *run, double *error);
 
-void yardstick_free(yardstick *stick);
+void crk_reference_free(crk_reference *reference);
 
 #endif

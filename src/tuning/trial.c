@@ -1,68 +1,65 @@
-#include "trial.h"
+#include "tuning/trial.h"
 
-#include <stdio.h>
 #include <string.h>
 
-#include "../cli/interrupt.h"
-#include "../cli/message.h"
+#include "base/error.h"
+#include "tuning/batch.h"
 
 enum { REPEATS = 5, LARGEST_BATCH = 1 << 20, MOST_BATCH_VALUES = 1 << 24, PER_DECADE = 4 };
 
-static crk_status make_solver(const survey *whole, const trial *next, crk_solver **solver) {
-    crk_solver_options options = whole->given->solver;
-    options.device = next->device;
-    options.method = next->method;
-    options.iteration = next->iteration;
-    options.precision = next->precision;
-    options.progress = until_interrupted;
-    return crk_solver_create(whole->all.model, &options, solver);
+static crk_status make_solver(const crk_problem *problem, const crk_trial *trial,
+                              crk_solver **solver) {
+    crk_solver_options options = problem->solver;
+    options.device = trial->device;
+    options.method = trial->method;
+    options.iteration = trial->iteration;
+    options.precision = trial->precision;
+    return crk_solver_create(problem->model, &options, solver);
 }
 
-/* A method that needs many times the steps of the tight solution is given up quickly. */
-static crk_run_options options_of(const survey *whole, const trial *next) {
-    crk_run_options run = whole->given->run;
-    run.rtol = next->rtol;
-    run.atol = next->atol;
-    run.max_steps = run.max_steps > 0 ? run.max_steps : 20000 + 20 * whole->stick.most_steps;
-    run.progress = until_interrupted;
+/* A method that needs many times the steps of the reference is given up quickly. */
+static crk_run_options options_of(const crk_problem *problem, const crk_trial *trial) {
+    crk_run_options run = problem->run;
+    run.rtol = trial->rtol;
+    run.atol = trial->atol;
+    run.max_steps = run.max_steps > 0 ? run.max_steps : 20000 + 20 * problem->reference.most_steps;
     return run;
 }
 
 /* Tolerances have two digits, so that they can be typed. */
-static void set_tolerance(const survey *whole, trial *next, unsigned place) {
+static void set_tolerance(const crk_problem *problem, crk_trial *trial, unsigned place) {
     static const double digits[PER_DECADE] = {10, 5.6, 3.2, 1.8};
     const unsigned decade = place / PER_DECADE + 1;
-    next->rtol = digits[place % PER_DECADE] / pow(10, decade);
-    next->atol = next->rtol * whole->stick.atol_share;
+    trial->rtol = digits[place % PER_DECADE] / pow(10, decade);
+    trial->atol = trial->rtol * problem->reference.atol_share;
 }
 
 /* Goes down in strides until the accuracy is met, then back up while it still is. */
-static bool calibrate(survey *whole, trial *next, crk_solver *solver) {
+static crk_status calibrate(crk_problem *problem, crk_trial *trial, crk_solver *solver) {
     const int loosest = 2 * PER_DECADE;
-    const int tightest = (next->precision == CRK_SINGLE ? 6 : 13) * PER_DECADE;
+    const int tightest = (trial->precision == CRK_SINGLE ? 6 : 13) * PER_DECADE;
     int missed = loosest - 1;
     int met = -1;
     int failures = 0;
-    int place = (int)fmin(fmax(-log10(whole->accuracy) * PER_DECADE, loosest), tightest);
+    int place = (int)fmin(fmax(-log10(problem->options.accuracy) * PER_DECADE, loosest), tightest);
     while (met != missed + 1 && missed < tightest && failures < 2) {
-        set_tolerance(whole, next, (unsigned)place);
-        const crk_run_options run = options_of(whole, next);
+        set_tolerance(problem, trial, (unsigned)place);
+        const crk_run_options run = options_of(problem, trial);
         double error = 0;
-        if (!yardstick_measure(&whole->stick, solver, &run, &error)) {
-            return false;
-        }
+        CRK_TRY(crk_reference_error(&problem->reference, solver, &run, &error));
         failures += isinf(error) && met < 0;
-        next->error = error <= whole->accuracy || met < 0 ? error : next->error;
-        *(error <= whole->accuracy ? &met : &missed) = place;
+        trial->error = error <= problem->options.accuracy || met < 0 ? error : trial->error;
+        *(error <= problem->options.accuracy ? &met : &missed) = place;
         place = met >= 0 ? (met + missed + 1) / 2 : (int)fmin(place + PER_DECADE, tightest);
     }
     if (met < 0) {
-        (void)snprintf(next->setback, sizeof next->setback, "%s",
-                       isinf(next->error) ? "members fail or take too many steps"
-                                          : "does not reach the accuracy");
+        trial->setback = isinf(trial->error) ? "members fail or take too many steps"
+                                             : "does not reach the accuracy";
+        trial->rtol = trial->atol = trial->error = NAN;
+        return CRK_OK;
     }
-    set_tolerance(whole, next, (unsigned)(met < 0 ? missed : met));
-    return true;
+    set_tolerance(problem, trial, (unsigned)met);
+    return CRK_OK;
 }
 
 static crk_status discard(void *context, const crk_chunk *chunk) {
@@ -72,15 +69,17 @@ static crk_status discard(void *context, const crk_chunk *chunk) {
 }
 
 /* The report gets the median time of several runs, or that of one if it is long. */
-static bool time_batch(const survey *whole, const trial *next, crk_solver *solver, size_t count,
-                       int repeats, crk_report *report) {
-    const crk_run_options run = options_of(whole, next);
+static crk_status time_batch(const crk_problem *problem, const crk_trial *trial, crk_solver *solver,
+                             size_t count, int repeats, crk_report *report) {
+    const crk_run_options run = options_of(problem, trial);
     double seconds[REPEATS];
-    batch members;
-    bool done = batch_make(&whole->all, count, &members);
+    crk_subset batch;
+    crk_status status = crk_batch_make(problem->members, count, &batch);
     int taken = 0;
-    for (; taken < repeats && done && (taken == 0 || seconds[0] < whole->seconds); taken++) {
-        done = succeeded(crk_solver_stream(solver, members.members, &run, discard, NULL, report));
+    for (; taken < repeats && status == CRK_OK &&
+           (taken == 0 || seconds[0] < problem->options.seconds);
+         taken++) {
+        status = crk_solver_stream(solver, batch.members, &run, discard, NULL, report);
         int place = taken;
         for (; place > 0 && seconds[place - 1] > report->solve_seconds; place--) {
             seconds[place] = seconds[place - 1];
@@ -88,96 +87,84 @@ static bool time_batch(const survey *whole, const trial *next, crk_solver *solve
         seconds[place] = report->solve_seconds;
     }
     report->solve_seconds = taken > 0 ? seconds[taken / 2] : NAN;
-    batch_free(&members);
-    return done;
+    crk_subset_free(&batch);
+    return status;
 }
 
-static speed speed_of(const crk_report *report) {
-    return (speed){report->members, (double)report->members / report->solve_seconds};
-}
-
-static size_t largest_batch(const survey *whole) {
-    const size_t inputs = crk_members_input_count(whole->all.members);
+static size_t largest_batch(const crk_problem *problem) {
+    const size_t inputs = crk_members_input_count(problem->members);
     return inputs == 0                                  ? 1
            : inputs * LARGEST_BATCH > MOST_BATCH_VALUES ? MOST_BATCH_VALUES / inputs
                                                         : LARGEST_BATCH;
 }
 
 /* The batch grows until one run takes its share of the time. That is also the warm-up. */
-static bool measure(const survey *whole, trial *next, crk_solver *solver) {
-    const double wanted = whole->seconds / REPEATS;
+static crk_status measure(const crk_problem *problem, crk_trial *trial, crk_solver *solver) {
+    const double wanted = problem->options.seconds / REPEATS;
     crk_report report = CRK_REPORT_INIT;
-    size_t count = whole->stick.count;
+    size_t count = problem->reference.count;
     for (bool growing = true; growing;) {
-        if (!time_batch(whole, next, solver, count, 1, &report)) {
-            return false;
-        }
-        growing = report.solve_seconds < wanted / 2 && count < largest_batch(whole);
+        CRK_TRY(time_batch(problem, trial, solver, count, 1, &report));
+        growing = report.solve_seconds < wanted / 2 && count < largest_batch(problem);
         const double factor = growing ? fmin(wanted / report.solve_seconds, 16) : 1;
-        count = (size_t)fmin((double)count * factor, (double)largest_batch(whole));
+        count = (size_t)fmin((double)count * factor, (double)largest_batch(problem));
     }
-    if (!time_batch(whole, next, solver, count, REPEATS, &report)) {
-        return false;
-    }
+    CRK_TRY(time_batch(problem, trial, solver, count, REPEATS, &report));
     const double members = (double)report.members;
-    next->full = speed_of(&report);
-    next->steps = (double)report.steps / members;
-    next->rejections = (double)report.rejections / members;
-    next->evaluations = (double)report.evaluations / members;
-    next->iterations = (double)report.iterations / members;
-    next->lanes_busy = report.lanes_busy;
-    return true;
+    trial->members = report.members;
+    trial->members_per_second = members / report.solve_seconds;
+    trial->steps = (double)report.steps / members;
+    trial->rejections = (double)report.rejections / members;
+    trial->evaluations = (double)report.evaluations / members;
+    trial->iterations = (double)report.iterations / members;
+    trial->lanes_busy = report.lanes_busy;
+    return CRK_OK;
 }
 
 /* An empty span tells what the solver is, at no cost. */
-static bool describe(const survey *whole, trial *next, crk_solver *solver) {
+static crk_status describe(const crk_problem *problem, crk_trial *trial, crk_solver *solver) {
     crk_run_options run = CRK_RUN_OPTIONS_INIT;
-    run.t0 = whole->given->run.t0;
+    run.t0 = problem->run.t0;
     if (isnan(run.t0)) {
-        crk_model_span(whole->all.model, &run.t0, NULL, NULL);
+        crk_model_span(problem->model, &run.t0, NULL, NULL);
     }
     run.t1 = run.t0;
     crk_report report = CRK_REPORT_INIT;
-    if (!succeeded(crk_solver_stream(solver, NULL, &run, discard, NULL, &report))) {
-        return false;
-    }
-    (void)snprintf(next->description, sizeof next->description, "%s", report.description);
-    next->iteration = report.iteration;
-    next->compile_seconds = report.compile_seconds;
-    return true;
+    CRK_TRY(crk_solver_stream(solver, NULL, &run, discard, NULL, &report));
+    trial->iteration = report.iteration;
+    trial->compile_seconds = report.compile_seconds;
+    trial->description = strdup(report.description);
+    return trial->description != NULL ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
-bool trial_run(survey *whole, trial *next) {
+static crk_status run_with(crk_problem *problem, crk_trial *trial, crk_solver *solver) {
+    CRK_TRY(describe(problem, trial, solver));
+    CRK_TRY(calibrate(problem, trial, solver));
+    return trial->setback == NULL ? measure(problem, trial, solver) : CRK_OK;
+}
+
+crk_status crk_trial_run(crk_problem *problem, crk_trial *trial) {
     crk_solver *solver = NULL;
-    const bool done = succeeded(make_solver(whole, next, &solver)) &&
-                      describe(whole, next, solver) && calibrate(whole, next, solver) &&
-                      (next->setback[0] != '\0' || measure(whole, next, solver));
+    CRK_TRY(make_solver(problem, trial, &solver));
+    const crk_status status = run_with(problem, trial, solver);
     crk_solver_free(solver);
-    return done;
+    return status;
 }
 
-bool trial_scale(const survey *whole, trial *next) {
+crk_status crk_trial_time_batches(const crk_problem *problem, crk_trial *trial) {
     crk_solver *solver = NULL;
     crk_report report = CRK_REPORT_INIT;
-    bool done = succeeded(make_solver(whole, next, &solver));
+    crk_status status = make_solver(problem, trial, &solver);
     for (size_t count = 1;
-         done && count <= largest_batch(whole) && next->size_count < MOST_SIZES &&
-         (count == 1 || (double)count / next->full.per_second < 2 * whole->seconds);
+         status == CRK_OK && count <= largest_batch(problem) &&
+         trial->batch_count < CRK_TRIAL_BATCHES &&
+         (count == 1 || (double)count / trial->members_per_second < 2 * problem->options.seconds);
          count *= 16) {
-        done = time_batch(whole, next, solver, count, REPEATS, &report);
-        next->sizes[next->size_count++] = speed_of(&report);
+        status = time_batch(problem, trial, solver, count, REPEATS, &report);
+        trial->batch_members[trial->batch_count] = count;
+        trial->batch_members_per_second[trial->batch_count++] =
+            (double)count / report.solve_seconds;
     }
     crk_solver_free(solver);
-    return done;
-}
-
-trial *fastest_trial(const survey *whole, const char *device) {
-    trial *best = NULL;
-    for (trial *next = whole->trials; next < whole->trials + whole->count; next++) {
-        if (next->setback[0] == '\0' && (device == NULL || strcmp(device, next->device) == 0) &&
-            (best == NULL || next->full.per_second > best->full.per_second)) {
-            best = next;
-        }
-    }
-    return best;
+    return status;
 }

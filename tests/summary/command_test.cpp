@@ -1,8 +1,10 @@
 // --summary and --plot, as a user meets them.
 #include <cmath>
+#include <future>
 
 #include <gmock/gmock.h>
 
+#include "support/ensemble.h"
 #include "support/process.h"
 
 namespace {
@@ -130,6 +132,40 @@ TEST_F(Reduction, DrawsTheSolutionOnTheAxesThatItNeeds) {
             EXPECT_NEAR(y, exact(x), 0.005) << flags;
         }
     }
+}
+
+// The picture of 45 members, or the message of the failure.
+std::string library_plot(const std::string &model, const char *kind,
+                         const char *variables = "x,u") {
+    crk_solver_options solver = CRK_SOLVER_OPTIONS_INIT;
+    solver.device = "cpu";
+    Ensemble ensemble(model, solver);
+    check(crk_members_sweep(ensemble.set("w", 3).members.get(), "p", -1, 1, 45, CRK_LINEAR));
+    const crk_plot_options options = {sizeof options, "m.ode", variables, kind, 1};
+    char *svg = nullptr;
+    if (crk_solver_plot(ensemble.solver(), ensemble.members.get(), nullptr, &options, &svg,
+                        nullptr) != CRK_OK) {
+        return crk_error_message();
+    }
+    const std::string text = svg;
+    free(svg);
+    return text + "\n";
+}
+
+TEST_F(Reduction, TheLibraryDrawsTheSameOnSeveralThreads) {
+    const std::string model = folder.read("m.ode");
+    const char *const kinds[] = {"lines", "bands", "sweep"};
+    std::vector<std::future<std::string>> pictures;
+    for (const char *kind : kinds) {
+        pictures.push_back(std::async(std::launch::async, library_plot, model, kind, "x,u"));
+    }
+    for (size_t i = 0; i < std::size(kinds); i++) {
+        const std::string picture = pictures[i].get();
+        plot(std::string("--set w=3 --sweep p=-1:1:45 --plot-of x,u --plot-as ") + kinds[i], 1);
+        EXPECT_TRUE(picture == folder.read("p.svg")) << kinds[i];
+    }
+    EXPECT_EQ(library_plot(model, "pie"), "the kind pie: it must be auto, lines, bands or sweep");
+    EXPECT_THAT(library_plot(model, nullptr, "y"), HasSubstr("variables: 'y' is not a column"));
 }
 
 TEST_F(Reduction, KeepsUsersTextAsText) {

@@ -1,155 +1,59 @@
 /* contrakt bench: how fast a model is solved on this machine, and by which method. */
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "../command.h"
 #include "../interrupt.h"
 #include "../message.h"
 #include "../progress.h"
-#include "../../tuning/trial.h"
-#include "../values.h"
+#include "report.h"
 
-static const char *read_method(const char *text, void *field) {
-    bench_settings *given = field;
-    if (given->method_count == MOST_METHODS) {
-        return "at most 32 methods can be compared at once";
+static void on_notice(void *context, const char *text, bool is_warning) {
+    (void)context;
+    if (is_warning) {
+        say("warning: %s", text);
+    } else {
+        progress_stage(text);
     }
-    given->methods[given->method_count++] = text;
-    return NULL;
 }
 
-const flag bench_flags[] = {
-    {"--method", "NAME|FILE", read_method, FIELD(bench), BENCH, .repeats = true,
-     .help = "a method to try; repeatable (default: those that\nare ever the fastest)"},
-    {"--accuracy", "E", read_positive, FIELD(bench.accuracy), BENCH,
-     .help = "the error to reach, as a share of each state's\nlargest size (default: 1e-5)"},
-    {"--seconds", "S", read_positive, FIELD(bench.seconds), BENCH,
-     .help = "for each timing (default: 0.5)"},
-    {"--json", NULL, read_switch, FIELD(bench.json), BENCH, .help = "the answer as JSON"},
-    {0},
-};
-
-static bool add_trial(survey *whole, trial next) {
-    trial *grown = realloc(whole->trials, (whole->count + 1) * sizeof *grown);
-    if (grown == NULL) {
-        return FAIL("out of memory");
-    }
-    whole->trials = grown;
-    grown[whole->count++] = next;
-    char stage[WORDS_BYTES];
-    (void)snprintf(stage, sizeof stage, "%s on %s", next.method, next.device);
-    progress_stage(stage);
-    return trial_run(whole, &grown[whole->count - 1]);
-}
-
-/* The fastest method is tried again with the other weight and in single precision. */
-static bool vary_fastest(survey *whole, const char *device) {
-    const trial *best = fastest_trial(whole, device);
-    if (best != NULL && best->iteration == CRK_ITERATION_JACOBIAN &&
-        whole->given->solver.iteration == CRK_ITERATION_AUTO &&
-        !add_trial(whole, (trial){.device = device,
-                                  .method = best->method,
-                                  .iteration = CRK_ITERATION_DIAGONAL,
-                                  .precision = best->precision})) {
-        return false;
-    }
-    best = fastest_trial(whole, device);
-    return best == NULL || best->precision == CRK_SINGLE || whole->accuracy < 1e-5 ||
-           add_trial(whole, (trial){.device = device,
-                                    .method = best->method,
-                                    .iteration = best->iteration,
-                                    .precision = CRK_SINGLE});
-}
-
-static bool survey_device(survey *whole, const char *device) {
-    static const char *const usual[] = {"radau5", "radau7", "radau9", "auto", "tsit5", "dopri8"};
-    enum { USUAL = sizeof usual / sizeof *usual, USUAL_IMPLICIT = 4 };
-    const settings *given = whole->given;
-    const bool named = given->bench.method_count > 0;
-    const size_t count = named                                           ? given->bench.method_count
-                         : given->solver.iteration == CRK_ITERATION_AUTO ? USUAL
-                                                                         : USUAL_IMPLICIT;
-    for (size_t i = 0; i < count; i++) {
-        if (!add_trial(whole, (trial){.device = device,
-                                      .method = named ? given->bench.methods[i] : usual[i],
-                                      .iteration = given->solver.iteration,
-                                      .precision = given->solver.precision})) {
-            return false;
-        }
-    }
-    if (!named && !vary_fastest(whole, device)) {
-        return false;
-    }
-    trial *best = fastest_trial(whole, device);
-    return best == NULL || trial_scale(whole, best);
-}
-
-static bool check_methods(const bench_settings *given) {
-    bool known = true;
-    for (size_t i = 0; i < given->method_count && known; i++) {
-        crk_method *method = NULL;
-        known = succeeded(crk_method_load(given->methods[i], &method));
-        crk_method_free(method);
-    }
-    return known;
-}
-
-static bool survey_all(survey *whole, crk_devices **devices) {
-    const char *chosen = whole->given->solver.device;
-    progress_stage("finding a tight solution");
-    if (!yardstick_make(whole->given, &whole->all, &whole->stick)) {
-        return false;
-    }
+static bool tune(const settings *given, const crk_model *model, const crk_members *members,
+                 bench_report *report) {
+    const bench_settings *asked = &given->bench;
+    crk_tuning_options options = CRK_TUNING_OPTIONS_INIT;
+    report->accuracy = options.accuracy = asked->accuracy > 0 ? asked->accuracy : options.accuracy;
+    options.seconds = asked->seconds > 0 ? asked->seconds : options.seconds;
+    options.methods = asked->methods;
+    options.method_count = asked->method_count;
+    options.notice = on_notice;
+    crk_solver_options solver = given->solver;
+    crk_run_options run = given->run;
+    solver.progress = run.progress = until_interrupted;
+    const crk_status status =
+        crk_tune(model, members, &solver, &run, &options, &report->tuning, &report->found);
     progress_clear();
-    if (whole->stick.failed > 0) {
-        say("warning: %zu of %zu sampled members fail, and are left out of the error",
-            whole->stick.failed, whole->stick.count);
-    }
-    if (!(whole->stick.uncertainty <= whole->accuracy)) {
-        say("warning: two tight solutions differ by %.1e, more than the accuracy; if the model is "
-            "chaotic, end earlier",
-            whole->stick.uncertainty);
-    }
-    if (chosen != NULL && strcmp(chosen, "auto") != 0) {
-        return survey_device(whole, chosen);
-    }
-    bool done = succeeded(crk_devices_find(devices));
-    for (size_t i = 0; done && crk_devices_name(*devices, i) != NULL; i++) {
-        done = survey_device(whole, crk_devices_name(*devices, i));
-    }
-    return done;
+    return succeeded(status);
 }
 
 static int perform(const settings *given) {
-    survey whole = {.given = given,
-                    .accuracy = given->bench.accuracy > 0 ? given->bench.accuracy : 1e-5,
-                    .seconds = given->bench.seconds > 0 ? given->bench.seconds : 0.5,
-                    .all.given = &given->members};
     crk_model *model = NULL;
-    crk_devices *devices = NULL;
-    bool done = check_methods(&given->bench) && load_model(given->model, &model);
-    whole.all.model = model;
+    crk_members *members = NULL;
+    bench_report report = {.found = CRK_TUNING_REPORT_INIT};
+    bool done = load_model(given->model, &model);
     interrupt_catch();
     if (!given->quiet) {
         progress_enable();
     }
-    done = done && population_gather(&whole.all) && survey_all(&whole, &devices);
-    progress_clear();
+    done = done && gather_members(&given->members, model, &members) &&
+           tune(given, model, members, &report);
     if (done && given->bench.json) {
-        done = print_survey_json(&whole);
+        done = bench_print_json(&report);
     } else if (done) {
-        print_survey(&whole);
+        bench_print_text(&report);
     }
-    const int status = !done                                 ? EXIT_ERROR
-                       : fastest_trial(&whole, NULL) == NULL ? EXIT_MEMBERS_FAILED
-                                                             : EXIT_DONE;
-    free(whole.trials);
-    yardstick_free(&whole.stick);
-    crk_members_free(whole.all.members);
-    crk_devices_free(devices);
+    crk_tuning_free(report.tuning);
+    crk_members_free(members);
     crk_model_free(model);
-    return status;
+    return !done ? EXIT_ERROR
+                 : (report.found.fastest < report.found.trial_count ? EXIT_DONE
+                                                                    : EXIT_MEMBERS_FAILED);
 }
 
 const command bench_command = {

@@ -1,4 +1,4 @@
-/* The answer of contrakt certify, and its two forms. */
+/* The answer of contrakt certify. */
 #ifndef CRK_CLI_CERTIFY_ANSWER_H
 #define CRK_CLI_CERTIFY_ANSWER_H
 
@@ -25,13 +25,8 @@ typedef struct answer {
     crk_findings searched;       /* only its numbers are valid */
 } answer;
 
+/* The variables are the parameters, the states and t. */
 size_t variable_count(const crk_model *model);
-
 const char *variable_name(const crk_model *model, size_t variable);
-
-void answer_print(const answer *found);
-
-/* Prints an error if memory runs out. */
-bool answer_print_json(const answer *found);
 
 #endif

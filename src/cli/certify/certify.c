@@ -1,6 +1,4 @@
 /* contrakt certify: whether a model contracts, and what follows. */
-#include "answer.h"
-
 #include <stdlib.h>
 
 #include "../atols.h"
@@ -9,13 +7,15 @@
 #include "../interrupt.h"
 #include "../paths.h"
 #include "../progress.h"
+#include "json.h"
+#include "text.h"
 
 static const double DEFAULT_TOLERANCE = 1e-6;
 
 /* The search that only gives a hint has this share of the effort. */
 static const double HINT_EFFORT = 0.2;
 
-typedef struct inquiry {
+typedef struct certification {
     crk_model *model;
     crk_members *members;
     crk_method *method;
@@ -25,22 +25,9 @@ typedef struct inquiry {
     crk_rate_table *table;
     double start;
     answer found;
-} inquiry;
+} certification;
 
-size_t variable_count(const crk_model *model) {
-    return crk_model_count(model, CRK_PARAMETER) + crk_model_count(model, CRK_STATE) + 1;
-}
-
-const char *variable_name(const crk_model *model, size_t variable) {
-    const size_t parameters = crk_model_count(model, CRK_PARAMETER);
-    if (variable < parameters) {
-        return crk_model_name(model, CRK_PARAMETER, variable);
-    }
-    const char *state = crk_model_name(model, CRK_STATE, variable - parameters);
-    return state != NULL ? state : "t";
-}
-
-static bool prepare(inquiry *work, const settings *given) {
+static bool prepare(certification *work, const settings *given) {
     if (!((given->out == NULL || paths_are_distinct(given)) &&
           load_model(given->model, &work->model) && find_atols(given, work->model, &work->atols) &&
           gather_members(&given->members, work->model, &work->members) &&
@@ -56,7 +43,7 @@ static bool prepare(inquiry *work, const settings *given) {
            succeeded(crk_rate_table_open(given->out, work->model, work->members, &work->table));
 }
 
-static bool prove(const inquiry *work, const crk_certify_options *options,
+static bool prove(const certification *work, const crk_certify_options *options,
                   crk_certificate **certificate, crk_findings *findings) {
     crk_run_options run = work->found.given->run;
     run.progress = until_interrupted;
@@ -66,13 +53,13 @@ static bool prove(const inquiry *work, const crk_certify_options *options,
     return succeeded(status) && succeeded(crk_certificate_findings(*certificate, findings));
 }
 
-static bool add_gain(inquiry *work, const char *name) {
+static bool add_gain(certification *work, const char *name) {
     input_gain *next = &work->found.gains[work->found.gain_count++];
     *next = (input_gain){name, CRK_GAIN_INIT};
     return succeeded(crk_certificate_gain(work->certificate, name, &next->gain));
 }
 
-static bool find_gains(inquiry *work) {
+static bool find_gains(certification *work) {
     const size_t parameters = crk_model_count(work->model, CRK_PARAMETER);
     const char *chosen = work->found.given->contraction.input;
     work->found.gains = calloc(parameters + 1, sizeof *work->found.gains);
@@ -89,7 +76,7 @@ static bool find_gains(inquiry *work) {
 }
 
 static bool on_progress(void *context, size_t done, size_t total) {
-    const inquiry *work = context;
+    const certification *work = context;
     progress_bar(done, total, work->start);
     return !interrupted();
 }
@@ -99,7 +86,7 @@ static crk_status on_chunk(void *context, const crk_observations *chunk) {
 }
 
 /* One member is integrated only if that may change the verdict. */
-static bool observe(inquiry *work) {
+static bool observe(certification *work) {
     const settings *given = work->found.given;
     const crk_findings *findings = &work->found.findings;
     const bool varies = crk_members_count(work->members) > 1;
@@ -124,7 +111,7 @@ static bool observe(inquiry *work) {
            succeeded(crk_certificate_findings(work->certificate, &work->found.findings));
 }
 
-static bool try_weights(inquiry *work) {
+static bool try_weights(certification *work) {
     answer *found = &work->found;
     const crk_obstacle obstacle = found->findings.obstacle;
     const bool may_help = obstacle == CRK_OBSTACLE_NONE || obstacle == CRK_OBSTACLE_BOUNDS ||
@@ -142,7 +129,7 @@ static bool try_weights(inquiry *work) {
     return found->has_searched;
 }
 
-static bool conclude(inquiry *work) {
+static bool conclude(certification *work) {
     answer *found = &work->found;
     crk_method_info info = CRK_METHOD_INFO_INIT;
     if (!succeeded(crk_method_describe(work->method, &info)) ||
@@ -163,7 +150,7 @@ static bool conclude(inquiry *work) {
 
 static int perform(const settings *given) {
     const contraction_settings *asked = &given->contraction;
-    inquiry work = {
+    certification work = {
         .found = {.given = given,
                   .findings = CRK_FINDINGS_INIT,
                   .step = asked->step > 0 ? asked->step : NAN,

@@ -1,6 +1,5 @@
-/* The answer as JSON. docs/certificates.md describes its keys. */
+#include "json.h"
 
-#include "answer.h"
 #include "../document.h"
 #include "../values.h"
 

@@ -1,8 +1,8 @@
-/* The answer in words. */
+#include "text.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "answer.h"
 #include "../contraction.h"
 
 enum { MOST_LISTED = 8 };

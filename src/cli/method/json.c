@@ -1,7 +1,6 @@
-/* The report on a method as JSON. docs/analyser.md describes its keys. */
+#include "json.h"
 
 #include "../document.h"
-#include "report.h"
 #include "../values.h"
 
 enum { ANALYSIS_FORMAT = 1 };

@@ -4,7 +4,8 @@
 
 #include "../command.h"
 #include "../message.h"
-#include "report.h"
+#include "json.h"
+#include "text.h"
 
 #define OPTIONS_HELP                                                                               \
     "A method is a name or the path of a tableau file, then any options:\n"                        \
@@ -69,11 +70,6 @@ static bool find_factor(const crk_method *method, const method_settings *asked,
     query->norm = asked->norm;
     return succeeded(crk_method_factor(method, query, &report->factor)) &&
            succeeded(crk_method_largest_step(method, query, &report->largest_step));
-}
-
-bool method_e_is_maximal(const method_report *report, int eta) {
-    const int *e = report->analysis.e;
-    return e[eta - 1] > 0 && (eta == 2 * report->info.stages || e[eta] < e[eta - 1]);
 }
 
 static bool analyse(const crk_method *method, const method_settings *asked) {

@@ -1,4 +1,4 @@
-/* All that `contrakt method` says of one method, and its two forms. */
+/* All that `contrakt method` says of one method. */
 #ifndef CRK_CLI_METHOD_REPORT_H
 #define CRK_CLI_METHOD_REPORT_H
 
@@ -20,12 +20,9 @@ typedef struct method_report {
 } method_report;
 
 /* Whether E(eta, xi), with the largest xi, is not implied by E(eta + 1, xi). */
-bool method_e_is_maximal(const method_report *report, int eta);
-
-void method_print_text(const method_report *report);
-
-/* These print their own errors. */
-bool method_print_json(const method_report *report);
-bool method_list_json(const crk_method_info *infos, size_t count);
+static inline bool method_e_is_maximal(const method_report *report, int eta) {
+    const int *e = report->analysis.e;
+    return e[eta - 1] > 0 && (eta == 2 * report->info.stages || e[eta] < e[eta - 1]);
+}
 
 #endif

@@ -1,9 +1,9 @@
-/* The report on a method, for people. */
+#include "text.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #include "../message.h"
-#include "report.h"
 #include "../values.h"
 
 static void label(const char *text) {
