@@ -19,6 +19,7 @@
 
 #include "contrakt/base.h"
 #include "contrakt/certify.h"
+#include "contrakt/ensemble.h"
 #include "contrakt/explain.h"
 #include "contrakt/kernel.h"
 #include "contrakt/members.h"

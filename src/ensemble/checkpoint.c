@@ -1,15 +1,13 @@
-#include "checkpoint.h"
+#include "ensemble/checkpoint.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <xxhash.h>
 
-#include "document.h"
-#include "message.h"
+#include "ensemble/json.h"
+#include "base/file.h"
 
 #define SIGNATURE "contrakt-resume "
 #define CHECKSUM "%016" PRIx64
@@ -18,10 +16,10 @@ enum { STATE_FORMAT = 1, CHECKSUM_DIGITS = 16, TRAILER_BYTES = CHECKSUM_DIGITS +
 
 /* Jansson's formats for the record, for reading and for writing. */
 #define COUNTS "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:f, s:f, s:s, s:O, s:o}"
-#define ENDING "{s:I, s:[III], s:[fff]}"
+#define GROUP "{s:I, s:[III], s:[fff]}"
 #define WARNED "{s:I, s:o, s:I, s:s}"
 
-_Static_assert(EXAMPLES == 3, "the format keeps three examples");
+_Static_assert(CRK_EXAMPLES == 3, "the format keeps three examples");
 
 static double finite_or_zero(double value) {
     return isfinite(value) ? value : 0;
@@ -34,37 +32,38 @@ static const char *outcome_name(int outcome) {
 }
 
 static const char *warning_name(int bit) {
-    return crk_warning_name(warning_of_bit(bit));
+    return crk_warning_name(crk_warning_of_bit(bit));
 }
 
-static json_t *pack_endings(const ending *all, namer *name_of) {
-    json_t *endings = json_object();
+static json_t *pack_groups(const crk_examples *all, namer *name_of) {
+    json_t *groups = json_object();
     for (int number = 0; name_of(number) != NULL; number++) {
-        const ending *ended = &all[number];
+        const crk_examples *ended = &all[number];
         if (ended->count > 0) {
-            endings = with_entry(
-                endings, name_of(number),
-                json_pack(ENDING, "count", (json_int_t)ended->count, "members",
+            groups = crk_json_with_entry(
+                groups, name_of(number),
+                json_pack(GROUP, "count", (json_int_t)ended->count, "members",
                           (json_int_t)ended->members[0], (json_int_t)ended->members[1],
                           (json_int_t)ended->members[2], "reached",
                           finite_or_zero(ended->reached[0]), finite_or_zero(ended->reached[1]),
                           finite_or_zero(ended->reached[2])));
         }
     }
-    return endings;
+    return groups;
 }
 
-static json_t *pack_warnings(const checkpoint *state) {
-    char *ranges = warned_encode(&state->warned);
+static json_t *pack_warnings(const crk_checkpoint *state) {
+    crk_text ranges = {0};
+crk_warned_encode(&state->warned, &ranges);
     json_t *packed = json_pack(WARNED, "count", (json_int_t)state->sums.warned, "kinds",
-                               pack_endings(state->sums.warnings, warning_name), "from",
-                               (json_int_t)state->warned.from, "ranges", ranges);
-    free(ranges);
+                               pack_groups(state->sums.warnings, warning_name), "from",
+                               (json_int_t)state->warned.from, "ranges", ranges.failed ? NULL : crk_text_string(&ranges));
+crk_text_free(&ranges);
     return packed;
 }
 
-static char *dump_record(const checkpoint *state) {
-    const tally *sums = &state->sums;
+static char *dump_record(const crk_checkpoint *state) {
+    const crk_counts *sums = &state->sums;
     char checksum[TRAILER_BYTES];
     (void)snprintf(checksum, sizeof checksum, CHECKSUM, state->mark.checksum);
     json_t *record = json_pack(
@@ -73,60 +72,56 @@ static char *dump_record(const checkpoint *state) {
         (json_int_t)sums->evaluations, "iterations", (json_int_t)sums->iterations, "result_bytes",
         (json_int_t)state->mark.bytes, "solve_seconds", state->solve_seconds, "write_seconds",
         state->write_seconds, "result_checksum", checksum, "facts", state->facts, "outcomes",
-        pack_endings(sums->ended, outcome_name));
-    record = with_entry(record, "warnings", pack_warnings(state));
-    record = with_entry(record, "origin", json_incref(state->origin));
-    record = with_entry(record, "computed_by", json_incref(state->computed_by));
+        pack_groups(sums->ended, outcome_name));
+    record = crk_json_with_entry(record, "warnings", pack_warnings(state));
+    record = crk_json_with_entry(record, "origin", json_incref(state->origin));
+    record = crk_json_with_entry(record, "computed_by", json_incref(state->computed_by));
     char *text = record != NULL ? json_dumps(record, JSON_COMPACT) : NULL;
     json_decref(record);
     return text;
 }
 
-char *checkpoint_encode(const checkpoint *state, size_t *length) {
+crk_status crk_checkpoint_encode(const crk_checkpoint *state, crk_text *bytes) {
     char *record = dump_record(state);
-    const size_t room = record != NULL ? sizeof SIGNATURE + CHECKSUM_DIGITS + strlen(record) : 0;
-    char *bytes = record != NULL ? malloc(room + state->digest_length + TRAILER_BYTES + 1) : NULL;
-    if (bytes != NULL) {
-        *length = (size_t)snprintf(bytes, room, SIGNATURE "%d\n%s\n", STATE_FORMAT, record);
-        if (state->digest_length > 0) {
-            memcpy(bytes + *length, state->digest, state->digest_length);
-        }
-        *length += state->digest_length;
-        (void)snprintf(bytes + *length, TRAILER_BYTES + 1, CHECKSUM "\n",
-                       XXH3_64bits(bytes, *length));
-        *length += TRAILER_BYTES;
+    if (record == NULL) {
+        return CRK_FAIL_MEMORY();
     }
+    crk_text_format(bytes, SIGNATURE "%d\n", STATE_FORMAT);
+    crk_text_add(bytes, record);
     free(record);
-    return bytes;
+    crk_text_add(bytes, "\n");
+    crk_text_append(bytes, state->digest, state->digest_length);
+    crk_text_format(bytes, CHECKSUM "\n", XXH3_64bits(bytes->bytes, bytes->length));
+    return crk_text_status(bytes);
 }
 
-static bool unpack_ending(json_t *packed, size_t done, ending *ended) {
+static bool unpack_group(json_t *packed, size_t done, crk_examples *ended) {
     json_int_t count = 0;
-    json_int_t members[EXAMPLES];
-    if (json_unpack(packed, ENDING, "count", &count, "members", &members[0], &members[1],
+    json_int_t members[CRK_EXAMPLES];
+    if (json_unpack(packed, GROUP, "count", &count, "members", &members[0], &members[1],
                     &members[2], "reached", &ended->reached[0], &ended->reached[1],
                     &ended->reached[2]) != 0) {
         return false;
     }
     ended->count = (size_t)count;
-    for (size_t i = 0; i < EXAMPLES; i++) {
+    for (size_t i = 0; i < CRK_EXAMPLES; i++) {
         ended->members[i] = (size_t)members[i];
     }
     return ended->count <= done;
 }
 
-static bool unpack_endings(const json_t *endings, namer *name_of, size_t done, ending *all) {
+static bool unpack_groups(const json_t *groups, namer *name_of, size_t done, crk_examples *all) {
     bool sound = true;
     for (int number = 0; name_of(number) != NULL && sound; number++) {
-        json_t *packed = json_object_get(endings, name_of(number));
-        sound = packed == NULL || unpack_ending(packed, done, &all[number]);
+        json_t *packed = json_object_get(groups, name_of(number));
+        sound = packed == NULL || unpack_group(packed, done, &all[number]);
     }
     return sound;
 }
 
 /* Release 0.1.0 looked for no warnings, so none of its members is listed. */
-static bool unpack_warnings(json_t *packed, checkpoint *state) {
-    tally *sums = &state->sums;
+static bool unpack_warnings(json_t *packed, crk_checkpoint *state) {
+    crk_counts *sums = &state->sums;
     if (packed == NULL) {
         state->warned.from = sums->members;
         return true;
@@ -141,12 +136,12 @@ static bool unpack_warnings(json_t *packed, checkpoint *state) {
     }
     sums->warned = (size_t)count;
     state->warned.from = (size_t)from;
-    return unpack_endings(kinds, warning_name, sums->members, sums->warnings) &&
-           warned_decode(&state->warned, ranges);
+    return unpack_groups(kinds, warning_name, sums->members, sums->warnings) &&
+           crk_warned_decode(&state->warned, ranges);
 }
 
 /* Release 0.1.0 had neither key, and finished only its own runs. */
-static bool unpack_releases(const json_t *record, checkpoint *state) {
+static bool unpack_releases(const json_t *record, crk_checkpoint *state) {
     json_t *computed_by = json_object_get(record, "computed_by");
     state->origin = json_incref(json_object_get(record, "origin"));
     state->computed_by = computed_by != NULL ? json_incref(computed_by)
@@ -156,36 +151,36 @@ static bool unpack_releases(const json_t *record, checkpoint *state) {
     return json_array_size(state->computed_by) > 0;
 }
 
-static bool unpack_record(json_t *record, checkpoint *state) {
+static bool unpack_record(json_t *record, crk_checkpoint *state) {
     json_int_t total = 0;
     json_int_t done = 0;
     json_int_t work[4];
     json_int_t bytes = 0;
     const char *checksum = NULL;
-    json_t *endings = NULL;
+    json_t *groups = NULL;
     if (json_unpack(record, COUNTS, "members", &total, "done", &done, "steps", &work[0],
                     "rejections", &work[1], "evaluations", &work[2], "iterations", &work[3],
                     "result_bytes", &bytes, "solve_seconds", &state->solve_seconds, "write_seconds",
                     &state->write_seconds, "result_checksum", &checksum, "facts", &state->facts,
-                    "outcomes", &endings) != 0 ||
+                    "outcomes", &groups) != 0 ||
         done < 0 || done > total || bytes < 0) {
         return false;
     }
     state->total = (size_t)total;
-    state->sums = (tally){.members = (size_t)done,
+    state->sums = (crk_counts){.members = (size_t)done,
                           .steps = work[0],
                           .rejections = work[1],
                           .evaluations = work[2],
                           .iterations = work[3]};
     state->mark = (crk_writer_mark){sizeof state->mark, (uint64_t)done, (uint64_t)bytes,
                                     strtoull(checksum, NULL, 16)};
-    return unpack_endings(endings, outcome_name, (size_t)done, state->sums.ended) &&
+    return unpack_groups(groups, outcome_name, (size_t)done, state->sums.ended) &&
            unpack_warnings(json_object_get(record, "warnings"), state) &&
            unpack_releases(record, state);
 }
 
 /* Leaves the digest at the start of `bytes`, which end in a NUL. */
-static bool decode(char *bytes, size_t length, checkpoint *state) {
+static bool decode(char *bytes, size_t length, crk_checkpoint *state) {
     if (length < TRAILER_BYTES) {
         return false;
     }
@@ -206,44 +201,28 @@ static bool decode(char *bytes, size_t length, checkpoint *state) {
     return sound;
 }
 
-/* Ends the bytes with a NUL. */
-static bool read_whole(const char *path, void **bytes, size_t *length) {
-    FILE *file = fopen(path, "rbe");
-    struct stat about;
-    *bytes = file != NULL && fstat(fileno(file), &about) == 0 ? calloc((size_t)about.st_size + 1, 1)
-                                                              : NULL;
-    *length = *bytes != NULL ? fread(*bytes, 1, (size_t)about.st_size, file) : 0;
-    const bool whole =
-        (*bytes != NULL && !ferror(file)) || FAIL("%s: cannot read: %s", path, strerror(errno));
-    if (file != NULL) {
-        (void)fclose(file);
-    }
-    return whole;
-}
-
-bool checkpoint_read(const char *path, checkpoint *state) {
-    size_t length = 0;
-    if (!read_whole(path, &state->digest, &length)) {
-        return false;
-    }
-    char *bytes = state->digest;
+crk_status crk_checkpoint_read(const char *path, crk_checkpoint *state) {
+    crk_text file = {0};
+    const crk_status status = crk_file_read(path, SIZE_MAX / 4, &file);
+    state->digest = file.bytes;
+    CRK_TRY(status);
+    const char *bytes = crk_text_string(&file);
     const long format = strncmp(bytes, SIGNATURE, strlen(SIGNATURE)) == 0
                             ? strtol(bytes + strlen(SIGNATURE), NULL, 10)
                             : 0;
     if (format > STATE_FORMAT) {
-        return FAIL("%s: the resume state has format %ld, and this release reads up to %d; use a "
+        return CRK_FAIL(CRK_ERROR_FILE, "%s: the resume state has format %ld, and this release reads up to %d; use a "
                     "newer contrakt, or remove its folder to start anew",
                     path, format, STATE_FORMAT);
     }
-    return (format > 0 && decode(bytes, length, state)) ||
-           FAIL("%s: the resume state is damaged; remove its folder to start anew", path);
+    return format > 0 && decode(file.bytes, file.length, state) ? CRK_OK : CRK_FAIL(CRK_ERROR_FILE, "%s: the resume state is damaged; remove its folder to start anew", path);
 }
 
-void checkpoint_free(checkpoint *state) {
+void crk_checkpoint_free(crk_checkpoint *state) {
     json_decref(state->facts);
     json_decref(state->origin);
     json_decref(state->computed_by);
     free(state->digest);
-    free(state->warned.ranges);
-    *state = (checkpoint){0};
+    free(state->warned.ranges.items);
+    *state = (crk_checkpoint){0};
 }

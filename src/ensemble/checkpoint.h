@@ -1,32 +1,34 @@
 /* The resume state, whose layout docs/clusters.md gives. */
-#ifndef CRK_CLI_CHECKPOINT_H
-#define CRK_CLI_CHECKPOINT_H
+#ifndef CRK_ENSEMBLE_CHECKPOINT_H
+#define CRK_ENSEMBLE_CHECKPOINT_H
 
 #include <jansson.h>
 
-#include "warned.h"
+#include "contrakt/writer.h"
+#include "ensemble/counts.h"
+#include "ensemble/warned.h"
 
-typedef struct checkpoint {
+typedef struct crk_checkpoint {
     json_t *facts;
     json_t *origin;      /* see migration.h; NULL in a state of release 0.1.0 */
-    json_t *computed_by; /* as in the account */
+    json_t *computed_by; /* as in the report */
     size_t total;        /* members in the whole run */
-    tally sums;          /* of those that are done, which are the first */
-    warned_list warned;
+    crk_counts sums;          /* of those that are done, which are the first */
+    crk_warned warned;
     double solve_seconds;
     double write_seconds;
     crk_writer_mark mark;
     void *digest;
     size_t digest_length;
-} checkpoint;
+} crk_checkpoint;
 
-/* The bytes of the file, which the caller frees. NULL if memory runs out. */
-char *checkpoint_encode(const checkpoint *state, size_t *length);
+/* Fills the empty `bytes` with the file's. The caller frees them whatever the status. */
+crk_status crk_checkpoint_encode(const crk_checkpoint *state, crk_text *bytes);
 
-/* Prints what is wrong with the file. The caller frees the state in either case. */
-bool checkpoint_read(const char *path, checkpoint *state);
+/* The caller frees the state whatever the status. */
+crk_status crk_checkpoint_read(const char *path, crk_checkpoint *state);
 
 /* For a state that was read, or is {0}. */
-void checkpoint_free(checkpoint *state);
+void crk_checkpoint_free(crk_checkpoint *state);
 
 #endif

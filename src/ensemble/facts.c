@@ -1,42 +1,37 @@
-#include "facts.h"
+#include "ensemble/facts.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#include "message.h"
+#include "base/error.h"
+#include "contrakt/identity.h"
+
 
 static bool add_fact(json_t *facts, const char *name, const char *value) {
     return json_object_set_new(facts, name, json_string(value != NULL ? value : "not given")) == 0;
 }
 
-json_t *job_facts(const job *run) {
-    const digest_settings *asked = &run->given->digest;
+crk_status crk_facts_gather(const crk_setup *setup, json_t **facts) {
+    const crk_ensemble_options *asked = &setup->options;
     crk_identity *identity = NULL;
-    if (!succeeded(crk_identity_create(run->solver, &run->options, run->members, &run->given->run,
-                                       &identity))) {
-        return NULL;
-    }
-    json_t *facts = json_object();
+    CRK_TRY(crk_identity_create(setup->solver, &setup->solver_options, setup->members, &setup->run, &identity));
+    json_t *all = *facts = json_object();
     bool whole = true;
     const char *value = NULL;
     for (size_t i = 0; crk_identity_fact(identity, i, &value) != NULL; i++) {
-        whole = whole && add_fact(facts, crk_identity_fact(identity, i, NULL), value);
+        whole = whole && add_fact(all, crk_identity_fact(identity, i, NULL), value);
     }
     crk_identity_free(identity);
-    if (whole && add_fact(facts, "--out", run->given->out != NULL ? "given" : NULL) &&
-        add_fact(facts, "--summary", asked->summary != NULL ? "given" : NULL) &&
-        add_fact(facts, "--summary-of", asked->summary_of) &&
-        add_fact(facts, "--plot", asked->plot != NULL ? "given" : NULL) &&
-        add_fact(facts, "--plot-of", asked->plot_of) &&
-        add_fact(facts, "--plot-as", asked->plot_as)) {
-        return facts;
-    }
-    json_decref(facts);
-    say_error("out of memory");
-    return NULL;
+    whole = whole && add_fact(all, "--out", asked->out != NULL ? "given" : NULL) &&
+        add_fact(all, "--summary", asked->summary != NULL ? "given" : NULL) &&
+        add_fact(all, "--summary-of", asked->summary_of) &&
+        add_fact(all, "--plot", asked->plot != NULL ? "given" : NULL) &&
+        add_fact(all, "--plot-of", asked->plot_of) &&
+        add_fact(all, "--plot-as", asked->plot_as);
+    return whole ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
-const char *fact_of(const json_t *facts, const char *name) {
+const char *crk_fact(const json_t *facts, const char *name) {
     const char *value = json_string_value(json_object_get(facts, name));
     return value != NULL ? value : "";
 }
@@ -52,13 +47,13 @@ static void note_change(const char *name, const char *was, const char *is, char 
     }
 }
 
-void facts_compare(json_t *before, json_t *now, char *text, size_t size) {
+void crk_facts_compare(json_t *before, json_t *now, char *text, size_t size) {
     text[0] = '\0';
     const char *name = NULL;
     const json_t *fact = NULL;
     json_object_foreach(now, name, fact) {
         if (!json_equal(json_object_get(before, name), fact)) {
-            note_change(name, fact_of(before, name), fact_of(now, name), text, size);
+            note_change(name, crk_fact(before, name), crk_fact(now, name), text, size);
         }
     }
     json_object_foreach(before, name, fact) {

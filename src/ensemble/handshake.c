@@ -1,4 +1,4 @@
-#include "greeting.h"
+#include "ensemble/handshake.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,21 +6,20 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-#include "interrupt.h"
-#include "message.h"
+#include "contrakt/identity.h"
+#include "ensemble/ranks.h"
 
 /* The facts follow it, as JSON. */
-typedef struct greeting {
-    rank_record record;
+typedef struct handshake {
+    crk_rank_record record;
     uint64_t outputs; /* a hash of their names */
-} greeting;
+} handshake;
 
-static greeting introduce(const job *run) {
-    const settings *given = run->given;
-    greeting own = {.record.width = crk_solver_width(run->solver, &run->options)};
+static handshake describe_self(const crk_setup *setup) {
+    handshake own = {.record.width = crk_solver_width(setup->solver, &setup->solver_options)};
     (void)gethostname(own.record.host, sizeof own.record.host - 1);
-    (void)snprintf(own.record.device, sizeof own.record.device, "%s", run->used.device);
-    const char *const names[] = {given->out, given->digest.summary, given->digest.plot};
+    (void)snprintf(own.record.device, sizeof own.record.device, "%s", setup->used.device);
+    const char *const names[] = {setup->options.out, setup->options.summary, setup->options.plot};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         own.outputs =
             XXH3_64bits_withSeed(names[i], names[i] != NULL ? strlen(names[i]) : 0, own.outputs);
@@ -28,61 +27,61 @@ static greeting introduce(const job *run) {
     return own;
 }
 
-bool greeting_send(const cluster *group, const job *run) {
-    json_t *facts = job_facts(run);
-    const size_t length = facts != NULL ? json_dumpb(facts, NULL, 0, JSON_COMPACT) : 0;
-    buffer whole = {0};
-    const bool made = facts != NULL && buffer_resize(&whole, sizeof(greeting) + length);
-    if (made) {
-        greeting *head = whole.bytes;
-        *head = introduce(run);
-        (void)json_dumpb(facts, (char *)(head + 1), length, JSON_COMPACT);
-        group->post->send(0, LETTER_GREETING, whole.bytes, whole.length);
-    }
+crk_status crk_handshake_send(const crk_setup *setup, const json_t *facts) {
+    const size_t length = json_dumpb(facts, NULL, 0, JSON_COMPACT);
+    crk_buffer whole = {0};
+    CRK_TRY(crk_buffer_resize(&whole, sizeof(handshake) + length));
+    handshake *head = whole.bytes;
+    *head = describe_self(setup);
+    (void)json_dumpb(facts, (char *)(head + 1), length, JSON_COMPACT);
+    setup->options.ranks->mpi->send(0, CRK_TAG_HANDSHAKE, whole.bytes, whole.length);
     free(whole.bytes);
-    json_decref(facts);
-    return made;
+    return CRK_OK;
 }
 
-static bool check_greeting(const buffer *inbox, int rank, const greeting *own, json_t *facts,
-                           rank_record *record) {
-    const greeting *head = inbox->bytes;
+static crk_status check(const crk_buffer *inbox, int rank, const handshake *own, json_t *facts,
+                           crk_rank_record *record) {
+    const handshake *head = inbox->bytes;
     json_t *theirs =
         inbox->length > sizeof *head ? json_loads((const char *)(head + 1), 0, NULL) : NULL;
     if (theirs == NULL) {
-        return FAIL("rank %d runs another build of contrakt; install the same one on every machine",
+        return CRK_FAIL(CRK_ERROR_INPUT, "rank %d runs another build of contrakt; install the same one on every machine",
                     rank);
     }
-    char changes[CHANGES_BYTES];
-    facts_compare(facts, theirs, changes, sizeof changes);
+    char changes[CRK_CHANGES_BYTES];
+    crk_facts_compare(facts, theirs, changes, sizeof changes);
     json_decref(theirs);
     *record = head->record;
     if (head->outputs != own->outputs) {
-        return FAIL(
+        return CRK_FAIL(CRK_ERROR_INPUT,
             "rank %d on %s names other outputs than rank 0, but all ranks share one run; for "
             "separate runs, set CONTRAKT_MPI=0",
             rank, record->host);
     }
-    return changes[0] == '\0' || FAIL("rank %d on %s differs from rank 0 in: %s; all ranks need "
+    if (changes[0] != '\0') {
+        return CRK_FAIL(CRK_ERROR_INPUT, "rank %d on %s differs from rank 0 in: %s; all ranks need "
                                       "the same files, flags and kind of device",
                                       rank, record->host, changes);
+    }
+    return CRK_OK;
 }
 
-bool greetings_gather(cluster *group, const job *run, json_t *facts, rank_record *records) {
-    const greeting own = introduce(run);
+crk_status crk_handshake_gather(const crk_setup *setup, json_t *facts, crk_rank_record *records) {
+    crk_ranks *ranks = setup->options.ranks;
+    const handshake own = describe_self(setup);
     records[0] = own.record;
     unsigned idle = 0;
-    for (int greeted = 1; greeted < group->own.ranks && !interrupted();) {
-        envelope next;
-        if (!cluster_receive(group, &next)) {
-            cluster_pause(&idle);
-        } else if (next.tag == LETTER_FAREWELL) {
-            return FAIL("%s", (const char *)group->inbox.bytes);
-        } else if (check_greeting(&group->inbox, next.sender, &own, facts, &records[next.sender])) {
-            greeted++;
+    for (int known = 1; known < crk_ranks_count(ranks);) {
+        CRK_TRY(crk_setup_poll(setup, 0, 0));
+        message_header next;
+        if (!crk_ranks_receive(ranks, &next)) {
+            crk_ranks_pause(&idle);
+        } else if (next.tag == CRK_TAG_EXIT) {
+            return CRK_FAIL_RANK(ranks);
         } else {
-            return false;
+            CRK_TRY(check(&ranks->inbox, next.sender, &own, facts, &records[next.sender]));
+            known++;
         }
     }
-    return !interrupted();
+    return crk_setup_poll(setup, 0, 0);
 }

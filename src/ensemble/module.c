@@ -1,33 +1,44 @@
-#include "module.h"
+#include "ensemble/module.h"
 
 #include <dlfcn.h>
 #include <libgen.h>
 #include <limits.h>
+#include <link.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
-#include "message.h"
+#include "base/error.h"
 
-const void *module_load(const char *name, const char *symbol, const char *purpose) {
-    static const char *const places[] = {".", CONTRAKT_MODULE_FOLDER};
-    char program[PATH_MAX] = "";
-    const bool located = readlink("/proc/self/exe", program, sizeof program - 1) > 0;
-    const char *folder = dirname(program);
+/* The shared library that holds this code, or NULL if it is linked into the program. */
+static const char *own_library(void) {
+    static const char marker = 0;
+    Dl_info about;
+    struct link_map *map = NULL;
+    const bool found = dladdr1(&marker, &about, (void **)&map, RTLD_DL_LINKMAP) != 0;
+    return found && map->l_name[0] != '\0' ? map->l_name : NULL;
+}
+
+crk_status crk_module_symbol(const char *name, const char *symbol, const char *purpose,
+                             const void **found) {
+    const char *library = own_library();
+    const char *const places[] = {".", library != NULL ? "contrakt" : CONTRAKT_MODULE_FOLDER};
+    char file[PATH_MAX] = "";
+    const bool located = library != NULL ? realpath(library, file) != NULL
+                                         : readlink("/proc/self/exe", file, sizeof file - 1) > 0;
+    const char *folder = dirname(file);
     for (size_t i = 0; located && i < sizeof places / sizeof *places; i++) {
         char path[2 * PATH_MAX];
         (void)snprintf(path, sizeof path, "%s/%s/contrakt-%s.so", folder, places[i], name);
         if (access(path, F_OK) == 0) {
             /* The libraries' own plug-ins expect to see their symbols. */
             void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
-            const void *found = module != NULL ? dlsym(module, symbol) : NULL;
-            if (found == NULL) {
-                say_error("%s needs a module that cannot be loaded: %s", purpose, dlerror());
-            }
-            return found;
+            *found = module != NULL ? dlsym(module, symbol) : NULL;
+            return *found != NULL ? CRK_OK
+                                  : CRK_FAIL(CRK_ERROR_FILE, "%s needs a module that cannot be loaded: %s", purpose, dlerror());
         }
     }
-    say_error("%s needs contrakt-%s.so, which is neither in %s nor in %s/%s; install it, or build "
+    return CRK_FAIL(CRK_ERROR_FILE, "%s needs contrakt-%s.so, which is neither in %s nor in %s/%s; install it, or build "
               "contrakt with its libraries present",
-              purpose, name, folder, folder, CONTRAKT_MODULE_FOLDER);
-    return NULL;
+              purpose, name, folder, folder, places[1]);
 }

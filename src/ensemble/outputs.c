@@ -1,121 +1,106 @@
-#include "outputs.h"
+#include "ensemble/outputs.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "interrupt.h"
-#include "message.h"
-#include "paths.h"
-#include "progress.h"
+#include "base/clock.h"
 
-static bool open_writer(outputs *files) {
-    const job *run = files->run;
-    const settings *given = run->given;
-    struct stat stream;
-    files->may_reach_terminal =
-        given->out != NULL ? path_is_special(given->out)
-                           : isatty(STDOUT_FILENO) ||
-                                 (fstat(STDOUT_FILENO, &stream) == 0 && S_ISFIFO(stream.st_mode));
+static crk_status open_writer(crk_outputs *files) {
+    const crk_setup *setup = files->setup;
     crk_writer_options options = CRK_WRITER_OPTIONS_INIT;
-    options.threads = given->solver.threads;
+    options.threads = setup->solver_options.threads;
     options.part = files->place.part;
-    return succeeded(crk_writer_open_with(given->out, run->model, run->members, run->time_count,
-                                          given->solver.precision, &options, &files->writer));
+    return crk_writer_open_with(setup->options.out, setup->model, setup->members, setup->time_count,
+                                setup->solver_options.precision, &options, &files->writer);
 }
 
-bool outputs_open(outputs *files, const job *run, size_t ranks) {
-    const settings *given = run->given;
-    files->run = run;
-    files->account =
-        (account){.run = run, .ranks = calloc(ranks, sizeof(rank_record)), .rank_count = ranks};
-    return (files->account.ranks != NULL || FAIL("out of memory")) && outputs_claim(files) &&
-           (!wants_results(given) || open_writer(files)) &&
-           job_open_digest(run, true, &files->digest) &&
-           (given->report == NULL || draft_open(&files->report, given->report)) && !interrupted();
-}
-
-static bool take_results(outputs *files, piece *head) {
-    crk_results results;
-    const crk_chunk chunk = piece_chunk(files->run, head, &results);
-    if (files->may_reach_terminal) {
-        progress_clear();
+crk_status crk_outputs_open(crk_outputs *files) {
+    const crk_setup *setup = files->setup;
+    files->record.rank_count = (size_t)crk_ranks_count(setup->options.ranks);
+    files->record.ranks = calloc(files->record.rank_count, sizeof(crk_rank_record));
+    if (files->record.ranks == NULL) {
+        return CRK_FAIL_MEMORY();
     }
-    if (!succeeded(crk_writer_write(files->writer, &chunk))) {
-        return false;
-    }
-    return files->in_step = digest_add(files->digest, &chunk);
-}
-
-static bool take_digest(outputs *files, const piece *head, size_t length) {
-    return files->in_step = digest_merge(files->digest, head + 1, length);
+    CRK_TRY(crk_setup_wants_results(setup) ? open_writer(files) : CRK_OK);
+    CRK_TRY(crk_setup_open_digest(setup, true, &files->digest));
+    CRK_TRY(setup->options.report != NULL ? OPEN(setup->options.report, &files->report) : CRK_OK);
+    return crk_setup_poll(setup, 0, 0);
 }
 
 /* Only the report needs them all, and without one memory stays bounded. */
-static bool take_warned(outputs *files, const buffer *solved) {
-    const piece *head = solved->bytes;
-    warned_list *list = &files->account.warned;
-    if (files->run->given->report != NULL) {
-        return files->in_step = piece_list_warned(solved, list);
+static crk_status take_warned(crk_outputs *files, const crk_buffer *solved) {
+    const crk_piece_header *head = solved->bytes;
+    crk_warned *list = &files->record.warned;
+    if (files->report != NULL) {
+        return crk_piece_list_warned(solved, list);
     }
     if (head->range_count > 0) {
-        list->count = 0;
+        list->ranges.count = 0;
         list->from = head->members.first + head->members.count;
     }
-    return true;
+    return CRK_OK;
 }
 
-bool outputs_take(outputs *files, const buffer *solved) {
-    piece *head = solved->bytes;
-    const double start = seconds_now();
-    if (files->writer != NULL ? !take_results(files, head)
-                              : !take_digest(files, head, piece_body_bytes(solved))) {
-        return false;
+crk_status crk_outputs_take(crk_outputs *files, const crk_buffer *solved) {
+    crk_piece_header *head = solved->bytes;
+    const double start = crk_clock_now();
+    if (files->writer != NULL) {
+        crk_results results;
+        const crk_chunk chunk = crk_piece_chunk(files->setup, head, &results);
+        crk_setup_notify(files->setup, CRK_NOTICE_WRITING, "%s", "");
+        CRK_TRY(crk_writer_write(files->writer, &chunk));
+        files->in_step = false;
+        CRK_TRY(crk_digest_add(files->digest, &chunk));
+    } else {
+        files->in_step = false;
+        CRK_TRY(crk_digest_merge(files->digest, head + 1, crk_piece_body_bytes(solved)));
     }
-    if (!take_warned(files, solved)) {
-        return false;
-    }
-    files->account.write_seconds += seconds_now() - start;
-    tally_append(&files->account.sums, &head->sums);
-    return true;
+    CRK_TRY(take_warned(files, solved));
+    files->record.write_seconds += crk_clock_now() - start;
+    crk_counts_append(&files->record.sums, &head->sums);
+    files->in_step = true;
+    return CRK_OK;
 }
 
 /* The last wait for the disk can still fail, so it comes before anything is renamed. */
-static bool settle_results(outputs *files) {
+static crk_status sync_results(crk_outputs *files) {
     crk_writer_mark end = CRK_WRITER_MARK_INIT;
-    const double start = seconds_now();
-    const bool settled = files->writer == NULL || !files->place.held ||
-                         succeeded(crk_writer_save(files->writer, &end));
-    files->account.write_seconds += seconds_now() - start;
-    return settled;
+    const double start = crk_clock_now();
+    CRK_TRY(files->writer != NULL && files->place.held ? crk_writer_save(files->writer, &end) : CRK_OK);
+    files->record.write_seconds += crk_clock_now() - start;
+    return CRK_OK;
 }
 
-static bool write_report(outputs *files) {
-    char *text = account_json(&files->account);
-    const bool written = text != NULL ? draft_write(&files->report, text) : FAIL("out of memory");
-    free(text);
-    return written;
+static crk_status write_report(crk_outputs *files) {
+    crk_text text = {0};
+    crk_status status = crk_run_record_json(&files->record, files->setup, &text);
+    status = status == CRK_OK ? WRITE(files->report, &text) : status;
+    crk_text_free(&text);
+    return status;
 }
 
 /* The results are renamed last, since the state is of no use without them. */
-bool outputs_commit(outputs *files) {
-    account_explain(&files->account);
-    interrupt_protect(true);
-    if (!digest_write(files->digest, files->run->solver) || !settle_results(files) ||
-        (files->run->given->report != NULL && !write_report(files)) || interrupted() ||
-        !digest_commit(files->digest) || !draft_commit(&files->report) ||
-        (files->writer != NULL && !succeeded(crk_writer_commit(files->writer)))) {
-        return false;
-    }
+crk_status crk_outputs_commit(crk_outputs *files) {
+    const crk_setup *setup = files->setup;
+    crk_run_record_explain(&files->record, setup);
+    crk_setup_notify(setup, CRK_NOTICE_UNSAVED, "%s", "");
+    CRK_TRY(crk_digest_write(files->digest, setup->solver));
+    CRK_TRY(sync_results(files));
+    CRK_TRY(files->report != NULL ? write_report(files) : CRK_OK);
+    CRK_TRY(crk_setup_poll(setup, 0, 0));
+    CRK_TRY(crk_digest_commit(files->digest));
+    CRK_TRY(files->report != NULL ? crk_output_commit(files->report) : CRK_OK);
+    CRK_TRY(files->writer != NULL ? crk_writer_commit(files->writer) : CRK_OK);
     files->in_step = false;
-    return unfinished_forget(&files->place);
+    files->saved = 0;
+    return crk_unfinished_forget(&files->place);
 }
 
-void outputs_free(outputs *files) {
-    draft_free(&files->report);
-    digest_free(files->digest);
+void crk_outputs_free(crk_outputs *files) {
+    crk_output_free(files->report);
+    crk_digest_free(files->digest);
     crk_writer_free(files->writer);
-    checkpoint_free(&files->leftover);
+    crk_run_record_free(&files->record);
+    crk_checkpoint_free(&files->leftover);
     json_decref(files->facts);
-    unfinished_release(&files->place);
+    crk_unfinished_release(&files->place);
 }

@@ -1,12 +1,12 @@
-#include "piece.h"
+#include "ensemble/piece.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-#include "progress.h"
+#include "base/clock.h"
 
-bool buffer_resize(buffer *room, size_t length) {
+
+crk_status crk_buffer_resize(crk_buffer *room, size_t length) {
     if (length > room->capacity || room->bytes == NULL) {
         free(room->bytes);
         /* Pieces vary a little in size, and fresh pages are slow. */
@@ -15,14 +15,13 @@ bool buffer_resize(buffer *room, size_t length) {
         room->capacity = room->bytes != NULL ? capacity : 0;
     }
     room->length = room->bytes != NULL ? length : 0;
-    return room->bytes != NULL || FAIL("out of memory");
+    return room->bytes != NULL ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
-static bool buffer_append(buffer *room, const void *bytes, size_t length) {
+static crk_status buffer_append(crk_buffer *room, const void *bytes, size_t length) {
     if (length > room->capacity - room->length) {
         void *grown = realloc(room->bytes, room->length + length);
-        if (grown == NULL) {
-            return false;
+        if (grown == NULL) { return CRK_FAIL_MEMORY();
         }
         room->bytes = grown;
         room->capacity = room->length + length;
@@ -31,141 +30,127 @@ static bool buffer_append(buffer *room, const void *bytes, size_t length) {
         memcpy((char *)room->bytes + room->length, bytes, length);
     }
     room->length += length;
-    return true;
+    return CRK_OK;
 }
 
-static bool is_single(const job *run) {
-    return run->given->solver.precision == CRK_SINGLE;
+static bool is_single(const crk_setup *setup) {
+    return setup->solver_options.precision == CRK_SINGLE;
 }
 
-static size_t value_bytes(const job *run) {
+static size_t value_bytes(const crk_setup *setup) {
     const size_t columns =
-        crk_model_count(run->model, CRK_STATE) + crk_model_count(run->model, CRK_AUX);
-    return run->time_count * columns * (is_single(run) ? sizeof(float) : sizeof(double));
+        crk_model_count(setup->model, CRK_STATE) + crk_model_count(setup->model, CRK_AUX);
+    return setup->time_count * columns * (is_single(setup) ? sizeof(float) : sizeof(double));
 }
 
-size_t piece_member_bytes(const job *run) {
-    return wants_results(run->given) ? sizeof(double) + value_bytes(run) + sizeof(int32_t) : 0;
+size_t crk_piece_member_bytes(const crk_setup *setup) {
+    return crk_setup_wants_results(setup) ? sizeof(double) + value_bytes(setup) + sizeof(int32_t) : 0;
 }
 
-crk_chunk piece_chunk(const job *run, piece *solved, crk_results *results) {
+crk_chunk crk_piece_chunk(const crk_setup *setup, crk_piece_header *solved, crk_results *results) {
     const size_t count = solved->members.count;
     double *reached = (void *)(solved + 1);
     void *values = reached + count;
     *results = (crk_results){.size = sizeof *results,
                              .reached = reached,
-                             .values = is_single(run) ? NULL : values,
-                             .values_single = is_single(run) ? values : NULL,
-                             .outcomes = (void *)((char *)values + count * value_bytes(run))};
+                             .values = is_single(setup) ? NULL : values,
+                             .values_single = is_single(setup) ? values : NULL,
+                             .outcomes = (void *)((char *)values + count * value_bytes(setup))};
     return (crk_chunk){.size = sizeof(crk_chunk),
                        .first = solved->members.first,
                        .count = count,
-                       .times = run->times,
-                       .time_count = run->time_count,
+                       .times = setup->times,
+                       .time_count = setup->time_count,
                        .results = results,
-                       .at_end = run->given->run.save == CRK_SAVE_END};
+                       .at_end = setup->run.save == CRK_SAVE_END};
 }
 
-size_t piece_body_bytes(const buffer *solved) {
-    const piece *head = solved->bytes;
-    return solved->length - sizeof *head - head->range_count * sizeof(warned_range);
+size_t crk_piece_body_bytes(const crk_buffer *solved) {
+    const crk_piece_header *head = solved->bytes;
+    return solved->length - sizeof *head - head->range_count * sizeof(crk_warned_range);
 }
 
-bool piece_list_warned(const buffer *solved, warned_list *list) {
-    const piece *head = solved->bytes;
-    const char *ranges = (const char *)(head + 1) + piece_body_bytes(solved);
+crk_status crk_piece_list_warned(const crk_buffer *solved, crk_warned *list) {
+    const crk_piece_header *head = solved->bytes;
+    const char *ranges = (const char *)(head + 1) + crk_piece_body_bytes(solved);
     for (size_t i = 0; i < head->range_count; i++) {
-        warned_range range; /* they need not be aligned */
+        crk_warned_range range; /* they need not be aligned */
         memcpy(&range, ranges + i * sizeof range, sizeof range);
-        if (!warned_add(list, range)) {
-            return FAIL("out of memory");
-        }
+        CRK_TRY(crk_warned_add(list, range));
     }
-    return true;
+    return CRK_OK;
 }
 
 /* What is noted of a piece's members as they come. */
 typedef struct notes {
-    piece head;
-    warned_list *warned;
-    bool lacks_memory;
+    crk_piece_header head;
+    crk_piece_workspace *workspace;
+    crk_report report;
 } notes;
 
-static crk_status survey(void *context, const crk_chunk *chunk) {
+static crk_status note_chunk(void *context, const crk_chunk *chunk) {
     notes *taken = context;
-    piece *head = &taken->head;
-    taken->lacks_memory |=
-        !warned_add_members(taken->warned, chunk->results->warnings, chunk->first, chunk->count);
+    crk_piece_header *head = &taken->head;
     const int64_t *evaluations = chunk->results->evaluations;
-    tally_outcomes(&head->sums, chunk->results, chunk->first, chunk->count);
+    crk_counts_add(&head->sums, chunk->results, chunk->first, chunk->count);
     for (size_t i = 0; i < chunk->count; i++) {
         if (evaluations[i] > head->most_evaluations) {
             head->most_evaluations = evaluations[i];
         }
     }
-    return CRK_OK;
+    return crk_warned_add_chunk(&taken->workspace->warned, chunk);
 }
 
-static bool went_well(crk_status status) {
-    return status != CRK_CANCELLED && succeeded(status);
-}
-
-static bool solve_for_results(const job *run, bench *tools, const crk_run_options *options,
-                              notes *taken, buffer *solved, crk_report *report) {
-    const piece *head = &taken->head;
+static crk_status solve_for_results(const crk_setup *setup, const crk_run_options *run,
+                                    notes *taken, crk_buffer *solved) {
+    const crk_piece_header *head = &taken->head;
     const size_t count = head->members.count;
-    if (!buffer_resize(solved, sizeof *head + count * piece_member_bytes(run)) ||
-        !buffer_resize(&tools->counters, count * (sizeof(int64_t) + sizeof(int32_t)))) {
-        return false;
-    }
+    crk_buffer *counters = &taken->workspace->counters;
+    CRK_TRY(crk_buffer_resize(solved, sizeof *head + count * crk_piece_member_bytes(setup)));
+    CRK_TRY(crk_buffer_resize(counters, count * (sizeof(int64_t) + sizeof(int32_t))));
     crk_results results;
-    const crk_chunk chunk = piece_chunk(run, memcpy(solved->bytes, head, sizeof *head), &results);
-    results.evaluations = tools->counters.bytes;
+    const crk_chunk chunk =
+        crk_piece_chunk(setup, memcpy(solved->bytes, head, sizeof *head), &results);
+    results.evaluations = counters->bytes;
     results.warnings = (void *)(results.evaluations + count);
-    return went_well(crk_solver_run(run->solver, run->members, options, &results, report)) &&
-           went_well(survey(taken, &chunk));
+    CRK_TRY(crk_solver_run(setup->solver, setup->members, run, &results, &taken->report));
+    return note_chunk(taken, &chunk);
 }
 
-static bool solve_for_digest(const job *run, bench *tools, const crk_run_options *options,
-                             notes *taken, buffer *solved, crk_report *report) {
+static crk_status solve_for_digest(const crk_setup *setup, const crk_run_options *run, notes *taken,
+                                   crk_buffer *solved) {
+    crk_digest *digest = taken->workspace->digest;
     void *saved = NULL;
     size_t length = 0;
-    const bool done = went_well(digest_stream(tools->digest, run->solver, run->members, options,
-                                              false, survey, taken, report)) &&
-                      digest_save(tools->digest, &saved, &length) &&
-                      buffer_resize(solved, sizeof(piece) + length);
-    if (done) {
-        memcpy((piece *)solved->bytes + 1, saved, length);
-    }
+    crk_digest_clear(digest);
+    CRK_TRY(crk_buffer_resize(solved, sizeof taken->head));
+    CRK_TRY(crk_digest_stream(digest, setup->solver, setup->members, run, false, note_chunk, taken,
+                              &taken->report));
+    CRK_TRY(crk_digest_save(digest, &saved, &length));
+    const crk_status status = buffer_append(solved, saved, length);
     free(saved);
-    digest_clear(tools->digest);
-    return done;
+    return status;
 }
 
-bool piece_solve(const job *run, bench *tools, span members, buffer *solved) {
-    crk_run_options options = run->given->run;
-    options.first_member = members.first;
-    options.member_count = members.count;
-    options.progress = tools->progress;
-    options.progress_context = tools->progress_context;
-    tools->warned.count = 0;
-    notes taken = {.head.members = members, .warned = &tools->warned};
-    crk_report report = CRK_REPORT_INIT;
-    const double start = seconds_now();
-    if (!(wants_results(run->given) ? solve_for_results : solve_for_digest)(
-            run, tools, &options, &taken, solved, &report)) {
-        return false;
-    }
-    piece head = taken.head;
-    head.range_count = tools->warned.count;
-    head.seconds = seconds_now() - start;
-    head.sums.members = members.count;
-    head.sums.steps = report.steps;
-    head.sums.rejections = report.rejections;
-    head.sums.evaluations = report.evaluations;
-    head.sums.iterations = report.iterations;
-    memcpy(solved->bytes, &head, sizeof head);
-    return (!taken.lacks_memory &&
-            buffer_append(solved, tools->warned.ranges, head.range_count * sizeof(warned_range))) ||
-           FAIL("out of memory");
+crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspace, crk_span members,
+                           crk_buffer *solved) {
+    crk_run_options run = setup->run;
+    run.first_member = members.first;
+    run.member_count = members.count;
+    run.progress = workspace->progress;
+    run.progress_context = workspace->progress_context;
+    workspace->warned.ranges.count = 0;
+    notes taken = {.head.members = members, .workspace = workspace, .report = CRK_REPORT_INIT};
+    const double start = crk_clock_now();
+    CRK_TRY((crk_setup_wants_results(setup) ? solve_for_results : solve_for_digest)(setup, &run, &taken, solved));
+    crk_piece_header *head = memcpy(solved->bytes, &taken.head, sizeof taken.head);
+    head->range_count = workspace->warned.ranges.count;
+    head->seconds = crk_clock_now() - start;
+    head->sums.members = members.count;
+    head->sums.steps = taken.report.steps;
+    head->sums.rejections = taken.report.rejections;
+    head->sums.evaluations = taken.report.evaluations;
+    head->sums.iterations = taken.report.iterations;
+    return buffer_append(solved, workspace->warned.ranges.items,
+                         head->range_count * sizeof(crk_warned_range));
 }

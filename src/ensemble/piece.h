@@ -1,57 +1,57 @@
-/* A piece of a run: consecutive members that one rank integrates. Failures are printed. */
-#ifndef CRK_CLI_PIECE_H
-#define CRK_CLI_PIECE_H
+/* A piece of a run: consecutive members that one rank integrates. */
+#ifndef CRK_ENSEMBLE_PIECE_H
+#define CRK_ENSEMBLE_PIECE_H
 
-#include "job.h"
-#include "warned.h"
+#include "ensemble/counts.h"
+#include "ensemble/setup.h"
+#include "ensemble/warned.h"
 
-typedef struct span {
+typedef struct crk_span {
     size_t first;
     size_t count;
-} span;
+} crk_span;
 
 /* A solved piece, in one block that can be sent. The members' results follow it if the run wants
  * them, and else their saved digest. The ranges of members with warnings come last. */
-typedef struct piece {
-    span members;
-    tally sums;
+typedef struct crk_piece_header {
+    crk_span members;
+    crk_counts sums;
     double seconds;
     int64_t most_evaluations; /* of one member */
     size_t range_count;
-} piece;
+} crk_piece_header;
 
 /* Memory that is used again. Starts as {0}, and the owner frees `bytes`. */
-typedef struct buffer {
+typedef struct crk_buffer {
     void *bytes;
     size_t length;
     size_t capacity;
-} buffer;
+} crk_buffer;
 
 /* Sets the length. The contents may be lost. */
-bool buffer_resize(buffer *room, size_t length);
+crk_status crk_buffer_resize(crk_buffer *room, size_t length);
 
 /* What one member adds to a piece. */
-size_t piece_member_bytes(const job *run);
+size_t crk_piece_member_bytes(const crk_setup *setup);
 
-/* What solving needs beside the job. Starts as {0}. */
-typedef struct bench {
-    digest *digest;     /* empty between pieces; NULL if the run wants results */
-    buffer counters;    /* evaluations, then warnings */
-    warned_list warned; /* of the piece under way */
+/* What solving needs beside the setup. Starts as {0}. */
+typedef struct crk_piece_workspace {
+    crk_digest *digest;     /* NULL if the run wants results */
+    crk_buffer counters;    /* evaluations, then warnings */
+    crk_warned warned; /* of the piece under way */
     crk_progress_callback *progress;
     void *progress_context;
-} bench;
+} crk_piece_workspace;
 
-/* Fills `solved`. If the progress callback ends it, nothing is printed. */
-bool piece_solve(const job *run, bench *tools, span members, buffer *solved);
+crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspace, crk_span members, crk_buffer *solved);
 
 /* The bytes between a solved piece's head and its ranges. */
-size_t piece_body_bytes(const buffer *solved);
+size_t crk_piece_body_bytes(const crk_buffer *solved);
 
 /* Adds its members with warnings to a list. */
-bool piece_list_warned(const buffer *solved, warned_list *list);
+crk_status crk_piece_list_warned(const crk_buffer *solved, crk_warned *list);
 
 /* The results in a piece of a run that wants them. The chunk points to `results`. */
-crk_chunk piece_chunk(const job *run, piece *solved, crk_results *results);
+crk_chunk crk_piece_chunk(const crk_setup *setup, crk_piece_header *solved, crk_results *results);
 
 #endif

@@ -1,4 +1,4 @@
-#include "ranks.h"
+#include "ensemble/ranks.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,15 +6,17 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "interrupt.h"
-#include "message.h"
-#include "module.h"
+#include "ensemble/module.h"
+#include "base/sized.h"
+
+
+enum { HOST_BYTES = 64, REASON_BYTES = 2048, ABORT_STATUS = 2 };
 
 /* How many ranks the launcher has started. */
-typedef struct headcount {
+typedef struct launch_size {
     long least;
     bool exact;
-} headcount;
+} launch_size;
 
 /* -1 if it is not set. */
 static long number_in(const char *variable) {
@@ -22,7 +24,7 @@ static long number_in(const char *variable) {
     return text != NULL ? strtol(text, NULL, 10) : -1;
 }
 
-static headcount launched_ranks(void) {
+static launch_size launched_ranks(void) {
     /* The innermost comes first, since mpirun may run within a step of Slurm. Some tell a rank only
      * its number, and perhaps how many share its machine. */
     static const struct {
@@ -33,7 +35,7 @@ static headcount launched_ranks(void) {
                      {.size = "SLURM_STEP_NUM_TASKS"},
                      {.rank = "PALS_RANKID", .local_size = "PALS_LOCAL_SIZE"},
                      {.rank = "PMIX_RANK"}};
-    const headcount alone = {1, true};
+    const launch_size alone = {1, true};
     const char *wanted = getenv("CONTRAKT_MPI");
     if (wanted != NULL && strcmp(wanted, "0") == 0) {
         return alone;
@@ -48,117 +50,137 @@ static headcount launched_ranks(void) {
         const long rank = number_in(launchers[i].rank);
         const long local_size = number_in(launchers[i].local_size);
         if (size > 0) {
-            return (headcount){size, true};
+            return (launch_size){size, true};
         }
         if (rank >= 0 && rank < INT_MAX) {
-            return (headcount){local_size > rank ? local_size : rank + 1, false};
+            return (launch_size){local_size > rank ? local_size : rank + 1, false};
         }
     }
     return alone;
 }
 
-static bool take_gpu(cluster *group, crk_solver_options *solver) {
+static crk_status take_gpu(crk_ranks *ranks, crk_solver_options *solver) {
     const char *asked = solver->device != NULL ? solver->device : "auto";
-    if (strcmp(asked, "cuda") != 0 && (strcmp(asked, "auto") != 0 || solver->vector_bits != 0)) {
-        return true;
+    if (strcmp(asked, "cuda") != 0 && (strcmp(asked, "auto") != 0 || solver->vector_bits != 0)) { return CRK_OK;
     }
     crk_devices *devices = NULL;
-    if (!succeeded(crk_devices_find(&devices))) {
-        return false;
-    }
+    CRK_TRY(crk_devices_find(&devices));
     size_t gpus = 0;
     while (crk_devices_name(devices, 1 + gpus) != NULL &&
            strchr(crk_devices_name(devices, 1 + gpus), ':') != NULL) {
         gpus++;
     }
     if (gpus > 0) {
-        (void)snprintf(group->device, sizeof group->device, "%s",
-                       crk_devices_name(devices, 1 + (size_t)group->own.local_rank % gpus));
-        solver->device = group->device;
+        (void)snprintf(ranks->device, sizeof ranks->device, "%s",
+                       crk_devices_name(devices, 1 + (size_t)ranks->own.local_rank % gpus));
+        solver->device = ranks->device;
     }
-    crk_devices_free(devices);
-    return true;
+    crk_devices_free(devices); return CRK_OK;
 }
 
-bool cluster_join(cluster *group, crk_solver_options *solver) {
-    const headcount launched = launched_ranks();
-    group->own = (seat){.ranks = 1};
+static crk_status join(crk_ranks *ranks, crk_solver_options *solver) {
+    const launch_size launched = launched_ranks();
     if (launched.exact && launched.least == 1) {
-        return true;
+        return CRK_OK;
     }
-    group->post = module_load("mpi", TRANSPORT_SYMBOL, "a run on several ranks");
-    if (group->post == NULL) {
-        return false;
-    }
-    const char *fault = group->post->join(&group->own);
-    if (group->own.rank > 0) {
-        message_hold();
-    }
+    const void *module = NULL;
+    CRK_TRY(crk_module_symbol("mpi", TRANSPORT_SYMBOL, "a run on several ranks", &module));
+    ranks->mpi = module;
+    const char *fault = ranks->mpi->join(&ranks->own);
     if (fault != NULL) {
-        return FAIL("%s", fault);
+        return CRK_FAIL(CRK_ERROR_DEVICE, "%s", fault);
     }
-    if (launched.exact ? group->own.ranks != launched.least : group->own.ranks < launched.least) {
-        return FAIL(
-            "the launcher started %s%ld ranks, but MPI sees %d; use the mpirun of the MPI that "
+    if (launched.exact ? ranks->own.ranks != launched.least : ranks->own.ranks < launched.least) {
+        return CRK_FAIL(CRK_ERROR_DEVICE,
+"the launcher started %s%ld ranks, but MPI sees %d; use the mpirun of the MPI that "
             "contrakt was built with, or srun --mpi=pmix. For separate runs, set CONTRAKT_MPI=0",
-            launched.exact ? "" : "at least ", launched.least, group->own.ranks);
+            launched.exact ? "" : "at least ", launched.least, ranks->own.ranks);
     }
-    solver->threads = solver->threads > 0 ? solver->threads : group->own.cores;
-    return take_gpu(group, solver);
+    solver->threads = solver->threads > 0 ? solver->threads : ranks->own.cores;
+    return take_gpu(ranks, solver);
 }
 
-bool cluster_receive(cluster *group, envelope *next) {
-    if (group->post == NULL || !group->post->peek(next)) {
+crk_status crk_ranks_join(crk_solver_options *solver, crk_ranks **ranks) {
+    if (solver == NULL || ranks == NULL) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "crk_ranks_join: no argument may be NULL");
+    }
+    *ranks = malloc(sizeof **ranks);
+    if (*ranks == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    **ranks = (crk_ranks){.own.ranks = 1};
+    crk_solver_options narrowed = CRK_SOLVER_OPTIONS_INIT;
+    CRK_TRY(crk_sized_read(&narrowed, solver, CRK_SIZE_THROUGH(crk_solver_options, vector_bits), "CRK_SOLVER_OPTIONS_INIT"));
+    CRK_TRY(join(*ranks, &narrowed));
+    crk_sized_write(solver, &narrowed);
+    return CRK_OK;
+}
+
+int crk_ranks_index(const crk_ranks *ranks) {
+    return ranks != NULL ? ranks->own.rank : 0;
+}
+
+int crk_ranks_count(const crk_ranks *ranks) {
+    return ranks != NULL ? ranks->own.ranks : 1;
+}
+
+bool crk_ranks_receive(crk_ranks *ranks, message_header *next) {
+    if (ranks == NULL || ranks->mpi == NULL || !ranks->mpi->peek(next)) {
         return false;
     }
     /* The sender would wait for ever. */
-    if (!buffer_resize(&group->inbox, next->length + 1)) {
-        group->post->abandon(EXIT_ERROR);
+    if (crk_buffer_resize(&ranks->inbox, next->length + 1) != CRK_OK) {
+        ranks->mpi->abort_all(ABORT_STATUS);
         return false;
     }
-    group->post->receive(next, group->inbox.bytes);
-    ((char *)group->inbox.bytes)[--group->inbox.length] = '\0';
-    group->farewells += next->tag == LETTER_FAREWELL;
-    group->stopped = group->stopped || next->tag == LETTER_STOP;
+    ranks->mpi->receive(next, ranks->inbox.bytes);
+    ((char *)ranks->inbox.bytes)[--ranks->inbox.length] = '\0';
+    ranks->exits += next->tag == CRK_TAG_EXIT;
+    ranks->stopped = ranks->stopped || next->tag == CRK_TAG_STOP;
     return true;
 }
 
 /* MPI's own waits spin, and would take a core from the solver. */
-void cluster_pause(unsigned *idle) {
+void crk_ranks_pause(unsigned *idle) {
     enum { STEP_NANOSECONDS = 100000, MOST_STEPS = 10 };
     *idle += *idle < MOST_STEPS;
     (void)nanosleep(&(struct timespec){.tv_nsec = (long)*idle * STEP_NANOSECONDS}, NULL);
 }
 
-static void say_farewell(const cluster *group) {
-    char host[sizeof((rank_record){0}.host)] = "";
+static void send_exit(const crk_ranks *ranks, const char *reason) {
+    char host[HOST_BYTES] = "";
     (void)gethostname(host, sizeof host - 1);
-    char text[HELD_BYTES + 2 * sizeof host] = "";
-    if (!group->stopped) {
-        (void)snprintf(text, sizeof text, "rank %d on %s: %s", group->own.rank, host,
-                       interrupted() ? "ended by a signal" : message_held());
+    char text[REASON_BYTES + 2 * sizeof host] = "";
+    if (!ranks->stopped) {
+        (void)snprintf(text, sizeof text, "rank %d on %s: %s", ranks->own.rank, host,
+                       reason != NULL ? reason : "it left before the end");
     }
-    group->post->send(0, LETTER_FAREWELL, text, strlen(text));
+    ranks->mpi->send(0, CRK_TAG_EXIT, text, strlen(text));
 }
 
-void cluster_leave(cluster *group) {
-    if (group->post == NULL) {
-        return;
-    }
-    const bool leads = group->own.rank == 0;
-    for (int rank = 1; leads && rank < group->own.ranks; rank++) {
-        group->post->note(rank, LETTER_STOP, NULL, 0);
+/* Ends the exchange in whatever state it is. */
+static void finish(crk_ranks *ranks, const char *reason) {
+    const bool leads = ranks->own.rank == 0;
+    for (int rank = 1; leads && rank < ranks->own.ranks; rank++) {
+        ranks->mpi->send_buffered(rank, CRK_TAG_STOP, NULL, 0);
     }
     if (!leads) {
-        say_farewell(group);
+        send_exit(ranks, reason);
     }
     unsigned idle = 0;
-    envelope ignored;
-    while (leads ? group->farewells < group->own.ranks - 1 : !group->stopped) {
-        if (!cluster_receive(group, &ignored)) {
-            cluster_pause(&idle);
+    message_header ignored;
+    while (leads ? ranks->exits < ranks->own.ranks - 1 : !ranks->stopped) {
+        if (!crk_ranks_receive(ranks, &ignored)) {
+            crk_ranks_pause(&idle);
         }
     }
-    free(group->inbox.bytes);
-    group->post->leave();
+    free(ranks->inbox.bytes);
+    ranks->mpi->leave();
+}
+
+void crk_ranks_leave(crk_ranks *ranks, const char *reason) {
+    if (ranks != NULL && ranks->mpi != NULL) {
+        finish(ranks, reason);
+    }
+    free(ranks);
 }

@@ -1,4 +1,4 @@
-#include "rounds.h"
+#include "ensemble/rounds.h"
 
 enum {
     /* Lanes fall idle at the end of a piece, so it should be this many costliest members long. */
@@ -18,9 +18,9 @@ enum {
 static const double usual_seconds = 2;
 static const double fading = 0.7;
 
-void rounds_learn(rounds *plan, size_t rank, const buffer *solved, double take_seconds) {
-    const piece *head = solved->bytes;
-    rank_record *record = &plan->ranks[rank];
+void crk_rounds_learn(crk_rounds *plan, size_t rank, const crk_buffer *solved, double take_seconds) {
+    const crk_piece_header *head = solved->bytes;
+    crk_rank_record *record = &plan->ranks[rank];
     record->members += head->members.count;
     record->pieces++;
     record->bytes += solved->length;
@@ -36,7 +36,7 @@ void rounds_learn(rounds *plan, size_t rank, const buffer *solved, double take_s
 }
 
 /* Widths stand in for speeds until all of those are known. */
-static double strength(const rank_record *record, bool timed) {
+static double strength(const crk_rank_record *record, bool timed) {
     return timed ? record->recent_work / record->recent_seconds : (double)record->width;
 }
 
@@ -44,15 +44,15 @@ typedef struct team {
     bool timed;
     double width;
     double strength;
-    const rank_record *strongest;
+    const crk_rank_record *strongest;
 } team;
 
-static team survey_ranks(const rounds *plan) {
+static team survey_ranks(const crk_rounds *plan) {
     team all = {.timed = true, .strongest = plan->ranks};
     for (size_t i = 0; i < plan->rank_count; i++) {
         all.timed = all.timed && plan->ranks[i].pieces > 0;
     }
-    for (const rank_record *record = plan->ranks; record < plan->ranks + plan->rank_count;
+    for (const crk_rank_record *record = plan->ranks; record < plan->ranks + plan->rank_count;
          record++) {
         all.width += (double)record->width;
         all.strength += strength(record, all.timed);
@@ -64,12 +64,12 @@ static team survey_ranks(const rounds *plan) {
 }
 
 /* The members of a round in which the largest piece has `bytes`. */
-static double members_within(const rounds *plan, const team *all, double bytes) {
+static double members_within(const crk_rounds *plan, const team *all, double bytes) {
     const double share = strength(all->strongest, all->timed) / all->strength;
     return plan->member_bytes > 0 ? fmax(bytes / (double)plan->member_bytes, 1) / share : INFINITY;
 }
 
-static double members_in_time(const rounds *plan, const team *all) {
+static double members_in_time(const crk_rounds *plan, const team *all) {
     if (plan->save_seconds == 0) {
         return 0;
     }
@@ -82,13 +82,13 @@ static double members_in_time(const rounds *plan, const team *all) {
 }
 
 /* A summary takes rank 0 as long for few members as for many, so a shorter round gains nothing. */
-static double members_worth_taking(const rounds *plan, const team *all) {
+static double members_worth_taking(const crk_rounds *plan, const team *all) {
     const bool applies = all->timed && plan->member_bytes == 0 && plan->save_seconds > 0;
     const double seconds = plan->take_seconds * (double)plan->rank_count;
     return applies ? seconds * all->strength / plan->member_work : 0;
 }
 
-static double members_in_round(const rounds *plan, const team *all, double left) {
+static double members_in_round(const crk_rounds *plan, const team *all, double left) {
     const double least =
         fmax(LEAST_WAVES * all->width * fmax(plan->unevenness, 1), members_worth_taking(plan, all));
     double members = fmin(members_in_time(plan, all), members_within(plan, all, USUAL_BYTES));
@@ -99,7 +99,7 @@ static double members_in_round(const rounds *plan, const team *all, double left)
     return floor(fmin(members, members_within(plan, all, fmin(bytes, MOST_LIMIT_BYTES))));
 }
 
-void rounds_next(rounds *plan, size_t left, size_t *counts) {
+void crk_rounds_next(crk_rounds *plan, size_t left, size_t *counts) {
     const team all = survey_ranks(plan);
     plan->members = fmax(members_in_round(plan, &all, (double)left), 1);
     double share = 0;

@@ -1,4 +1,4 @@
-#include "unfinished.h"
+#include "ensemble/unfinished.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,9 +9,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "interrupt.h"
-#include "message.h"
-#include "paths.h"
+#include "ensemble/paths.h"
+#include "base/atomic_file.h"
+#include "base/error.h"
+#include "base/file.h"
 
 static bool join(char **path, const char *start, const char *end) {
     if (asprintf(path, "%s%s", start, end) < 0) {
@@ -21,10 +22,10 @@ static bool join(char **path, const char *start, const char *end) {
 }
 
 /* The results are renamed into place, so the folder goes beside the file that a link leads to. */
-static bool name_files(unfinished *place, const char *output) {
+static bool name_files(crk_unfinished *place, const char *output) {
     struct stat file;
     const bool is_link = lstat(output, &file) == 0 && S_ISLNK(file.st_mode);
-    char *target = is_link ? path_resolve(output) : strdup(output);
+    char *target = is_link ? crk_path_resolve(output) : strdup(output);
     const bool named = target != NULL && join(&place->folder, target, ".unfinished") &&
                        join(&place->part, place->folder, "/results.part") &&
                        join(&place->state, place->folder, "/state") &&
@@ -35,7 +36,7 @@ static bool name_files(unfinished *place, const char *output) {
 }
 
 /* Gives errno's value, or 0 with the lock held. */
-static int try_lock(unfinished *place) {
+static int try_lock(crk_unfinished *place, const crk_setup *setup) {
     struct stat folder;
     if (mkdir(place->folder, 0777) != 0 && errno != EEXIST) {
         return errno;
@@ -48,86 +49,78 @@ static int try_lock(unfinished *place) {
         return errno == ENOENT ? EWOULDBLOCK : errno; /* its holder has just removed the folder */
     }
     const int error = flock(descriptor, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
-    if (error == EWOULDBLOCK || !path_is_stream(place->lock, descriptor)) {
+    if (error == EWOULDBLOCK || !crk_path_is_stream(place->lock, descriptor)) {
         (void)close(descriptor);
         return EWOULDBLOCK;
     }
     if (error != 0) {
-        say("warning: %s: cannot lock: %s; see to it that no other run has the same output",
-            place->lock, strerror(error));
+        crk_setup_notify(setup, CRK_NOTICE_WARNING, "%s: cannot lock: %s; see to it that no other run has the same output",
+            place->lock, strerrordesc_np(error));
     }
     place->lock_descriptor = descriptor;
     place->held = true;
     return 0;
 }
 
-bool unfinished_hold(unfinished *place, const char *output) {
+crk_status crk_unfinished_hold(crk_unfinished *place, const crk_setup *setup, const char *output) {
     /* A run that was just killed may take a moment to go. */
     enum { ATTEMPTS = 50, PAUSE_MICROSECONDS = 20000 };
     if (!name_files(place, output)) {
-        return FAIL("%s: cannot write: %s", output, strerror(errno));
+        return CRK_FAIL_FILE(output, "write", errno);
     }
-    int error = try_lock(place);
-    for (int attempt = 0; error == EWOULDBLOCK && attempt < ATTEMPTS && !interrupted(); attempt++) {
+    int error = try_lock(place, setup);
+    for (int attempt = 0; error == EWOULDBLOCK && attempt < ATTEMPTS ; attempt++) {
+CRK_TRY(crk_setup_poll(setup, 0, 0));
         (void)usleep(PAUSE_MICROSECONDS);
-        error = try_lock(place);
+        error = try_lock(place, setup);
     }
     if (error == EWOULDBLOCK) {
-        return FAIL("%s: another run is writing it; wait for that run, or write to another file",
+        return CRK_FAIL(CRK_ERROR_FILE, "%s: another run is writing it; wait for that run, or write to another file",
                     output);
     }
     if (error == EEXIST) {
-        return FAIL("%s: the run needs a folder of this name; move the file away", place->folder);
+        return CRK_FAIL(CRK_ERROR_FILE, "%s: the run needs a folder of this name; move the file away", place->folder);
     }
-    return error == 0 || FAIL("%s: cannot write: %s", output, strerror(error));
+    return error == 0 ? CRK_OK : CRK_FAIL_FILE(output, "write", error);
 }
 
-bool unfinished_has_state(const unfinished *place) {
+bool crk_unfinished_has_state(const crk_unfinished *place) {
     return place->held && access(place->state, F_OK) == 0;
 }
 
-int unfinished_store(const unfinished *place, const void *bytes, size_t length) {
-    const bool is_first = !unfinished_has_state(place);
-    (void)unlink(place->next_state);
-    FILE *file = fopen(place->next_state, "wbxe");
-    if (file == NULL) {
-        return errno;
-    }
-    const bool written = fwrite(bytes, 1, length, file) == length && fflush(file) == 0 &&
-                         (fdatasync(fileno(file)) == 0 || errno == EINVAL);
-    int error = written ? 0 : errno;
-    if (fclose(file) != 0 && written) {
-        error = errno;
-    }
-    if (error == 0 && rename(place->next_state, place->state) != 0) {
-        error = errno;
-    }
-    if (error != 0) {
+crk_status crk_unfinished_store(const crk_unfinished *place, const void *bytes, size_t length) {
+    const bool is_first = !crk_unfinished_has_state(place);
+    crk_output *file = NULL;
+    crk_status status = crk_output_open_part(place->state, place->next_state, 0, &file);
+    status = status == CRK_OK ? crk_output_write(file, bytes, length) : status;
+    status = status == CRK_OK ? crk_output_commit(file) : status;
+    crk_output_free(file);
+    if (status != CRK_OK) {
         (void)unlink(place->next_state);
-        return error;
+        return status;
     }
-    path_sync_parent(place->state);
+    crk_path_sync_parent(place->state);
     if (is_first) {
-        path_sync_parent(place->folder);
+        crk_path_sync_parent(place->folder);
     }
-    return 0;
+    return CRK_OK;
 }
 
-bool unfinished_forget(const unfinished *place) {
-    if (!unfinished_has_state(place)) {
-        return true;
+crk_status crk_unfinished_forget(const crk_unfinished *place) {
+    if (!crk_unfinished_has_state(place)) {
+        return CRK_OK;
     }
-    path_sync_parent(place->folder);
+    crk_path_sync_parent(place->folder);
     if (unlink(place->state) != 0) {
-        return FAIL("%s: cannot remove: %s", place->state, strerror(errno));
+        return CRK_FAIL_FILE(place->state, "remove", errno);
     }
-    path_sync_parent(place->state);
-    return true;
+    crk_path_sync_parent(place->state);
+    return CRK_OK;
 }
 
-void unfinished_release(unfinished *place) {
+void crk_unfinished_release(crk_unfinished *place) {
     if (place->held) {
-        const bool kept = unfinished_has_state(place);
+        const bool kept = crk_unfinished_has_state(place);
         if (!kept) {
             (void)unlink(place->part);
             (void)unlink(place->next_state);

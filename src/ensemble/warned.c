@@ -1,39 +1,30 @@
-#include "warned.h"
+#include "ensemble/warned.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "document.h"
 
-static bool is_continued(warned_range last, warned_range next) {
+
+static bool is_continued(crk_warned_range last, crk_warned_range next) {
     return last.warnings == next.warnings && last.first + last.count == next.first &&
            next.count <= UINT32_MAX - last.count;
 }
 
-bool warned_add(warned_list *list, warned_range next) {
-    if (list->count > 0 && is_continued(list->ranges[list->count - 1], next)) {
-        list->ranges[list->count - 1].count += next.count;
-        return true;
+crk_status crk_warned_add(crk_warned *list, crk_warned_range next) {
+    const size_t count = list->ranges.count;
+    if (count > 0 && is_continued(list->ranges.items[count - 1], next)) {
+        list->ranges.items[count - 1].count += next.count;
+        return CRK_OK;
     }
-    if (list->count == list->capacity) {
-        const size_t capacity = 2 * list->capacity + 16;
-        warned_range *grown = reallocarray(list->ranges, capacity, sizeof *grown);
-        if (grown == NULL) {
-            return false;
-        }
-        list->ranges = grown;
-        list->capacity = capacity;
-    }
-    list->ranges[list->count++] = next;
-    return true;
+    return CRK_PUSH(list->ranges, next);
 }
 
-bool warned_add_members(warned_list *list, const int32_t *warnings, size_t first, size_t count) {
-    bool added = true;
-    for (size_t i = 0; i < count && added; i++) {
-        added = warnings[i] == 0 || warned_add(list, (warned_range){first + i, 1, warnings[i]});
+crk_status crk_warned_add_chunk(crk_warned *list, const crk_chunk *chunk) {
+    for (size_t i = 0; i < chunk->count; i++) {
+        const crk_warned_range one = {chunk->first + i, 1, chunk->results->warnings[i]};
+        CRK_TRY(one.warnings != 0 ? crk_warned_add(list, one) : CRK_OK);
     }
-    return added;
+    return CRK_OK;
 }
 
 static bool take_field(const char **text, char separator, uint64_t *value) {
@@ -44,54 +35,47 @@ static bool take_field(const char **text, char separator, uint64_t *value) {
     return found;
 }
 
-bool warned_decode(warned_list *list, const char *text) {
+bool crk_warned_decode(crk_warned *list, const char *text) {
     while (*text != '\0') {
         uint64_t first = 0;
         uint64_t count = 0;
         uint64_t warnings = 0;
         if (!take_field(&text, ',', &first) || !take_field(&text, ',', &count) ||
             !take_field(&text, ';', &warnings) ||
-            !warned_add(list, (warned_range){first, (uint32_t)count, (int32_t)warnings})) {
+            crk_warned_add(list, (crk_warned_range){first, (uint32_t)count, (int32_t)warnings}) != CRK_OK) {
             return false;
         }
     }
     return true;
 }
 
-char *warned_encode(const warned_list *list) {
-    char *text = NULL;
-    size_t length = 0;
-    FILE *out = open_memstream(&text, &length);
-    if (out == NULL) {
-        return NULL;
-    }
-    for (size_t i = 0; i < list->count; i++) {
-        const warned_range *range = &list->ranges[i];
-        (void)fprintf(out, "%" PRIu64 ",%" PRIu32 ",%" PRId32 ";", range->first, range->count,
+void crk_warned_encode(const crk_warned *list, crk_text *out) {
+    for (size_t i = 0; i < list->ranges.count; i++) {
+        const crk_warned_range *range = &list->ranges.items[i];
+        crk_text_format(out, "%" PRIu64 ",%" PRIu32 ",%" PRId32 ";", range->first, range->count,
                       range->warnings);
     }
-    return close_text(out, &text);
 }
 
-void warned_print(const warned_list *list, crk_warning warning, FILE *out) {
+void crk_warned_print(const crk_warned *list, crk_warning warning, crk_text *out) {
     bool is_open = false;
     uint64_t end = 0;
-    (void)fputc('[', out);
-    for (size_t i = 0; i < list->count; i++) {
-        const warned_range *range = &list->ranges[i];
+    crk_text_add(out, "[");
+    for (size_t i = 0; i < list->ranges.count; i++) {
+        const crk_warned_range *range = &list->ranges.items[i];
         if ((range->warnings & (int32_t)warning) == 0) {
             continue;
         }
         if (!is_open) {
-            (void)fprintf(out, "[%" PRIu64, range->first);
+            crk_text_format(out, "[%" PRIu64, range->first);
         } else if (range->first != end) {
-            (void)fprintf(out, ", %" PRIu64 "], [%" PRIu64, end - 1, range->first);
+            crk_text_format(out, ", %" PRIu64 "], [%" PRIu64, end - 1, range->first);
         }
         is_open = true;
         end = range->first + range->count;
     }
     if (is_open) {
-        (void)fprintf(out, ", %" PRIu64 "]", end - 1);
+        crk_text_format(out, ", %" PRIu64 "]", end - 1);
     }
-    (void)fputc(']', out);
+    crk_text_add(out, "]");
 }

@@ -1,40 +1,36 @@
-/* Every member that has a warning, as ranges. Unlike a tally, this grows with the members. */
-#ifndef CRK_CLI_WARNED_H
-#define CRK_CLI_WARNED_H
+/* Every member that has a warning, as ranges. Unlike the counts, this grows with the members. */
+#ifndef CRK_ENSEMBLE_WARNED_H
+#define CRK_ENSEMBLE_WARNED_H
 
-#include <stdio.h>
-
-#include "tally.h"
+#include "base/list.h"
+#include "base/text.h"
+#include "contrakt/run.h"
 
 /* Consecutive members that have the same warnings. */
-typedef struct warned_range {
+typedef struct crk_warned_range {
     uint64_t first;
     uint32_t count;
     int32_t warnings;
-} warned_range;
+} crk_warned_range;
 
-/* In the order of the members. Starts as {0}, and the owner frees `ranges`. */
-typedef struct warned_list {
-    warned_range *ranges;
-    size_t count;
-    size_t capacity;
+/* In the order of the members. Starts as {0}, and the owner frees `ranges.items`. */
+typedef struct crk_warned {
+    CRK_LIST(crk_warned_range) ranges;
     size_t from; /* earlier members are left out */
-} warned_list;
+} crk_warned;
 
-/* Adds members that come after those in the list. This and the next two give false if memory runs
- * out, and print nothing. */
-bool warned_add(warned_list *list, warned_range next);
+/* Adds members that come after those in the list. */
+crk_status crk_warned_add(crk_warned *list, crk_warned_range next);
 
-/* Adds those of `count` members from number `first` that have a warning. */
-bool warned_add_members(warned_list *list, const int32_t *warnings, size_t first, size_t count);
+/* Adds those of a chunk that have a warning. */
+crk_status crk_warned_add_chunk(crk_warned *list, const crk_chunk *chunk);
 
-/* Adds the ranges of a text from warned_encode. It also gives false for any other text. */
-bool warned_decode(warned_list *list, const char *text);
+/* Adds the ranges of a text from crk_warned_encode, and gives false for any other text. */
+bool crk_warned_decode(crk_warned *list, const char *text);
 
-/* A text that the caller frees, or NULL. */
-char *warned_encode(const warned_list *list);
+void crk_warned_encode(const crk_warned *list, crk_text *out);
 
-/* Prints the members with one warning as JSON: [[first, last], ...]. */
-void warned_print(const warned_list *list, crk_warning warning, FILE *out);
+/* Appends the members with one warning as JSON: [[first, last], ...]. */
+void crk_warned_print(const crk_warned *list, crk_warning warning, crk_text *out);
 
 #endif

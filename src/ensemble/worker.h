@@ -1,32 +1,32 @@
-/* A thread that solves pieces in order, while the main thread writes or sends earlier ones. */
-#ifndef CRK_CLI_ENGINE_H
-#define CRK_CLI_ENGINE_H
+/* A thread that solves pieces in order, while the caller's writes or sends earlier ones. */
+#ifndef CRK_ENSEMBLE_WORKER_H
+#define CRK_ENSEMBLE_WORKER_H
 
-#include "piece.h"
+#include "ensemble/piece.h"
 
 /* How many pieces may have been ordered and not yet released. */
-enum { ENGINE_PIECES = 3 };
+enum { CRK_WORKER_PIECES = 3 };
 
-typedef struct engine engine;
+typedef struct crk_worker_thread crk_worker_thread;
 
-/* The job's solver is the engine's until that is freed. Prints a failure, and gives NULL. */
-engine *engine_start(const job *run);
+/* The setup's solver is the worker's until that is freed. */
+crk_status crk_worker_start(const crk_setup *setup, crk_worker_thread **started);
 
-void engine_order(engine *motor, span members);
+void crk_worker_order(crk_worker_thread *worker, crk_span members);
 
 /* Waits up to `seconds` for the oldest piece, and gives it or NULL. */
-const buffer *engine_await(engine *motor, double seconds);
+const crk_buffer *crk_worker_await(crk_worker_thread *worker, double seconds);
 
 /* Lets go of that piece. */
-void engine_release(engine *motor);
+void crk_worker_release(crk_worker_thread *worker);
 
-/* Whether a piece has failed, which was printed, and is the last. */
-bool engine_failed(const engine *motor);
+/* That of a piece that has failed, which is the last. The message passes to the calling thread. */
+crk_status crk_worker_status(const crk_worker_thread *worker);
 
 /* The finished members in the pieces that were not released. */
-size_t engine_progress(const engine *motor);
+size_t crk_worker_progress(const crk_worker_thread *worker);
 
 /* Cancels what is under way. Accepts NULL. */
-void engine_free(engine *motor);
+void crk_worker_free(crk_worker_thread *worker);
 
 #endif

@@ -4,7 +4,7 @@
 #include <sched.h>
 #include <stdlib.h>
 
-static void *note_buffer;
+static void *send_buffer;
 
 /* A launcher may give each rank its own cores, or give several the same socket. */
 static int share_cores(MPI_Comm machine) {
@@ -24,11 +24,11 @@ static int share_cores(MPI_Comm machine) {
     return share >= 1 ? (int)share : 1;
 }
 
-static void abandon(int status) {
+static void abort_all(int status) {
     MPI_Abort(MPI_COMM_WORLD, status);
 }
 
-static const char *join(seat *taken) {
+static const char *join(placement *taken) {
     int threading = MPI_THREAD_SINGLE;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
     MPI_Comm_rank(MPI_COMM_WORLD, &taken->rank);
@@ -41,23 +41,23 @@ static const char *join(seat *taken) {
     MPI_Comm_free(&machine);
 
     const int bytes =
-        (taken->rank == 0 ? taken->ranks : 1) * MOST_NOTES * (LONGEST_NOTE + MPI_BSEND_OVERHEAD);
-    note_buffer = malloc((size_t)bytes);
-    if (note_buffer == NULL) {
-        abandon(2);
+        (taken->rank == 0 ? taken->ranks : 1) * MOST_BUFFERED * (LONGEST_BUFFERED + MPI_BSEND_OVERHEAD);
+    send_buffer = malloc((size_t)bytes);
+    if (send_buffer == NULL) {
+        abort_all(2);
     }
-    MPI_Buffer_attach(note_buffer, bytes);
+    MPI_Buffer_attach(send_buffer, bytes);
     return threading >= MPI_THREAD_FUNNELED ? NULL : "this MPI library allows no threads";
 }
 
 static void leave(void) {
     int bytes = 0;
-    MPI_Buffer_detach((void *)&note_buffer, &bytes);
-    free(note_buffer);
+    MPI_Buffer_detach((void *)&send_buffer, &bytes);
+    free(send_buffer);
     MPI_Finalize();
 }
 
-static void note(int rank, int tag, const void *bytes, size_t length) {
+static void send_buffered(int rank, int tag, const void *bytes, size_t length) {
     MPI_Bsend(bytes, (int)length, MPI_BYTE, rank, tag, MPI_COMM_WORLD);
 }
 
@@ -65,7 +65,7 @@ static void send_bytes(int rank, int tag, const void *bytes, size_t length) {
     MPI_Send(bytes, (int)length, MPI_BYTE, rank, tag, MPI_COMM_WORLD);
 }
 
-static bool peek(envelope *next) {
+static bool peek(message_header *next) {
     int found = 0;
     MPI_Status status;
     /* A probe may look first and make progress after, and so miss what had already come. */
@@ -75,15 +75,15 @@ static bool peek(envelope *next) {
     if (found) {
         int length = 0;
         MPI_Get_count(&status, MPI_BYTE, &length);
-        *next = (envelope){status.MPI_SOURCE, status.MPI_TAG, (size_t)length};
+        *next = (message_header){status.MPI_SOURCE, status.MPI_TAG, (size_t)length};
     }
     return found;
 }
 
-static void receive(const envelope *next, void *bytes) {
+static void receive(const message_header *next, void *bytes) {
     MPI_Recv(bytes, (int)next->length, MPI_BYTE, next->sender, next->tag, MPI_COMM_WORLD,
              MPI_STATUS_IGNORE);
 }
 
 __attribute__((visibility("default")))
-const transport crk_transport_1 = {join, leave, note, send_bytes, peek, receive, abandon};
+const transport crk_transport_1 = {join, leave, send_buffered, send_bytes, peek, receive, abort_all};
