@@ -33,7 +33,7 @@ foreach(module ${modules})
   string(TOUPPER ${module} key)
   list(APPEND CPACK_COMPONENTS_ALL ${module})
   list(APPEND suggested contrakt-${module})
-  set(CPACK_DEBIAN_${key}_DESCRIPTION "The module '${module}' of the command.")
+  set(CPACK_DEBIAN_${key}_DESCRIPTION "The module '${module}' of the library and the command.")
   set(CPACK_DEBIAN_${key}_PACKAGE_DEPENDS "contrakt (= ${PROJECT_VERSION})")
 endforeach()
 # The last four are for linking the static library.

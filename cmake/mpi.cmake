@@ -1,4 +1,4 @@
-# Only the module links to MPI, so the command runs where there is none.
+# Only the module links to MPI, so the library runs where there is none.
 option(CONTRAKT_MPI "Build the MPI module if MPI is found" ON)
 if(CONTRAKT_MPI)
   find_package(MPI 3.0 QUIET COMPONENTS C)

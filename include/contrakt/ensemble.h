@@ -2,7 +2,7 @@
 #ifndef CONTRAKT_ENSEMBLE_H
 #define CONTRAKT_ENSEMBLE_H
 
-#include "run.h"
+#include "plot.h"
 
 CRK_BEGIN_DECLARATIONS
 
@@ -36,7 +36,7 @@ typedef enum crk_notice {
 /* Called on the caller's thread. `text` is valid during the call, and "" if there is none. */
 typedef void crk_notice_callback(void *context, crk_notice notice, const char *text);
 
-/* The first nine have the meaning of the command's flags, by which messages name them. Any pointer
+/* Up to `resume`, these stand for the command's flags, by which messages name them. Any pointer
  * may be NULL. Without `out`, `summary` and `plot`, CSV goes to standard output. */
 typedef struct crk_ensemble_options {
     size_t size;
@@ -44,8 +44,7 @@ typedef struct crk_ensemble_options {
     const char *summary;
     const char *summary_of;
     const char *plot;
-    const char *plot_of;
-    const char *plot_as;
+    const crk_plot_options *plot_options; /* its threads are not used */
     const char *report;
     double checkpoint; /* seconds between saves; NaN: 10, or more if saving is slow */
     bool resume;
@@ -59,8 +58,8 @@ typedef struct crk_ensemble_options {
 
 #define CRK_ENSEMBLE_OPTIONS_INIT                                                                  \
     {                                                                                              \
-        sizeof(crk_ensemble_options), NULL, NULL, NULL, NULL, NULL, NULL, NULL, NAN, false, NULL,  \
-            NULL, NULL, NULL, NULL                                                                 \
+        sizeof(crk_ensemble_options), NULL, NULL, NULL, NULL, NULL, NULL, NAN, false, NULL, NULL,  \
+            NULL, NULL, NULL                                                                       \
     }
 
 /* One run of all members into files. */

@@ -68,22 +68,13 @@ bool load_model(const char *path, crk_model **model) {
     return true;
 }
 
-static shown with_digits(double value, int digits) {
-    shown number;
-    (void)snprintf(number.text, sizeof number.text, "%.*g", digits, value);
-    return number;
-}
-
-int exact_digits(double value) {
-    int digits = DBL_DIG;
-    while (digits < DBL_DECIMAL_DIG && strtod(with_digits(value, digits).text, NULL) != value) {
-        digits++;
-    }
-    return digits;
-}
-
 shown show(double value) {
-    return with_digits(value, exact_digits(value));
+    shown number;
+    int digits = DBL_DIG;
+    do {
+        (void)snprintf(number.text, sizeof number.text, "%.*g", digits, value);
+    } while (digits++ < DBL_DECIMAL_DIG && strtod(number.text, NULL) != value);
+    return number;
 }
 
 const char *plural(size_t count) {

@@ -28,10 +28,7 @@ bool succeeded(crk_status status);
 /* Reads a model and prints its warnings. */
 bool load_model(const char *path, crk_model **model);
 
-/* The precision with which %g writes `value` so that it reads back. */
-int exact_digits(double value);
-
-/* `value` written in that way. show(x).text lives to the end of the full expression. */
+/* `value` written so that it reads back. show(x).text lives to the end of the full expression. */
 typedef struct shown {
     char text[32];
 } shown;

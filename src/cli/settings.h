@@ -5,7 +5,6 @@
 #include "bench_settings.h"
 #include "contraction_settings.h"
 #include "contrakt.h"
-#include "digest_settings.h"
 #include "members.h"
 #include "method_settings.h"
 
@@ -28,10 +27,8 @@ typedef struct settings {
     const char **features; /* as typed */
     size_t feature_count;
     const char *out;
-    const char *report;
-    digest_settings digest;
-    bool resume;
-    double checkpoint; /* NaN unless it was given */
+    crk_ensemble_options ensemble; /* settings_ensemble adds the rest */
+    crk_plot_options plot;
     bool quiet;
     const char *arch;
     crk_kernel_part emit;
@@ -42,9 +39,16 @@ typedef struct settings {
 
 #define SETTINGS_INIT                                                                              \
     {                                                                                              \
-        .solver = CRK_SOLVER_OPTIONS_INIT, .run = CRK_RUN_OPTIONS_INIT, .checkpoint = NAN,         \
+        .solver = CRK_SOLVER_OPTIONS_INIT, .run = CRK_RUN_OPTIONS_INIT,                            \
+        .ensemble = CRK_ENSEMBLE_OPTIONS_INIT, .plot = CRK_PLOT_OPTIONS_INIT,                      \
         .emit = CRK_KERNEL_GENERATED                                                               \
     }
+
+/* The outputs and the inputs. They point into `given`. */
+crk_ensemble_options settings_ensemble(const settings *given);
+
+/* Prints an error if an output would overwrite an input or another output. */
+bool outputs_are_distinct(const settings *given);
 
 void settings_free(settings *given);
 

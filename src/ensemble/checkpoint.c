@@ -6,8 +6,8 @@
 #include <string.h>
 #include <xxhash.h>
 
-#include "ensemble/json.h"
 #include "base/file.h"
+#include "ensemble/json.h"
 
 #define SIGNATURE "contrakt-resume "
 #define CHECKSUM "%016" PRIx64
@@ -54,11 +54,12 @@ static json_t *pack_groups(const crk_examples *all, namer *name_of) {
 
 static json_t *pack_warnings(const crk_checkpoint *state) {
     crk_text ranges = {0};
-crk_warned_encode(&state->warned, &ranges);
+    crk_warned_encode(&state->warned, &ranges);
     json_t *packed = json_pack(WARNED, "count", (json_int_t)state->sums.warned, "kinds",
                                pack_groups(state->sums.warnings, warning_name), "from",
-                               (json_int_t)state->warned.from, "ranges", ranges.failed ? NULL : crk_text_string(&ranges));
-crk_text_free(&ranges);
+                               (json_int_t)state->warned.from, "ranges",
+                               ranges.failed ? NULL : crk_text_string(&ranges));
+    crk_text_free(&ranges);
     return packed;
 }
 
@@ -90,7 +91,7 @@ crk_status crk_checkpoint_encode(const crk_checkpoint *state, crk_text *bytes) {
     crk_text_add(bytes, record);
     free(record);
     crk_text_add(bytes, "\n");
-    crk_text_append(bytes, state->digest, state->digest_length);
+    crk_text_append(bytes, state->reduced, state->reduced_length);
     crk_text_format(bytes, CHECKSUM "\n", XXH3_64bits(bytes->bytes, bytes->length));
     return crk_text_status(bytes);
 }
@@ -168,10 +169,10 @@ static bool unpack_record(json_t *record, crk_checkpoint *state) {
     }
     state->total = (size_t)total;
     state->sums = (crk_counts){.members = (size_t)done,
-                          .steps = work[0],
-                          .rejections = work[1],
-                          .evaluations = work[2],
-                          .iterations = work[3]};
+                               .steps = work[0],
+                               .rejections = work[1],
+                               .evaluations = work[2],
+                               .iterations = work[3]};
     state->mark = (crk_writer_mark){sizeof state->mark, (uint64_t)done, (uint64_t)bytes,
                                     strtoull(checksum, NULL, 16)};
     return unpack_groups(groups, outcome_name, (size_t)done, state->sums.ended) &&
@@ -179,7 +180,7 @@ static bool unpack_record(json_t *record, crk_checkpoint *state) {
            unpack_releases(record, state);
 }
 
-/* Leaves the digest at the start of `bytes`, which end in a NUL. */
+/* Leaves what the reducer saved at the start of `bytes`, which end in a NUL. */
 static bool decode(char *bytes, size_t length, crk_checkpoint *state) {
     if (length < TRAILER_BYTES) {
         return false;
@@ -196,33 +197,38 @@ static bool decode(char *bytes, size_t length, crk_checkpoint *state) {
     json_t *record = json_loadb(line, (size_t)(rest - line), 0, NULL);
     const bool sound = record != NULL && unpack_record(record, state);
     json_decref(record);
-    state->digest_length = (size_t)(end - rest - 1);
-    memmove(bytes, rest + 1, state->digest_length);
+    state->reduced_length = (size_t)(end - rest - 1);
+    memmove(bytes, rest + 1, state->reduced_length);
     return sound;
 }
 
 crk_status crk_checkpoint_read(const char *path, crk_checkpoint *state) {
     crk_text file = {0};
     const crk_status status = crk_file_read(path, SIZE_MAX / 4, &file);
-    state->digest = file.bytes;
+    state->reduced = file.bytes;
     CRK_TRY(status);
     const char *bytes = crk_text_string(&file);
     const long format = strncmp(bytes, SIGNATURE, strlen(SIGNATURE)) == 0
                             ? strtol(bytes + strlen(SIGNATURE), NULL, 10)
                             : 0;
     if (format > STATE_FORMAT) {
-        return CRK_FAIL(CRK_ERROR_FILE, "%s: the resume state has format %ld, and this release reads up to %d; use a "
-                    "newer contrakt, or remove its folder to start anew",
-                    path, format, STATE_FORMAT);
+        return CRK_FAIL(
+            CRK_ERROR_FILE,
+            "%s: the resume state has format %ld, and this release reads up to %d; use a "
+            "newer contrakt, or remove its folder to start anew",
+            path, format, STATE_FORMAT);
     }
-    return format > 0 && decode(file.bytes, file.length, state) ? CRK_OK : CRK_FAIL(CRK_ERROR_FILE, "%s: the resume state is damaged; remove its folder to start anew", path);
+    return format > 0 && decode(file.bytes, file.length, state)
+               ? CRK_OK
+               : CRK_FAIL(CRK_ERROR_FILE,
+                          "%s: the resume state is damaged; remove its folder to start anew", path);
 }
 
 void crk_checkpoint_free(crk_checkpoint *state) {
     json_decref(state->facts);
     json_decref(state->origin);
     json_decref(state->computed_by);
-    free(state->digest);
+    free(state->reduced);
     free(state->warned.ranges.items);
     *state = (crk_checkpoint){0};
 }

@@ -13,13 +13,13 @@ typedef struct crk_checkpoint {
     json_t *origin;      /* see migration.h; NULL in a state of release 0.1.0 */
     json_t *computed_by; /* as in the report */
     size_t total;        /* members in the whole run */
-    crk_counts sums;          /* of those that are done, which are the first */
+    crk_counts sums;     /* of those that are done, which are the first */
     crk_warned warned;
     double solve_seconds;
     double write_seconds;
     crk_writer_mark mark;
-    void *digest;
-    size_t digest_length;
+    void *reduced; /* from crk_reducer_save */
+    size_t reduced_length;
 } crk_checkpoint;
 
 /* Fills the empty `bytes` with the file's. The caller frees them whatever the status. */

@@ -20,8 +20,8 @@ typedef struct crk_counts {
     int64_t rejections;
     int64_t evaluations;
     int64_t iterations;
-    crk_examples ended[CRK_OUTCOMES];    /* but for CRK_OUTCOME_OK */
-    size_t warned;             /* members with any warning */
+    crk_examples ended[CRK_OUTCOMES];        /* but for CRK_OUTCOME_OK */
+    size_t warned;                           /* members with any warning */
     crk_examples warnings[CRK_WARNING_ROOM]; /* by the number of the warning's bit */
 } crk_counts;
 

@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "ensemble/worker.h"
 #include "base/clock.h"
 #include "ensemble/ranks.h"
 #include "ensemble/resume.h"
+#include "ensemble/worker.h"
 
 static const double poll_seconds = 0.02;
 
@@ -20,7 +20,7 @@ typedef struct dispatcher {
     size_t next; /* the first member that was not ordered */
     size_t total;
     double seconds_before; /* of the runs that this one resumes */
-    } dispatcher;
+} dispatcher;
 
 static size_t *round_counts(const dispatcher *lead, size_t round) {
     return lead->counts + round % CRK_WORKER_PIECES * lead->plan.rank_count;
@@ -35,7 +35,7 @@ static void order_round(dispatcher *lead) {
         if (members.count > 0 && rank == 0) {
             crk_worker_order(lead->worker, members);
         } else if (members.count > 0) {
-            lead->ranks->mpi->note((int)rank, CRK_TAG_ORDER, &members, sizeof members);
+            lead->ranks->mpi->send_buffered((int)rank, CRK_TAG_ORDER, &members, sizeof members);
         }
     }
 }
@@ -108,16 +108,21 @@ crk_status crk_dispatch_lead(crk_outputs *files) {
                        .next = so_far->sums.members,
                        .total = crk_members_count(setup->members),
                        .seconds_before = so_far->solve_seconds};
-    const crk_status status = lead.counts != NULL ? take_all(&lead) : CRK_FAIL_MEMORY();
+    if (lead.counts == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    const crk_status status = take_all(&lead);
     crk_worker_free(lead.worker);
     free(lead.counts);
     return status;
 }
 
-static crk_status send_piece(const crk_ranks *ranks, crk_worker_thread *worker, const crk_buffer *solved) {
+static crk_status send_piece(const crk_ranks *ranks, crk_worker_thread *worker,
+                             const crk_buffer *solved) {
     if (solved->length > LONGEST_MESSAGE) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "a piece of %zu MB is too large for a message of MPI; save fewer times",
-                    solved->length / 1000000);
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "a piece of %zu MB is too large for a message of MPI; save fewer times",
+                        solved->length / 1000000);
     }
     ranks->mpi->send(0, CRK_TAG_PIECE, solved->bytes, solved->length);
     crk_worker_release(worker);

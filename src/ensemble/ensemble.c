@@ -14,13 +14,15 @@ struct crk_ensemble {
     crk_outputs files; /* on the ranks above 0, only their facts */
 };
 
-crk_status crk_ensemble_check(const crk_solver_options *solver, const crk_ensemble_options *options) {
+crk_status crk_ensemble_check(const crk_solver_options *solver,
+                              const crk_ensemble_options *options) {
     crk_setup setup;
     CRK_TRY(crk_setup_read(&setup, solver, NULL, options));
     return crk_paths_check_distinct(&setup);
 }
 
-static crk_status prepare(crk_ensemble *ensemble, const crk_model *model, const crk_members *members) {
+static crk_status prepare(crk_ensemble *ensemble, const crk_model *model,
+                          const crk_members *members) {
     CRK_TRY(crk_setup_plan(&ensemble->setup, model, members));
     if (crk_ranks_index(ensemble->setup.options.ranks) > 0) {
         return CRK_OK;
@@ -92,10 +94,12 @@ static void fill_report(const crk_ensemble *ensemble, crk_report *report) {
 
 crk_status crk_ensemble_run(crk_ensemble *ensemble, crk_solver *solver, crk_report *report) {
     if (ensemble == NULL || ensemble->setup.solver != NULL) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "crk_ensemble_run: the ensemble is NULL or has run; open a new one");
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "crk_ensemble_run: the ensemble is NULL or has run; open a new one");
     }
     crk_report checked = CRK_REPORT_INIT;
-    CRK_TRY(crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_report, solve_seconds), "CRK_REPORT_INIT"));
+    CRK_TRY(crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_report, lanes_busy),
+                           "CRK_REPORT_INIT"));
     CRK_TRY(crk_setup_take_solver(&ensemble->setup, solver));
     const crk_status status = run_all(&ensemble->setup, &ensemble->files);
     if (status != CRK_OK) {
@@ -130,7 +134,9 @@ crk_status crk_ensemble_group(const crk_ensemble *ensemble, crk_outcome outcome,
         examples = &record->sums.ended[outcome];
         found.cause = outcome == CRK_OUTCOME_NOT_FINITE ? record->not_finite_cause : NULL;
     } else {
-        return CRK_FAIL(CRK_ERROR_INPUT, "crk_ensemble_group needs one warning, or 0 and an outcome other than CRK_OUTCOME_OK");
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "crk_ensemble_group needs one warning, or 0 and an outcome other than CRK_OUTCOME_OK");
     }
     found.count = examples->count;
     memcpy(found.members, examples->members, sizeof found.members);

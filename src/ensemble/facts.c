@@ -6,7 +6,6 @@
 #include "base/error.h"
 #include "contrakt/identity.h"
 
-
 static bool add_fact(json_t *facts, const char *name, const char *value) {
     return json_object_set_new(facts, name, json_string(value != NULL ? value : "not given")) == 0;
 }
@@ -14,7 +13,8 @@ static bool add_fact(json_t *facts, const char *name, const char *value) {
 crk_status crk_facts_gather(const crk_setup *setup, json_t **facts) {
     const crk_ensemble_options *asked = &setup->options;
     crk_identity *identity = NULL;
-    CRK_TRY(crk_identity_create(setup->solver, &setup->solver_options, setup->members, &setup->run, &identity));
+    CRK_TRY(crk_identity_create(setup->solver, &setup->solver_options, setup->members, &setup->run,
+                                &identity));
     json_t *all = *facts = json_object();
     bool whole = true;
     const char *value = NULL;
@@ -23,11 +23,11 @@ crk_status crk_facts_gather(const crk_setup *setup, json_t **facts) {
     }
     crk_identity_free(identity);
     whole = whole && add_fact(all, "--out", asked->out != NULL ? "given" : NULL) &&
-        add_fact(all, "--summary", asked->summary != NULL ? "given" : NULL) &&
-        add_fact(all, "--summary-of", asked->summary_of) &&
-        add_fact(all, "--plot", asked->plot != NULL ? "given" : NULL) &&
-        add_fact(all, "--plot-of", asked->plot_of) &&
-        add_fact(all, "--plot-as", asked->plot_as);
+            add_fact(all, "--summary", asked->summary != NULL ? "given" : NULL) &&
+            add_fact(all, "--summary-of", asked->summary_of) &&
+            add_fact(all, "--plot", asked->plot != NULL ? "given" : NULL) &&
+            add_fact(all, "--plot-of", setup->plot_options.variables) &&
+            add_fact(all, "--plot-as", setup->plot_options.kind);
     return whole ? CRK_OK : CRK_FAIL_MEMORY();
 }
 

@@ -40,28 +40,31 @@ crk_status crk_handshake_send(const crk_setup *setup, const json_t *facts) {
 }
 
 static crk_status check(const crk_buffer *inbox, int rank, const handshake *own, json_t *facts,
-                           crk_rank_record *record) {
+                        crk_rank_record *record) {
     const handshake *head = inbox->bytes;
     json_t *theirs =
         inbox->length > sizeof *head ? json_loads((const char *)(head + 1), 0, NULL) : NULL;
     if (theirs == NULL) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "rank %d runs another build of contrakt; install the same one on every machine",
-                    rank);
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "rank %d runs another build of contrakt; install the same one on every machine", rank);
     }
     char changes[CRK_CHANGES_BYTES];
     crk_facts_compare(facts, theirs, changes, sizeof changes);
     json_decref(theirs);
     *record = head->record;
     if (head->outputs != own->outputs) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
             "rank %d on %s names other outputs than rank 0, but all ranks share one run; for "
             "separate runs, set CONTRAKT_MPI=0",
             rank, record->host);
     }
     if (changes[0] != '\0') {
-        return CRK_FAIL(CRK_ERROR_INPUT, "rank %d on %s differs from rank 0 in: %s; all ranks need "
-                                      "the same files, flags and kind of device",
-                                      rank, record->host, changes);
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "rank %d on %s differs from rank 0 in: %s; all ranks need "
+                        "the same files, flags and kind of device",
+                        rank, record->host, changes);
     }
     return CRK_OK;
 }

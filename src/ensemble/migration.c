@@ -4,14 +4,14 @@
 
 #include "base/number.h"
 
-
 /* A rate that is proved or observed depends a little on the release. */
 static const double RATE_LEEWAY = 0.05;
 
 /* For each fact that has a default, whether the caller left it to that. */
 static json_t *defaults_of(const crk_setup *setup) {
-    return json_pack("{s:b, s:b, s:b, s:b, s:b, s:b}", "method", setup->solver_options.method == NULL,
-                     "iteration", setup->solver_options.iteration == CRK_ITERATION_AUTO, "rtol",
+    return json_pack("{s:b, s:b, s:b, s:b, s:b, s:b}", "method",
+                     setup->solver_options.method == NULL, "iteration",
+                     setup->solver_options.iteration == CRK_ITERATION_AUTO, "rtol",
                      isnan(setup->run.rtol), "atol", isnan(setup->run.atol), "largest step",
                      setup->run.largest_step == 0, "max steps", setup->run.max_steps == 0);
 }
@@ -48,8 +48,7 @@ static bool adopt(crk_checkpoint *old, const json_t *facts, const char *name) {
 /* In that release, --atol with the default's value was the same as none. */
 static bool migrate_0_1(crk_checkpoint *old, const crk_setup *setup, const json_t *facts) {
     old->origin = origin_in_0_1(old->facts, setup);
-    return old->origin != NULL &&
-           adopt(old, facts, "atol for all states");
+    return old->origin != NULL && adopt(old, facts, "atol for all states");
 }
 
 static bool migrate_model(crk_checkpoint *old, const crk_setup *setup, const json_t *facts) {
@@ -83,19 +82,25 @@ static bool migrate_contraction(crk_checkpoint *old, const crk_setup *setup, con
 }
 
 crk_status crk_migration_apply(crk_checkpoint *old, const crk_setup *setup, const json_t *facts) {
-    if (strcmp(crk_fact(old->facts, "release"), crk_version()) == 0) { return CRK_OK; } const bool done = (old->origin != NULL || migrate_0_1(old, setup, facts)) &&
-           migrate_model(old, setup, facts) && migrate_defaults(old, setup, facts) &&
-           migrate_contraction(old, setup, facts) && adopt(old, facts, "release");
-return done ? CRK_OK : CRK_FAIL_MEMORY(); }
+    if (strcmp(crk_fact(old->facts, "release"), crk_version()) == 0) {
+        return CRK_OK;
+    }
+    const bool done = (old->origin != NULL || migrate_0_1(old, setup, facts)) &&
+                      migrate_model(old, setup, facts) && migrate_defaults(old, setup, facts) &&
+                      migrate_contraction(old, setup, facts) && adopt(old, facts, "release");
+    return done ? CRK_OK : CRK_FAIL_MEMORY();
+}
 
 void crk_migration_explain(const crk_checkpoint *old, const crk_setup *setup, const json_t *facts) {
     const json_t *last = json_array_get(old->computed_by, json_array_size(old->computed_by) - 1);
     const char *table = setup->options.table_path;
     if (table != NULL && strcmp(crk_fact(last, "version"), "0.1.0") == 0 &&
         strcmp(crk_fact(old->facts, "members"), crk_fact(facts, "members")) != 0) {
-        crk_error_set("%s\nnote: contrakt 0.1.0 began this run, and may have read %s differently. To get the "
+        crk_error_set(
+            "%s\nnote: contrakt 0.1.0 began this run, and may have read %s differently. To get the "
             "same members, remove an unnamed index column of numbers, which now gives ids, and put "
             "quotes around ids that begin with #, %% or //, which now begin comments. Or finish "
-            "the run with contrakt 0.1.0", crk_error_message(), table);
+            "the run with contrakt 0.1.0",
+            crk_error_message(), table);
     }
 }

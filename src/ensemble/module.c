@@ -34,11 +34,15 @@ crk_status crk_module_symbol(const char *name, const char *symbol, const char *p
             /* The libraries' own plug-ins expect to see their symbols. */
             void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
             *found = module != NULL ? dlsym(module, symbol) : NULL;
-            return *found != NULL ? CRK_OK
-                                  : CRK_FAIL(CRK_ERROR_FILE, "%s needs a module that cannot be loaded: %s", purpose, dlerror());
+            return *found != NULL
+                       ? CRK_OK
+                       : CRK_FAIL(CRK_ERROR_FILE, "%s needs a module that cannot be loaded: %s",
+                                  purpose, dlerror());
         }
     }
-    return CRK_FAIL(CRK_ERROR_FILE, "%s needs contrakt-%s.so, which is neither in %s nor in %s/%s; install it, or build "
-              "contrakt with its libraries present",
-              purpose, name, folder, folder, places[1]);
+    return CRK_FAIL(
+        CRK_ERROR_FILE,
+        "%s needs contrakt-%s.so, which is neither in %s nor in %s/%s; install it, or build "
+        "contrakt with its libraries present",
+        purpose, name, folder, folder, places[1]);
 }

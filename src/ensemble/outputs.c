@@ -21,8 +21,10 @@ crk_status crk_outputs_open(crk_outputs *files) {
         return CRK_FAIL_MEMORY();
     }
     CRK_TRY(crk_setup_wants_results(setup) ? open_writer(files) : CRK_OK);
-    CRK_TRY(crk_setup_open_digest(setup, true, &files->digest));
-    CRK_TRY(setup->options.report != NULL ? OPEN(setup->options.report, &files->report) : CRK_OK);
+    CRK_TRY(crk_setup_open_reducer(setup, true, &files->reducer));
+    CRK_TRY(setup->options.report != NULL
+                ? crk_output_open_text(setup->options.report, &files->report)
+                : CRK_OK);
     return crk_setup_poll(setup, 0, 0);
 }
 
@@ -49,10 +51,10 @@ crk_status crk_outputs_take(crk_outputs *files, const crk_buffer *solved) {
         crk_setup_notify(files->setup, CRK_NOTICE_WRITING, "%s", "");
         CRK_TRY(crk_writer_write(files->writer, &chunk));
         files->in_step = false;
-        CRK_TRY(crk_digest_add(files->digest, &chunk));
+        CRK_TRY(crk_reducer_add(files->reducer, &chunk));
     } else {
         files->in_step = false;
-        CRK_TRY(crk_digest_merge(files->digest, head + 1, crk_piece_body_bytes(solved)));
+        CRK_TRY(crk_reducer_merge(files->reducer, head + 1, crk_piece_body_bytes(solved)));
     }
     CRK_TRY(take_warned(files, solved));
     files->record.write_seconds += crk_clock_now() - start;
@@ -65,7 +67,8 @@ crk_status crk_outputs_take(crk_outputs *files, const crk_buffer *solved) {
 static crk_status sync_results(crk_outputs *files) {
     crk_writer_mark end = CRK_WRITER_MARK_INIT;
     const double start = crk_clock_now();
-    CRK_TRY(files->writer != NULL && files->place.held ? crk_writer_save(files->writer, &end) : CRK_OK);
+    CRK_TRY(files->writer != NULL && files->place.held ? crk_writer_save(files->writer, &end)
+                                                       : CRK_OK);
     files->record.write_seconds += crk_clock_now() - start;
     return CRK_OK;
 }
@@ -73,7 +76,7 @@ static crk_status sync_results(crk_outputs *files) {
 static crk_status write_report(crk_outputs *files) {
     crk_text text = {0};
     crk_status status = crk_run_record_json(&files->record, files->setup, &text);
-    status = status == CRK_OK ? WRITE(files->report, &text) : status;
+    status = status == CRK_OK ? crk_output_write_text(files->report, text.bytes) : status;
     crk_text_free(&text);
     return status;
 }
@@ -83,21 +86,26 @@ crk_status crk_outputs_commit(crk_outputs *files) {
     const crk_setup *setup = files->setup;
     crk_run_record_explain(&files->record, setup);
     crk_setup_notify(setup, CRK_NOTICE_UNSAVED, "%s", "");
-    CRK_TRY(crk_digest_write(files->digest, setup->solver));
+    CRK_TRY(crk_reducer_write(files->reducer, setup->solver));
+    if (crk_reducer_warning(files->reducer) != NULL) {
+        crk_setup_notify(setup, CRK_NOTICE_WARNING, "%s", crk_reducer_warning(files->reducer));
+    }
     CRK_TRY(sync_results(files));
     CRK_TRY(files->report != NULL ? write_report(files) : CRK_OK);
     CRK_TRY(crk_setup_poll(setup, 0, 0));
-    CRK_TRY(crk_digest_commit(files->digest));
+    CRK_TRY(crk_reducer_commit(files->reducer));
     CRK_TRY(files->report != NULL ? crk_output_commit(files->report) : CRK_OK);
     CRK_TRY(files->writer != NULL ? crk_writer_commit(files->writer) : CRK_OK);
     files->in_step = false;
     files->saved = 0;
-    return crk_unfinished_forget(&files->place);
+    CRK_TRY(crk_unfinished_forget(&files->place));
+    crk_unfinished_release(&files->place);
+    return CRK_OK;
 }
 
 void crk_outputs_free(crk_outputs *files) {
     crk_output_free(files->report);
-    crk_digest_free(files->digest);
+    crk_reducer_free(files->reducer);
     crk_writer_free(files->writer);
     crk_run_record_free(&files->record);
     crk_checkpoint_free(&files->leftover);

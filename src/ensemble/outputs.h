@@ -11,15 +11,15 @@
 typedef struct crk_outputs {
     const crk_setup *setup;
     crk_writer *writer; /* NULL unless the run wants results */
-    crk_digest *digest;
+    crk_reducer *reducer;
     crk_output *report;
     crk_run_record record;
 
     crk_unfinished place;    /* not held if the run cannot be resumed */
     crk_checkpoint leftover; /* of an earlier run, until this one begins */
-    json_t *facts;       /* NULL if neither a state nor other ranks need them */
-    bool in_step;        /* the run has begun, and the digest has just the record's members */
-    size_t saved;        /* members in this run's state */
+    json_t *facts;           /* NULL if neither a state nor other ranks need them */
+    bool in_step;            /* the run has begun, and the reducer has just the record's members */
+    size_t saved;            /* members in this run's state */
     double save_due;
 } crk_outputs;
 

@@ -85,7 +85,7 @@ static bool collide(const char *a, const char *b) {
 }
 
 crk_status crk_paths_check_distinct(const crk_setup *setup) {
-const crk_ensemble_options *given = &setup->options;
+    const crk_ensemble_options *given = &setup->options;
     const struct {
         const char *role;
         const char *path;
@@ -94,7 +94,8 @@ const crk_ensemble_options *given = &setup->options;
         {"--members", given->table_path},
         {"--method", setup->solver_options.method},
         {"--out", given->out},
-        {"standard output", given->out == NULL && crk_setup_wants_results(setup) ? "/dev/stdout" : NULL},
+        {"standard output",
+         given->out == NULL && crk_setup_wants_results(setup) ? "/dev/stdout" : NULL},
         {"--summary", given->summary},
         {"--plot", given->plot},
         {"--report", given->report},
@@ -103,9 +104,11 @@ const crk_ensemble_options *given = &setup->options;
     for (size_t output = FIRST_OUTPUT; output < sizeof files / sizeof *files; output++) {
         for (size_t other = 0; other < output && files[output].path != NULL; other++) {
             if (files[other].path != NULL && collide(files[output].path, files[other].path)) {
-                return CRK_FAIL(CRK_ERROR_INPUT, "%s: %s is the same file as %s; write to another file",
-                            files[output].path, files[output].role, files[other].role);
+                return CRK_FAIL(CRK_ERROR_INPUT,
+                                "%s: %s is the same file as %s; write to another file",
+                                files[output].path, files[output].role, files[other].role);
             }
         }
-    } return CRK_OK;
+    }
+    return CRK_OK;
 }

@@ -5,7 +5,6 @@
 
 #include "base/clock.h"
 
-
 crk_status crk_buffer_resize(crk_buffer *room, size_t length) {
     if (length > room->capacity || room->bytes == NULL) {
         free(room->bytes);
@@ -21,7 +20,8 @@ crk_status crk_buffer_resize(crk_buffer *room, size_t length) {
 static crk_status buffer_append(crk_buffer *room, const void *bytes, size_t length) {
     if (length > room->capacity - room->length) {
         void *grown = realloc(room->bytes, room->length + length);
-        if (grown == NULL) { return CRK_FAIL_MEMORY();
+        if (grown == NULL) {
+            return CRK_FAIL_MEMORY();
         }
         room->bytes = grown;
         room->capacity = room->length + length;
@@ -44,7 +44,8 @@ static size_t value_bytes(const crk_setup *setup) {
 }
 
 size_t crk_piece_member_bytes(const crk_setup *setup) {
-    return crk_setup_wants_results(setup) ? sizeof(double) + value_bytes(setup) + sizeof(int32_t) : 0;
+    return crk_setup_wants_results(setup) ? sizeof(double) + value_bytes(setup) + sizeof(int32_t)
+                                          : 0;
 }
 
 crk_chunk crk_piece_chunk(const crk_setup *setup, crk_piece_header *solved, crk_results *results) {
@@ -117,16 +118,16 @@ static crk_status solve_for_results(const crk_setup *setup, const crk_run_option
     return note_chunk(taken, &chunk);
 }
 
-static crk_status solve_for_digest(const crk_setup *setup, const crk_run_options *run, notes *taken,
-                                   crk_buffer *solved) {
-    crk_digest *digest = taken->workspace->digest;
+static crk_status solve_for_reducer(const crk_setup *setup, const crk_run_options *run,
+                                    notes *taken, crk_buffer *solved) {
+    crk_reducer *reducer = taken->workspace->reducer;
     void *saved = NULL;
     size_t length = 0;
-    crk_digest_clear(digest);
+    crk_reducer_clear(reducer);
     CRK_TRY(crk_buffer_resize(solved, sizeof taken->head));
-    CRK_TRY(crk_digest_stream(digest, setup->solver, setup->members, run, false, note_chunk, taken,
-                              &taken->report));
-    CRK_TRY(crk_digest_save(digest, &saved, &length));
+    CRK_TRY(crk_reducer_stream(reducer, setup->solver, setup->members, run, false, note_chunk,
+                               taken, &taken->report));
+    CRK_TRY(crk_reducer_save(reducer, &saved, &length));
     const crk_status status = buffer_append(solved, saved, length);
     free(saved);
     return status;
@@ -142,7 +143,8 @@ crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspac
     workspace->warned.ranges.count = 0;
     notes taken = {.head.members = members, .workspace = workspace, .report = CRK_REPORT_INIT};
     const double start = crk_clock_now();
-    CRK_TRY((crk_setup_wants_results(setup) ? solve_for_results : solve_for_digest)(setup, &run, &taken, solved));
+    CRK_TRY((crk_setup_wants_results(setup) ? solve_for_results
+                                            : solve_for_reducer)(setup, &run, &taken, solved));
     crk_piece_header *head = memcpy(solved->bytes, &taken.head, sizeof taken.head);
     head->range_count = workspace->warned.ranges.count;
     head->seconds = crk_clock_now() - start;

@@ -12,7 +12,7 @@ typedef struct crk_span {
 } crk_span;
 
 /* A solved piece, in one block that can be sent. The members' results follow it if the run wants
- * them, and else their saved digest. The ranges of members with warnings come last. */
+ * them, and else their saved reduction. The ranges of members with warnings come last. */
 typedef struct crk_piece_header {
     crk_span members;
     crk_counts sums;
@@ -36,14 +36,15 @@ size_t crk_piece_member_bytes(const crk_setup *setup);
 
 /* What solving needs beside the setup. Starts as {0}. */
 typedef struct crk_piece_workspace {
-    crk_digest *digest;     /* NULL if the run wants results */
-    crk_buffer counters;    /* evaluations, then warnings */
-    crk_warned warned; /* of the piece under way */
+    crk_reducer *reducer; /* NULL if the run wants results */
+    crk_buffer counters;  /* evaluations, then warnings */
+    crk_warned warned;    /* of the piece under way */
     crk_progress_callback *progress;
     void *progress_context;
 } crk_piece_workspace;
 
-crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspace, crk_span members, crk_buffer *solved);
+crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspace, crk_span members,
+                           crk_buffer *solved);
 
 /* The bytes between a solved piece's head and its ranges. */
 size_t crk_piece_body_bytes(const crk_buffer *solved);

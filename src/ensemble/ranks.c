@@ -6,9 +6,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "ensemble/module.h"
 #include "base/sized.h"
-
+#include "ensemble/module.h"
 
 enum { HOST_BYTES = 64, REASON_BYTES = 2048, ABORT_STATUS = 2 };
 
@@ -61,7 +60,8 @@ static launch_size launched_ranks(void) {
 
 static crk_status take_gpu(crk_ranks *ranks, crk_solver_options *solver) {
     const char *asked = solver->device != NULL ? solver->device : "auto";
-    if (strcmp(asked, "cuda") != 0 && (strcmp(asked, "auto") != 0 || solver->vector_bits != 0)) { return CRK_OK;
+    if (strcmp(asked, "cuda") != 0 && (strcmp(asked, "auto") != 0 || solver->vector_bits != 0)) {
+        return CRK_OK;
     }
     crk_devices *devices = NULL;
     CRK_TRY(crk_devices_find(&devices));
@@ -75,7 +75,8 @@ static crk_status take_gpu(crk_ranks *ranks, crk_solver_options *solver) {
                        crk_devices_name(devices, 1 + (size_t)ranks->own.local_rank % gpus));
         solver->device = ranks->device;
     }
-    crk_devices_free(devices); return CRK_OK;
+    crk_devices_free(devices);
+    return CRK_OK;
 }
 
 static crk_status join(crk_ranks *ranks, crk_solver_options *solver) {
@@ -91,8 +92,9 @@ static crk_status join(crk_ranks *ranks, crk_solver_options *solver) {
         return CRK_FAIL(CRK_ERROR_DEVICE, "%s", fault);
     }
     if (launched.exact ? ranks->own.ranks != launched.least : ranks->own.ranks < launched.least) {
-        return CRK_FAIL(CRK_ERROR_DEVICE,
-"the launcher started %s%ld ranks, but MPI sees %d; use the mpirun of the MPI that "
+        return CRK_FAIL(
+            CRK_ERROR_DEVICE,
+            "the launcher started %s%ld ranks, but MPI sees %d; use the mpirun of the MPI that "
             "contrakt was built with, or srun --mpi=pmix. For separate runs, set CONTRAKT_MPI=0",
             launched.exact ? "" : "at least ", launched.least, ranks->own.ranks);
     }
@@ -110,7 +112,8 @@ crk_status crk_ranks_join(crk_solver_options *solver, crk_ranks **ranks) {
     }
     **ranks = (crk_ranks){.own.ranks = 1};
     crk_solver_options narrowed = CRK_SOLVER_OPTIONS_INIT;
-    CRK_TRY(crk_sized_read(&narrowed, solver, CRK_SIZE_THROUGH(crk_solver_options, vector_bits), "CRK_SOLVER_OPTIONS_INIT"));
+    CRK_TRY(crk_sized_read(&narrowed, solver, CRK_SIZE_THROUGH(crk_solver_options, until_steady),
+                           "CRK_SOLVER_OPTIONS_INIT"));
     CRK_TRY(join(*ranks, &narrowed));
     crk_sized_write(solver, &narrowed);
     return CRK_OK;

@@ -6,13 +6,13 @@
 #ifndef CRK_ENSEMBLE_RANKS_H
 #define CRK_ENSEMBLE_RANKS_H
 
-#include "mpi/transport.h"
 #include "ensemble/piece.h"
+#include "mpi/transport.h"
 
 typedef enum crk_tag {
-    CRK_TAG_ORDER,    /* a span */
-    CRK_TAG_FETCH,    /* empty */
-    CRK_TAG_STOP,     /* empty */
+    CRK_TAG_ORDER,     /* a span */
+    CRK_TAG_FETCH,     /* empty */
+    CRK_TAG_STOP,      /* empty */
     CRK_TAG_HANDSHAKE, /* JSON */
     CRK_TAG_PIECE,
     CRK_TAG_EXIT /* an error message, or empty */

@@ -15,15 +15,16 @@ static char *cause_of(const crk_setup *setup, const crk_examples *touched, crk_w
     char text[CAUSE_BYTES] = "";
     const bool is_known =
         touched->count > 0 &&
-        crk_solver_explain(setup->solver, setup->members, &setup->run, touched->members[0], warning, text,
-                           sizeof text) == CRK_OK;
+        crk_solver_explain(setup->solver, setup->members, &setup->run, touched->members[0], warning,
+                           text, sizeof text) == CRK_OK;
     return is_known && text[0] != '\0' ? strdup(text) : NULL;
 }
 
 void crk_run_record_explain(crk_run_record *record, const crk_setup *setup) {
     const crk_counts *sums = &record->sums;
     for (int bit = 0; bit < CRK_WARNING_ROOM; bit++) {
-        record->warning_causes[bit] = cause_of(setup, &sums->warnings[bit], crk_warning_of_bit(bit));
+        record->warning_causes[bit] =
+            cause_of(setup, &sums->warnings[bit], crk_warning_of_bit(bit));
     }
     record->not_finite_cause = cause_of(setup, &sums->ended[CRK_OUTCOME_NOT_FINITE], 0);
 }
@@ -58,8 +59,8 @@ static json_t *failures_by_reason(const crk_counts *sums) {
     json_t *reasons = json_object();
     for (crk_outcome outcome = 0; (int)outcome < CRK_OUTCOMES; outcome++) {
         if (crk_outcome_failed(outcome)) {
-            reasons =
-                crk_json_with_entry(reasons, crk_outcome_name(outcome), count(sums->ended[outcome].count));
+            reasons = crk_json_with_entry(reasons, crk_outcome_name(outcome),
+                                          count(sums->ended[outcome].count));
         }
     }
     return reasons;
@@ -69,7 +70,7 @@ static json_t *warnings_by_kind(const crk_counts *sums) {
     json_t *kinds = json_object();
     for (int bit = 0; crk_warning_name(crk_warning_of_bit(bit)) != NULL; bit++) {
         kinds = crk_json_with_entry(kinds, crk_warning_name(crk_warning_of_bit(bit)),
-                           count(sums->warnings[bit].count));
+                                    count(sums->warnings[bit].count));
     }
     return kinds;
 }
@@ -81,8 +82,8 @@ static json_t *with_cause(json_t *causes, const char *name, const char *cause) {
 static json_t *causes_by_kind(const crk_run_record *record) {
     json_t *causes = json_object();
     for (int bit = 0; bit < CRK_WARNING_ROOM; bit++) {
-        causes =
-            with_cause(causes, crk_warning_name(crk_warning_of_bit(bit)), record->warning_causes[bit]);
+        causes = with_cause(causes, crk_warning_name(crk_warning_of_bit(bit)),
+                            record->warning_causes[bit]);
     }
     return with_cause(causes, crk_outcome_name(CRK_OUTCOME_NOT_FINITE), record->not_finite_cause);
 }
@@ -91,11 +92,13 @@ static json_t *atols_by_state(const crk_setup *setup) {
     const double *given = setup->run.atols;
     const size_t states = crk_model_count(setup->model, CRK_STATE);
     double *used = calloc(states, sizeof *used);
-    const bool known = used != NULL && crk_run_atols(setup->model, &setup->run, setup->used.precision, used) == CRK_OK;
+    const bool known = used != NULL && crk_run_atols(setup->model, &setup->run,
+                                                     setup->used.precision, used) == CRK_OK;
     json_t *named = known ? json_object() : NULL;
     for (size_t i = 0; known && given != NULL && i < states; i++) {
         if (!isnan(given[i])) {
-            named = crk_json_with_entry(named, crk_model_name(setup->model, CRK_STATE, i), json_real(used[i]));
+            named = crk_json_with_entry(named, crk_model_name(setup->model, CRK_STATE, i),
+                                        json_real(used[i]));
         }
     }
     free(used);
@@ -105,8 +108,9 @@ static json_t *atols_by_state(const crk_setup *setup) {
 static json_t *contraction_used(const crk_contraction *contraction) {
     static const char *const sources[] = {
         [CRK_RATE_GIVEN] = "given", [CRK_RATE_PROVED] = "proved", [CRK_RATE_OBSERVED] = "observed"};
-    static const char *const norms[] = {[CRK_NORM_2] = "2", [CRK_NORM_1] = "1", [CRK_NORM_INFINITY] = "inf"};
-if (!isfinite(contraction->rate)) {
+    static const char *const norms[] = {
+        [CRK_NORM_2] = "2", [CRK_NORM_1] = "1", [CRK_NORM_INFINITY] = "inf"};
+    if (!isfinite(contraction->rate)) {
         return json_null();
     }
     return json_pack("{s:f, s:s, s:s, s:b}", "rate", contraction->rate, "source",
@@ -119,11 +123,13 @@ static json_t *work_by_rank(const crk_run_record *record) {
         return json_null();
     }
     json_t *list = json_array();
-    for (const crk_rank_record *rank = record->ranks; rank < record->ranks + record->rank_count; rank++) {
-        list = crk_json_with_item(list, json_pack("{s:s, s:s, s:o, s:o, s:o, s:f}", "host", rank->host,
-                                         "device", rank->device, "members", count(rank->members),
-                                         "pieces", count(rank->pieces), "bytes", count(rank->bytes),
-                                         "solve_seconds", rank->seconds));
+    for (const crk_rank_record *rank = record->ranks; rank < record->ranks + record->rank_count;
+         rank++) {
+        list = crk_json_with_item(list,
+                                  json_pack("{s:s, s:s, s:o, s:o, s:o, s:f}", "host", rank->host,
+                                            "device", rank->device, "members", count(rank->members),
+                                            "pieces", count(rank->pieces), "bytes",
+                                            count(rank->bytes), "solve_seconds", rank->seconds));
     }
     return list;
 }
@@ -147,7 +153,8 @@ static size_t digits_needed(const crk_setup *setup, double t0, double t1) {
     for (size_t i = 0; i < sizeof exact / sizeof *exact; i++) {
         digits = widen(digits, exact[i]);
     }
-    for (size_t i = 0; setup->run.atols != NULL && i < crk_model_count(setup->model, CRK_STATE); i++) {
+    for (size_t i = 0; setup->run.atols != NULL && i < crk_model_count(setup->model, CRK_STATE);
+         i++) {
         digits = widen(digits, setup->run.atols[i]);
     }
     return (size_t)digits;
@@ -155,18 +162,20 @@ static size_t digits_needed(const crk_setup *setup, double t0, double t1) {
 
 /* Adds the last key to the text of the others. There may be millions of ranges, for each of which
  * Jansson would take four lines and ten times the memory. */
-static crk_status join_warned_members(const char *others, const crk_run_record *record, crk_text *out) {
+static crk_status join_warned_members(const char *others, const crk_run_record *record,
+                                      crk_text *out) {
     crk_text_append(out, others, strlen(others) - strlen("\n}"));
     crk_text_add(out, ",\n  \"warned_members\": {");
     const char *gap = "";
     for (int bit = 0; bit < CRK_WARNING_ROOM; bit++) {
         if (record->sums.warnings[bit].count > 0) {
-            crk_text_format(out, "%s\n    \"%s\": ", gap, crk_warning_name(crk_warning_of_bit(bit)));
+            crk_text_format(out, "%s\n    \"%s\": ", gap,
+                            crk_warning_name(crk_warning_of_bit(bit)));
             crk_warned_print(&record->warned, crk_warning_of_bit(bit), out);
             gap = ",";
         }
     }
-    crk_text_add(out, record->sums.warned > 0 ? "\n  }\n}\n" : "}\n}\n");
+    crk_text_add(out, record->sums.warned > 0 ? "\n  }\n}" : "}\n}");
     return crk_text_status(out);
 }
 
@@ -222,16 +231,21 @@ static json_t *pack(const crk_run_record *record, const crk_setup *setup, double
     return report;
 }
 
-crk_status crk_run_record_json(const crk_run_record *record, const crk_setup *setup, crk_text *text) {
+crk_status crk_run_record_json(const crk_run_record *record, const crk_setup *setup,
+                               crk_text *text) {
     double t0 = setup->run.t0;
     if (isnan(t0)) {
         crk_model_span(setup->model, &t0, NULL, NULL);
     }
     const double t1 = isnan(setup->run.t1) ? setup->times[setup->time_count - 1] : setup->run.t1;
     json_t *report = pack(record, setup, t0, t1);
-    char *others = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(setup, t0, t1)));
+    char *others =
+        json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(setup, t0, t1)));
     json_decref(report);
-    const crk_status status = others != NULL ? join_warned_members(others, record, text) : CRK_FAIL_MEMORY();
+    if (others == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    const crk_status status = join_warned_members(others, record, text);
     free(others);
     return status;
 }

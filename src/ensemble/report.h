@@ -25,7 +25,8 @@ typedef struct crk_run_record {
 void crk_run_record_explain(crk_run_record *record, const crk_setup *setup);
 
 /* Fills the empty `text`, which the caller frees whatever the status. */
-crk_status crk_run_record_json(const crk_run_record *record, const crk_setup *setup, crk_text *text);
+crk_status crk_run_record_json(const crk_run_record *record, const crk_setup *setup,
+                               crk_text *text);
 
 void crk_run_record_free(crk_run_record *record);
 

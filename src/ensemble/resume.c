@@ -5,10 +5,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "ensemble/json.h"
 #include "ensemble/migration.h"
 #include "ensemble/paths.h"
-#include "base/clock.h"
 
 enum {
     USUAL_SECONDS = 10,
@@ -47,8 +47,10 @@ crk_status crk_resume_claim(crk_outputs *files) {
     const crk_ensemble_options *given = &files->setup->options;
     const char *output = anchor(files->setup);
     if (output == NULL && (given->resume || !isnan(given->checkpoint))) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "%s needs a regular file for --out, or without that for --summary or --plot",
-                    given->resume ? "--resume" : "--checkpoint");
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "%s needs a regular file for --out, or without that for --summary or --plot",
+            given->resume ? "--resume" : "--checkpoint");
     }
     CRK_TRY(output != NULL ? crk_unfinished_hold(&files->place, files->setup, output) : CRK_OK);
     if (!crk_unfinished_has_state(&files->place)) {
@@ -60,9 +62,11 @@ crk_status crk_resume_claim(crk_outputs *files) {
         old->solve_seconds + old->write_seconds < PRECIOUS_SECONDS) {
         return CRK_OK;
     }
-    return CRK_FAIL(CRK_ERROR_INPUT, "%s holds %zu of %zu members of an unfinished run; add --resume to finish it, or "
-                 "remove the folder to start anew",
-                 files->place.folder, old->sums.members, old->total);
+    return CRK_FAIL(
+        CRK_ERROR_INPUT,
+        "%s holds %zu of %zu members of an unfinished run; add --resume to finish it, or "
+        "remove the folder to start anew",
+        files->place.folder, old->sums.members, old->total);
 }
 
 static crk_status check_same_run(crk_outputs *files) {
@@ -84,9 +88,10 @@ static crk_status restore(crk_outputs *files) {
     crk_checkpoint *old = &files->leftover;
     CRK_TRY(check_same_run(files));
     if (files->writer != NULL && crk_writer_resume(files->writer, &old->mark) != CRK_OK) {
-        return CRK_FAIL(CRK_ERROR_FILE, "%s; remove %s to start anew", crk_error_message(), files->place.folder);
+        return CRK_FAIL(CRK_ERROR_FILE, "%s; remove %s to start anew", crk_error_message(),
+                        files->place.folder);
     }
-    CRK_TRY(crk_digest_merge(files->digest, old->digest, old->digest_length));
+    CRK_TRY(crk_reducer_merge(files->reducer, old->reduced, old->reduced_length));
     files->record.sums = old->sums;
     files->record.computed_by = json_incref(old->computed_by);
     files->record.warned = old->warned;
@@ -94,16 +99,19 @@ static crk_status restore(crk_outputs *files) {
     files->record.solve_seconds = old->solve_seconds;
     files->record.write_seconds = old->write_seconds;
     files->saved = old->sums.members;
-    crk_setup_notify(files->setup, CRK_NOTICE_START, "resuming after %zu of %zu members", old->sums.members, old->total);
+    crk_setup_notify(files->setup, CRK_NOTICE_START, "resuming after %zu of %zu members",
+                     old->sums.members, old->total);
     return CRK_OK;
 }
 
 static crk_status start_anew(const crk_outputs *files) {
     if (has_leftover(files)) {
-        crk_setup_notify(files->setup, CRK_NOTICE_START, "dropping the %zu members in %s, since there is no --resume",
-            files->leftover.sums.members, files->place.folder);
+        crk_setup_notify(files->setup, CRK_NOTICE_START,
+                         "dropping the %zu members in %s, since there is no --resume",
+                         files->leftover.sums.members, files->place.folder);
     } else if (files->setup->options.resume) {
-        crk_setup_notify(files->setup, CRK_NOTICE_START, "nothing to resume; starting from the first member");
+        crk_setup_notify(files->setup, CRK_NOTICE_START,
+                         "nothing to resume; starting from the first member");
     }
     return crk_unfinished_forget(&files->place);
 }
@@ -116,12 +124,13 @@ static crk_status note_release(crk_run_record *record, const crk_setup *setup) {
     const char *last = crk_fact(json_array_get(parts, json_array_size(parts) - 1), "version");
     if (left > 0 && strcmp(last, crk_version()) != 0) {
         if (last[0] != '\0') {
-            crk_setup_notify(setup, CRK_NOTICE_RELEASE, "contrakt %s left this run after %zu member%s; the remaining %zu are "
-                "computed by contrakt %s",
-                last, done, done == 1 ? "" : "s", left, crk_version());
+            crk_setup_notify(setup, CRK_NOTICE_RELEASE,
+                             "contrakt %s left this run after %zu member%s; the remaining %zu are "
+                             "computed by contrakt %s",
+                             last, done, done == 1 ? "" : "s", left, crk_version());
         }
-        parts = crk_json_with_item(parts, json_pack("{s:s, s:I}", "version", crk_version(), "first_member",
-                                           (json_int_t)done));
+        parts = crk_json_with_item(parts, json_pack("{s:s, s:I}", "version", crk_version(),
+                                                    "first_member", (json_int_t)done));
     }
     record->computed_by = parts;
     return parts != NULL ? CRK_OK : CRK_FAIL_MEMORY();
@@ -141,22 +150,23 @@ crk_status crk_resume_begin(crk_outputs *files) {
 static crk_status save(crk_outputs *files) {
     const crk_run_record *so_far = &files->record;
     crk_checkpoint state = {.facts = files->facts,
-                        .computed_by = so_far->computed_by,
-                        .total = crk_members_count(files->setup->members),
-                        .sums = so_far->sums,
-                        .warned = so_far->warned,
-                        .solve_seconds = so_far->solve_seconds,
-                        .write_seconds = so_far->write_seconds,
-                        .mark = CRK_WRITER_MARK_INIT};
+                            .computed_by = so_far->computed_by,
+                            .total = crk_members_count(files->setup->members),
+                            .sums = so_far->sums,
+                            .warned = so_far->warned,
+                            .solve_seconds = so_far->solve_seconds,
+                            .write_seconds = so_far->write_seconds,
+                            .mark = CRK_WRITER_MARK_INIT};
     CRK_TRY(files->writer != NULL ? crk_writer_save(files->writer, &state.mark) : CRK_OK);
-    CRK_TRY(crk_digest_save(files->digest, &state.digest, &state.digest_length));
+    CRK_TRY(crk_reducer_save(files->reducer, &state.reduced, &state.reduced_length));
     state.origin = crk_migration_origin(files->setup);
     crk_text bytes = {0};
     crk_status status = crk_checkpoint_encode(&state, &bytes);
-    status = status == CRK_OK ? crk_unfinished_store(&files->place, bytes.bytes, bytes.length) : status;
+    status =
+        status == CRK_OK ? crk_unfinished_store(&files->place, bytes.bytes, bytes.length) : status;
     crk_text_free(&bytes);
     json_decref(state.origin);
-    free(state.digest);
+    free(state.reduced);
     files->saved = status == CRK_OK ? state.sums.members : files->saved;
     return status;
 }

@@ -27,18 +27,21 @@ crk_status crk_setup_read(crk_setup *setup, const crk_solver_options *solver,
                           const crk_run_options *run, const crk_ensemble_options *options) {
     *setup = (crk_setup){.run = CRK_RUN_OPTIONS_INIT,
                          .options = CRK_ENSEMBLE_OPTIONS_INIT,
+                         .plot_options = CRK_PLOT_OPTIONS_INIT,
                          .contraction = CRK_CONTRACTION_INIT,
                          .used = CRK_REPORT_INIT};
     CRK_TRY(crk_solver_options_read(solver, &setup->solver_options));
-    CRK_TRY(crk_sized_read(&setup->run, run, CRK_SIZE_THROUGH(crk_run_options, progress_context),
+    CRK_TRY(crk_sized_read(&setup->run, run, CRK_SIZE_THROUGH(crk_run_options, member_count),
                            "CRK_RUN_OPTIONS_INIT"));
     setup->progress = setup->run.progress;
     setup->progress_context = setup->run.progress_context;
     setup->run.progress = poll_uncounted;
     setup->run.progress_context = setup;
-    return crk_sized_read(&setup->options, options,
-                          CRK_SIZE_THROUGH(crk_ensemble_options, notify_context),
-                          "CRK_ENSEMBLE_OPTIONS_INIT");
+    CRK_TRY(crk_sized_read(&setup->options, options,
+                           CRK_SIZE_THROUGH(crk_ensemble_options, notify_context),
+                           "CRK_ENSEMBLE_OPTIONS_INIT"));
+    return crk_sized_read(&setup->plot_options, setup->options.plot_options,
+                          CRK_SIZE_THROUGH(crk_plot_options, threads), "CRK_PLOT_OPTIONS_INIT");
 }
 
 crk_status crk_setup_plan(crk_setup *setup, const crk_model *model, const crk_members *members) {
@@ -54,9 +57,10 @@ crk_status crk_setup_plan(crk_setup *setup, const crk_model *model, const crk_me
     setup->members = members;
     CRK_TRY(crk_run_times(model, &setup->run, NULL, 0, &setup->time_count));
     setup->times = calloc(setup->time_count, sizeof *setup->times);
-    return setup->times != NULL
-               ? crk_run_times(model, &setup->run, setup->times, setup->time_count, NULL)
-               : CRK_FAIL_MEMORY();
+    if (setup->times == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    return crk_run_times(model, &setup->run, setup->times, setup->time_count, NULL);
 }
 
 static bool never(void *context, size_t done, size_t total) {
@@ -89,8 +93,16 @@ bool crk_setup_wants_results(const crk_setup *setup) {
     return options->out != NULL || (options->summary == NULL && options->plot == NULL);
 }
 
-crk_status crk_setup_open_digest(const crk_setup *setup, bool writes, crk_digest **digest) {
-    DIGEST
+crk_status crk_setup_open_reducer(const crk_setup *setup, bool writes, crk_reducer **reducer) {
+    crk_reducer_request request = {.summary = setup->options.summary,
+                                   .summary_of = setup->options.summary_of,
+                                   .plot = setup->options.plot,
+                                   .plot_options = setup->plot_options,
+                                   .members = setup->members,
+                                   .run = setup->run,
+                                   .writes = writes};
+    request.plot_options.threads = setup->solver_options.threads;
+    return crk_reducer_open(&request, reducer);
 }
 
 void crk_setup_notify(const crk_setup *setup, crk_notice notice, const char *format, ...) {

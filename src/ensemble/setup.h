@@ -3,7 +3,7 @@
 #define CRK_ENSEMBLE_SETUP_H
 
 #include "contrakt/ensemble.h"
-#include "results/digest.h"
+#include "results/reducer.h"
 
 /* Must not move, and does not change once it has its solver. */
 typedef struct crk_setup {
@@ -12,6 +12,7 @@ typedef struct crk_setup {
     crk_solver_options solver_options;
     crk_run_options run; /* its callback passes 0 of 0 on to `progress` */
     crk_ensemble_options options;
+    crk_plot_options plot_options;
     crk_progress_callback *progress;
     void *progress_context;
     double *times; /* [time_count], which the owner frees */
@@ -33,7 +34,7 @@ crk_status crk_setup_take_solver(crk_setup *setup, crk_solver *solver);
 /* Whether the trajectories are written, or only a summary or a plot of them. */
 bool crk_setup_wants_results(const crk_setup *setup);
 
-crk_status crk_setup_open_digest(const crk_setup *setup, bool writes, crk_digest **digest);
+crk_status crk_setup_open_reducer(const crk_setup *setup, bool writes, crk_reducer **reducer);
 
 /* Calls the progress callback, and gives CRK_CANCELLED if it asks to stop. */
 crk_status crk_setup_poll(const crk_setup *setup, size_t done, size_t total);

@@ -9,10 +9,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "ensemble/paths.h"
 #include "base/atomic_file.h"
 #include "base/error.h"
 #include "base/file.h"
+#include "ensemble/paths.h"
 
 static bool join(char **path, const char *start, const char *end) {
     if (asprintf(path, "%s%s", start, end) < 0) {
@@ -54,8 +54,9 @@ static int try_lock(crk_unfinished *place, const crk_setup *setup) {
         return EWOULDBLOCK;
     }
     if (error != 0) {
-        crk_setup_notify(setup, CRK_NOTICE_WARNING, "%s: cannot lock: %s; see to it that no other run has the same output",
-            place->lock, strerrordesc_np(error));
+        crk_setup_notify(setup, CRK_NOTICE_WARNING,
+                         "%s: cannot lock: %s; see to it that no other run has the same output",
+                         place->lock, strerrordesc_np(error));
     }
     place->lock_descriptor = descriptor;
     place->held = true;
@@ -69,17 +70,20 @@ crk_status crk_unfinished_hold(crk_unfinished *place, const crk_setup *setup, co
         return CRK_FAIL_FILE(output, "write", errno);
     }
     int error = try_lock(place, setup);
-    for (int attempt = 0; error == EWOULDBLOCK && attempt < ATTEMPTS ; attempt++) {
-CRK_TRY(crk_setup_poll(setup, 0, 0));
+    for (int attempt = 0; error == EWOULDBLOCK && attempt < ATTEMPTS; attempt++) {
+        CRK_TRY(crk_setup_poll(setup, 0, 0));
         (void)usleep(PAUSE_MICROSECONDS);
         error = try_lock(place, setup);
     }
     if (error == EWOULDBLOCK) {
-        return CRK_FAIL(CRK_ERROR_FILE, "%s: another run is writing it; wait for that run, or write to another file",
-                    output);
+        return CRK_FAIL(
+            CRK_ERROR_FILE,
+            "%s: another run is writing it; wait for that run, or write to another file", output);
     }
     if (error == EEXIST) {
-        return CRK_FAIL(CRK_ERROR_FILE, "%s: the run needs a folder of this name; move the file away", place->folder);
+        return CRK_FAIL(CRK_ERROR_FILE,
+                        "%s: the run needs a folder of this name; move the file away",
+                        place->folder);
     }
     return error == 0 ? CRK_OK : CRK_FAIL_FILE(output, "write", error);
 }
@@ -136,4 +140,5 @@ void crk_unfinished_release(crk_unfinished *place) {
     free(place->state);
     free(place->next_state);
     free(place->lock);
+    *place = (crk_unfinished){0};
 }

@@ -3,8 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-
-
 static bool is_continued(crk_warned_range last, crk_warned_range next) {
     return last.warnings == next.warnings && last.first + last.count == next.first &&
            next.count <= UINT32_MAX - last.count;
@@ -42,7 +40,8 @@ bool crk_warned_decode(crk_warned *list, const char *text) {
         uint64_t warnings = 0;
         if (!take_field(&text, ',', &first) || !take_field(&text, ',', &count) ||
             !take_field(&text, ';', &warnings) ||
-            crk_warned_add(list, (crk_warned_range){first, (uint32_t)count, (int32_t)warnings}) != CRK_OK) {
+            crk_warned_add(list, (crk_warned_range){first, (uint32_t)count, (int32_t)warnings}) !=
+                CRK_OK) {
             return false;
         }
     }
@@ -53,7 +52,7 @@ void crk_warned_encode(const crk_warned *list, crk_text *out) {
     for (size_t i = 0; i < list->ranges.count; i++) {
         const crk_warned_range *range = &list->ranges.items[i];
         crk_text_format(out, "%" PRIu64 ",%" PRIu32 ",%" PRId32 ";", range->first, range->count,
-                      range->warnings);
+                        range->warnings);
     }
 }
 

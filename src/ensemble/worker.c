@@ -9,7 +9,6 @@
 
 #include "base/clock.h"
 
-
 enum { MESSAGE_BYTES = 4096 };
 
 struct crk_worker_thread {
@@ -51,9 +50,11 @@ static void *work(void *context) {
         const size_t place = worker->solved % CRK_WORKER_PIECES;
         const crk_span members = worker->orders[place];
         (void)pthread_mutex_unlock(&worker->lock);
-        worker->status = crk_piece_solve(worker->setup, &worker->workspace, members, &worker->pieces[place]);
-const bool solved = worker->status == CRK_OK;
-(void)snprintf(worker->message, sizeof worker->message, "%s", solved ? "" : crk_error_message());
+        worker->status =
+            crk_piece_solve(worker->setup, &worker->workspace, members, &worker->pieces[place]);
+        const bool solved = worker->status == CRK_OK;
+        (void)snprintf(worker->message, sizeof worker->message, "%s",
+                       solved ? "" : crk_error_message());
         worker->members_finished = worker->members_solved += members.count;
         (void)pthread_mutex_lock(&worker->lock);
         worker->solved += solved;
@@ -70,16 +71,18 @@ static void release_all(crk_worker_thread *worker) {
     }
     free(worker->workspace.counters.bytes);
     free(worker->workspace.warned.ranges.items);
-    crk_digest_free(worker->workspace.digest);
+    crk_reducer_free(worker->workspace.reducer);
     free(worker);
 }
 
 static crk_status start_thread(crk_worker_thread *worker) {
     if (!crk_setup_wants_results(worker->setup)) {
-        CRK_TRY(crk_setup_open_digest(worker->setup, false, &worker->workspace.digest));
+        CRK_TRY(crk_setup_open_reducer(worker->setup, false, &worker->workspace.reducer));
     }
     const int error = pthread_create(&worker->thread, NULL, work, worker);
-    return error == 0 ? CRK_OK : CRK_FAIL(CRK_ERROR_MEMORY, "cannot start a thread: %s", strerrordesc_np(error));
+    return error == 0
+               ? CRK_OK
+               : CRK_FAIL(CRK_ERROR_MEMORY, "cannot start a thread: %s", strerrordesc_np(error));
 }
 
 crk_status crk_worker_start(const crk_setup *setup, crk_worker_thread **started) {
@@ -87,10 +90,11 @@ crk_status crk_worker_start(const crk_setup *setup, crk_worker_thread **started)
     if (worker == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    *worker = (crk_worker_thread){.setup = setup,
-                      .workspace = {.progress = on_progress, .progress_context = worker},
-                      .lock = PTHREAD_MUTEX_INITIALIZER,
-                      .changed = PTHREAD_COND_INITIALIZER};
+    *worker =
+        (crk_worker_thread){.setup = setup,
+                            .workspace = {.progress = on_progress, .progress_context = worker},
+                            .lock = PTHREAD_MUTEX_INITIALIZER,
+                            .changed = PTHREAD_COND_INITIALIZER};
     const crk_status status = start_thread(worker);
     if (status != CRK_OK) {
         release_all(worker);

@@ -40,8 +40,8 @@ static const char *join(placement *taken) {
     taken->cores = share_cores(machine);
     MPI_Comm_free(&machine);
 
-    const int bytes =
-        (taken->rank == 0 ? taken->ranks : 1) * MOST_BUFFERED * (LONGEST_BUFFERED + MPI_BSEND_OVERHEAD);
+    const int bytes = (taken->rank == 0 ? taken->ranks : 1) * MOST_BUFFERED *
+                      (LONGEST_BUFFERED + MPI_BSEND_OVERHEAD);
     send_buffer = malloc((size_t)bytes);
     if (send_buffer == NULL) {
         abort_all(2);
@@ -85,5 +85,5 @@ static void receive(const message_header *next, void *bytes) {
              MPI_STATUS_IGNORE);
 }
 
-__attribute__((visibility("default")))
-const transport crk_transport_1 = {join, leave, send_buffered, send_bytes, peek, receive, abort_all};
+__attribute__((visibility("default"))) const transport crk_transport_1 = {
+    join, leave, send_buffered, send_bytes, peek, receive, abort_all};

@@ -1,38 +1,26 @@
 /* What every rank of a run makes from the command line. Failures are printed. */
-#ifndef CRK_CLI_JOB_H
-#define CRK_CLI_JOB_H
+#ifndef CRK_CLI_RUN_JOB_H
+#define CRK_CLI_RUN_JOB_H
 
-#include "digest.h"
-#include "settings.h"
+#include "../settings.h"
 
-/* Starts as {given}, and does not change once it is compiled. */
+/* Starts as {given}, and must not move. */
 typedef struct job {
-    settings *given; /* job_read sets its run.atols */
+    settings given; /* a copy, which points to what follows */
     crk_model *model;
     crk_members *members;
-    double t0;
-    double t1;
-    double *times; /* [time_count] */
-    size_t time_count;
-    double *atols; /* [states] as given, or NULL */
-
+    double *atols;                /* [states] as given, or NULL */
     crk_contraction contraction;  /* its rate is NaN if the run uses none */
     crk_certificate *certificate; /* holds its weights */
     crk_solver_options options;
     crk_solver *solver;
-    crk_report used;    /* the device, the method and the tolerances; no counts */
-    double *used_atols; /* [states], as crk_run_atols gives them */
 } job;
 
-/* Reads the model and the members. */
+/* Reads the model and the members, and sets the solver's options. */
 bool job_read(job *run);
 
+/* Finds the contraction rate, and makes the solver. */
 bool job_compile(job *run);
-
-/* Whether the trajectories are written, or only a summary or a plot of them. */
-bool wants_results(const settings *given);
-
-bool job_open_digest(const job *run, bool writes, digest **opened);
 
 void job_free(job *run);
 

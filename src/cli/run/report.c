@@ -1,16 +1,14 @@
-#include "account.h"
+#include "report.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "interrupt.h"
-#include "message.h"
-#include "values.h"
+#include "../message.h"
+#include "../values.h"
 
-enum { MOST_INPUTS_SHOWN = 4, CAUSE_BYTES = 2048 };
+enum { MOST_INPUTS_SHOWN = 4 };
 
-static const char *const remedies[OUTCOMES] = {
+static const char *const remedies[] = {
     [CRK_OUTCOME_INVALID_INPUT] = "an input is NaN, infinite or too large for the precision; "
                                   "correct it",
     [CRK_OUTCOME_MAX_STEPS] = "the steps ran out; raise --max-steps or loosen --rtol",
@@ -24,34 +22,10 @@ static const char *const remedies[OUTCOMES] = {
                                "or stop the member with arret=1",
 };
 
-static char *cause_of(const job *run, const ending *touched, crk_warning warning) {
-    char text[CAUSE_BYTES] = "";
-    crk_run_options options = run->given->run;
-    options.progress = until_interrupted;
-    const bool is_known =
-        touched->count > 0 &&
-        crk_solver_explain(run->solver, run->members, &options, touched->members[0], warning, text,
-                           sizeof text) == CRK_OK;
-    return is_known && text[0] != '\0' ? strdup(text) : NULL;
-}
-
-void account_explain(account *books) {
-    const tally *sums = &books->sums;
-    for (int bit = 0; bit < WARNINGS; bit++) {
-        books->warning_causes[bit] =
-            cause_of(books->run, &sums->warnings[bit], warning_of_bit(bit));
-    }
-    books->not_finite_cause = cause_of(books->run, &sums->ended[CRK_OUTCOME_NOT_FINITE], 0);
-}
-
-void account_free(account *books) {
-    for (int bit = 0; bit < WARNINGS; bit++) {
-        free(books->warning_causes[bit]);
-    }
-    free(books->not_finite_cause);
-    free(books->warned.ranges);
-    free(books->ranks);
-    json_decref(books->computed_by);
+static crk_group group_of(const crk_ensemble *ensemble, crk_outcome outcome, crk_warning warning) {
+    crk_group group = CRK_GROUP_INIT;
+    (void)crk_ensemble_group(ensemble, outcome, warning, &group);
+    return group;
 }
 
 static void warn_if_changed(const char *name, double asked, double used, crk_precision precision) {
@@ -61,43 +35,49 @@ static void warn_if_changed(const char *name, double asked, double used, crk_pre
     }
 }
 
-static void warn_of_raised_atol(const job *run) {
-    for (size_t i = 0; run->atols != NULL && i < crk_model_count(run->model, CRK_STATE); i++) {
-        if (run->atols[i] < run->used_atols[i]) {
+static void warn_of_raised_atol(const job *run, crk_precision precision) {
+    const size_t states = crk_model_count(run->model, CRK_STATE);
+    double *used = run->atols != NULL ? calloc(states, sizeof *used) : NULL;
+    const bool known =
+        used != NULL && crk_run_atols(run->model, &run->given.run, precision, used) == CRK_OK;
+    for (size_t i = 0; known && i < states; i++) {
+        if (run->atols[i] < used[i]) {
             say("warning: --atol %s=%g is beyond %s precision; %g was used, as for any other below "
                 "that",
-                crk_model_name(run->model, CRK_STATE, i), run->atols[i],
-                precision_name(run->used.precision), run->used_atols[i]);
-            return;
+                crk_model_name(run->model, CRK_STATE, i), run->atols[i], precision_name(precision),
+                used[i]);
+            break;
         }
     }
+    free(used);
 }
 
-static void print_closing_line(const account *books) {
-    const crk_report *used = &books->run->used;
-    const size_t members = books->sums.members;
-    (void)fprintf(stderr, "%zu member%s on ", members, plural(members));
-    if (books->rank_count > 1) {
-        (void)fprintf(stderr, "%zu ranks, the first on ", books->rank_count);
+static void print_closing_line(const job *run, const crk_ensemble *ensemble,
+                               const crk_report *totals) {
+    const int ranks = crk_ranks_count(run->given.ensemble.ranks);
+    const size_t stopped = group_of(ensemble, CRK_OUTCOME_STOPPED, 0).count;
+    (void)fprintf(stderr, "%zu member%s on ", totals->members, plural(totals->members));
+    if (ranks > 1) {
+        (void)fprintf(stderr, "%d ranks, the first on ", ranks);
     }
-    (void)fprintf(stderr, "%s (%s) in %.3g s", used->device, used->description,
-                  books->solve_seconds);
-    if (books->solve_seconds > 0) {
-        const double rate = (double)members / books->solve_seconds;
+    (void)fprintf(stderr, "%s (%s) in %.3g s", totals->device, totals->description,
+                  totals->solve_seconds);
+    if (totals->solve_seconds > 0) {
+        const double rate = (double)totals->members / totals->solve_seconds;
         (void)fprintf(stderr, rate >= 100 ? ": %.0f members/s" : ": %.3g members/s", rate);
     }
-    if (books->sums.ended[CRK_OUTCOME_STOPPED].count > 0) {
-        (void)fprintf(stderr, "; %zu stopped by an event",
-                      books->sums.ended[CRK_OUTCOME_STOPPED].count);
+    if (stopped > 0) {
+        (void)fprintf(stderr, "; %zu stopped by an event", stopped);
     }
-    if (books->run->options.until_steady) {
-        (void)fprintf(stderr, "; %zu came to rest", books->sums.ended[CRK_OUTCOME_STEADY].count);
+    if (run->options.until_steady) {
+        (void)fprintf(stderr, "; %zu came to rest",
+                      group_of(ensemble, CRK_OUTCOME_STEADY, 0).count);
     }
-    if (used->compile_seconds > 0) {
-        (void)fprintf(stderr, "; compiling %.2f s", used->compile_seconds);
+    if (totals->compile_seconds > 0) {
+        (void)fprintf(stderr, "; compiling %.2f s", totals->compile_seconds);
     }
-    if (books->write_seconds >= 0.01) {
-        (void)fprintf(stderr, "; writing %.2f s", books->write_seconds);
+    if (crk_ensemble_write_seconds(ensemble) >= 0.01) {
+        (void)fprintf(stderr, "; writing %.2f s", crk_ensemble_write_seconds(ensemble));
     }
     (void)fputc('\n', stderr);
 }
@@ -127,30 +107,28 @@ static void print_member(const crk_members *members, size_t member, double reach
     (void)fputs(inputs > MOST_INPUTS_SHOWN ? ", ...\n" : "\n", stderr);
 }
 
-/* `cause` is that of the first, or NULL. */
-static void print_examples(const job *run, const ending *group, bool failed, const char *cause) {
-    for (size_t i = 0; i < group->count && i < EXAMPLES; i++) {
+static void print_examples(const job *run, const crk_group *group, bool failed) {
+    for (size_t i = 0; i < group->count && i < CRK_EXAMPLES; i++) {
         print_member(run->members, group->members[i], failed ? group->reached[i] : NAN);
-        if (i == 0 && cause != NULL) {
-            say("      %s", cause);
+        if (i == 0 && group->cause != NULL) {
+            say("      %s", group->cause);
         }
     }
 }
 
-static void print_warnings(const account *books) {
-    const tally *sums = &books->sums;
-    const char *report = books->run->given->report;
-    const bool shows_all = sums->warned <= EXAMPLES;
-    say("warning: %zu of %zu member%s may not be what the model meant%s%s%s", sums->warned,
-        sums->members, plural(sums->members), shows_all ? "" : "; ",
+static void print_warnings(const job *run, const crk_ensemble *ensemble, const crk_report *totals) {
+    const char *report = run->given.ensemble.report;
+    const bool shows_all = totals->warned <= CRK_EXAMPLES;
+    say("warning: %zu of %zu member%s may not be what the model meant%s%s%s", totals->warned,
+        totals->members, plural(totals->members), shows_all ? "" : "; ",
         shows_all ? "" : (report != NULL ? report : "--report FILE"),
         shows_all ? "" : " lists them");
-    for (int bit = 0; bit < WARNINGS; bit++) {
-        const ending *touched = &sums->warnings[bit];
-        if (touched->count > 0) {
-            say("  %zu %s: %s", touched->count, crk_warning_name(warning_of_bit(bit)),
-                crk_warning_meaning(warning_of_bit(bit)));
-            print_examples(books->run, touched, false, books->warning_causes[bit]);
+    for (crk_warning warning = 1; crk_warning_name(warning) != NULL; warning <<= 1) {
+        const crk_group touched = group_of(ensemble, CRK_OUTCOME_OK, warning);
+        if (touched.count > 0) {
+            say("  %zu %s: %s", touched.count, crk_warning_name(warning),
+                crk_warning_meaning(warning));
+            print_examples(run, &touched, false);
         }
     }
 }
@@ -164,40 +142,37 @@ static const char *remedy_for_stiffness(const crk_report *used) {
                                                      : "";
 }
 
-static void print_failures(const account *books) {
-    const job *run = books->run;
-    say("%zu of %zu member%s failed; %s", tally_failed(&books->sums), books->sums.members,
-        plural(books->sums.members),
-        wants_results(run->given) ? "the times that they did not reach hold NaN"
-                                  : "they are left out");
-    for (int outcome = 0; outcome < OUTCOMES; outcome++) {
-        const ending *failed = &books->sums.ended[outcome];
-        if (failed->count == 0 || !crk_outcome_failed((crk_outcome)outcome)) {
+static void print_failures(const job *run, const crk_ensemble *ensemble, const crk_report *totals) {
+    const settings *given = &run->given;
+    const bool has_results =
+        given->out != NULL || (given->ensemble.summary == NULL && given->ensemble.plot == NULL);
+    say("%zu of %zu member%s failed; %s", totals->failed, totals->members, plural(totals->members),
+        has_results ? "the times that they did not reach hold NaN" : "they are left out");
+    for (crk_outcome outcome = CRK_OUTCOME_INVALID_INPUT; crk_outcome_name(outcome) != NULL;
+         outcome++) {
+        const crk_group failed = group_of(ensemble, outcome, 0);
+        if (failed.count == 0 || !crk_outcome_failed(outcome)) {
             continue;
         }
         const bool diverged = outcome == CRK_OUTCOME_NO_CONVERGENCE;
-        say("  %zu %s: %s%s%s", failed->count, crk_outcome_name((crk_outcome)outcome),
-            remedies[outcome],
-            diverged && run->given->run.step != 0 ? ", or take a smaller --step or none" : "",
-            diverged || outcome == CRK_OUTCOME_MAX_STEPS ? remedy_for_stiffness(&run->used) : "");
-        print_examples(run, failed, true,
-                       outcome == CRK_OUTCOME_NOT_FINITE ? books->not_finite_cause : NULL);
+        say("  %zu %s: %s%s%s", failed.count, crk_outcome_name(outcome), remedies[outcome],
+            diverged && given->run.step != 0 ? ", or take a smaller --step or none" : "",
+            diverged || outcome == CRK_OUTCOME_MAX_STEPS ? remedy_for_stiffness(totals) : "");
+        print_examples(run, &failed, true);
     }
 }
 
-void account_print(const account *books) {
-    const settings *given = books->run->given;
-    const crk_report *used = &books->run->used;
-    warn_if_changed("--rtol", given->run.rtol, used->rtol, used->precision);
-    warn_if_changed("--atol", given->run.atol, used->atol, used->precision);
-    warn_of_raised_atol(books->run);
-    if (!given->quiet) {
-        print_closing_line(books);
+void print_report(const job *run, const crk_ensemble *ensemble, const crk_report *totals) {
+    warn_if_changed("--rtol", run->given.run.rtol, totals->rtol, totals->precision);
+    warn_if_changed("--atol", run->given.run.atol, totals->atol, totals->precision);
+    warn_of_raised_atol(run, totals->precision);
+    if (!run->given.quiet) {
+        print_closing_line(run, ensemble, totals);
     }
-    if (books->sums.warned > 0) {
-        print_warnings(books);
+    if (totals->warned > 0) {
+        print_warnings(run, ensemble, totals);
     }
-    if (tally_failed(&books->sums) > 0) {
-        print_failures(books);
+    if (totals->failed > 0) {
+        print_failures(run, ensemble, totals);
     }
 }

@@ -1,82 +1,113 @@
 /* contrakt run: integrate the members and write the results. */
-#include "command.h"
-#include "dispatch.h"
-#include "greeting.h"
-#include "interrupt.h"
-#include "message.h"
-#include "paths.h"
-#include "progress.h"
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
-static bool prepare(cluster *group, job *run, outputs *files) {
-    if (!paths_are_distinct(run->given) || !job_read(run)) {
-        return false;
+#include "../command.h"
+#include "../interrupt.h"
+#include "../message.h"
+#include "../progress.h"
+#include "report.h"
+
+/* What the ensemble's callbacks need. */
+typedef struct display {
+    bool quiet;
+    bool results_reach_terminal; /* perhaps, directly or through a pipe */
+    double start;                /* of the solving, or NaN before it */
+} display;
+
+static bool may_reach_terminal(const char *out) {
+    struct stat file;
+    if (out != NULL) {
+        return stat(out, &file) == 0 && !S_ISREG(file.st_mode);
     }
+    return isatty(STDOUT_FILENO) || (fstat(STDOUT_FILENO, &file) == 0 && S_ISFIFO(file.st_mode));
+}
+
+static bool on_progress(void *context, size_t done, size_t total) {
+    display *screen = context;
+    if (total == 0) {
+        progress_clear();
+    } else if (isnan(screen->start)) {
+        screen->start = seconds_now();
+        progress_resume(done);
+    } else {
+        progress_bar(done, total, screen->start);
+    }
+    return !interrupted();
+}
+
+static void on_notice(void *context, crk_notice notice, const char *text) {
+    const display *screen = context;
+    if (notice == CRK_NOTICE_START && !screen->quiet) {
+        say("%s", text);
+    } else if (notice == CRK_NOTICE_RELEASE) {
+        say("note: %s", text);
+    } else if (notice == CRK_NOTICE_WARNING) {
+        say("warning: %s", text);
+    } else if (notice == CRK_NOTICE_WRITING && screen->results_reach_terminal) {
+        progress_clear();
+    } else if (notice == CRK_NOTICE_UNSAVED) {
+        interrupt_protect(true);
+    }
+}
+
+static bool open_ensemble(const job *run, display *screen, crk_ensemble **ensemble) {
+    crk_run_options options = run->given.run;
+    options.progress = on_progress;
+    options.progress_context = screen;
+    crk_ensemble_options outputs = settings_ensemble(&run->given);
+    outputs.notify = on_notice;
+    outputs.notify_context = screen;
+    return succeeded(
+        crk_ensemble_open(run->model, run->members, &run->options, &options, &outputs, ensemble));
+}
+
+static int integrate(job *run, bool leads) {
+    display screen = {run->given.quiet, may_reach_terminal(run->given.out), NAN};
     interrupt_catch();
-    if (!run->given->quiet) {
+    if (leads && !screen.quiet) {
         progress_enable();
     }
-    if (!outputs_open(files, run, (size_t)group->own.ranks) || !job_compile(run)) {
-        return false;
+    crk_ensemble *ensemble = NULL;
+    crk_report totals = CRK_REPORT_INIT;
+    const bool done = open_ensemble(run, &screen, &ensemble) && job_compile(run) &&
+                      succeeded(crk_ensemble_run(ensemble, run->solver, &totals));
+    const char *folder = NULL;
+    const size_t saved = ensemble != NULL ? crk_ensemble_saved(ensemble, &folder) : 0;
+    if (saved > 0) {
+        say("%zu of %zu members are kept in %s; add --resume to finish the run", saved,
+            crk_members_count(run->members), folder);
     }
-    if (files->place.held || group->own.ranks > 1) {
-        files->facts = job_facts(run);
-        if (files->facts == NULL) {
-            return false;
-        }
+    if (done && leads) {
+        interrupt_protect(false);
+        print_report(run, ensemble, &totals);
     }
-    return greetings_gather(group, run, files->facts, files->account.ranks);
-}
-
-static int lead(cluster *group, job *run) {
-    outputs files = {0};
-    bool done = prepare(group, run, &files);
-    if (done) {
-        interrupt_protect(files.place.held);
-        done =
-            outputs_begin(&files) && dispatch_members(group, run, &files) && outputs_commit(&files);
-    }
-    if (!done) {
-        outputs_suspend(&files);
-    }
-    outputs_free(&files);
+    crk_ensemble_free(ensemble);
     interrupt_protect(false);
-    if (done) {
-        account_print(&files.account);
-    }
-    account_free(&files.account);
-    return !done                                   ? EXIT_ERROR
-           : tally_failed(&files.account.sums) > 0 ? EXIT_MEMBERS_FAILED
-                                                   : EXIT_DONE;
-}
-
-/* After a signal it must outlive the save on rank 0, which a launcher ends once any rank has died.
- */
-static void follow(cluster *group, job *run) {
-    enum { SAVE_SECONDS = 50 };
-    interrupt_allow(SAVE_SECONDS);
-    if (job_read(run)) {
-        interrupt_catch();
-        if (job_compile(run) && greeting_send(group, run)) {
-            serve_members(group, run);
-        }
-    }
+    return !done ? EXIT_ERROR : totals.failed > 0 ? EXIT_MEMBERS_FAILED : EXIT_DONE;
 }
 
 /* Rank 0 speaks for all. A launcher that saw another rank fail would end it before it could. */
 static int perform(const settings *given) {
-    settings own = *given;
-    cluster group = {0};
-    job run = {.given = &own};
-    const bool joined = cluster_join(&group, &own.solver);
-    int status = group.own.rank == 0 ? EXIT_ERROR : EXIT_DONE;
-    if (joined && group.own.rank == 0) {
-        status = lead(&group, &run);
-    } else if (joined) {
-        follow(&group, &run);
+    enum { SAVE_SECONDS = 50 };
+    job run = {.given = *given};
+    const char *slash = strrchr(given->model, '/');
+    run.given.plot.title = slash != NULL ? slash + 1 : given->model;
+    const crk_status joined = crk_ranks_join(&run.given.solver, &run.given.ensemble.ranks);
+    const bool leads = crk_ranks_index(run.given.ensemble.ranks) == 0;
+    if (!leads) {
+        message_hold();
+        /* After a signal it must outlive the save on rank 0, which a launcher ends once any rank
+         * has died. */
+        interrupt_allow(SAVE_SECONDS);
     }
-    cluster_leave(&group);
+    const bool ready =
+        succeeded(joined) && (!leads || outputs_are_distinct(given)) && job_read(&run);
+    const int status = ready ? integrate(&run, leads) : EXIT_ERROR;
+    crk_ranks_leave(run.given.ensemble.ranks, interrupted() ? "ended by a signal" : message_held());
     job_free(&run);
-    return status;
+    return leads ? status : EXIT_DONE;
 }
 
 const command run_command = {

@@ -1,6 +1,6 @@
 /* The result columns that flags add to the model's own. */
-#ifndef CRK_CLI_EXTRAS_H
-#define CRK_CLI_EXTRAS_H
+#ifndef CRK_CLI_FEATURE_H
+#define CRK_CLI_FEATURE_H
 
 #include "flags.h"
 

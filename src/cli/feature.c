@@ -1,4 +1,4 @@
-#include "extras.h"
+#include "feature.h"
 
 #include <stdlib.h>
 
