@@ -9,9 +9,6 @@ CRK_BEGIN_DECLARATIONS
 /* The trials of one search. The strings in its report and its trials belong to it. */
 typedef struct crk_tuning crk_tuning;
 
-/* Gets the name of each stage as it begins, and each warning, on the caller's thread. */
-typedef void crk_notice_callback(void *context, const char *text, bool is_warning);
-
 typedef struct crk_tuning_options {
     size_t size;
     /* The largest error of a state at a saved time, as a share of the state's largest size. */
@@ -21,8 +18,8 @@ typedef struct crk_tuning_options {
      * tried, and the fastest also with the diagonal iteration and in single precision. */
     const char *const *methods;
     size_t method_count;
-    crk_notice_callback *notice; /* may be NULL */
-    void *notice_context;
+    crk_notice_callback *notify; /* gets stages and warnings; may be NULL */
+    void *notify_context;
 } crk_tuning_options;
 
 #define CRK_TUNING_OPTIONS_INIT                                                                    \

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "command.h"
-#include "extras.h"
+#include "feature.h"
 #include "interrupt.h"
 #include "message.h"
 

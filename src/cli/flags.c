@@ -2,7 +2,7 @@
 
 #include "atols.h"
 #include "command.h"
-#include "extras.h"
+#include "feature.h"
 #include "values.h"
 
 static const flag common_flags[] = {
@@ -49,21 +49,22 @@ static const flag common_flags[] = {
      .help = "CPU vector width: 128, 256 or 512 (default: widest)"},
     {"--out", "FILE", read_text, FIELD(out), RUN,
      .help = ".csv or .npy file (default: CSV on standard output)"},
-    {"--summary", "FILE", read_text, FIELD(digest.summary), RUN,
+    {"--summary", "FILE", read_text, FIELD(ensemble.summary), RUN,
      .help = "CSV with the mean, deviation and quantiles at each\nsaved time; without --out, no "
              "results are written"},
-    {"--summary-of", "NAMES", read_text, FIELD(digest.summary_of), RUN,
+    {"--summary-of", "NAMES", read_text, FIELD(ensemble.summary_of), RUN,
      .help = "its variables, with commas (default: all)"},
-    {"--plot", "FILE", read_text, FIELD(digest.plot), RUN,
+    {"--plot", "FILE", read_text, FIELD(ensemble.plot), RUN,
      .help = "a picture of the results, as .svg; without --out, no\nresults are written"},
-    {"--plot-of", "NAMES", read_text, FIELD(digest.plot_of), RUN,
+    {"--plot-of", "NAMES", read_text, FIELD(plot.variables), RUN,
      .help = "its variables (default: the first six)"},
-    {"--plot-as", "KIND", read_text, FIELD(digest.plot_as), RUN,
+    {"--plot-as", "KIND", read_text, FIELD(plot.kind), RUN,
      .help = "auto (default), lines, bands or sweep"},
-    {"--report", "FILE", read_text, FIELD(report), RUN, .help = "totals and timings as JSON"},
-    {"--resume", NULL, read_switch, FIELD(resume), RUN,
+    {"--report", "FILE", read_text, FIELD(ensemble.report), RUN,
+     .help = "totals and timings as JSON"},
+    {"--resume", NULL, read_switch, FIELD(ensemble.resume), RUN,
      .help = "finish an interrupted run, or start if there is none"},
-    {"--checkpoint", "SECONDS", read_nonnegative, FIELD(checkpoint), RUN,
+    {"--checkpoint", "SECONDS", read_nonnegative, FIELD(ensemble.checkpoint), RUN,
      .help = "how often to save the state for that (default: 10)"},
     {"--quiet", NULL, read_switch, FIELD(quiet), RUN | BENCH | CERTIFY,
      .help = "print only errors, warnings and failures"},

@@ -2,6 +2,22 @@
 
 #include <stdlib.h>
 
+#include "message.h"
+
+crk_ensemble_options settings_ensemble(const settings *given) {
+    crk_ensemble_options options = given->ensemble;
+    options.out = given->out;
+    options.plot_options = &given->plot;
+    options.model_path = given->model;
+    options.table_path = given->members.table;
+    return options;
+}
+
+bool outputs_are_distinct(const settings *given) {
+    const crk_ensemble_options options = settings_ensemble(given);
+    return succeeded(crk_ensemble_check(&given->solver, &options));
+}
+
 void settings_free(settings *given) {
     member_settings_free(&given->members);
     free(given->times);

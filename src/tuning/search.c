@@ -18,9 +18,9 @@ struct crk_tuning {
     CRK_LIST(crk_trial) trials; /* each owns its device, description and method */
 };
 
-static void notify(const crk_problem *problem, const char *text, bool is_warning) {
-    if (problem->options.notice != NULL) {
-        problem->options.notice(problem->options.notice_context, text, is_warning);
+static void notify(const crk_problem *problem, crk_notice notice, const char *text) {
+    if (problem->options.notify != NULL) {
+        problem->options.notify(problem->options.notify_context, notice, text);
     }
 }
 
@@ -51,7 +51,7 @@ static crk_status add_trial(crk_problem *problem, crk_tuning *tuning, const char
     }
     char stage[NOTICE_BYTES];
     (void)snprintf(stage, sizeof stage, "%s on %s", method, device);
-    notify(problem, stage, false);
+    notify(problem, CRK_NOTICE_STAGE, stage);
     return crk_trial_run(problem, trial);
 }
 
@@ -105,14 +105,14 @@ static crk_status try_devices(crk_problem *problem, crk_tuning *tuning) {
 
 static crk_status find_reference(crk_problem *problem) {
     crk_reference *reference = &problem->reference;
-    notify(problem, "finding a tight solution", false);
+    notify(problem, CRK_NOTICE_STAGE, "finding a tight solution");
     CRK_TRY(crk_reference_make(problem->members, &problem->solver, &problem->run, reference));
     char text[NOTICE_BYTES];
     if (reference->failed > 0) {
         (void)snprintf(text, sizeof text,
                        "%zu of %zu sampled members fail, and are left out of the error",
                        reference->failed, reference->count);
-        notify(problem, text, true);
+        notify(problem, CRK_NOTICE_WARNING, text);
     }
     if (!(reference->uncertainty <= problem->options.accuracy)) {
         (void)snprintf(
@@ -120,7 +120,7 @@ static crk_status find_reference(crk_problem *problem) {
             "two tight solutions differ by %.1e, more than the accuracy; if the model is "
             "chaotic, end earlier",
             reference->uncertainty);
-        notify(problem, text, true);
+        notify(problem, CRK_NOTICE_WARNING, text);
     }
     return CRK_OK;
 }
@@ -131,7 +131,7 @@ static crk_status read_options(const crk_solver_options *solver, const crk_run_o
     CRK_TRY(crk_solver_options_read(solver, &problem->solver));
     CRK_TRY(crk_sized_read(&problem->run, run, CRK_SIZE_THROUGH(crk_run_options, member_count),
                            "CRK_RUN_OPTIONS_INIT"));
-    CRK_TRY(crk_sized_read(options, given, CRK_SIZE_THROUGH(crk_tuning_options, notice_context),
+    CRK_TRY(crk_sized_read(options, given, CRK_SIZE_THROUGH(crk_tuning_options, notify_context),
                            "CRK_TUNING_OPTIONS_INIT"));
     problem->run.atols = NULL;
     problem->run.step = 0;

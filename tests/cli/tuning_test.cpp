@@ -52,9 +52,9 @@ TEST_F(Tuning, VariesEqualMembersAndTellsOfWhatItCannotDo) {
     Ensemble ensemble(folder.read("m.ode"));
     std::string warnings;
     options.accuracy = 1e-20;
-    options.notice_context = &warnings;
-    options.notice = [](void *context, const char *text, bool is_warning) {
-        *static_cast<std::string *>(context) += is_warning ? text : "";
+    options.notify_context = &warnings;
+    options.notify = [](void *context, crk_notice notice, const char *text) {
+        *static_cast<std::string *>(context) += notice == CRK_NOTICE_WARNING ? text : "";
     };
     check(tune(ensemble, nullptr));
     EXPECT_STREQ(report.varied, "parameters within 5% of the model's");

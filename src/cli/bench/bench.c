@@ -5,9 +5,9 @@
 #include "../progress.h"
 #include "report.h"
 
-static void on_notice(void *context, const char *text, bool is_warning) {
+static void on_notice(void *context, crk_notice notice, const char *text) {
     (void)context;
-    if (is_warning) {
+    if (notice == CRK_NOTICE_WARNING) {
         say("warning: %s", text);
     } else {
         progress_stage(text);
@@ -22,7 +22,7 @@ static bool tune(const settings *given, const crk_model *model, const crk_member
     options.seconds = asked->seconds > 0 ? asked->seconds : options.seconds;
     options.methods = asked->methods;
     options.method_count = asked->method_count;
-    options.notice = on_notice;
+    options.notify = on_notice;
     crk_solver_options solver = given->solver;
     crk_run_options run = given->run;
     solver.progress = run.progress = until_interrupted;

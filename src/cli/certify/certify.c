@@ -1,11 +1,11 @@
 /* contrakt certify: whether a model contracts, and what follows. */
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "../atols.h"
 #include "../command.h"
 #include "../contraction.h"
 #include "../interrupt.h"
-#include "../paths.h"
 #include "../progress.h"
 #include "json.h"
 #include "text.h"
@@ -28,7 +28,7 @@ typedef struct certification {
 } certification;
 
 static bool prepare(certification *work, const settings *given) {
-    if (!((given->out == NULL || paths_are_distinct(given)) &&
+    if (!((given->out == NULL || outputs_are_distinct(given)) &&
           load_model(given->model, &work->model) && find_atols(given, work->model, &work->atols) &&
           gather_members(&given->members, work->model, &work->members) &&
           succeeded(crk_method_load(given->solver.method, &work->method)) &&
@@ -102,7 +102,8 @@ static bool observe(certification *work) {
     run.progress_context = work;
     work->start = seconds_now();
     progress_stage("compiling the kernel");
-    interrupt_protect(work->table != NULL && !path_is_special(given->out));
+    struct stat old;
+    interrupt_protect(work->table != NULL && (stat(given->out, &old) != 0 || S_ISREG(old.st_mode)));
     const crk_status status = crk_certificate_observe(work->certificate, work->members, &solver,
                                                       &run, work->table != NULL ? on_chunk : NULL,
                                                       work->table, &work->found.seen);
