@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "command.h"
-#include "message.h"
+#include "flags/command.h"
+#include "terminal/message.h"
 
 enum { MOST_STATES_PICTURED = 30, MOST_STATES_COUNTED = 20000, MOST_RUNS_SHOWN = 6 };
 

@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "command.h"
-#include "feature.h"
-#include "interrupt.h"
-#include "message.h"
+#include "flags/command.h"
+#include "flags/feature.h"
+#include "terminal/interrupt.h"
+#include "terminal/message.h"
 
 static void print_kernel(const crk_kernel *kernel, crk_kernel_part part) {
     static const struct {

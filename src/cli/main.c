@@ -6,9 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "arguments.h"
-#include "interrupt.h"
-#include "message.h"
+#include "flags/arguments.h"
+#include "terminal/interrupt.h"
+#include "terminal/message.h"
 
 static const command *const commands[] = {
     &run_command,     &check_command, &compile_command,  &method_command,

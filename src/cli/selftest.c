@@ -1,10 +1,10 @@
 /* contrakt selftest: every device against known answers. */
 #include <stdio.h>
 
-#include "command.h"
-#include "interrupt.h"
-#include "message.h"
-#include "progress.h"
+#include "flags/command.h"
+#include "terminal/interrupt.h"
+#include "terminal/message.h"
+#include "terminal/progress.h"
 
 /* Three problems side by side, so that one compilation serves for all: Robertson's stiff reaction,
  * a state that follows sin(t / 10) with the stiffness k, and one whose solution is log(1 + t). */

@@ -1,8 +1,8 @@
 /* contrakt bench: how fast a model is solved on this machine, and by which method. */
-#include "../command.h"
-#include "../interrupt.h"
-#include "../message.h"
-#include "../progress.h"
+#include "../flags/command.h"
+#include "../terminal/interrupt.h"
+#include "../terminal/message.h"
+#include "../terminal/progress.h"
 #include "report.h"
 
 static void on_notice(void *context, crk_notice notice, const char *text) {

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "../document.h"
-#include "../message.h"
-#include "../values.h"
+#include "../flags/values.h"
+#include "../terminal/document.h"
+#include "../terminal/message.h"
 
 enum { BENCH_FORMAT = 1 };
 

@@ -2,7 +2,7 @@
 #ifndef CRK_CLI_CERTIFY_ANSWER_H
 #define CRK_CLI_CERTIFY_ANSWER_H
 
-#include "../settings.h"
+#include "../flags/settings.h"
 
 typedef struct input_gain {
     const char *name;

@@ -2,11 +2,11 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "../atols.h"
-#include "../command.h"
-#include "../contraction.h"
-#include "../interrupt.h"
-#include "../progress.h"
+#include "../flags/atols.h"
+#include "../flags/command.h"
+#include "../terminal/interrupt.h"
+#include "../terminal/progress.h"
+#include "contraction.h"
 #include "json.h"
 #include "text.h"
 

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "../contraction.h"
+#include "contraction.h"
 
 enum { MOST_LISTED = 8 };
 

@@ -1,7 +1,7 @@
 #include "json.h"
 
-#include "../document.h"
-#include "../values.h"
+#include "../flags/values.h"
+#include "../terminal/document.h"
 
 enum { ANALYSIS_FORMAT = 1 };
 

@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../command.h"
-#include "../message.h"
+#include "../flags/command.h"
+#include "../terminal/message.h"
 #include "json.h"
 #include "text.h"
 

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "../message.h"
-#include "../values.h"
+#include "../flags/values.h"
+#include "../terminal/message.h"
 
 static void label(const char *text) {
     (void)printf("%-22s", text);

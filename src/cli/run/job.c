@@ -2,12 +2,12 @@
 
 #include <stdlib.h>
 
-#include "../atols.h"
-#include "../contraction.h"
-#include "../feature.h"
-#include "../interrupt.h"
-#include "../message.h"
-#include "../progress.h"
+#include "../certify/contraction.h"
+#include "../flags/atols.h"
+#include "../flags/feature.h"
+#include "../terminal/interrupt.h"
+#include "../terminal/message.h"
+#include "../terminal/progress.h"
 
 static bool check_times(const crk_model *model, const crk_run_options *options) {
     double first = NAN;

@@ -2,7 +2,7 @@
 #ifndef CRK_CLI_RUN_JOB_H
 #define CRK_CLI_RUN_JOB_H
 
-#include "../settings.h"
+#include "../flags/settings.h"
 
 /* Starts as {given}, and must not move. */
 typedef struct job {

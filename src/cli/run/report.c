@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../message.h"
-#include "../values.h"
+#include "../flags/values.h"
+#include "../terminal/message.h"
 
 enum { MOST_INPUTS_SHOWN = 4 };
 

@@ -3,10 +3,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "../command.h"
-#include "../interrupt.h"
-#include "../message.h"
-#include "../progress.h"
+#include "../flags/command.h"
+#include "../terminal/interrupt.h"
+#include "../terminal/message.h"
+#include "../terminal/progress.h"
 #include "report.h"
 
 /* What the ensemble's callbacks need. */

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "message.h"
+#include "../terminal/message.h"
 
 crk_ensemble_options settings_ensemble(const settings *given) {
     crk_ensemble_options options = given->ensemble;

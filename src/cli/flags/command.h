@@ -1,6 +1,6 @@
 /* The subcommands. */
-#ifndef CRK_CLI_COMMAND_H
-#define CRK_CLI_COMMAND_H
+#ifndef CRK_CLI_FLAGS_COMMAND_H
+#define CRK_CLI_FLAGS_COMMAND_H
 
 #include "settings.h"
 

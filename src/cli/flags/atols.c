@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
+#include "../terminal/message.h"
 #include "values.h"
 
 const char *read_atol(const char *text, void *field) {

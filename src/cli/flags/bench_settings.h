@@ -1,6 +1,6 @@
 /* What the flags of contrakt bench ask for. All zeros is the default. */
-#ifndef CRK_CLI_BENCH_SETTINGS_H
-#define CRK_CLI_BENCH_SETTINGS_H
+#ifndef CRK_CLI_FLAGS_BENCH_SETTINGS_H
+#define CRK_CLI_FLAGS_BENCH_SETTINGS_H
 
 #include "contrakt.h"
 

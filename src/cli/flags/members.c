@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../terminal/message.h"
 #include "command.h"
-#include "message.h"
 #include "values.h"
 
 #define POINT "; decimals take a point"

@@ -1,6 +1,6 @@
 /* What the flags about a method ask for. All zeros is the default. */
-#ifndef CRK_CLI_METHOD_SETTINGS_H
-#define CRK_CLI_METHOD_SETTINGS_H
+#ifndef CRK_CLI_FLAGS_METHOD_SETTINGS_H
+#define CRK_CLI_FLAGS_METHOD_SETTINGS_H
 
 #include "contrakt.h"
 

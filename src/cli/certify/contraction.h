@@ -1,9 +1,9 @@
 /* Contraction, as the commands ask for it and speak of it. Failures are printed. */
-#ifndef CRK_CLI_CONTRACTION_H
-#define CRK_CLI_CONTRACTION_H
+#ifndef CRK_CLI_CERTIFY_CONTRACTION_H
+#define CRK_CLI_CERTIFY_CONTRACTION_H
 
-#include "message.h"
-#include "settings.h"
+#include "../flags/settings.h"
+#include "../terminal/message.h"
 
 /* The options point into the settings. */
 bool contraction_options(const contraction_settings *given, const crk_model *model,

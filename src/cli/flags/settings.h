@@ -1,9 +1,9 @@
 /* What the command line asks for. */
-#ifndef CRK_CLI_SETTINGS_H
-#define CRK_CLI_SETTINGS_H
+#ifndef CRK_CLI_FLAGS_SETTINGS_H
+#define CRK_CLI_FLAGS_SETTINGS_H
 
 #include "bench_settings.h"
-#include "contraction_settings.h"
+#include "contraction.h"
 #include "contrakt.h"
 #include "members.h"
 #include "method_settings.h"

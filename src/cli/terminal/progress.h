@@ -1,6 +1,6 @@
 /* The line on a terminal that shows what the command is doing. */
-#ifndef CRK_CLI_PROGRESS_H
-#define CRK_CLI_PROGRESS_H
+#ifndef CRK_CLI_TERMINAL_PROGRESS_H
+#define CRK_CLI_TERMINAL_PROGRESS_H
 
 #include <stddef.h>
 

@@ -1,8 +1,8 @@
 /* The flag --atol. */
-#ifndef CRK_CLI_ATOLS_H
-#define CRK_CLI_ATOLS_H
+#ifndef CRK_CLI_FLAGS_ATOLS_H
+#define CRK_CLI_FLAGS_ATOLS_H
 
-#include "flags.h"
+#include "table.h"
 
 flag_reader read_atol; /* settings */
 

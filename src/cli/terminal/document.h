@@ -1,7 +1,7 @@
 /* Building and printing JSON. Each function takes over the JSON that it is given. NULL stands for a
  * lack of memory and is passed on, as json_pack does, so that only the whole is checked. */
-#ifndef CRK_CLI_DOCUMENT_H
-#define CRK_CLI_DOCUMENT_H
+#ifndef CRK_CLI_TERMINAL_DOCUMENT_H
+#define CRK_CLI_TERMINAL_DOCUMENT_H
 
 #include <jansson.h>
 #include <stdbool.h>

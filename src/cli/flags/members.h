@@ -1,6 +1,6 @@
 /* The flags that say what the members are. */
-#ifndef CRK_CLI_MEMBERS_H
-#define CRK_CLI_MEMBERS_H
+#ifndef CRK_CLI_FLAGS_MEMBERS_H
+#define CRK_CLI_FLAGS_MEMBERS_H
 
 #include "contrakt.h"
 

@@ -1,6 +1,6 @@
 /* What the command says, and how it ends. */
-#ifndef CRK_CLI_MESSAGE_H
-#define CRK_CLI_MESSAGE_H
+#ifndef CRK_CLI_TERMINAL_MESSAGE_H
+#define CRK_CLI_TERMINAL_MESSAGE_H
 
 #include "contrakt.h"
 

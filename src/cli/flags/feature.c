@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "message.h"
+#include "../terminal/message.h"
 #include "values.h"
 
 /* Moves `text` past KIND: and gives whether it was there. */

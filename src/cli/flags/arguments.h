@@ -1,6 +1,6 @@
 /* Reading a command's arguments by the table of flags. */
-#ifndef CRK_CLI_ARGUMENTS_H
-#define CRK_CLI_ARGUMENTS_H
+#ifndef CRK_CLI_FLAGS_ARGUMENTS_H
+#define CRK_CLI_FLAGS_ARGUMENTS_H
 
 #include "command.h"
 

@@ -1,8 +1,8 @@
 /* Readers for the values of flags. The comment on each gives the type of its field. */
-#ifndef CRK_CLI_VALUES_H
-#define CRK_CLI_VALUES_H
+#ifndef CRK_CLI_FLAGS_VALUES_H
+#define CRK_CLI_FLAGS_VALUES_H
 
-#include "flags.h"
+#include "table.h"
 
 flag_reader read_switch;      /* bool */
 flag_reader read_text;        /* const char * */

@@ -1,6 +1,6 @@
 /* What the flags about contraction ask for. All zeros is the default. */
-#ifndef CRK_CLI_CONTRACTION_SETTINGS_H
-#define CRK_CLI_CONTRACTION_SETTINGS_H
+#ifndef CRK_CLI_FLAGS_CONTRACTION_H
+#define CRK_CLI_FLAGS_CONTRACTION_H
 
 #include "contrakt.h"
 

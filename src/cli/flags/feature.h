@@ -1,8 +1,8 @@
 /* The result columns that flags add to the model's own. */
-#ifndef CRK_CLI_FEATURE_H
-#define CRK_CLI_FEATURE_H
+#ifndef CRK_CLI_FLAGS_FEATURE_H
+#define CRK_CLI_FLAGS_FEATURE_H
 
-#include "flags.h"
+#include "table.h"
 
 flag_reader read_feature; /* settings */
 

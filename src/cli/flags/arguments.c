@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "flags.h"
-#include "message.h"
+#include "../terminal/message.h"
+#include "table.h"
 
 enum { HELP_COLUMN = 24 };
 

@@ -1,6 +1,6 @@
 /* Every flag of every command. */
-#ifndef CRK_CLI_FLAGS_H
-#define CRK_CLI_FLAGS_H
+#ifndef CRK_CLI_FLAGS_TABLE_H
+#define CRK_CLI_FLAGS_TABLE_H
 
 #include "settings.h"
 

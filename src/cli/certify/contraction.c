@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "interrupt.h"
-#include "progress.h"
+#include "../terminal/interrupt.h"
+#include "../terminal/progress.h"
 
 bool contraction_options(const contraction_settings *given, const crk_model *model,
                          crk_certify_options *options) {

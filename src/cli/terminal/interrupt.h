@@ -1,6 +1,6 @@
 /* Ending by a signal without leaving files behind. */
-#ifndef CRK_CLI_INTERRUPT_H
-#define CRK_CLI_INTERRUPT_H
+#ifndef CRK_CLI_TERMINAL_INTERRUPT_H
+#define CRK_CLI_TERMINAL_INTERRUPT_H
 
 #include <stdbool.h>
 #include <stddef.h>

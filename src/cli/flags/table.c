@@ -1,4 +1,4 @@
-#include "flags.h"
+#include "table.h"
 
 #include "atols.h"
 #include "command.h"
