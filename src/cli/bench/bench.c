@@ -1,5 +1,6 @@
 /* contrakt bench: how fast a model is solved on this machine, and by which method. */
 #include "../flags/command.h"
+#include "../flags/members.h"
 #include "../terminal/interrupt.h"
 #include "../terminal/message.h"
 #include "../terminal/progress.h"

@@ -4,6 +4,7 @@
 
 #include "../flags/atols.h"
 #include "../flags/command.h"
+#include "../flags/members.h"
 #include "../terminal/interrupt.h"
 #include "../terminal/progress.h"
 #include "contraction.h"

@@ -2,10 +2,7 @@
 #ifndef CRK_CLI_FLAGS_COMMAND_H
 #define CRK_CLI_FLAGS_COMMAND_H
 
-#include "settings.h"
-
-/* Bits, so that a flag can belong to several commands. */
-enum { RUN = 1, CHECK = 2, COMPILE = 4, SELFTEST = 8, METHOD = 16, CERTIFY = 32, BENCH = 64 };
+#include "flag.h"
 
 typedef struct command {
     const char *name;

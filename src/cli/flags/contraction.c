@@ -1,7 +1,8 @@
+#include "contraction.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
 #include "values.h"
 
 static const char out_of_memory[] = "out of memory";
@@ -120,11 +121,3 @@ const flag contraction_flags[] = {
     {"--json", NULL, read_switch, FIELD(contraction.json), CERTIFY, .help = "the answer as JSON"},
     {0},
 };
-
-void contraction_settings_free(contraction_settings *given) {
-    for (size_t k = 0; k < given->side_count; k++) {
-        free((char *)given->box[k].name);
-    }
-    free(given->box);
-    free(given->weights);
-}

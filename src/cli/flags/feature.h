@@ -2,7 +2,7 @@
 #ifndef CRK_CLI_FLAGS_FEATURE_H
 #define CRK_CLI_FLAGS_FEATURE_H
 
-#include "table.h"
+#include "flag.h"
 
 flag_reader read_feature; /* settings */
 

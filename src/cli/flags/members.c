@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "../terminal/message.h"
-#include "command.h"
 #include "values.h"
 
 #define POINT "; decimals take a point"
@@ -118,13 +117,6 @@ const flag member_flags[] = {
      .help = "one value for all members; repeatable", .repeats = true},
     {0},
 };
-
-void member_settings_free(member_settings *given) {
-    for (size_t i = 0; i < given->assignment_count; i++) {
-        free(given->assignments[i].name);
-    }
-    free(given->assignments);
-}
 
 static bool flags_fit(const member_settings *given) {
     const crk_table_options *reading = &given->reading;

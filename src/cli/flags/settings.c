@@ -18,6 +18,21 @@ bool outputs_are_distinct(const settings *given) {
     return succeeded(crk_ensemble_check(&given->solver, &options));
 }
 
+static void member_settings_free(member_settings *given) {
+    for (size_t i = 0; i < given->assignment_count; i++) {
+        free(given->assignments[i].name);
+    }
+    free(given->assignments);
+}
+
+static void contraction_settings_free(contraction_settings *given) {
+    for (size_t k = 0; k < given->side_count; k++) {
+        free((char *)given->box[k].name);
+    }
+    free(given->box);
+    free(given->weights);
+}
+
 void settings_free(settings *given) {
     member_settings_free(&given->members);
     free(given->times);

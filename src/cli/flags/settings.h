@@ -2,11 +2,80 @@
 #ifndef CRK_CLI_FLAGS_SETTINGS_H
 #define CRK_CLI_FLAGS_SETTINGS_H
 
-#include "bench_settings.h"
-#include "contraction.h"
 #include "contrakt.h"
-#include "members.h"
-#include "method_settings.h"
+
+enum { MOST_METHODS = 32 };
+
+typedef enum assignment_kind { ASSIGNS_VALUE, ASSIGNS_SWEEP, ASSIGNS_SAMPLE } assignment_kind;
+
+typedef struct assignment {
+    assignment_kind kind;
+    const char *argument; /* as typed */
+    char *name;
+    double first; /* the value, the low end, or a distribution's first parameter */
+    double second;
+    size_t count; /* of a sweep */
+    crk_spacing spacing;
+    crk_distribution distribution;
+} assignment;
+
+/* All zeros is one member with the model's values. */
+typedef struct member_settings {
+    const char *table;
+    crk_table_options reading; /* without its size */
+    assignment *assignments;   /* in the order given */
+    size_t assignment_count;
+    int64_t draws;
+    uint64_t seed;
+    bool seeded;
+} member_settings;
+
+/* Of contrakt bench. All zeros is the default, as in the next two. */
+typedef struct bench_settings {
+    const char *methods[MOST_METHODS];
+    size_t method_count;
+    double accuracy;
+    double seconds;
+    bool json;
+} bench_settings;
+
+typedef struct given_number {
+    bool given;
+    double value;
+} given_number;
+
+typedef struct method_settings {
+    given_number rate;
+    given_number lipschitz;
+    given_number diagonal;
+    double step;
+    bool has_norm;
+    crk_norm norm;
+    bool json;
+} method_settings;
+
+typedef struct contraction_settings {
+    crk_side *box; /* owns the names */
+    size_t side_count;
+    bool has_norm;
+    crk_norm norm;
+    bool has_weights;
+    crk_weighting weighting;
+    double *weights; /* [weight_rows][weight_columns] */
+    size_t weight_rows;
+    size_t weight_columns;
+    double effort;
+
+    double step;
+    double tolerance;
+    const char *input;
+    bool json;
+
+    bool until_steady;
+    bool error_estimate;
+    bool has_rate;
+    double rate;
+} contraction_settings;
 
 /* One --atol NAME=A. */
 typedef struct named_atol {

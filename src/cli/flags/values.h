@@ -2,7 +2,7 @@
 #ifndef CRK_CLI_FLAGS_VALUES_H
 #define CRK_CLI_FLAGS_VALUES_H
 
-#include "table.h"
+#include "flag.h"
 
 flag_reader read_switch;      /* bool */
 flag_reader read_text;        /* const char * */

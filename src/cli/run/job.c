@@ -5,6 +5,7 @@
 #include "../certify/contraction.h"
 #include "../flags/atols.h"
 #include "../flags/feature.h"
+#include "../flags/members.h"
 #include "../terminal/interrupt.h"
 #include "../terminal/message.h"
 #include "../terminal/progress.h"
