@@ -41,7 +41,9 @@ def plot(
     """
     job = Job(model, t, y0, params, given_options("plot", options, SolveOptions))
     shown = _structs.PlotOptions(
-        title=encode("title", title), kind=encode("kind", kind), threads=job.fields.get("threads", 0)
+        title=encode("title", title),
+        kind=encode("kind", kind),
+        threads=job.fields.get("threads", 0),
     )
     if variables is not None:
         shown.variables = encode("variables", ",".join(names_in(variables)))

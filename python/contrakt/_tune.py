@@ -113,7 +113,9 @@ def tune(
     solver, report = _structs.SolverOptions(**job.fields), _structs.TuningReport()
     tuning = Handle(crk.tuning_free)
     structs = byref(solver), byref(job.run), byref(search), tuning.out, byref(report)
-    Watch(None, 0).call(crk.tune, [solver, job.run], job.model._handle, job.members.handle, *structs)
+    Watch(None, 0).call(
+        crk.tune, [solver, job.run], job.model._handle, job.members.handle, *structs
+    )
     for notice, text in notices:
         if notice == _structs.NOTICE_WARNING:
             warn(decode(text))

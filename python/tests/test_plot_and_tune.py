@@ -35,6 +35,9 @@ def test_the_fastest_trial_reaches_the_accuracy():
     with pytest.warns(contrakt.ContraktWarning, match="two tight solutions differ"):
         beyond = contrakt.tune(DECAY, accuracy=1e-20, **search)
     assert beyond.fastest is None
-    assert (beyond.trials[0].setback, beyond.trials[0].rtol) == ("does not reach the accuracy", None)
+    assert (beyond.trials[0].setback, beyond.trials[0].rtol) == (
+        "does not reach the accuracy",
+        None,
+    )
     with pytest.raises(TypeError, match="no keyword 'rtol'"):
         contrakt.tune(DECAY, rtol=1e-3)
