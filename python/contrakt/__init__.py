@@ -8,6 +8,7 @@ contrakt.torch, which needs PyTorch, has `odeint` and `export`.
 """
 
 from ._certify import Certificate, Gain, certify
+from ._ensemble import solve_to_file
 from ._errors import (
     CompilerError,
     ContraktWarning,
@@ -56,6 +57,7 @@ __all__ = [
     "methods",
     "observe",
     "solve",
+    "solve_to_file",
     "step_factor",
     "summarize",
 ]

@@ -116,17 +116,19 @@ class Job:
         _check_contraction(self.contraction, self.fields.get("until_steady", False))
         return found
 
+    def solver_options(self) -> Any:
+        """Those of the solver that `with_solver` lends."""
+        contraction = None if self._found is None else ctypes.addressof(self._found)
+        return _structs.SolverOptions(contraction=contraction, **self.fields)
+
     def with_solver(self, work: Callable[[Handle], None]) -> None:
         """Lends `work` a solver that no other thread has, and sets `report` after its run."""
-        found = self._settle_contraction() if self._needs_contraction() else None
+        self._found = self._settle_contraction() if self._needs_contraction() else None
         # A child of a fork makes its own, since a GPU's would not work there.
         key = (os.getpid(), self.fields, _contraction_key(self.contraction))
         solver: Solver | None = self.model._solvers.take(key)
         if solver is None or not solver.sources.unchanged():
-            contraction = None if found is None else ctypes.addressof(found)
-            solver = Solver(
-                self.model, _structs.SolverOptions(contraction=contraction, **self.fields)
-            )
+            solver = Solver(self.model, self.solver_options())
         usable = True
         try:
             for warning in solver.warnings:

@@ -50,7 +50,7 @@ class Notices:
         failures = count_failures(outcomes)
         if failures and not self._failures:
             at = int(FAILS.take(outcomes).argmax())
-            self._first_failure = f"member {self._label(first + at)}, at t = {reached[at]:g}"
+            self._keep_first_failure(first + at, reached[at])
         self._failures.update(failures)
         if _NOT_FINITE in failures:
             self._keep(_NOT_FINITE, first, outcomes == OUTCOMES.index(_NOT_FINITE))
@@ -75,7 +75,30 @@ class Notices:
             except Error:  # the results stand without it
                 continue
             if text.value:
-                self._causes[name] = f". In member {self._label(members[0])}: {decode(text.value)}"
+                self._keep_cause(name, text.value)
+
+    def read(self, ensemble: object) -> None:
+        """Takes all members and the causes from a crk_ensemble that has run."""
+        kinds = [(name, number, 0) for number, name in enumerate(OUTCOMES) if FAILS[number]]
+        kinds += [(name, 0, 1 << bit) for bit, name in enumerate(WARNINGS)]
+        firsts = []
+        for name, outcome, warning in kinds:
+            group = _structs.Group()
+            crk.ensemble_group(ensemble, outcome, warning, byref(group))
+            self._examples[name] = group.members[: group.count]
+            if group.cause:
+                self._keep_cause(name, group.cause)
+            if outcome and group.count:
+                self._failures[name] = group.count
+                firsts.append((group.members[0], group.reached[0]))
+        if firsts:
+            self._keep_first_failure(*min(firsts))
+
+    def _keep_first_failure(self, member: int, reached: float) -> None:
+        self._first_failure = f"member {self._label(member)}, at t = {reached:g}"
+
+    def _keep_cause(self, name: str, text: bytes) -> None:
+        self._causes[name] = f". In member {self._label(self._examples[name][0])}: {decode(text)}"
 
     def _label(self, member: int) -> str:
         text = ctypes.create_string_buffer(_structs.ID_BYTES)

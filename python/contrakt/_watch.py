@@ -93,7 +93,7 @@ class Watch:
         self.sink = _address(self._sink)
 
     def _on_progress(self, _: object, done: int, __: int) -> bool:
-        self._done = done
+        self._done = max(self._done, done)
         return not self._stop
 
     def _on_chunk(self, _: object, chunk: int) -> int:
