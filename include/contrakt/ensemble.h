@@ -23,19 +23,6 @@ CRK_API int crk_ranks_count(const crk_ranks *ranks);
  * on rank 0 fails with its `reason`. Either argument may be NULL. */
 CRK_API void crk_ranks_leave(crk_ranks *ranks, const char *reason);
 
-/* What an ensemble tells while it works. Later versions may add more. */
-typedef enum crk_notice {
-    CRK_NOTICE_START = 0,   /* a text: whether the run resumes or starts anew */
-    CRK_NOTICE_RELEASE = 1, /* a text: another release began the run */
-    CRK_NOTICE_WARNING = 2, /* a text */
-    CRK_NOTICE_WRITING = 3, /* results are about to be written */
-    /* From now on, ending the process before crk_ensemble_free loses work or leaves files. */
-    CRK_NOTICE_UNSAVED = 4
-} crk_notice;
-
-/* Called on the caller's thread. `text` is valid during the call, and "" if there is none. */
-typedef void crk_notice_callback(void *context, crk_notice notice, const char *text);
-
 /* Up to `resume`, these stand for the command's flags, by which messages name them. Any pointer
  * may be NULL. Without `out`, `summary` and `plot`, CSV goes to standard output. */
 typedef struct crk_ensemble_options {

@@ -24,9 +24,11 @@ from ._members import Sample, Sweep, Table
 from ._method import Analysis, StepFactor, analyse, methods, step_factor
 from ._model import Model
 from ._observe import Observation, observe
+from ._plot import plot
 from ._result import Contraction, Report, Result
 from ._solve import devices, solve
 from ._summary import Summary, summarize
+from ._tune import Trial, Tuning, tune
 
 __all__ = [
     "Analysis",
@@ -50,16 +52,20 @@ __all__ = [
     "Summary",
     "Sweep",
     "Table",
+    "Trial",
+    "Tuning",
     "__version__",
     "analyse",
     "certify",
     "devices",
     "methods",
     "observe",
+    "plot",
     "solve",
     "solve_to_file",
     "step_factor",
     "summarize",
+    "tune",
 ]
 
 # Tracebacks and stored pickles name the package, so that its private modules are free to change.
