@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "../flags/values.h"
-#include "../terminal/document.h"
+#include "../terminal/json.h"
 #include "../terminal/message.h"
 
 enum { BENCH_FORMAT = 1 };
@@ -124,9 +124,9 @@ bool bench_print_json(const bench_report *report) {
     }
     json_t *fastest =
         found->fastest < found->trial_count ? trial_json(report, found->fastest) : json_null();
-    return print_document(json_pack("{si ss sf so so so}", "format_version", BENCH_FORMAT,
-                                    "version", crk_version(), "accuracy", report->accuracy,
-                                    "reference_uncertainty", number(found->reference_uncertainty),
-                                    "fastest", fastest, "trials", trials),
-                          6);
+    return print_json(json_pack("{si ss sf so so so}", "format_version", BENCH_FORMAT, "version",
+                                crk_version(), "accuracy", report->accuracy,
+                                "reference_uncertainty", number(found->reference_uncertainty),
+                                "fastest", fastest, "trials", trials),
+                      6);
 }

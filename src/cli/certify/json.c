@@ -1,7 +1,7 @@
 #include "json.h"
 
 #include "../flags/values.h"
-#include "../terminal/document.h"
+#include "../terminal/json.h"
 
 enum { CERTIFICATE_FORMAT = 1 };
 
@@ -123,6 +123,5 @@ bool answer_print_json(const answer *found) {
         {"stages", stages_of(follows)},
         {"observation", observation_of(&found->seen)},
     };
-    return print_document(with_entries(json_object(), entries, sizeof entries / sizeof *entries),
-                          0);
+    return print_json(with_entries(json_object(), entries, sizeof entries / sizeof *entries), 0);
 }

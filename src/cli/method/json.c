@@ -1,7 +1,7 @@
 #include "json.h"
 
 #include "../flags/values.h"
-#include "../terminal/document.h"
+#include "../terminal/json.h"
 
 enum { ANALYSIS_FORMAT = 1 };
 
@@ -111,7 +111,7 @@ static bool print_with_version(json_t *body) {
     if (!joined) {
         json_decref(document);
     }
-    return print_document(joined ? document : NULL, 0);
+    return print_json(joined ? document : NULL, 0);
 }
 
 bool method_print_json(const method_report *report) {

@@ -1,7 +1,7 @@
 /* Building and printing JSON. Each function takes over the JSON that it is given. NULL stands for a
  * lack of memory and is passed on, as json_pack does, so that only the whole is checked. */
-#ifndef CRK_CLI_TERMINAL_DOCUMENT_H
-#define CRK_CLI_TERMINAL_DOCUMENT_H
+#ifndef CRK_CLI_TERMINAL_JSON_H
+#define CRK_CLI_TERMINAL_JSON_H
 
 #include <jansson.h>
 #include <stdbool.h>
@@ -20,6 +20,6 @@ json_t *with_entries(json_t *object, const keyed *entries, size_t count);
 json_t *text_or_null(const char *bytes);
 
 /* Prints it on standard output, or else an error. `digits` is 0 for all that a double has. */
-bool print_document(json_t *document, size_t digits);
+bool print_json(json_t *document, size_t digits);
 
 #endif

@@ -1,4 +1,4 @@
-#include "document.h"
+#include "json.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,7 +41,7 @@ json_t *text_or_null(const char *bytes) {
     return string;
 }
 
-bool print_document(json_t *document, size_t digits) {
+bool print_json(json_t *document, size_t digits) {
     char *text = json_dumps(document, JSON_INDENT(2) | JSON_REAL_PRECISION(digits));
     json_decref(document);
     if (text == NULL) {
