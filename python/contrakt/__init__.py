@@ -8,6 +8,7 @@ contrakt.torch, which needs PyTorch, has `odeint` and `export`.
 """
 
 from ._certify import Certificate, Gain, certify
+from ._ensemble import solve_to_file
 from ._errors import (
     CompilerError,
     ContraktWarning,
@@ -61,6 +62,7 @@ __all__ = [
     "observe",
     "plot",
     "solve",
+    "solve_to_file",
     "step_factor",
     "summarize",
     "tune",
