@@ -17,7 +17,7 @@ def test_the_files_hold_the_exact_solution(tmp_path):
 
 def test_an_interrupted_run_ends_with_the_commands_bytes(tmp_path):
     out, state = tmp_path / "r.npy", tmp_path / "r.npy.unfinished/state"
-    run = {"t": 40, "params": {"k1": Sweep(0.02, 0.08, 50_000)}, "out": out, "threads": 1}
+    run = {"t": 40, "params": {"k1": Sweep(0.02, 0.08, 150_000)}, "out": out, "threads": 1}
 
     def interrupt(*_):
         if state.exists():
@@ -28,9 +28,9 @@ def test_an_interrupted_run_ends_with_the_commands_bytes(tmp_path):
     assert not out.exists()
     with pytest.raises(InputError, match="differs in: rtol"):
         solve_to_file(ROBERTSON, resume=True, rtol=1e-3, **run)
-    assert solve_to_file(ROBERTSON, resume=True, **run).members == 50_000
+    assert solve_to_file(ROBERTSON, resume=True, **run).members == 150_000
     unbroken = tmp_path / "unbroken.npy"
-    command("run", ROBERTSON, "--t1", 40, "--sweep", "k1=0.02:0.08:50000", "--out", unbroken)
+    command("run", ROBERTSON, "--t1", 40, "--sweep", "k1=0.02:0.08:150000", "--out", unbroken)
     assert out.read_bytes() == unbroken.read_bytes()
     assert not state.parent.exists()
 
