@@ -120,7 +120,7 @@ TEST_F(Ranks, OneThatFailsOrDiffersIsNamed) {
         const Ending ending = Launched(folder, mpirun(2, "run m.ode --out old.csv",
                                                       "[ $RANK = 0 ] || FLAGS='" + flags + "'"))
                                   .wait();
-        EXPECT_EQ(ending.status, 2);
+        EXPECT_EQ(ending.status, 2) << flags << ending.err;
         EXPECT_THAT(ending.err, ContainsRegex(pattern));
         expect_untouched();
     }
