@@ -11,7 +11,7 @@ folder=$PWD/build/fuzz
 sources() {
     case $1 in
     csv) echo src/members/binding.c src/table/{cell,csv,csv_header,record,selection}.c src/base/{decode,lines}.c ;;
-    npy) echo src/table/{npy_header,npy_read,table}.c ;;
+    npy) echo src/table/{npy_header,npy,table}.c ;;
     model) echo src/{graph,model,formats/xpp,formats/xpp/syntax}/*.c ;;
     safetensors) echo src/formats/safetensors/*.c ;;
     table) echo src/formats/xpp/table_file.c ;;

@@ -2,7 +2,7 @@
 #ifndef CRK_OBSERVE_CHUNK_H
 #define CRK_OBSERVE_CHUNK_H
 
-#include "observe/station.h"
+#include "observe/backend.h"
 
 typedef struct crk_observed_chunk {
     crk_findings findings;

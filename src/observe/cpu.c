@@ -4,8 +4,8 @@
 
 #include "base/team.h"
 #include "device/cpu/workers.h"
-#include "observe/search.h"
-#include "observe/station.h"
+#include "observe/norm_search.h"
+#include "observe/backend.h"
 
 enum { BYTES_PER_THREAD = 32 << 20 };
 

@@ -4,7 +4,7 @@
 #include "base/least.h"
 #include "device/cuda/device.h"
 #include "observe/launches.h"
-#include "observe/station.h"
+#include "observe/backend.h"
 #include "solve/solver.h"
 
 static const size_t DEFAULT_BYTES = (size_t)4 << 30;

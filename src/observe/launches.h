@@ -5,7 +5,7 @@
 
 #include "device/cuda/cusolver.h"
 #include "device/cuda/gpu.h"
-#include "observe/subject.h"
+#include "observe/observed_model.h"
 
 typedef struct crk_launcher {
     bool euclidean;

@@ -3,7 +3,7 @@
 #define CRK_OBSERVE_OBSERVER_H
 
 #include "base/text.h"
-#include "observe/station.h"
+#include "observe/backend.h"
 
 struct crk_observer {
     const crk_model *model;

@@ -2,7 +2,7 @@
 #ifndef CRK_OBSERVE_PIECE_H
 #define CRK_OBSERVE_PIECE_H
 
-#include "observe/station.h"
+#include "observe/backend.h"
 
 typedef struct crk_piece {
     crk_station *station;

@@ -1,6 +1,6 @@
 /* Results as a .npy array of members x times x variables. */
-#include "results/writer.h"
-#include "table/npy.h"
+#include "results/result_format.h"
+#include "table/npy_header.h"
 
 static size_t number_size(const crk_writer *writer) {
     return writer->precision == CRK_SINGLE ? sizeof(float) : sizeof(double);

@@ -1,4 +1,4 @@
-#include "results/writer.h"
+#include "results/result_format.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 
 #include "base/ascii.h"
 #include "base/error.h"
-#include "table/npy.h"
+#include "table/npy_header.h"
 
 enum { MAGIC_BYTES = sizeof CRK_NPY_MAGIC - 1, HEADER_LIMIT = 1 << 20, ALIGNMENT = 64 };
 

@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "table/csv.h"
-#include "table/npy.h"
+#include "table/npy_header.h"
 
 static crk_status read_stream(crk_stream *stream, const char *encoding, crk_columns *columns,
                               crk_table *table) {

@@ -1,7 +1,7 @@
 /* A model made ready for observation: its solver saves the Jacobian, and a lens says how to read
  * that in the chosen norm. */
-#ifndef CRK_OBSERVE_SUBJECT_H
-#define CRK_OBSERVE_SUBJECT_H
+#ifndef CRK_OBSERVE_OBSERVED_MODEL_H
+#define CRK_OBSERVE_OBSERVED_MODEL_H
 
 #include "contrakt/observe.h"
 #include "kernels/reductions/observe.h"

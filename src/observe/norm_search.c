@@ -1,4 +1,4 @@
-#include "observe/search.h"
+#include "observe/norm_search.h"
 
 #include <lapacke.h>
 #include <stdlib.h>

@@ -6,7 +6,7 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "table/index.h"
-#include "table/npy.h"
+#include "table/npy_header.h"
 #include "table/statistics.h"
 
 /* An id's field may be wider than the longest id, if the rest is padding. */

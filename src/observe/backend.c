@@ -1,4 +1,4 @@
-#include "observe/station.h"
+#include "observe/backend.h"
 
 #include <stdlib.h>
 

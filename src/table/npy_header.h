@@ -1,6 +1,6 @@
 /* NumPy's .npy format, as the manual of numpy.lib.format describes it. */
-#ifndef CRK_TABLE_NPY_H
-#define CRK_TABLE_NPY_H
+#ifndef CRK_TABLE_NPY_HEADER_H
+#define CRK_TABLE_NPY_HEADER_H
 
 #include "table/table.h"
 

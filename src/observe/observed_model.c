@@ -1,4 +1,4 @@
-#include "observe/subject.h"
+#include "observe/observed_model.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* A result file, and the formats that it can have. */
-#ifndef CRK_RESULTS_WRITER_H
-#define CRK_RESULTS_WRITER_H
+#ifndef CRK_RESULTS_RESULT_FORMAT_H
+#define CRK_RESULTS_RESULT_FORMAT_H
 
 #include "base/atomic_file.h"
 #include "base/text.h"

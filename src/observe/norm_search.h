@@ -1,8 +1,8 @@
 /* Finds the largest 2-norms among a member's samples, with few eigenvalue problems. A sample is
  * passed over if a Cholesky factorisation, which is many times cheaper, shows it to be below the
  * largest so far. */
-#ifndef CRK_OBSERVE_SEARCH_H
-#define CRK_OBSERVE_SEARCH_H
+#ifndef CRK_OBSERVE_NORM_SEARCH_H
+#define CRK_OBSERVE_NORM_SEARCH_H
 
 #include "kernels/reductions/observe.h"
 

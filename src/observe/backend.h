@@ -1,9 +1,9 @@
 /* A station is the CPU or one GPU, with a solver. It takes a piece of the members at a time, and
  * keeps their samples in its own memory. */
-#ifndef CRK_OBSERVE_STATION_H
-#define CRK_OBSERVE_STATION_H
+#ifndef CRK_OBSERVE_BACKEND_H
+#define CRK_OBSERVE_BACKEND_H
 
-#include "observe/subject.h"
+#include "observe/observed_model.h"
 
 /* Of some members, on the host. */
 typedef struct crk_findings {
