@@ -10,10 +10,6 @@
  * frees `bytes` whatever the status. */
 crk_status crk_file_read(const char *path, size_t limit, crk_text *bytes);
 
-/* Turns the bytes of a user's text file, in place, into UTF-8 with "\n" line ends, no byte-order
- * mark and no NUL. `label` names the file in messages. In lines.c. */
-crk_status crk_file_decode(const char *label, crk_text *bytes);
-
 /* A file or pipe that is read once, from its start. */
 typedef struct crk_stream {
     const char *label;

@@ -33,4 +33,8 @@ crk_status crk_lines_next(crk_lines *lines);
 
 void crk_lines_free(crk_lines *lines);
 
+/* Turns the bytes of a user's text file, in place, into UTF-8 with "\n" line ends, no byte-order
+ * mark and no NUL. `label` names the file in messages. */
+crk_status crk_file_decode(const char *label, crk_text *bytes);
+
 #endif

@@ -1,21 +1,23 @@
-/* Deciding contraction in one norm, and the search for its weights. */
-#include "certify/certificate.h"
+#include "certify/attempt.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#include "certify/lyapunov.h"
+#include "certify/perron.h"
+#include "certify/tape/local.h"
+
 enum { PROBES = 200, FITTED_PROBES = 24, REFITS = 8 };
 
 crk_attempt crk_attempt_start(crk_prover *prover, crk_norm norm, crk_weights weights) {
-    const crk_region *region = &prover->certificate->region;
+    const crk_region *region = &prover->problem->region;
     const crk_attempt attempt = {.norm = norm,
                                  .weights = weights,
                                  .above = INFINITY,
                                  .below = -INFINITY,
                                  .witness = calloc(region->variables, sizeof(crk_interval)),
-                                 .worst = calloc(region->variables, sizeof(crk_interval)),
                                  .by_line = calloc(region->model->state_count, sizeof(double))};
-    if (attempt.witness == NULL || attempt.worst == NULL || attempt.by_line == NULL) {
+    if (attempt.witness == NULL || attempt.by_line == NULL) {
         prover->meter.status = CRK_FAIL_MEMORY();
     }
     return attempt;
@@ -24,7 +26,6 @@ crk_attempt crk_attempt_start(crk_prover *prover, crk_norm norm, crk_weights wei
 void crk_attempt_free(crk_attempt *attempt) {
     crk_weights_free(&attempt->weights);
     free(attempt->witness);
-    free(attempt->worst);
     free(attempt->by_line);
     *attempt = (crk_attempt){0};
 }
@@ -41,14 +42,14 @@ void crk_attempt_probe(crk_prover *prover, crk_attempt *attempt, const crk_inter
         const double below = crk_gauge_below(&gauge, line, point);
         if (below > attempt->below) {
             attempt->below = below;
-            memcpy(attempt->witness, point, prover->certificate->region.variables * sizeof *point);
+            memcpy(attempt->witness, point, prover->problem->region.variables * sizeof *point);
         }
     }
     attempt->verdict = attempt->below >= 0 ? CRK_REFUTED : attempt->verdict;
 }
 
 static void probe_region(crk_prover *prover, crk_attempt *attempt, double budget) {
-    const crk_region *region = &prover->certificate->region;
+    const crk_region *region = &prover->problem->region;
     const size_t kept = prover->meter.loans.count;
     const double limit = prover->meter.work + budget;
     crk_interval *point = crk_meter_borrow(&prover->meter, region->variables, sizeof *point);
@@ -62,15 +63,14 @@ static void probe_region(crk_prover *prover, crk_attempt *attempt, double budget
 }
 
 void crk_attempt_decide(crk_prover *prover, crk_attempt *attempt, double share) {
-    const crk_certificate *certificate = prover->certificate;
-    attempt->obstacle = certificate->flaw;
-    if (!crk_tape_is_tractable(&certificate->tape, attempt->norm)) {
-        attempt->obstacle =
-            certificate->flaw != CRK_OBSTACLE_NONE ? certificate->flaw : CRK_OBSTACLE_SIZE;
+    const crk_problem *problem = prover->problem;
+    attempt->obstacle = problem->flaw;
+    if (!crk_tape_is_tractable(&problem->tape, attempt->norm)) {
+        attempt->obstacle = problem->flaw != CRK_OBSTACLE_NONE ? problem->flaw : CRK_OBSTACLE_SIZE;
         return;
     }
-    probe_region(prover, attempt, share * certificate->budget / 10);
-    if (attempt->verdict == CRK_REFUTED || certificate->flaw != CRK_OBSTACLE_NONE) {
+    probe_region(prover, attempt, share * problem->budget / 10);
+    if (attempt->verdict == CRK_REFUTED || problem->flaw != CRK_OBSTACLE_NONE) {
         return;
     }
     crk_search search = search_for(prover, attempt);
@@ -78,7 +78,6 @@ void crk_attempt_decide(crk_prover *prover, crk_attempt *attempt, double share) 
     search.budget *= share;
     search.below = attempt->below;
     search.witness = attempt->witness;
-    search.worst = attempt->worst;
     search.by_line = attempt->by_line;
     crk_search_run(&search);
     attempt->above = search.above;
@@ -110,7 +109,7 @@ void crk_attempt_keep(crk_attempt *best, crk_attempt *other) {
 }
 
 crk_jacobians crk_jacobians_start(crk_prover *prover) {
-    const size_t n = prover->certificate->tape.rows;
+    const size_t n = prover->problem->tape.rows;
     const size_t capacity = n > 64 ? 2 + REFITS : FITTED_PROBES + REFITS;
     double *entries = n <= CRK_MOST_FITTED_STATES
                           ? crk_meter_borrow(&prover->meter, capacity * n * n, sizeof *entries)
@@ -153,14 +152,14 @@ bool crk_jacobians_add(crk_prover *prover, crk_jacobians *all, const crk_interva
 
 bool crk_jacobians_fit(crk_prover *prover, const crk_jacobians *all, crk_norm norm, bool full,
                        crk_weights *weights) {
-    return norm == CRK_NORM_2 ? crk_fit_euclidean(&prover->meter, all, full,
-                                                  prover->certificate->budget / 4, weights)
-                              : crk_fit_diagonal(&prover->meter, all, norm, weights);
+    return norm == CRK_NORM_2
+               ? crk_fit_euclidean(&prover->meter, all, full, prover->problem->budget / 4, weights)
+               : crk_fit_diagonal(&prover->meter, all, norm, weights);
 }
 
 static void try_majorant(crk_prover *prover, crk_norm norm, crk_jacobians all, crk_attempt *best) {
     crk_attempt next = crk_attempt_start(prover, norm, (crk_weights){0});
-    if (add_jacobian(prover, &all, prover->certificate->region.sides, true) &&
+    if (add_jacobian(prover, &all, prover->problem->region.sides, true) &&
         crk_fit_diagonal(&prover->meter, &all, norm, &next.weights)) {
         crk_attempt_decide(prover, &next, 0.25);
         crk_attempt_keep(best, &next);
@@ -185,7 +184,7 @@ static void try_samples(crk_prover *prover, crk_norm norm, bool full, crk_jacobi
 
 /* A matrix does worse than a diagonal where it spreads an unbounded diagonal entry, as of -x^3. */
 void crk_attempt_weights(crk_prover *prover, crk_norm norm, crk_attempt *best) {
-    const crk_region *region = &prover->certificate->region;
+    const crk_region *region = &prover->problem->region;
     const size_t kept = prover->meter.loans.count;
     crk_jacobians all = crk_jacobians_start(prover);
     crk_interval *point = crk_meter_borrow(&prover->meter, region->variables, sizeof *point);

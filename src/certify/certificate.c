@@ -5,6 +5,7 @@
 
 #include "base/number.h"
 #include "base/sized.h"
+#include "certify/tape/lower.h"
 
 /* The work of one search at an effort of 1. */
 static const double BUDGET = 4e8;
@@ -60,12 +61,13 @@ static crk_status read_options(const crk_certify_options *theirs, crk_certify_op
 
 static crk_status take_weights(crk_certificate *certificate, const crk_certify_options *options) {
     crk_prover prover;
-    crk_prover_start(&prover, certificate, &certificate->tape, NULL);
+    crk_prover_start(&prover, &certificate->problem, &certificate->problem.tape, NULL);
     certificate->attempt = crk_attempt_start(&prover, options->norm, (crk_weights){0});
     const bool full = options->weighting == CRK_WEIGHTS_MATRIX;
-    const bool usable = options->weights == NULL ||
-                        crk_weights_make(&prover.meter, options->weights, certificate->tape.rows,
-                                         full, &certificate->attempt.weights);
+    const bool usable =
+        options->weights == NULL ||
+        crk_weights_make(&prover.meter, options->weights, certificate->problem.tape.rows, full,
+                         &certificate->attempt.weights);
     if (usable) {
         crk_certificate_record(certificate, &prover);
     }
@@ -80,9 +82,9 @@ static crk_status take_weights(crk_certificate *certificate, const crk_certify_o
 }
 
 static crk_status fill(crk_certificate *certificate, const crk_certify_options *options) {
-    const crk_region *region = &certificate->region;
+    const crk_region *region = &certificate->problem.region;
     const crk_model *model = region->model;
-    certificate->budget = BUDGET * options->effort;
+    certificate->problem.budget = BUDGET * options->effort;
     certificate->point = calloc(region->variables, sizeof(double));
     certificate->place = calloc(region->variables, sizeof(double));
     certificate->diagonal = calloc(model->state_count, sizeof(double));
@@ -104,7 +106,7 @@ static crk_status fill(crk_certificate *certificate, const crk_certify_options *
     const crk_range states = {(int32_t)model->parameter_count, (int32_t)model->state_count};
     const crk_tape_request request = {model,  model->rates, model->state_count, region->backward,
                                       states, region->given};
-    CRK_TRY(crk_tape_make(&request, &certificate->tape));
+    CRK_TRY(crk_tape_make(&request, &certificate->problem.tape));
     return take_weights(certificate, options);
 }
 
@@ -123,7 +125,7 @@ crk_status crk_certificate_start(const crk_model *model, const crk_members *memb
         return CRK_FAIL_MEMORY();
     }
     const crk_status status =
-        crk_region_make(model, members, run, options, &(*certificate)->region);
+        crk_region_make(model, members, run, options, &(*certificate)->problem.region);
     return crk_certificate_finish(status == CRK_OK ? fill(*certificate, options) : status,
                                   certificate);
 }
@@ -132,8 +134,8 @@ void crk_certificate_free(crk_certificate *certificate) {
     if (certificate != NULL) {
         crk_observer_free(certificate->observer);
         crk_attempt_free(&certificate->attempt);
-        crk_tape_free(&certificate->tape);
-        crk_region_free(&certificate->region);
+        crk_tape_free(&certificate->problem.tape);
+        crk_region_free(&certificate->problem.region);
         free(certificate->point);
         free(certificate->place);
         free(certificate->diagonal);
@@ -143,7 +145,7 @@ void crk_certificate_free(crk_certificate *certificate) {
 
 void crk_certificate_record(crk_certificate *certificate, crk_prover *prover) {
     const crk_attempt *attempt = &certificate->attempt;
-    const crk_region *region = &certificate->region;
+    const crk_region *region = &certificate->problem.region;
     crk_findings *findings = &certificate->findings;
     if (prover->meter.status != CRK_OK) {
         return;
@@ -178,11 +180,11 @@ crk_status crk_certificate_findings(const crk_certificate *certificate, crk_find
 bool crk_certificate_range(const crk_certificate *certificate, size_t variable, double *low,
                            double *high) {
     if (certificate == NULL || low == NULL || high == NULL ||
-        variable >= certificate->region.variables ||
-        crk_region_follows(&certificate->region, variable)) {
+        variable >= certificate->problem.region.variables ||
+        crk_region_follows(&certificate->problem.region, variable)) {
         return false;
     }
-    *low = certificate->region.sides[variable].low;
-    *high = certificate->region.sides[variable].high;
+    *low = certificate->problem.region.sides[variable].low;
+    *high = certificate->problem.region.sides[variable].high;
     return true;
 }

@@ -5,7 +5,8 @@ enum { NORMS = 3, CHEAP_EUCLIDEAN_STATES = 256 };
 
 static void mark_place(crk_certificate *certificate, crk_search *search, const crk_interval *box) {
     crk_meter *meter = search->gauge.enclosure->meter;
-    int32_t *variables = crk_meter_borrow(meter, certificate->region.variables, sizeof *variables);
+    int32_t *variables =
+        crk_meter_borrow(meter, certificate->problem.region.variables, sizeof *variables);
     if (variables == NULL) {
         return;
     }
@@ -18,8 +19,8 @@ static void mark_place(crk_certificate *certificate, crk_search *search, const c
 
 /* The Jacobian tells how solutions separate only where the rates are defined and continuous. */
 static void look_for_flaws(crk_certificate *certificate, crk_prover *prover) {
-    if (certificate->region.model->events.count > 0) {
-        certificate->flaw = CRK_OBSTACLE_EVENTS;
+    if (certificate->problem.region.model->events.count > 0) {
+        certificate->problem.flaw = CRK_OBSTACLE_EVENTS;
         return;
     }
     crk_search search = crk_prover_search(prover, CRK_QUANTITY_FLAWS, CRK_NORM_2, NULL, NULL);
@@ -28,15 +29,15 @@ static void look_for_flaws(crk_certificate *certificate, crk_prover *prover) {
         return;
     }
     /* Row by row, the cuts that clear one rate do not multiply those of another. */
-    if (crk_tape_is_tractable(&certificate->tape, CRK_NORM_INFINITY)) {
+    if (crk_tape_is_tractable(&certificate->problem.tape, CRK_NORM_INFINITY)) {
         search.gauge.norm = CRK_NORM_INFINITY;
     }
-    search.worst =
-        crk_meter_borrow(&prover->meter, certificate->region.variables, sizeof(crk_interval));
+    search.worst = crk_meter_borrow(&prover->meter, certificate->problem.region.variables,
+                                    sizeof(crk_interval));
     crk_search_run(&search);
     if (search.above > 0 && prover->meter.status == CRK_OK) {
         mark_place(certificate, &search, search.worst);
-        certificate->flaw =
+        certificate->problem.flaw =
             (search.gauge.flaws & CRK_FLAW_DOMAIN) != 0 ? CRK_OBSTACLE_DOMAIN : CRK_OBSTACLE_JUMP;
     }
 }
@@ -45,7 +46,7 @@ static void look_for_flaws(crk_certificate *certificate, crk_prover *prover) {
 static size_t list_norms(const crk_certificate *certificate, const crk_certify_options *options,
                          crk_norm norms[NORMS]) {
     static const crk_norm order[NORMS] = {CRK_NORM_2, CRK_NORM_INFINITY, CRK_NORM_1};
-    const size_t first = certificate->tape.rows <= CHEAP_EUCLIDEAN_STATES ? 0 : 1;
+    const size_t first = certificate->problem.tape.rows <= CHEAP_EUCLIDEAN_STATES ? 0 : 1;
     for (size_t k = 0; k < NORMS; k++) {
         norms[k] = options->fixes_norm ? options->norm : order[(first + k) % NORMS];
     }
@@ -62,13 +63,14 @@ static void choose_norm(crk_certificate *certificate, crk_prover *prover,
     for (size_t k = 1; k < count && best->verdict != CRK_PROVED; k++) {
         crk_attempt next = crk_attempt_start(prover, norms[k], (crk_weights){0});
         if (options->weighting == CRK_WEIGHTS_DIAGONAL) {
-            (void)crk_weights_make(&prover->meter, options->weights, certificate->tape.rows, false,
-                                   &next.weights);
+            (void)crk_weights_make(&prover->meter, options->weights, certificate->problem.tape.rows,
+                                   false, &next.weights);
         }
         crk_attempt_decide(prover, &next, 1);
         crk_attempt_keep(best, &next);
     }
-    if (options->weighting != CRK_WEIGHTS_SEARCH || certificate->flaw != CRK_OBSTACLE_NONE) {
+    if (options->weighting != CRK_WEIGHTS_SEARCH ||
+        certificate->problem.flaw != CRK_OBSTACLE_NONE) {
         return;
     }
     if (best->verdict == CRK_PROVED) {
@@ -79,8 +81,7 @@ static void choose_norm(crk_certificate *certificate, crk_prover *prover,
     }
 }
 
-static double largest(crk_prover *prover, crk_quantity quantity) {
-    const crk_attempt *attempt = &prover->certificate->attempt;
+static double largest(crk_prover *prover, const crk_attempt *attempt, crk_quantity quantity) {
     const crk_weights *weights = quantity == CRK_QUANTITY_DIAGONAL ? NULL : &attempt->weights;
     crk_search search = crk_prover_search(prover, quantity, attempt->norm, weights, weights);
     search.below = quantity == CRK_QUANTITY_LOG_NORM ? attempt->below : search.below;
@@ -99,7 +100,8 @@ static void check_invariance(crk_certificate *certificate, crk_prover *prover) {
         findings->invariance = search.boxes == 0 ? CRK_INVARIANCE_GLOBAL : CRK_INVARIANCE_PROVED;
     } else if (search.below > 0) {
         const size_t state = search.witness_line / 2;
-        const crk_interval side = search.region[certificate->region.model->parameter_count + state];
+        const crk_interval side =
+            search.region[certificate->problem.region.model->parameter_count + state];
         findings->invariance = CRK_INVARIANCE_REFUTED;
         findings->exit_state = state;
         findings->exit_value = search.witness_line % 2 == 0 ? side.low : side.high;
@@ -109,14 +111,15 @@ static void check_invariance(crk_certificate *certificate, crk_prover *prover) {
 static void complete(crk_certificate *certificate, crk_prover *prover) {
     crk_attempt *attempt = &certificate->attempt;
     crk_findings *findings = &certificate->findings;
-    if (certificate->flaw != CRK_OBSTACLE_NONE || attempt->obstacle == CRK_OBSTACLE_SIZE) {
+    if (certificate->problem.flaw != CRK_OBSTACLE_NONE || attempt->obstacle == CRK_OBSTACLE_SIZE) {
         return;
     }
     if (attempt->verdict == CRK_REFUTED) {
-        attempt->above = crk_smaller(attempt->above, largest(prover, CRK_QUANTITY_LOG_NORM));
+        attempt->above =
+            crk_smaller(attempt->above, largest(prover, attempt, CRK_QUANTITY_LOG_NORM));
     }
-    findings->lipschitz = largest(prover, CRK_QUANTITY_NORM);
-    findings->diagonal = largest(prover, CRK_QUANTITY_DIAGONAL);
+    findings->lipschitz = largest(prover, attempt, CRK_QUANTITY_NORM);
+    findings->diagonal = largest(prover, attempt, CRK_QUANTITY_DIAGONAL);
     if (!attempt->weights.full) {
         findings->diagonal = crk_smaller(findings->diagonal, findings->lipschitz);
     }
@@ -131,7 +134,7 @@ crk_status crk_certify(const crk_model *model, const crk_members *members,
     crk_certify_options own = CRK_CERTIFY_OPTIONS_INIT;
     CRK_TRY(crk_certificate_start(model, members, run, options, &own, certificate));
     crk_prover prover;
-    crk_prover_start(&prover, *certificate, &(*certificate)->tape, run);
+    crk_prover_start(&prover, &(*certificate)->problem, &(*certificate)->problem.tape, run);
     look_for_flaws(*certificate, &prover);
     choose_norm(*certificate, &prover, &own);
     complete(*certificate, &prover);

@@ -1,12 +1,11 @@
 /* What the rate and the Lipschitz constant imply for solutions and for a method's steps. The
  * corollaries are Kawano and Bullo's, Contractivity of multi-stage Runge-Kutta dynamics. */
-#include "certify/certificate.h"
-
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/number.h"
 #include "base/sized.h"
+#include "certify/certificate.h"
+#include "method/method.h"
 
 const char *crk_solvability_name(crk_solvability stages) {
     static const char *const names[] = {"unknown", "explicit", "unique"};
@@ -53,19 +52,12 @@ static void offer_iteration(const question *ask, crk_iteration weight, double ta
 }
 
 /* Stage by stage, y - h a f(y) is strongly monotone for a >= 0, in any norm. */
-static crk_status has_resolvents(const crk_method *method, size_t stages, bool *has) {
-    double *A = calloc(stages * stages, sizeof *A);
-    if (A == NULL) {
-        return CRK_FAIL_MEMORY();
+static bool has_resolvents(const crk_tableau *tableau) {
+    bool has = crk_tableau_is_triangular(tableau);
+    for (int i = 0; i < tableau->A.size; i++) {
+        has = has && tableau->A.at[i][i] >= 0;
     }
-    crk_method_tableau(method, A, NULL, NULL);
-    *has = true;
-    for (size_t k = 0; k < stages * stages; k++) {
-        *has =
-            *has && (k % stages < k / stages || (k % stages == k / stages ? A[k] >= 0 : A[k] == 0));
-    }
-    free(A);
-    return CRK_OK;
+    return has;
 }
 
 /* With Q = I and tau = 1 the iteration shrinks by h |A|_1 l (Corollary 5). With Q = A x I the flow
@@ -73,11 +65,10 @@ static crk_status has_resolvents(const crk_method *method, size_t stages, bool *
  * its Euler step is best at tau = r / L^2, where it shrinks by sqrt(1 - r^2 / L^2). */
 static crk_status find_stages(const question *ask, crk_consequences *found) {
     const crk_findings *findings = ask->findings;
-    crk_method_info info = CRK_METHOD_INFO_INIT;
     crk_auxiliary flow = CRK_AUXILIARY_INIT;
-    CRK_TRY(crk_method_describe(ask->method, &info));
     CRK_TRY(crk_method_auxiliary(ask->method, &flow));
-    if (info.kind == CRK_METHOD_EXPLICIT || info.kind == CRK_METHOD_RATIONAL) {
+    const crk_method_kind kind = crk_method_kind_of(ask->method);
+    if (kind == CRK_METHOD_EXPLICIT || kind == CRK_METHOD_RATIONAL) {
         found->stages = CRK_STAGES_EXPLICIT;
         return CRK_OK;
     }
@@ -85,9 +76,7 @@ static crk_status find_stages(const question *ask, crk_consequences *found) {
         return CRK_OK;
     }
     const bool euclidean = findings->norm == CRK_NORM_2;
-    bool always = false;
-    CRK_TRY(has_resolvents(ask->method, (size_t)info.stages, &always));
-    always = always || (euclidean && flow.alpha >= 0);
+    const bool always = has_resolvents(&ask->method->tableau) || (euclidean && flow.alpha >= 0);
     found->unique_below = always ? INFINITY : 1 / (flow.norm_1 * findings->lipschitz);
     found->stages = always ? CRK_STAGES_UNIQUE : CRK_STAGES_UNKNOWN;
     const double pull = ask->step * flow.norm_1 * findings->lipschitz;
@@ -121,7 +110,7 @@ crk_status crk_certificate_consequences(const crk_certificate *certificate,
                            "CRK_CONSEQUENCES_INIT"));
     found = (crk_consequences)CRK_CONSEQUENCES_INIT;
     const crk_findings *findings = &certificate->findings;
-    const crk_region *region = &certificate->region;
+    const crk_region *region = &certificate->problem.region;
     const crk_interval span = region->held[region->variables - 1];
     const crk_interval times = region->sides[region->variables - 1];
     const bool covers = !findings->uses_time || (times.low <= span.low && span.high <= times.high);

@@ -3,12 +3,12 @@
  * The first part contracts at the rate r, and the second is at most |df/du| |u - v|. So the
  * distance stays below |df/du| / r times the largest |u - v|. In the maximum norm that holds row by
  * row, which matters where the rows have very different time scales. */
-#include "certify/certificate.h"
-
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/sized.h"
+#include "certify/certificate.h"
+#include "certify/tape/lower.h"
 
 typedef struct inquiry {
     const crk_certificate *certificate;
@@ -29,7 +29,7 @@ static double row_by_row(const crk_attempt *attempt, const double *pushes, size_
 static double bound_tape(inquiry *ask, const crk_tape *tape, bool of_rates, bool by_states) {
     const crk_attempt *attempt = &ask->certificate->attempt;
     crk_prover prover;
-    crk_prover_start(&prover, ask->certificate, tape, NULL);
+    crk_prover_start(&prover, &ask->certificate->problem, tape, NULL);
     crk_search search = crk_prover_search(&prover, CRK_QUANTITY_NORM, attempt->norm,
                                           of_rates ? &attempt->weights : NULL,
                                           by_states ? &attempt->weights : NULL);
@@ -51,7 +51,7 @@ static double bound_tape(inquiry *ask, const crk_tape *tape, bool of_rates, bool
 /* The Lipschitz constant of the aux outputs by the weighted states or by the input, or with
  * `of_rates` the gain from the input to the weighted states. */
 static double bound_map(inquiry *ask, bool of_rates, bool by_states) {
-    const crk_region *region = &ask->certificate->region;
+    const crk_region *region = &ask->certificate->problem.region;
     const crk_model *model = region->model;
     const crk_range states = {(int32_t)model->parameter_count, (int32_t)model->state_count};
     const crk_tape_request request = {model,
@@ -70,12 +70,12 @@ static double bound_map(inquiry *ask, bool of_rates, bool by_states) {
 }
 
 static crk_gain bound_gains(inquiry *ask, const crk_interval *sides) {
-    const crk_interval *region = ask->certificate->region.sides;
+    const crk_interval *region = ask->certificate->problem.region.sides;
     crk_gain gain = CRK_GAIN_INIT;
     ask->sides = sides;
     const double weighted = bound_map(ask, true, false);
     gain.states = weighted < INFINITY ? crk_product_up(ask->unweigh, weighted) : INFINITY;
-    if (ask->certificate->region.model->aux_count > 0) {
+    if (ask->certificate->problem.region.model->aux_count > 0) {
         const double direct = bound_map(ask, false, false);
         ask->sides = region;
         gain.outputs = crk_sum_up(direct, crk_product_up(bound_map(ask, false, true), weighted));
@@ -85,7 +85,7 @@ static crk_gain bound_gains(inquiry *ask, const crk_interval *sides) {
 }
 
 static crk_status find_gain(inquiry *ask, crk_gain *gain) {
-    const crk_region *region = &ask->certificate->region;
+    const crk_region *region = &ask->certificate->problem.region;
     crk_interval *sides = calloc(region->variables, sizeof *sides);
     if (sides == NULL) {
         return CRK_FAIL_MEMORY();
@@ -109,7 +109,7 @@ crk_status crk_certificate_gain(const crk_certificate *certificate, const char *
     if (certificate == NULL || gain == NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%s: an argument is NULL", __func__);
     }
-    const crk_model *model = certificate->region.model;
+    const crk_model *model = certificate->problem.region.model;
     crk_gain found = CRK_GAIN_INIT;
     CRK_TRY(crk_sized_read(&found, gain, CRK_SIZE_THROUGH(crk_gain, any_change), "CRK_GAIN_INIT"));
     inquiry ask = {.certificate = certificate};

@@ -1,7 +1,7 @@
-/* Weights for the 2-norm. With P = W'W and (J - s I)'P + P (J - s I) = -I, the logarithmic norm of
- * W J W^-1 is below s. That suits the mean Jacobian, and a descent then makes it suit them all.
- * Diagonal weights descend from 1. Matrices are by rows, so LAPACK sees their transposes. */
-#include "certify/fit.h"
+/* With P = W'W and (J - s I)'P + P (J - s I) = -I, the logarithmic norm of W J W^-1 is below s.
+ * That suits the mean Jacobian, and a descent then makes it suit them all. Diagonal weights descend
+ * from 1. Matrices are by rows, so LAPACK sees their transposes. */
+#include "certify/lyapunov.h"
 
 #include <lapacke.h>
 #include <string.h>

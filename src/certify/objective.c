@@ -1,5 +1,8 @@
 #include "certify/objective.h"
 
+#include "certify/slopes.h"
+#include "certify/tape/local.h"
+
 static bool is_whole(const crk_gauge *gauge) {
     return gauge->norm == CRK_NORM_2 && gauge->quantity != CRK_QUANTITY_DIAGONAL &&
            gauge->quantity != CRK_QUANTITY_OUTFLOW;
@@ -78,7 +81,9 @@ static double whole_bound(crk_gauge *gauge, bool above) {
     }
     const double by_entries =
         of_norm ? crk_norm_above(meter, weighted) : crk_log_norm_above(meter, weighted);
-    const double by_slopes = gauge->by_entries ? INFINITY : crk_bound_by_slopes(gauge);
+    const double by_slopes = gauge->by_entries ? INFINITY
+                                               : crk_bound_by_slopes(gauge->enclosure, gauge->left,
+                                                                     gauge->right, of_norm);
     if (!gauge->has_tried_slopes && by_slopes < INFINITY) {
         gauge->has_tried_slopes = true;
         gauge->by_entries = by_entries <= by_slopes;

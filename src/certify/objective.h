@@ -45,8 +45,4 @@ double crk_gauge_below(crk_gauge *gauge, size_t line, const crk_interval *point)
 /* The Jacobian of an enclosure that is focused on CRK_ALL and evaluated. */
 crk_grid crk_jacobian_grid(crk_enclosure *enclosure);
 
-/* For such an enclosure, a bound in the 2-norm that knows which entries share a slope. Infinite if
- * it does not apply. */
-double crk_bound_by_slopes(const crk_gauge *gauge);
-
 #endif

@@ -20,7 +20,8 @@ static crk_status make_observer(crk_certificate *certificate, crk_meter *meter,
     options.weight_matrix = square;
     crk_observer_free(certificate->observer);
     certificate->observer = NULL;
-    return crk_observer_create(certificate->region.model, solver, &options, &certificate->observer);
+    return crk_observer_create(certificate->problem.region.model, solver, &options,
+                               &certificate->observer);
 }
 
 bool crk_attempt_observe(crk_certificate *certificate, crk_prover *prover,
@@ -37,7 +38,7 @@ bool crk_attempt_observe(crk_certificate *certificate, crk_prover *prover,
 
 crk_interval *crk_worst_point(crk_prover *prover, const crk_members *members,
                               const crk_observation_report *report) {
-    const crk_region *region = &prover->certificate->region;
+    const crk_region *region = &prover->problem->region;
     const size_t parameters = region->model->parameter_count;
     crk_interval *point = crk_meter_borrow(&prover->meter, region->variables, sizeof *point);
     if (point == NULL || !isfinite(report->log_norm)) {
@@ -69,12 +70,12 @@ static void judge(crk_certificate *certificate, crk_prover *prover, const crk_me
                   const crk_observation_report *report) {
     crk_attempt *attempt = &certificate->attempt;
     const crk_interval *point = crk_worst_point(prover, members, report);
-    if (point != NULL && crk_region_holds(&certificate->region, point) &&
-        crk_tape_is_tractable(&certificate->tape, attempt->norm)) {
+    if (point != NULL && crk_region_holds(&certificate->problem.region, point) &&
+        crk_tape_is_tractable(&certificate->problem.tape, attempt->norm)) {
         crk_attempt_probe(prover, attempt, point);
     }
-    const bool jumps =
-        certificate->flaw == CRK_OBSTACLE_JUMP || certificate->flaw == CRK_OBSTACLE_EVENTS;
+    const bool jumps = certificate->problem.flaw == CRK_OBSTACLE_JUMP ||
+                       certificate->problem.flaw == CRK_OBSTACLE_EVENTS;
     if (attempt->verdict != CRK_REFUTED) {
         const bool seen =
             report->contracting == report->members && certificate->findings.holds_members;
@@ -96,7 +97,7 @@ crk_status crk_certificate_observe(crk_certificate *certificate, const crk_membe
     const crk_watching how = {members, solver, run, sink, context};
     const crk_verdict before = certificate->attempt.verdict;
     crk_prover prover;
-    crk_prover_start(&prover, certificate, &certificate->tape, NULL);
+    crk_prover_start(&prover, &certificate->problem, &certificate->problem.tape, NULL);
     if (crk_attempt_observe(certificate, &prover, &certificate->attempt, &how, &own)) {
         if (before == CRK_UNKNOWN || before == CRK_OBSERVED) {
             judge(certificate, &prover, members, &own);

@@ -1,9 +1,11 @@
-/* Diagonal weights. If a Metzler matrix M has M v <= -r v for a positive v, whatever it majorises
- * contracts at the rate r in the maximum norm with the weights 1/v. */
-#include "certify/fit.h"
+/* If a Metzler matrix M has M v <= -r v for a positive v, whatever it majorises contracts at the
+ * rate r in the maximum norm with the weights 1/v. */
+#include "certify/perron.h"
 
 #include <lapacke.h>
 #include <string.h>
+
+#include "certify/lyapunov.h"
 
 enum { MOST_ROUNDS = 12 };
 

@@ -1,12 +1,12 @@
-#include "certify/certificate.h"
+#include "certify/prover.h"
 
 /* docs/certificates.md states these. */
 enum { MOST_STATES = 4096, MOST_EUCLIDEAN_STATES = 1024 };
 static const double MOST_OPERATIONS = 2e9; /* times the states */
 
-void crk_prover_start(crk_prover *prover, const crk_certificate *certificate, const crk_tape *tape,
+void crk_prover_start(crk_prover *prover, const crk_problem *problem, const crk_tape *tape,
                       const crk_run_options *run) {
-    *prover = (crk_prover){.certificate = certificate};
+    *prover = (crk_prover){.problem = problem};
     (void)fegetenv(&prover->callers);
     (void)fesetenv(FE_DFL_ENV);
     if (run != NULL) {
@@ -31,9 +31,9 @@ crk_search crk_prover_search(crk_prover *prover, crk_quantity quantity, crk_norm
                                   .norm = norm,
                                   .left = left != NULL ? left : &plain,
                                   .right = right != NULL ? right : &plain},
-                        .region = prover->certificate->region.sides,
+                        .region = prover->problem->region.sides,
                         .aim = CRK_AIM_VALUE,
-                        .budget = prover->certificate->budget,
+                        .budget = prover->problem->budget,
                         .below = -INFINITY};
 }
 

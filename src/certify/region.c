@@ -98,7 +98,7 @@ static crk_status take_members(crk_region *region, const crk_members *members, d
 
 static crk_status take_span(crk_region *region, const crk_run_options *run) {
     crk_plan plan = {0};
-    const crk_status status = crk_plan_make(region->model, run, CRK_DOUBLE, false, &plan);
+    const crk_status status = crk_plan_make(region->model, run, CRK_DOUBLE, &plan);
     const size_t time = region->variables - 1;
     region->held[time] = crk_hull(crk_exactly(plan.job.t0), crk_exactly(plan.job.t1));
     region->sides[time] = region->held[time];

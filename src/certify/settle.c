@@ -11,8 +11,8 @@ static void describe(crk_certificate *certificate, crk_prover *prover, const crk
     contraction->rate = rate;
     contraction->norm = attempt->norm;
     contraction->weights = attempt->weights.values != NULL ? certificate->diagonal : NULL;
-    contraction->overshoot = crk_weights_diagonal(&prover->meter, &attempt->weights,
-                                                  certificate->tape.rows, certificate->diagonal);
+    contraction->overshoot = crk_weights_diagonal(
+        &prover->meter, &attempt->weights, certificate->problem.tape.rows, certificate->diagonal);
 }
 
 /* Takes an attempt's norm if the members contract faster in it than in any before. Gives the point
@@ -38,7 +38,8 @@ static void try_plain_norms(crk_certificate *certificate, crk_prover *prover,
                             crk_contraction *contraction) {
     for (crk_norm norm = CRK_NORM_1; norm <= CRK_NORM_INFINITY && contraction->rate <= 0; norm++) {
         crk_attempt plain = crk_attempt_start(prover, norm, (crk_weights){0});
-        if (norm != certificate->attempt.norm && crk_tape_is_tractable(&certificate->tape, norm)) {
+        if (norm != certificate->attempt.norm &&
+            crk_tape_is_tractable(&certificate->problem.tape, norm)) {
             crk_attempt_probe(prover, &plain, worst);
             if (-plain.below > contraction->rate) {
                 (void)try_norm(certificate, prover, how, &plain, contraction);
@@ -114,7 +115,7 @@ crk_status crk_contraction_settle(const crk_model *model, const crk_members *mem
         CRK_TRY(prove_for_run(model, &how, own, certificate));
     }
     crk_prover prover;
-    crk_prover_start(&prover, *certificate, &(*certificate)->tape, NULL);
+    crk_prover_start(&prover, &(*certificate)->problem, &(*certificate)->problem.tape, NULL);
     if (!isnan(rate) || holds_for_run(*certificate)) {
         found.source = isnan(rate) ? CRK_RATE_PROVED : CRK_RATE_GIVEN;
         describe(*certificate, &prover, &(*certificate)->attempt,

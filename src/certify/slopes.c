@@ -6,7 +6,7 @@
  *     J x = J0 x + B z,    y = C x + N z,    z_k = e_k y_k,
  * where y_k is r_k times what enters slope k, and r_k z_k is added to what leaves it. A slope's
  * level is 1 more than the highest that feeds it, so the sizes of the y follow level by level. */
-#include "certify/objective.h"
+#include "certify/slopes.h"
 
 enum { MOST_LEVELS = 16, MOST_ORDER = 2100 };
 
@@ -19,7 +19,7 @@ typedef struct slope {
 } slope;
 
 typedef struct linear_system {
-    const crk_gauge *gauge;
+    crk_enclosure *enclosure;
     crk_meter *meter;
     slope *slopes; /* by level */
     size_t count;
@@ -55,7 +55,7 @@ static int32_t take_slopes(const crk_enclosure *enclosure, int32_t at, const int
 }
 
 static bool find_slopes(linear_system *system) {
-    const crk_enclosure *enclosure = system->gauge->enclosure;
+    const crk_enclosure *enclosure = system->enclosure;
     int32_t *depths = crk_meter_borrow(system->meter, enclosure->tape->cells.count, sizeof *depths);
     slope *found = crk_meter_borrow(system->meter, 2 * enclosure->cone_count, sizeof *found);
     size_t count = 0;
@@ -79,14 +79,13 @@ static bool find_slopes(linear_system *system) {
 static void set_slopes(const linear_system *system, bool to_middles) {
     for (size_t k = 0; k < system->count; k++) {
         const slope *next = &system->slopes[k];
-        system->gauge->enclosure->locals[next->cell].partials[next->operand] =
+        system->enclosure->locals[next->cell].partials[next->operand] =
             to_middles ? crk_exactly(crk_middle(next->range)) : next->range;
     }
 }
 
-static void build(linear_system *system) {
-    const crk_gauge *gauge = system->gauge;
-    crk_enclosure *enclosure = gauge->enclosure;
+static void build(linear_system *system, const crk_weights *left, const crk_weights *right) {
+    crk_enclosure *enclosure = system->enclosure;
     const crk_tape *tape = enclosure->tape;
     const size_t rows = tape->rows;
     const size_t columns = tape->columns;
@@ -113,10 +112,9 @@ static void build(linear_system *system) {
     }
     set_slopes(system, false);
     crk_meter *meter = system->meter;
-    system->j0 =
-        crk_weigh(meter, gauge->left, crk_grid_part(all, 0, rows, 0, columns), gauge->right);
-    system->b = crk_weigh(meter, gauge->left, crk_grid_part(all, 0, rows, columns, count), &PLAIN);
-    system->c = crk_weigh(meter, &PLAIN, crk_grid_part(all, rows, count, 0, columns), gauge->right);
+    system->j0 = crk_weigh(meter, left, crk_grid_part(all, 0, rows, 0, columns), right);
+    system->b = crk_weigh(meter, left, crk_grid_part(all, 0, rows, columns, count), &PLAIN);
+    system->c = crk_weigh(meter, &PLAIN, crk_grid_part(all, rows, count, 0, columns), right);
     system->n = crk_grid_part(all, rows, count, columns, count);
 }
 
@@ -187,15 +185,16 @@ static double first_level(const linear_system *system, double balance) {
     return crk_log_norm_above(system->meter, sum);
 }
 
-double crk_bound_by_slopes(const crk_gauge *gauge) {
-    linear_system system = {.gauge = gauge, .meter = gauge->enclosure->meter};
+double crk_bound_by_slopes(crk_enclosure *enclosure, const crk_weights *left,
+                           const crk_weights *right, bool of_norm) {
+    linear_system system = {.enclosure = enclosure, .meter = enclosure->meter};
     if (!find_slopes(&system)) {
         return INFINITY;
     }
-    build(&system);
+    build(&system, left, right);
     double first[2] = {INFINITY, INFINITY};
     const double deep = deep_levels(&system, first);
-    if (gauge->quantity == CRK_QUANTITY_NORM) {
+    if (of_norm) {
         const double middle = crk_norm_above(system.meter, system.j0);
         return crk_sum_up(crk_sum_up(middle, crk_product_up(first[0], first[1])), deep);
     }

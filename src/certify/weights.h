@@ -2,7 +2,7 @@
 #ifndef CRK_CERTIFY_WEIGHTS_H
 #define CRK_CERTIFY_WEIGHTS_H
 
-#include "certify/interval/matrix.h"
+#include "certify/interval/spectrum.h"
 
 /* All zeros is the plain norm, of any size. */
 typedef struct crk_weights {

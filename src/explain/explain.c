@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-#include "explain/replay.h"
+#include "explain/not_finite.h"
+#include "explain/warnings.h"
 
 static crk_status explain(const crk_replay *replay, crk_warning warning, crk_text *text) {
     if (warning == 0 && replay->outcome != CRK_OUTCOME_NOT_FINITE) {

@@ -1,10 +1,10 @@
-/* Finds the formula that gave a member its NaN or infinity. */
+#include "explain/not_finite.h"
+
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/number.h"
-#include "explain/replay.h"
 #include "model/fault.h"
 
 /* Along one line, each twice as far as the last or more. */

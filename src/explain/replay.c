@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "solve/inputs.h"
+#include "solve/run.h"
 
 static crk_status read_first(const crk_replay *replay) {
     const crk_model *model = replay->solver->model;
@@ -29,8 +30,7 @@ crk_status crk_replay_run(crk_solver *solver, const crk_members *members,
                           const crk_run_options *run, size_t member, crk_replay *replay) {
     const crk_model *model = solver->model;
     *replay = (crk_replay){.solver = solver, .members = members};
-    CRK_TRY(
-        crk_plan_make(model, run, solver->precision, solver->traits.can_surprise, &replay->plan));
+    CRK_TRY(crk_plan_make(model, run, solver->precision, &replay->plan));
     replay->plan.options.first_member = member;
     replay->plan.options.member_count = 1;
 

@@ -33,12 +33,4 @@ static inline crk_point crk_point_at(const crk_model *model, double t, const dou
     return point;
 }
 
-/* These write the explanations (not_finite.c and warnings.c). */
-crk_status crk_explain_failure(const crk_replay *replay, const crk_interpreter *interpreter,
-                               crk_text *text);
-crk_status crk_explain_output(const crk_replay *replay, const crk_interpreter *interpreter,
-                              crk_text *text);
-void crk_explain_warning(const crk_replay *replay, const crk_interpreter *interpreter,
-                         crk_warning warning, crk_text *text);
-
 #endif

@@ -1,6 +1,6 @@
-/* Explains the warnings that concern an event or a state. */
+#include "explain/warnings.h"
+
 #include "base/number.h"
-#include "explain/replay.h"
 #include "model/statements.h"
 
 /* The first of `count` things that the warning concerns, or `count`. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "table/read.h"
 
 typedef struct binding {
     const crk_model *model;

@@ -1,12 +1,8 @@
-/* Reading members. */
+#include "members/member_values.h"
+
 #include "base/error.h"
 #include "base/least.h"
 #include "base/spacing.h"
-#include "members/members.h"
-
-size_t crk_members_count(const crk_members *members) {
-    return (members->rows > 0 ? members->rows : 1) * crk_members_per_row(members);
-}
 
 size_t crk_members_input_count(const crk_members *members) {
     return members->varying_count;

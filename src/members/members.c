@@ -1,4 +1,3 @@
-/* Making members. */
 #include "members/members.h"
 
 #include <stdlib.h>
@@ -66,6 +65,10 @@ void crk_members_free(crk_members *members) {
     free(members->values);
     free(members->varying);
     free(members);
+}
+
+size_t crk_members_count(const crk_members *members) {
+    return (members->rows > 0 ? members->rows : 1) * crk_members_per_row(members);
 }
 
 static crk_status check_not_given(const crk_members *members, size_t input) {

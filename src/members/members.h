@@ -1,4 +1,4 @@
-/* Members, and their values a chunk at a time. */
+/* Members: where the values of each input come from. */
 #ifndef CRK_MEMBERS_MEMBERS_H
 #define CRK_MEMBERS_MEMBERS_H
 
@@ -65,24 +65,5 @@ static inline bool crk_varying_is_column(const crk_varying *varying) {
 static inline size_t crk_members_per_row(const crk_members *members) {
     return (members->draws > 0 ? members->draws : 1) * members->grid;
 }
-
-/* Writes an input's values from number `first`, not those of members. NaN if it is on a GPU. */
-crk_status crk_varying_read(const crk_varying *varying, size_t first, size_t count, double *out);
-
-/* Where the values of a varying input go, or NULL if they are not wanted. */
-typedef double *crk_place_callback(void *context, size_t varying);
-
-/* Writes each varying input's values in `count` members from `first`. */
-crk_status crk_members_fill(const crk_members *members, size_t first, size_t count,
-                            crk_place_callback *place, void *context);
-
-/* Fails if the host cannot read some column. */
-crk_status crk_members_check_on_host(const crk_members *members);
-
-/* A 128-bit xxHash of all that the members are: which inputs are given and in what order, their
- * values, the ids, and the parameters of sweeps and samples. It is the same whether a table came
- * from CSV, .npy or arrays, and it leaves out the model and its defaults. It reads the whole table,
- * and may be stored: it stays the same in later releases. */
-crk_status crk_members_fingerprint(const crk_members *members, unsigned char fingerprint[16]);
 
 #endif

@@ -1,10 +1,10 @@
-/* crk_sheet_arrange: which rows of a tableau file are the stages, and which numbers the nodes. */
+#include "method/arrange.h"
+
 #include <string.h>
 
 #include "base/error.h"
 #include "base/number.h"
 #include "method/tableau/order.h"
-#include "method/tableau_file.h"
 
 #define FAIL_AT(sheet, line, format, ...)                                                          \
     CRK_FAIL(CRK_ERROR_INPUT, "%s:%d: " format, (sheet)->label, line, __VA_ARGS__)

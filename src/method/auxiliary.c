@@ -1,4 +1,5 @@
-/* The constants of the auxiliary dynamics. */
+#include "method/auxiliary.h"
+
 #include <string.h>
 
 #include "base/error.h"

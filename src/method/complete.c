@@ -1,21 +1,10 @@
 #include "method/complete.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/number.h"
 #include "method/tableau/order.h"
-
-void crk_method_warn(crk_method *method, const char *format, ...) {
-    char sentence[256];
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(sentence, sizeof sentence, format, arguments);
-    va_end(arguments);
-    crk_text_format(&method->warnings, "%s%s", method->warnings.length > 0 ? "; " : "", sentence);
-}
 
 static int digits_of(long double defect) {
     return (int)floorl(-log10l(defect));

@@ -1,6 +1,4 @@
 /* From a name, a path or a text to a method. */
-#include "method/method.h"
-
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -9,6 +7,7 @@
 #include "base/file.h"
 #include "method/catalogue.h"
 #include "method/complete.h"
+#include "method/method.h"
 #include "method/options.h"
 #include "method/tableau_file.h"
 

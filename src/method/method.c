@@ -1,7 +1,10 @@
-/* Read access to a method. */
+#include "method/method.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
 #include "base/error.h"
 #include "base/sized.h"
-#include "method/method.h"
 
 const char *crk_method_kind_name(crk_method_kind kind) {
     static const char *const names[] = {
@@ -75,4 +78,13 @@ void crk_method_weights(const crk_method *method, double *embedded, double *exte
     for (int k = 0; k < method->extension.degree; k++) {
         copy_row(method, method->extension.weights[k], extension, k);
     }
+}
+
+void crk_method_warn(crk_method *method, const char *format, ...) {
+    char sentence[256];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    crk_text_format(&method->warnings, "%s%s", method->warnings.length > 0 ? "; " : "", sentence);
 }

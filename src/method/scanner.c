@@ -6,10 +6,6 @@
 
 enum { LONGEST_SHOWN = 40 };
 
-bool crk_is_digit(char letter) {
-    return letter >= '0' && letter <= '9';
-}
-
 bool crk_is_blank(char letter) {
     return letter == ' ' || letter == '\t';
 }

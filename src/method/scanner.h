@@ -3,6 +3,7 @@
 #ifndef CRK_METHOD_SCANNER_H
 #define CRK_METHOD_SCANNER_H
 
+#include "base/ascii.h"
 #include "contrakt/base.h"
 
 enum { CRK_MAX_CONSTANTS = 64 };
@@ -41,8 +42,6 @@ bool crk_scan_word(crk_scanner *scanner, const char *word);
 /* Fails with "expected WHAT, not" what comes next. */
 crk_status crk_scan_expected(const crk_scanner *scanner, const char *what);
 
-/* The same in every locale. */
-bool crk_is_digit(char letter);
 bool crk_is_blank(char letter);
 
 /* How much of a text of this length a message shows. */

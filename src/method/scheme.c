@@ -2,6 +2,8 @@
 
 #include <lapacke.h>
 
+#include "method/auxiliary.h"
+
 static long double largest_entry(const crk_matrix *matrix) {
     long double largest = 0;
     for (int i = 0; i < matrix->size; i++) {

@@ -6,8 +6,9 @@
 
 #include "base/comma.h"
 #include "base/error.h"
-#include "base/file.h"
+#include "base/lines.h"
 #include "base/number.h"
+#include "method/arrange.h"
 #include "method/value.h"
 
 enum { VERSION = 1 };

@@ -4,28 +4,7 @@
 
 #include "method/method.h"
 
-typedef struct crk_row {
-    int line; /* 0 if there is no such row */
-    bool has_bar;
-    bool has_node; /* before the bar; it is then the first number */
-    int count;
-    long double at[CRK_MAX_STAGES + 1];
-    long double rounding; /* how far its decimals may be off in all */
-} crk_row;
-
-typedef struct crk_sheet {
-    const char *label;
-    crk_row rows[CRK_MAX_STAGES + 2];
-    int count;
-    int above_rule; /* the number of rows; 0 if there is no rule */
-    int split_line; /* 0 if the split form is not asked for */
-    crk_row powers[CRK_MAX_DEGREE];
-} crk_sheet;
-
-/* Sets the method's tableau and form, and its embedded weights and extension if it has them. */
-crk_status crk_sheet_arrange(const crk_sheet *sheet, crk_method *method);
-
-/* Both steps, for the bytes of a file. They are changed, and stay the caller's. */
+/* As crk_tableau_arrange, for the bytes of a file. They are changed, and stay the caller's. */
 crk_status crk_tableau_parse(crk_text *bytes, const char *label, crk_method *method);
 
 #endif

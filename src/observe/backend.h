@@ -45,14 +45,6 @@ typedef struct crk_station {
 /* Sets the piece and the window that fit in `bytes`: one member and one sample at least. */
 void crk_station_fit(crk_station *station, crk_load load, size_t bytes);
 
-/* The solver is one for the subject's model. With 0 `threads` there is one for each core. */
-crk_status crk_cpu_station_open(const crk_subject *subject, crk_solver *solver, int threads,
-                                crk_station **station);
-
-/* The solver is one for a single GPU. Its errors, and those of its functions, name the GPU. */
-crk_status crk_gpu_station_open(const crk_subject *subject, crk_solver *solver,
-                                crk_station **station);
-
 /* The direction of a run whose ends are set. */
 static inline double crk_run_sign(const crk_run_options *run) {
     return run->t1 < run->t0 ? -1 : 1;

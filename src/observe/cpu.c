@@ -1,11 +1,11 @@
-/* The CPU as a station. All its threads integrate a piece, and then all measure it. */
+#include "observe/cpu.h"
+
 #include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/team.h"
 #include "device/cpu/workers.h"
 #include "observe/norm_search.h"
-#include "observe/backend.h"
 
 enum { BYTES_PER_THREAD = 32 << 20 };
 

@@ -1,10 +1,10 @@
-/* One GPU as a station. The samples never leave it. */
+#include "observe/gpu.h"
+
 #include <stdlib.h>
 
 #include "base/least.h"
 #include "device/cuda/device.h"
 #include "observe/launches.h"
-#include "observe/backend.h"
 #include "solve/solver.h"
 
 static const size_t DEFAULT_BYTES = (size_t)4 << 30;

@@ -10,8 +10,8 @@ static crk_status load_kernels(crk_launcher *launcher, const crk_gpu *gpu) {
         [WEIGH_LEFT] = "crk_weigh_left", [WEIGH_RIGHT] = "crk_weigh_right",
         [FORM] = "crk_form_symmetric",   [READ] = "crk_read_eigenvalues",
         [PICK] = "crk_pick_members",     NULL};
-    const char *const parts[] = {(const char *)KERNEL_observe_entry, NULL};
-    return crk_module_load(gpu->nvrtc, gpu->facts.arch, parts, names, &launcher->module);
+    return crk_module_load(gpu->nvrtc, gpu->facts.arch, (const char *)KERNEL_observe_entry, names,
+                           &launcher->module);
 }
 
 crk_status crk_launcher_open(crk_launcher *launcher, const crk_gpu *gpu,

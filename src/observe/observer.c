@@ -5,6 +5,8 @@
 
 #include "base/sized.h"
 #include "device/cuda/device.h"
+#include "observe/cpu.h"
+#include "observe/gpu.h"
 #include "observe/samples.h"
 #include "solve/solver.h"
 
@@ -94,9 +96,9 @@ static crk_status open_stations(crk_observer *observer, const crk_solver_options
     } else {
         status = add_station(observer, options, solver);
     }
-    const bool any_device = (options->device == NULL || strcmp(options->device, "auto") == 0) &&
-                            options->driver != CRK_DRIVER_STAGED;
-    return status != CRK_OK && on_gpu && any_device ? fall_back(observer, options) : status;
+    return status != CRK_OK && on_gpu && crk_takes_any_device(options)
+               ? fall_back(observer, options)
+               : status;
 }
 
 static crk_status furnish(crk_observer *observer, const crk_solver_options *given_solver,

@@ -4,7 +4,7 @@
 
 #include "base/sized.h"
 #include "base/team.h"
-#include "members/members.h"
+#include "members/member_values.h"
 #include "observe/chunk.h"
 #include "observe/observer.h"
 #include "observe/piece.h"
@@ -173,19 +173,10 @@ static crk_status take_members(Run *run) {
 /* Hands the caller's progress callback to the run's watch. */
 static crk_status start_watch(Run *run) {
     crk_run_options *options = &run->plan.options;
-    const size_t all = crk_members_count(&run->members);
-    if (options->first_member >= all || options->member_count > all - options->first_member) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the run asks for %zu members from number %zu, but there are %zu",
-                        options->member_count, options->first_member, all);
-    }
-    run->watch = (crk_watch){.callback = options->progress,
-                             .context = options->progress_context,
-                             .total = options->member_count > 0 ? options->member_count
-                                                                : all - options->first_member};
+    run->watch = (crk_watch){.callback = options->progress, .context = options->progress_context};
     options->progress = is_wanted;
     options->progress_context = run;
-    return CRK_OK;
+    return crk_plan_count(&run->plan, &run->members, &run->watch.total);
 }
 
 static crk_status plan_and_observe(Run *run, const crk_run_options *options,

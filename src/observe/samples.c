@@ -37,7 +37,7 @@ static int fill_times(double t0, double t1, size_t samples, double *times) {
 
 crk_status crk_samples_plan(const crk_model *model, const crk_run_options *run,
                             crk_precision precision, size_t samples, crk_plan *plan) {
-    CRK_TRY(crk_plan_make(model, run, precision, false, plan));
+    CRK_TRY(crk_plan_make(model, run, precision, plan));
     crk_job *job = &plan->job;
     if (plan->options.save == CRK_SAVE_END) {
         free(plan->times);

@@ -48,8 +48,8 @@ static crk_node assume(crk_builder *builder, crk_node node, crk_expr test, crk_e
     return node;
 }
 
-/* Whether a < b. A product with zero is compared by its factors, whose surfaces others may share.
- */
+/* Whether a < b. A product with zero is compared by its factors, whose surfaces others may
+ * share. */
 static crk_expr make_less(crk_builder *builder, crk_expr a, crk_expr b) {
     const crk_node product = crk_node_of(builder, a == CRK_ZERO ? b : a);
     if ((a != CRK_ZERO && b != CRK_ZERO) || product.op != CRK_OP_MULTIPLY) {

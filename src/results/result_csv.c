@@ -1,4 +1,5 @@
-/* Results as CSV, with one row for each member and saved time. */
+#include "results/result_csv.h"
+
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +9,6 @@
 #include "base/number.h"
 #include "base/team.h"
 #include "results/csv_text.h"
-#include "results/result_format.h"
 
 /* A wide table in Fortran order costs a read for each column of each batch. */
 enum { BLOCK_BYTES = 1 << 19, LEAST_BATCH = 256, LONG_NUMBER_BYTES = 24, MOST_THREADS = 16 };

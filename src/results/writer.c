@@ -1,5 +1,3 @@
-#include "results/result_format.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,6 +5,8 @@
 #include "base/sized.h"
 #include "base/slice.h"
 #include "device/cpu/workers.h"
+#include "results/result_csv.h"
+#include "results/result_npy.h"
 
 static bool has_extension(const char *path, const char *extension) {
     const char *dot = strrchr(path, '.');

@@ -1,5 +1,3 @@
-#include "contrakt/identity.h"
-
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,11 +5,13 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "base/sized.h"
+#include "contrakt/identity.h"
 #include "device/cpu/isa.h"
 #include "device/cpu/workers.h"
 #include "device/cuda/device.h"
 #include "members/members.h"
 #include "solve/fingerprint.h"
+#include "solve/member_survey.h"
 #include "solve/plan.h"
 #include "solve/solver.h"
 #include "solve/tolerances.h"
@@ -135,9 +135,9 @@ static crk_status add_all(crk_identity *identity, const crk_solver *solver,
     add_hash(identity, "members", hash);
     CRK_TRY(add_solver(identity, solver, options));
     crk_plan plan;
-    const crk_status status =
-        crk_plan_make(solver->model, run, solver->precision, solver->traits.can_surprise, &plan);
+    const crk_status status = crk_plan_make(solver->model, run, solver->precision, &plan);
     if (status == CRK_OK) {
+        crk_plan_limit_steps(&plan, solver->traits.can_surprise);
         add_job(identity, &plan.job);
         add_atols(identity, solver, &plan);
     }

@@ -3,7 +3,7 @@
 #define CRK_SOLVE_INPUTS_H
 
 #include "device/device.h"
-#include "members/members.h"
+#include "members/member_values.h"
 
 typedef struct crk_inputs {
     const crk_members *members;

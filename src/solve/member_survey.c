@@ -1,4 +1,5 @@
-/* What takes a pass over all members: their ranges and their fingerprint. */
+#include "solve/member_survey.h"
+
 #include <endian.h>
 #include <stdlib.h>
 #include <string.h>

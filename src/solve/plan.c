@@ -35,23 +35,7 @@ static crk_status settle_fixed_step(double step, crk_job *job) {
     return CRK_OK;
 }
 
-static crk_status settle_largest_step(const crk_run_options *options, bool can_surprise,
-                                      crk_job *job) {
-    enum { LEAST_STEPS = 64 };
-    if (!(options->largest_step >= 0) || (options->largest_step > 0 && options->step != 0)) {
-        return CRK_FAIL(
-            CRK_ERROR_INPUT,
-            "the largest step is %s; it must be positive, and is for adaptive steps only",
-            crk_number_show(options->largest_step).text);
-    }
-    job->max_size = options->largest_step;
-    if (job->max_size == 0) {
-        job->max_size = can_surprise ? fabs(job->t1 - job->t0) / LEAST_STEPS : INFINITY;
-    }
-    return CRK_OK;
-}
-
-static crk_status settle_steps(const crk_run_options *options, bool can_surprise, crk_job *job) {
+static crk_status check_steps(const crk_run_options *options, crk_job *job) {
     if (options->max_steps < 0) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the limit on steps is %" PRId64 "; it must be positive",
                         options->max_steps);
@@ -59,30 +43,58 @@ static crk_status settle_steps(const crk_run_options *options, bool can_surprise
     if (options->step != 0) {
         CRK_TRY(settle_fixed_step(options->step, job));
     }
-    CRK_TRY(settle_largest_step(options, can_surprise, job));
-    const double forced = job->step_count + job->time_count +
-                          (job->t0 != job->t1 ? fabs(job->t1 - job->t0) / job->max_size : 0);
-    job->max_steps = (int)fmin(
-        options->max_steps > 0 ? (double)options->max_steps : SPARE_STEPS + forced, MOST_STEPS);
+    if (!(options->largest_step >= 0) || (options->largest_step > 0 && options->step != 0)) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "the largest step is %s; it must be positive, and is for adaptive steps only",
+            crk_number_show(options->largest_step).text);
+    }
     return CRK_OK;
 }
 
 crk_status crk_plan_make(const crk_model *model, const crk_run_options *run,
-                         crk_precision precision, bool can_surprise, crk_plan *plan) {
+                         crk_precision precision, crk_plan *plan) {
     *plan = (crk_plan){.options = CRK_RUN_OPTIONS_INIT};
     CRK_TRY(crk_sized_read(&plan->options, run, CRK_SIZE_THROUGH(crk_run_options, member_count),
                            "CRK_RUN_OPTIONS_INIT"));
-    CRK_TRY(crk_plan_times(model, plan));
+    CRK_TRY(crk_times_settle(model, &plan->options, &plan->job, &plan->times));
     CRK_TRY(crk_model_check_span(model, plan->job.t0, plan->job.t1));
-    CRK_TRY(crk_plan_tolerances(model, precision, plan));
-    CRK_TRY(settle_steps(&plan->options, can_surprise, &plan->job));
+    CRK_TRY(crk_tolerances_settle(model, &plan->options, precision, &plan->job, &plan->atols));
+    CRK_TRY(check_steps(&plan->options, &plan->job));
     crk_job *job = &plan->job;
     job->at_end = plan->options.save == CRK_SAVE_END;
-    job->single.max_size = (float)job->max_size;
     job->single.rtol = (float)job->rtol;
     job->single.atol = (float)job->atol;
     job->single.converged = (float)job->converged;
     job->single.noise = (float)job->noise;
+    return CRK_OK;
+}
+
+void crk_plan_limit_steps(crk_plan *plan, bool can_surprise) {
+    enum { LEAST_STEPS = 64 };
+    const crk_run_options *options = &plan->options;
+    crk_job *job = &plan->job;
+    const double span = fabs(job->t1 - job->t0);
+    job->max_size = options->largest_step;
+    if (job->max_size == 0) {
+        job->max_size = can_surprise ? span / LEAST_STEPS : INFINITY;
+    }
+    job->single.max_size = (float)job->max_size;
+    const double forced = job->step_count + job->time_count + (span > 0 ? span / job->max_size : 0);
+    job->max_steps = (int)fmin(
+        options->max_steps > 0 ? (double)options->max_steps : SPARE_STEPS + forced, MOST_STEPS);
+}
+
+crk_status crk_plan_count(const crk_plan *plan, const crk_members *members, size_t *total) {
+    const size_t all = crk_members_count(members);
+    const size_t first = plan->options.first_member;
+    const size_t count = plan->options.member_count;
+    if (first >= all || count > all - first) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the run asks for %zu members from number %zu, but there are %zu", count,
+                        first, all);
+    }
+    *total = count > 0 ? count : all - first;
     return CRK_OK;
 }
 
@@ -94,7 +106,7 @@ void crk_plan_free(crk_plan *plan) {
 crk_status crk_run_times(const crk_model *model, const crk_run_options *run, double *times,
                          size_t capacity, size_t *count) {
     crk_plan plan;
-    const crk_status status = crk_plan_make(model, run, CRK_DOUBLE, false, &plan);
+    const crk_status status = crk_plan_make(model, run, CRK_DOUBLE, &plan);
     const size_t saved = status == CRK_OK ? (size_t)plan.job.time_count : 0;
     if (times != NULL && saved > 0) {
         memcpy(times, plan.times, (saved < capacity ? saved : capacity) * sizeof *times);
@@ -112,7 +124,7 @@ crk_status crk_run_atols(const crk_model *model, const crk_run_options *run,
         return CRK_FAIL(CRK_ERROR_INPUT, "crk_run_atols needs a model, a precision and an array");
     }
     crk_plan plan;
-    const crk_status status = crk_plan_make(model, run, precision, false, &plan);
+    const crk_status status = crk_plan_make(model, run, precision, &plan);
     if (status == CRK_OK) {
         memcpy(atols, plan.atols, model->state_count * sizeof *atols);
     }
@@ -132,7 +144,7 @@ bool crk_run_starts_early(const crk_model *model, const crk_run_options *run) {
     const double rounding = 1.001;
     crk_plan plan;
     const bool is_early =
-        crk_plan_make(model, run, CRK_DOUBLE, false, &plan) == CRK_OK && isnan(plan.options.t0) &&
+        crk_plan_make(model, run, CRK_DOUBLE, &plan) == CRK_OK && isnan(plan.options.t0) &&
         plan.options.time_count > 1 &&
         fabs(plan.times[0] - plan.job.t0) > rounding * widest_gap(plan.times, plan.job.time_count);
     crk_plan_free(&plan);

@@ -1,4 +1,5 @@
-/* Feeds the members to a device in chunks, and hands the results on. */
+#include "solve/run.h"
+
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -33,19 +34,6 @@ typedef struct Run {
     crk_report report;
     unsigned long long lane_evaluations;
 } Run;
-
-static crk_status count_members(Run *run) {
-    const size_t all = crk_members_count(run->members);
-    const size_t first = run->plan.options.first_member;
-    const size_t count = run->plan.options.member_count;
-    if (first >= all || count > all - first) {
-        return CRK_FAIL(CRK_ERROR_INPUT,
-                        "the run asks for %zu members from number %zu, but there are %zu", count,
-                        first, all);
-    }
-    run->total = count > 0 ? count : all - first;
-    return CRK_OK;
-}
 
 static bool is_streamed(const Run *run) {
     return run->sink != NULL || run->summary != NULL;
@@ -248,10 +236,10 @@ static crk_status plan_and_integrate(Run *run, const crk_run_options *options, c
     crk_report checked = CRK_REPORT_INIT;
     CRK_TRY(crk_sized_read(&checked, report, CRK_SIZE_THROUGH(crk_report, lanes_busy),
                            "CRK_REPORT_INIT"));
-    CRK_TRY(crk_plan_make(solver->model, options, solver->precision, solver->traits.can_surprise,
-                          &run->plan));
+    CRK_TRY(crk_plan_make(solver->model, options, solver->precision, &run->plan));
+    crk_plan_limit_steps(&run->plan, solver->traits.can_surprise);
     CRK_TRY(crk_solver_check_run(solver, &run->plan.job));
-    CRK_TRY(count_members(run));
+    CRK_TRY(crk_plan_count(&run->plan, run->members, &run->total));
     CRK_TRY(prepare_summary(run));
     CRK_TRY(allocate_chunk(run));
     CRK_TRY(check_device_memory(run));

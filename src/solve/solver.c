@@ -23,7 +23,7 @@ int crk_number_after(const char *prefix, const char *name) {
                                                                 : -1;
 }
 
-static bool takes_any_device(const crk_solver_options *options) {
+bool crk_takes_any_device(const crk_solver_options *options) {
     return (options->device == NULL || strcmp(options->device, "auto") == 0) &&
            options->driver != CRK_DRIVER_STAGED;
 }
@@ -48,7 +48,7 @@ static crk_status open_best(const crk_generated *generated, const crk_solver_opt
 static crk_status open_device(const crk_generated *generated, const crk_solver_options *options,
                               crk_device **device) {
     const char *name = options->device != NULL ? options->device : "auto";
-    if (takes_any_device(options)) {
+    if (crk_takes_any_device(options)) {
         return open_best(generated, options, device);
     }
     if (strcmp(name, "cpu") == 0) {
@@ -72,7 +72,7 @@ crk_status crk_solver_create(const crk_model *model, const crk_solver_options *o
     CRK_TRY(crk_solver_options_read(options, &chosen));
     /* Known this early, it spares a wide network the staged code and a second copy of its weights.
      */
-    if (takes_any_device(&chosen) && (chosen.vector_bits != 0 || !crk_cuda_installed())) {
+    if (crk_takes_any_device(&chosen) && (chosen.vector_bits != 0 || !crk_cuda_installed())) {
         chosen.device = "cpu";
     }
     crk_solver *made = calloc(1, sizeof *made);

@@ -21,15 +21,11 @@ struct crk_solver {
 /* The caller's options, which may be NULL, over the defaults. */
 crk_status crk_solver_options_read(const crk_solver_options *given, crk_solver_options *options);
 
+/* Whether they leave the choice of the device to the library. */
+bool crk_takes_any_device(const crk_solver_options *options);
+
 /* Refuses a run that the solver is not made for. */
 crk_status crk_solver_check_run(const crk_solver *solver, const crk_job *job);
-
-/* How many values a kernel writes after the saved rows when `job.explains` is set. */
-size_t crk_explanation_size(const crk_model *model);
-
-/* As crk_solver_run with `job.explains`, for one member and `results->values` (run.c). */
-crk_status crk_solver_run_explained(crk_solver *solver, const crk_members *members,
-                                    const crk_run_options *run, const crk_results *results);
 
 /* The number in a name such as "cuda:1" or "sm_80", or -1. */
 int crk_number_after(const char *prefix, const char *name);

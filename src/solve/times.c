@@ -35,21 +35,20 @@ static crk_status settle_span(const crk_model *model, const crk_run_options *opt
     return CRK_OK;
 }
 
-static crk_status allocate_times(crk_plan *plan, double count) {
+static crk_status allocate_times(double count, double **saved) {
     if (!(count <= MOST_TIMES)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "the run would save %s times for each member, and the limit is %d; save "
                         "less often or shorten the span",
                         crk_number_show(count).text, MOST_TIMES);
     }
-    plan->times = malloc((size_t)count * sizeof *plan->times);
-    return plan->times != NULL ? CRK_OK : CRK_FAIL_MEMORY();
+    *saved = malloc((size_t)count * sizeof **saved);
+    return *saved != NULL ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
-static crk_status take_list(crk_plan *plan, const double *times, size_t count) {
-    const crk_job *job = &plan->job;
+static crk_status take_list(crk_job *job, const double *times, size_t count, double **saved) {
     const double direction = job->t1 < job->t0 ? -1 : 1;
-    CRK_TRY(allocate_times(plan, (double)count));
+    CRK_TRY(allocate_times((double)count, saved));
     for (size_t i = 1; i < count; i++) {
         if (direction * times[i] < direction * times[i - 1]) {
             return CRK_FAIL(
@@ -66,14 +65,13 @@ static crk_status take_list(crk_plan *plan, const double *times, size_t count) {
                             crk_number_show(job->t1).text);
         }
     }
-    memcpy(plan->times, times, count * sizeof *times);
-    plan->job.time_count = (int)count;
+    memcpy(*saved, times, count * sizeof *times);
+    job->time_count = (int)count;
     return CRK_OK;
 }
 
 /* The times before `transient` are left out. It is NaN if there are none. */
-static crk_status make_grid(crk_plan *plan, double interval, double transient) {
-    crk_job *job = &plan->job;
+static crk_status make_grid(crk_job *job, double interval, double transient, double **saved) {
     const double resolution = crk_time_resolution(job->t0, job->t1);
     if (!(interval > 0 && isfinite(interval))) {
         return CRK_FAIL(
@@ -86,7 +84,7 @@ static crk_status make_grid(crk_plan *plan, double interval, double transient) {
     const double skipped = direction * (transient - job->t0) > 0
                                ? fmin(crk_steps_in_span(job->t0, transient, interval), intervals)
                                : 0;
-    CRK_TRY(allocate_times(plan, intervals - skipped + 1));
+    CRK_TRY(allocate_times(intervals - skipped + 1, saved));
     if (intervals > 0 && interval < resolution) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "the interval between saved times is %s, too small to tell apart at these "
@@ -94,30 +92,29 @@ static crk_status make_grid(crk_plan *plan, double interval, double transient) {
                         crk_number_show(interval).text, crk_number_show(resolution).text);
     }
     for (size_t k = (size_t)skipped; k < (size_t)intervals; k++) {
-        plan->times[job->time_count++] = crk_spacing_step(job->t0, direction * interval, (double)k);
+        (*saved)[job->time_count++] = crk_spacing_step(job->t0, direction * interval, (double)k);
     }
-    plan->times[job->time_count++] = job->t1;
+    (*saved)[job->time_count++] = job->t1;
     return CRK_OK;
 }
 
-static crk_status choose_times(const crk_model *model, crk_plan *plan) {
-    const crk_run_options *options = &plan->options;
+static crk_status choose_times(const crk_model *model, const crk_run_options *options, crk_job *job,
+                               double **saved) {
     switch (options->save) {
     case CRK_SAVE_END:
-        return take_list(plan, &plan->job.t1, 1);
+        return take_list(job, &job->t1, 1, saved);
     case CRK_SAVE_GRID:
-        return make_grid(plan, model->spacing, model->transient);
+        return make_grid(job, model->spacing, model->transient, saved);
     case CRK_SAVE_EVERY:
-        return make_grid(plan, options->interval, NAN);
+        return make_grid(job, options->interval, NAN, saved);
     case CRK_SAVE_TIMES:
-        return take_list(plan, options->times, options->time_count);
+        return take_list(job, options->times, options->time_count, saved);
     }
     return CRK_FAIL(CRK_ERROR_INPUT, "%d is not a crk_save", (int)options->save);
 }
 
-crk_status crk_plan_times(const crk_model *model, crk_plan *plan) {
-    const crk_run_options *options = &plan->options;
-    crk_job *job = &plan->job;
+crk_status crk_times_settle(const crk_model *model, const crk_run_options *options, crk_job *job,
+                            double **times) {
     if (options->save == CRK_SAVE_TIMES && (options->times == NULL || options->time_count == 0)) {
         return CRK_FAIL(CRK_ERROR_INPUT, "the list of times to save is empty");
     }
@@ -126,8 +123,8 @@ crk_status crk_plan_times(const crk_model *model, crk_plan *plan) {
                         "there is a list of times to save, so `save` must be CRK_SAVE_TIMES");
     }
     CRK_TRY(settle_span(model, options, job));
-    CRK_TRY(choose_times(model, plan));
-    job->times = plan->times;
+    CRK_TRY(choose_times(model, options, job, times));
+    job->times = *times;
     for (int i = 0; i < job->time_count; i++) {
         job->interpolates |= job->times[i] != job->t0 && job->times[i] != job->t1;
     }

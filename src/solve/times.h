@@ -2,10 +2,13 @@
 #ifndef CRK_SOLVE_TIMES_H
 #define CRK_SOLVE_TIMES_H
 
-#include "solve/plan.h"
+#include "contrakt/run.h"
+#include "kernels/job.h"
 
-/* Sets the plan's `times`, and t0, t1 and what concerns the saved times in its job. */
-crk_status crk_plan_times(const crk_model *model, crk_plan *plan);
+/* Sets t0, t1 and what concerns the saved times in the job. `times` receives those, and the caller
+ * frees it whatever the status. */
+crk_status crk_times_settle(const crk_model *model, const crk_run_options *options, crk_job *job,
+                            double **times);
 
 /* How many steps of `size` cover the span. A last step that only rounding leaves is not counted. */
 double crk_steps_in_span(double t0, double t1, double size);

@@ -55,27 +55,23 @@ static crk_status settle_rtol(const crk_run_options *options, crk_precision prec
     return CRK_OK;
 }
 
-static crk_status settle_atols(const crk_model *model, crk_precision precision, crk_plan *plan) {
-    const crk_run_options *options = &plan->options;
+crk_status crk_tolerances_settle(const crk_model *model, const crk_run_options *options,
+                                 crk_precision precision, crk_job *job, double **atols) {
+    CRK_TRY(settle_rtol(options, precision, job));
     const double least = PRECISIONS[precision].least_atol;
     CRK_TRY(crk_atol_check(NULL, options->atol));
-    plan->job.atol = isnan(options->atol) ? crk_default_atol(precision, options->step != 0)
-                                          : fmax(options->atol, least);
-    plan->job.atols = plan->atols = malloc(model->state_count * sizeof *plan->atols);
-    if (plan->atols == NULL) {
+    job->atol = isnan(options->atol) ? crk_default_atol(precision, options->step != 0)
+                                     : fmax(options->atol, least);
+    job->atols = *atols = malloc(model->state_count * sizeof **atols);
+    if (*atols == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    const double rest = isnan(options->atol) ? 0 : plan->job.atol;
+    const double rest = isnan(options->atol) ? 0 : job->atol;
     for (size_t i = 0; i < model->state_count; i++) {
         const double own = options->atols != NULL ? options->atols[i] : NAN;
         CRK_TRY(crk_atol_check(model->names[CRK_STATE].items[i], own));
-        plan->atols[i] = isnan(own) ? rest : fmax(own, least);
-        plan->job.has_default_atols |= plan->atols[i] == 0;
+        (*atols)[i] = isnan(own) ? rest : fmax(own, least);
+        job->has_default_atols |= (*atols)[i] == 0;
     }
     return CRK_OK;
-}
-
-crk_status crk_plan_tolerances(const crk_model *model, crk_precision precision, crk_plan *plan) {
-    CRK_TRY(settle_rtol(&plan->options, precision, &plan->job));
-    return settle_atols(model, precision, plan);
 }

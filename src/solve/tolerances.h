@@ -2,10 +2,13 @@
 #ifndef CRK_SOLVE_TOLERANCES_H
 #define CRK_SOLVE_TOLERANCES_H
 
-#include "solve/plan.h"
+#include "contrakt/run.h"
+#include "kernels/job.h"
 
-/* Checks those of the plan's options, and sets those of its job. */
-crk_status crk_plan_tolerances(const crk_model *model, crk_precision precision, crk_plan *plan);
+/* Checks those of the options, and sets those of the job. `atols` receives each state's, and the
+ * caller frees it whatever the status. */
+crk_status crk_tolerances_settle(const crk_model *model, const crk_run_options *options,
+                                 crk_precision precision, crk_job *job, double **atols);
 
 /* The limit on a tolerance that follows a state's size. */
 double crk_default_atol(crk_precision precision, bool fixed_steps);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "summary/moments.h"
 
 /* It leaves 7 bits of the significand, so 128 buckets from each power of two to the next. */
 enum { FINE_SHIFT = 45 };

@@ -50,19 +50,4 @@ crk_status crk_cell_add(crk_cell *cell, crk_allowance allowance, crk_bits *value
 
 crk_status crk_cell_merge(crk_cell *cell, crk_allowance allowance, const crk_cell *other);
 
-/* Gives a cell's list from the most negative value up. The caller frees it. In quantiles.c, as is
- * the next. */
-crk_status crk_cell_sorted(const crk_cell *cell, crk_bits **sorted);
-
-/* As crk_summary_quantiles. */
-crk_status crk_cell_quantiles(const crk_cell *cell, const double *levels, size_t count,
-                              double *quantiles, double *errors);
-
-/* Leaves 32 bits in each of `digits` [CRK_DIGITS]; a negative sum is in two's complement. In
- * moments.c, as is the next. */
-void crk_digits_carry(crk_bits *digits);
-
-/* For a cell with at least one value. */
-void crk_cell_moments(const crk_cell *cell, double *mean, double *deviation);
-
 #endif

@@ -1,5 +1,6 @@
-/* The mean and the deviation from exact sums. All that can cancel is done in integers. */
-#include "summary/cell.h"
+#include "summary/moments.h"
+
+#include <math.h>
 
 enum { DIGIT_BITS = 32, LEAST_EXPONENT = -1074 };
 
@@ -39,20 +40,19 @@ static long double value_of(const crk_bits *digits, int count) {
     return value;
 }
 
-void crk_cell_moments(const crk_cell *cell, double *mean, double *deviation) {
-    const crk_bits count = cell->extent.zeros + cell->extent.others;
+void crk_digits_moments(const crk_bits *digits, crk_bits count, double *mean, double *deviation) {
     const long double n = (long double)count;
-    const bool negative = cell->digits[CRK_SUM_DIGITS - 1] != 0;
+    const bool negative = digits[CRK_SUM_DIGITS - 1] != 0;
     crk_bits sum[CRK_SUM_DIGITS];
     for (int i = 0; i < CRK_SUM_DIGITS; i++) {
-        sum[i] = negative ? 0 - cell->digits[i] : cell->digits[i];
+        sum[i] = negative ? 0 - digits[i] : digits[i];
     }
     carry(sum, CRK_SUM_DIGITS);
     const double size = (double)ldexpl(value_of(sum, CRK_SUM_DIGITS) / n, LEAST_EXPONENT);
     *mean = negative ? -size : size;
 
     /* n (n - 1) variance = n sum(x^2) - sum(x)^2 */
-    const crk_bits *squares = cell->digits + CRK_SUM_DIGITS;
+    const crk_bits *squares = digits + CRK_SUM_DIGITS;
     crk_bits spread[PRODUCT_DIGITS] = {0};
     add_multiple(spread, squares, CRK_SQUARE_DIGITS, count & DIGIT_MASK, 0, false);
     add_multiple(spread, squares, CRK_SQUARE_DIGITS, count >> DIGIT_BITS, 1, false);

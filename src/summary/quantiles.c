@@ -1,8 +1,8 @@
-/* Quantiles from a cell's list or histogram. */
+#include "summary/quantiles.h"
+
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "summary/cell.h"
 
 typedef struct Estimate {
     double value;

@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "summary/quantiles.h"
 #include "summary/summary.h"
 
 static const char MARK[] = "contrakt summary";

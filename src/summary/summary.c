@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "base/sized.h"
+#include "summary/moments.h"
+#include "summary/quantiles.h"
 
 enum {
     LEAST_RESOLUTION = 64,
@@ -220,7 +222,7 @@ crk_status crk_summary_statistics(const crk_summary *summary, size_t time, size_
     found = (crk_statistics)CRK_STATISTICS_INIT;
     found.count = cell->extent.zeros + cell->extent.others;
     if (found.count > 0) {
-        crk_cell_moments(cell, &found.mean, &found.deviation);
+        crk_digits_moments(cell->digits, found.count, &found.mean, &found.deviation);
         found.minimum = end_of(&cell->extent, true);
         found.maximum = end_of(&cell->extent, false);
     }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "table/cell.h"
+#include "table/csv_header.h"
 #include "table/index.h"
 #include "table/numbered_header.h"
 #include "table/statistics.h"

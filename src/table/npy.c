@@ -1,4 +1,5 @@
-/* Tables in .npy files. */
+#include "table/npy.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,10 +1,11 @@
 /* The header of a .npy file: the magic string, a version, a length and a Python dictionary. */
+#include "table/npy_header.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/ascii.h"
 #include "base/error.h"
-#include "table/npy_header.h"
 
 enum { MAGIC_BYTES = sizeof CRK_NPY_MAGIC - 1, HEADER_LIMIT = 1 << 20, ALIGNMENT = 64 };
 

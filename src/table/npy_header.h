@@ -31,7 +31,4 @@ crk_status crk_npy_read_header(crk_stream *stream, crk_npy_header *header);
 /* Appends the header of a three-dimensional array of this machine's floats of `size` bytes. */
 void crk_npy_add_header(crk_text *text, size_t size, const size_t shape[3]);
 
-/* Binds the columns and fills the table. Given columns name those of a plain array. */
-crk_status crk_npy_read(crk_stream *stream, crk_columns *columns, crk_table *table);
-
 #endif

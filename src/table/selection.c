@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "table/table.h"
+#include "table/read.h"
 
 enum { MOST_NAMES_SHOWN = 12 };
 

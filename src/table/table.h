@@ -30,11 +30,6 @@ typedef struct crk_table {
     crk_text lines;          /* then, for CSV, a size_t for each row */
 } crk_table;
 
-/* Reads a file or pipe of up to `limit` bytes, with at least one row. `encoding` is that of
- * crk_lines_start. The caller frees the table whatever the status. */
-crk_status crk_table_read(const char *path, size_t limit, const char *encoding,
-                          crk_columns *columns, crk_table *table);
-
 /* These two are thread-safe, and fail only with the file behind a store. */
 crk_status crk_table_column(const crk_table *table, size_t column, size_t first, size_t count,
                             double *values);

@@ -5,7 +5,8 @@
 #include "certify/certified.h"
 
 extern "C" {
-#include "certify/interval/curve.h"
+#include "certify/interval/shapes.h"
+#include "certify/interval/special.h"
 }
 
 namespace {

@@ -1,7 +1,8 @@
 // Seeded attempts to break a bound. --gtest_random_seed=N gives other draws.
 extern "C" {
-#include "certify/interval/curve.h"
-#include "certify/interval/matrix.h"
+#include "certify/interval/shapes.h"
+#include "certify/interval/special.h"
+#include "certify/interval/spectrum.h"
 }
 
 #include <cfloat>

@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "members/members.h"
+#include "solve/member_survey.h"
 #include "support.h"
 
 static void write_cleanly(const crk_members *members, crk_text *text, bool *ids_survive) {

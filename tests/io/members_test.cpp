@@ -18,6 +18,7 @@
 
 extern "C" {
 #include "members/members.h"
+#include "solve/member_survey.h"
 }
 
 using testing::ElementsAre;

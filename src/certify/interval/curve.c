@@ -3,8 +3,6 @@
 
 #include <float.h>
 
-#include "graph/ratios.h"
-
 /* glibc's manual lists each function's known error, and its test suite admits none above 9 units in
  * the last place. */
 static const double LIBRARY_ULPS = 16;
@@ -97,7 +95,7 @@ static crk_interval bell(crk_interval x) {
     return crk_times(crk_library_value(M_2_SQRTPI), exponential(crk_negated(square(x))));
 }
 
-crk_curve crk_curve_of(crk_function function, crk_interval x) {
+crk_curve crk_curve_elementary(crk_function function, crk_interval x) {
     switch (function) {
     case CRK_FUNCTION_exp:
         return smooth(exponential(x), exponential(x));
@@ -134,11 +132,8 @@ crk_curve crk_curve_of(crk_function function, crk_interval x) {
     case CRK_FUNCTION_sqrt:
         return x.low >= 0 ? with_run(crk_root(x), crk_scaled(2, crk_root(x)))
                           : crk_curve_undefined();
-    case CRK_FUNCTION_lgamma:
-        return crk_curve_lgamma(x);
     default:
-        return crk_ratio_of(function) != NULL ? crk_curve_ratio(function, x)
-                                              : crk_curve_undefined();
+        return crk_curve_undefined();
     }
 }
 

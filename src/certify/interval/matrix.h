@@ -1,5 +1,5 @@
-/* Dense matrices of intervals, and bounds that hold for every matrix within them. New matrices are
- * borrowed from a meter, and are empty once it has failed. */
+/* Dense matrices of intervals. New matrices are borrowed from a meter, and are empty once it has
+ * failed. */
 #ifndef CRK_CERTIFY_INTERVAL_MATRIX_H
 #define CRK_CERTIFY_INTERVAL_MATRIX_H
 
@@ -31,16 +31,5 @@ crk_grid crk_grid_points(crk_meter *meter, crk_grid a, double (*pick)(crk_interv
 crk_grid crk_grid_product(crk_meter *meter, crk_grid a, crk_grid b);
 
 bool crk_grid_is_bounded(crk_grid a);
-
-/* Upper and lower bounds of the largest eigenvalue of (a + a')/2, the logarithmic 2-norm. */
-double crk_log_norm_above(crk_meter *meter, crk_grid a);
-double crk_log_norm_below(crk_meter *meter, crk_grid a);
-
-/* An upper bound of the largest singular value. */
-double crk_norm_above(crk_meter *meter, crk_grid a);
-
-/* An estimate of the largest eigenvalue of the symmetric part of `a` [n][n], or NaN. `vector` [n]
- * may be NULL. */
-double crk_top_eigenvalue(crk_meter *meter, const double *a, size_t n, double *vector);
 
 #endif

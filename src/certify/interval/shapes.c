@@ -1,16 +1,17 @@
 /* Formulas that are bounded as a whole. Their argument occurs more than once, so that operation by
  * operation their ranges would be too wide, and over an unbounded interval infinite. */
-#include "certify/interval/curve.h"
+#include "certify/interval/shapes.h"
 
 static const crk_interval ZERO = {0, 0};
 static const crk_interval ONE = {1, 1};
 
 static crk_interval sigmoid(crk_interval x) {
-    return crk_over(ONE, crk_plus(ONE, crk_curve_of(CRK_FUNCTION_exp, crk_negated(x)).value));
+    return crk_over(ONE,
+                    crk_plus(ONE, crk_curve_elementary(CRK_FUNCTION_exp, crk_negated(x)).value));
 }
 
 static crk_interval sigmoid_slope(crk_interval x) {
-    return crk_scaled(0.25, crk_curve_of(CRK_FUNCTION_tanh, crk_scaled(0.5, x)).slope);
+    return crk_scaled(0.25, crk_curve_elementary(CRK_FUNCTION_tanh, crk_scaled(0.5, x)).slope);
 }
 
 static crk_interval silu(crk_interval x) {
@@ -22,13 +23,13 @@ static crk_interval silu_slope(crk_interval x) {
 }
 
 static crk_interval gelu(crk_interval x) {
-    const crk_curve step = crk_curve_of(CRK_FUNCTION_erfc, crk_scaled(-M_SQRT1_2, x));
+    const crk_curve step = crk_curve_elementary(CRK_FUNCTION_erfc, crk_scaled(-M_SQRT1_2, x));
     return crk_scaled(0.5, crk_times(x, step.value));
 }
 
 static crk_interval gelu_slope(crk_interval x) {
     const crk_interval w = crk_scaled(-M_SQRT1_2, x);
-    const crk_curve step = crk_curve_of(CRK_FUNCTION_erfc, w);
+    const crk_curve step = crk_curve_elementary(CRK_FUNCTION_erfc, w);
     return crk_scaled(0.5, crk_plus(step.value, crk_times(w, step.slope)));
 }
 
@@ -56,8 +57,9 @@ static crk_interval hump_range(hump shape, crk_interval x) {
 
 /* softplus(x) = max(x, 0) + log1p(exp(-|x|)) does not overflow. */
 static crk_interval softplus_at(double x) {
-    const crk_interval small = crk_curve_of(CRK_FUNCTION_exp, crk_exactly(-fabs(x))).value;
-    return crk_plus(crk_exactly(crk_larger(x, 0)), crk_curve_of(CRK_FUNCTION_log1p, small).value);
+    const crk_interval small = crk_curve_elementary(CRK_FUNCTION_exp, crk_exactly(-fabs(x))).value;
+    return crk_plus(crk_exactly(crk_larger(x, 0)),
+                    crk_curve_elementary(CRK_FUNCTION_log1p, small).value);
 }
 
 static crk_curve softplus(crk_interval x) {
@@ -68,7 +70,7 @@ static crk_curve softplus(crk_interval x) {
 
 static crk_curve elu(crk_interval x) {
     const crk_interval left = crk_between(crk_smaller(x.low, 0), crk_smaller(x.high, 0));
-    crk_curve curve = crk_curve_of(CRK_FUNCTION_expm1, left);
+    crk_curve curve = crk_curve_elementary(CRK_FUNCTION_expm1, left);
     curve.value.low = x.low > 0 ? x.low : curve.value.low;
     curve.value.high = x.high > 0 ? x.high : curve.value.high;
     return curve;

@@ -1,5 +1,5 @@
 /* Bounds of eigenvalues and singular values. LAPACK only proposes them. */
-#include "certify/interval/matrix.h"
+#include "certify/interval/spectrum.h"
 
 #include <float.h>
 #include <lapacke.h>

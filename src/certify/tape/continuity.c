@@ -1,7 +1,6 @@
-/* Telling a kink from a jump. A choice is continuous if its branches are equal where it switches.
- * That is undecidable in general, so what is not recognised here counts as a jump. */
-#include "certify/interval/curve.h"
-#include "certify/tape/taping.h"
+#include "certify/tape/continuity.h"
+
+#include "certify/interval/special.h"
 
 enum { DEPTH = 6 };
 

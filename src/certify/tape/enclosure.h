@@ -39,10 +39,6 @@ void crk_enclosure_focus(crk_enclosure *enclosure, int32_t row, int32_t column);
 /* Lists the variables on which the derivatives in focus depend, or with `values` the values. */
 size_t crk_enclosure_variables(crk_enclosure *enclosure, bool values, int32_t *variables);
 
-/* Evaluates the cone over `box` [variables]. A formula that only touches a kink on the border of
- * the box is smooth within it, unless `strict` asks for the slopes on both sides. */
-void crk_enclose(crk_enclosure *enclosure, const crk_interval *box, bool strict);
-
 /* The flaws of the outputs in focus. */
 unsigned crk_enclosure_flaws(const crk_enclosure *enclosure);
 

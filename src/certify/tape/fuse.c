@@ -1,12 +1,10 @@
-/* Recognising saturating rates, activations and kinks. Every rewriting here is an identity
- * of real numbers. A formula that is not recognised only gets wider bounds. */
+#include "certify/tape/fuse.h"
+
+#include "certify/tape/continuity.h"
 #include "certify/tape/product.h"
+#include "certify/tape/spline.h"
 #include "formats/xpp/syntax/builtin.h"
 #include "graph/ratios.h"
-
-static bool is_call(const crk_taping *taping, crk_expr x, crk_function function) {
-    return taping->nodes[x].op == CRK_OP_CALL && taping->nodes[x].index == (int32_t)function;
-}
 
 /* The other operand of x, if x is `op` of the constant `value` and that; else CRK_ZERO. */
 static crk_expr beside(const crk_taping *taping, crk_expr x, crk_op op, double value) {
@@ -29,15 +27,15 @@ static int32_t emit_activation(crk_taping *taping, crk_activation activation, in
 
 /* -activation(-x) */
 static int32_t emit_mirrored(crk_taping *taping, crk_activation activation, crk_expr x) {
-    const int32_t negative = crk_emit_negation(taping, crk_cell_of(taping, x));
-    return crk_emit_negation(taping, emit_activation(taping, activation, negative));
+    const int32_t negative = crk_emit_scale(taping, -1, crk_cell_of(taping, x));
+    return crk_emit_scale(taping, -1, emit_activation(taping, activation, negative));
 }
 
 /* (x/2) (1 + erf(x/sqrt(2))), whose argument may have had a sign. */
 static int32_t fuse_gelu(crk_taping *taping, crk_expr half, crk_expr step) {
     const crk_expr x = beside(taping, half, CRK_OP_MULTIPLY, 0.5);
     const crk_expr error = beside(taping, step, CRK_OP_ADD, 1);
-    if (x == CRK_ZERO || !is_call(taping, error, CRK_FUNCTION_erf)) {
+    if (x == CRK_ZERO || !crk_is_call(taping->nodes[error], CRK_FUNCTION_erf)) {
         return CRK_NO_CELL;
     }
     const crk_expr inner = taping->nodes[error].operands[0];
@@ -64,7 +62,7 @@ static int32_t fuse_ratio(crk_taping *taping, crk_expr w, crk_expr ratio) {
     }
     const int32_t k = crk_cell_of(taping, u->operands[u->operands[0] == w ? 1 : 0]);
     return crk_emit_binary(taping, CRK_CELL_RATIO, call->index, crk_cell_of(taping, w),
-                           negative ? crk_emit_negation(taping, k) : k);
+                           negative ? crk_emit_scale(taping, -1, k) : k);
 }
 
 /* A product stays as written unless its two sides interact, so that a rate that several equations
@@ -108,7 +106,7 @@ static int32_t fuse_logistic(crk_taping *taping, crk_expr top, crk_expr growth) 
                           negative ? emit_activation(taping, CRK_SILU, crk_cell_of(taping, x))
                                    : emit_mirrored(taping, CRK_SILU, x));
     }
-    const int32_t mirror = crk_emit_negation(taping, crk_cell_of(taping, u));
+    const int32_t mirror = crk_emit_scale(taping, -1, crk_cell_of(taping, u));
     const int32_t gate = emit_activation(taping, CRK_SIGMOID, mirror);
     return crk_emit_binary(taping, CRK_CELL_MULTIPLY, 0, crk_cell_of(taping, top), gate);
 }
@@ -130,7 +128,7 @@ static int32_t fuse_saturation(crk_taping *taping, crk_expr top, crk_expr offset
     crk_product_factor *above = crk_product_find(&rest, x.base, false);
     const int32_t taken = above == NULL ? 0 : (above->power < x.power ? above->power : x.power);
     const crk_expr *parts = taping->nodes[x.base].operands;
-    const bool hill = x.power == 1 && is_call(taping, x.base, CRK_FUNCTION_pow) &&
+    const bool hill = x.power == 1 && crk_is_call(taping->nodes[x.base], CRK_FUNCTION_pow) &&
                       !crk_is_active(taping, parts[1]);
     if (x.power == 0 || (taken == 0 && x.power == 1 && !hill)) {
         return CRK_NO_CELL;
@@ -151,7 +149,7 @@ static int32_t fuse_saturation(crk_taping *taping, crk_expr top, crk_expr offset
 
 static int32_t fuse_quotient(crk_taping *taping, crk_expr top, crk_expr divisor) {
     const crk_expr growth = beside(taping, divisor, CRK_OP_ADD, 1);
-    if (is_call(taping, growth, CRK_FUNCTION_exp)) {
+    if (crk_is_call(taping->nodes[growth], CRK_FUNCTION_exp)) {
         return fuse_logistic(taping, top, growth);
     }
     const crk_expr *terms = taping->nodes[divisor].operands;
@@ -166,12 +164,13 @@ static int32_t fuse_quotient(crk_taping *taping, crk_expr top, crk_expr divisor)
 /* The x of log(1 + exp(x)), or CRK_ZERO. */
 static crk_expr softplus_argument(const crk_taping *taping, crk_expr curve) {
     crk_expr growth = taping->nodes[curve].operands[0];
-    if (is_call(taping, curve, CRK_FUNCTION_log)) {
+    if (crk_is_call(taping->nodes[curve], CRK_FUNCTION_log)) {
         growth = beside(taping, growth, CRK_OP_ADD, 1);
-    } else if (!is_call(taping, curve, CRK_FUNCTION_log1p)) {
+    } else if (!crk_is_call(taping->nodes[curve], CRK_FUNCTION_log1p)) {
         return CRK_ZERO;
     }
-    return is_call(taping, growth, CRK_FUNCTION_exp) ? taping->nodes[growth].operands[0] : CRK_ZERO;
+    return crk_is_call(taping->nodes[growth], CRK_FUNCTION_exp) ? taping->nodes[growth].operands[0]
+                                                                : CRK_ZERO;
 }
 
 static int32_t fuse_choice(crk_taping *taping, crk_expr condition, crk_expr yes, crk_expr no) {
@@ -183,7 +182,8 @@ static int32_t fuse_choice(crk_taping *taping, crk_expr condition, crk_expr yes,
         return crk_cell_of(taping, yes);
     }
     if (order->op == CRK_OP_LESS && left == CRK_ZERO && order->operands[1] == yes &&
-        is_call(taping, no, CRK_FUNCTION_expm1) && taping->nodes[no].operands[0] == yes) {
+        crk_is_call(taping->nodes[no], CRK_FUNCTION_expm1) &&
+        taping->nodes[no].operands[0] == yes) {
         return emit_activation(taping, CRK_ELU, crk_cell_of(taping, yes));
     }
     return crk_branches_meet(taping->nodes, condition, yes, no)

@@ -1,5 +1,8 @@
-/* The value and the partial derivatives of each kind of cell. */
-#include "certify/tape/enclosure.h"
+#include "certify/tape/local.h"
+
+#include "certify/interval/shapes.h"
+#include "certify/interval/special.h"
+#include "certify/tape/spline.h"
 #include "graph/ratios.h"
 
 static const crk_interval ZERO = {0, 0};

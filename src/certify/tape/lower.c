@@ -1,65 +1,10 @@
-/* From the graph to the tape. A vector becomes one cell for each element. */
-#include "certify/tape/taping.h"
+#include "certify/tape/lower.h"
 
 #include <stdlib.h>
 
+#include "certify/tape/fuse.h"
+
 static const size_t UNTAPED = SIZE_MAX;
-
-enum { MOST_CELLS = 4000000 };
-
-static int32_t size_of(const crk_taping *taping, crk_expr x) {
-    return taping->nodes[x].width > 0 ? taping->nodes[x].width : 1;
-}
-
-static int32_t element_of(const crk_taping *taping, crk_expr x, int32_t element) {
-    const size_t offset = size_of(taping, x) > 1 ? (size_t)element : 0;
-    return taping->status == CRK_OK ? taping->elements.items[taping->starts[x] + offset] : 0;
-}
-
-int32_t crk_cell_of(const crk_taping *taping, crk_expr x) {
-    return element_of(taping, x, taping->element);
-}
-
-int32_t crk_emit(crk_taping *taping, crk_cell cell) {
-    crk_tape *tape = taping->tape;
-    if (taping->status == CRK_OK && tape->cells.count >= MOST_CELLS) {
-        taping->status = CRK_FAIL(CRK_ERROR_INPUT,
-                                  "the model has over %d scalar operations besides its matrices, "
-                                  "which is the limit for a certificate",
-                                  MOST_CELLS);
-    }
-    if (taping->status != CRK_OK) {
-        return 0;
-    }
-    const bool steps = cell.op == CRK_CELL_COMPARE || cell.op == CRK_CELL_FIND ||
-                       cell.op == CRK_CELL_ENTRY ||
-                       (cell.op == CRK_CELL_CALL && cell.index == CRK_FUNCTION_floor);
-    cell.slides = cell.active;
-    for (int32_t k = 0; k < cell.arity; k++) {
-        const crk_cell *operand = &tape->cells.items[cell.operands[k]];
-        cell.active = cell.active || operand->active;
-        cell.slides = cell.slides || (operand->slides && k < 2 && !steps);
-    }
-    taping->status = CRK_PUSH(tape->cells, cell);
-    return taping->status == CRK_OK ? (int32_t)tape->cells.count - 1 : 0;
-}
-
-int32_t crk_emit_constant(crk_taping *taping, double value) {
-    return crk_emit(taping, (crk_cell){.op = CRK_CELL_CONSTANT, .value = value});
-}
-
-static int32_t emit_scale(crk_taping *taping, double sign, int32_t a) {
-    return crk_emit(taping,
-                    (crk_cell){.op = CRK_CELL_SCALE, .arity = 1, .operands = {a}, .value = sign});
-}
-
-int32_t crk_emit_negation(crk_taping *taping, int32_t a) {
-    return emit_scale(taping, -1, a);
-}
-
-int32_t crk_emit_binary(crk_taping *taping, crk_cell_op op, int32_t index, int32_t a, int32_t b) {
-    return crk_emit(taping, (crk_cell){.op = op, .index = index, .arity = 2, .operands = {a, b}});
-}
 
 static int32_t variable(crk_taping *taping, size_t number, bool active) {
     if (taping->variables[number] == CRK_NO_CELL) {
@@ -109,14 +54,14 @@ static int32_t emit_element(crk_taping *taping, crk_expr x) {
     case CRK_OP_TENSOR:
         return crk_emit_constant(taping, model->tensors[node->index].values[i]);
     case CRK_OP_NEGATE:
-        return crk_emit_negation(taping, crk_cell_of(taping, node->operands[0]));
+        return crk_emit_scale(taping, -1, crk_cell_of(taping, node->operands[0]));
     case CRK_OP_CONCAT: {
-        const int32_t left = size_of(taping, node->operands[0]);
-        return element_of(taping, node->operands[i < left ? 0 : 1], i < left ? i : i - left);
+        const int32_t left = crk_cell_count(taping, node->operands[0]);
+        return crk_cell_at(taping, node->operands[i < left ? 0 : 1], i < left ? i : i - left);
     }
     case CRK_OP_SPREAD:
     case CRK_OP_SLICE:
-        return element_of(taping, node->operands[0], (int32_t)place);
+        return crk_cell_at(taping, node->operands[0], (int32_t)place);
     default: {
         const int32_t fused = crk_emit_fused(taping, x);
         return fused != CRK_NO_CELL ? fused : emit_as_written(taping, node);
@@ -137,7 +82,7 @@ static void emit_layer(crk_taping *taping, const crk_node *node) {
                     .index = tensor->columns,
                     .operands = {(int32_t)taping->tape->cells.count}};
     for (int32_t k = 0; k < tensor->columns; k++) {
-        const int32_t copy = emit_scale(taping, 1, element_of(taping, node->operands[0], k));
+        const int32_t copy = crk_emit_scale(taping, 1, crk_cell_at(taping, node->operands[0], k));
         row.active = row.active || taping->tape->cells.items[copy].active;
     }
     for (size_t i = 0; i < (size_t)tensor->rows; i++) {
@@ -155,13 +100,9 @@ static void emit_node(crk_taping *taping, crk_expr x) {
         emit_layer(taping, &taping->nodes[x]);
         return;
     }
-    for (taping->element = 0; taping->element < size_of(taping, x); taping->element++) {
+    for (taping->element = 0; taping->element < crk_cell_count(taping, x); taping->element++) {
         record(taping, emit_element(taping, x));
     }
-}
-
-bool crk_parameter_follows(const crk_model *model, size_t parameter) {
-    return (model->graph.nodes[model->formulas[parameter]].uses & CRK_USES_PARAMETER) != 0;
 }
 
 static void emit_defaults(crk_taping *taping, const bool *given) {
@@ -171,7 +112,7 @@ static void emit_defaults(crk_taping *taping, const bool *given) {
         const size_t index = (size_t)taping->nodes[x].index;
         if (taping->nodes[x].op == CRK_OP_PARAMETER && !given[index] &&
             taping->variables[index] == CRK_NO_CELL && crk_parameter_follows(model, index)) {
-            taping->variables[index] = element_of(taping, model->formulas[index], 0);
+            taping->variables[index] = crk_cell_at(taping, model->formulas[index], 0);
         }
         emit_node(taping, x);
     }
@@ -197,8 +138,8 @@ static void emit_all(crk_taping *taping, const crk_tape_request *request, bool *
         }
     }
     for (size_t i = 0; i < request->rows; i++) {
-        const int32_t cell = element_of(taping, request->outputs[i], 0);
-        taping->tape->outputs[i] = request->negated ? crk_emit_negation(taping, cell) : cell;
+        const int32_t cell = crk_cell_at(taping, request->outputs[i], 0);
+        taping->tape->outputs[i] = request->negated ? crk_emit_scale(taping, -1, cell) : cell;
     }
 }
 
@@ -232,9 +173,4 @@ crk_status crk_tape_make(const crk_tape_request *request, crk_tape *tape) {
     free(taping.variables);
     free(taping.elements.items);
     return taping.status;
-}
-
-void crk_tape_free(crk_tape *tape) {
-    free(tape->cells.items);
-    free(tape->outputs);
 }

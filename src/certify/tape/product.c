@@ -1,5 +1,6 @@
 #include "certify/tape/product.h"
 
+#include "certify/tape/continuity.h"
 #include "graph/builder.h"
 
 enum { FACTOR_DEPTH = 8 };

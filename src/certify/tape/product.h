@@ -2,7 +2,7 @@
 #ifndef CRK_CERTIFY_TAPE_PRODUCT_H
 #define CRK_CERTIFY_TAPE_PRODUCT_H
 
-#include "certify/tape/taping.h"
+#include "certify/tape/tape.h"
 
 enum { CRK_MOST_FACTORS = 16 };
 

@@ -1,6 +1,5 @@
-/* Tables: recognising one in the graph, and bounding it piece by piece. */
-#include "certify/interval/curve.h"
-#include "certify/tape/taping.h"
+#include "certify/tape/spline.h"
+
 #include "graph/evaluate.h"
 
 /* The operand of x beside `known`, if x is `op` of the two; else CRK_ZERO. */

@@ -53,21 +53,34 @@ typedef struct crk_tape {
     int32_t *outputs; /* [rows] */
 } crk_tape;
 
-typedef struct crk_tape_request {
-    const crk_model *model;
-    const crk_expr *outputs; /* [rows] */
-    size_t rows;
-    bool negated;      /* the outputs */
-    crk_range columns; /* among the variables */
-    const bool *given; /* [parameters]; any other follows the formula of its default */
-} crk_tape_request;
-
-/* The caller frees the tape whatever the status. */
-crk_status crk_tape_make(const crk_tape_request *request, crk_tape *tape);
-
 void crk_tape_free(crk_tape *tape);
 
 /* Whether a parameter that is not given takes its value from others. */
 bool crk_parameter_follows(const crk_model *model, size_t parameter);
+
+enum { CRK_NO_CELL = -1 };
+
+/* A tape in the making. */
+typedef struct crk_taping {
+    crk_tape *tape;
+    const crk_node *nodes;
+    size_t *starts;     /* [nodes]: where a node's elements begin in `elements` */
+    int32_t *variables; /* [variables]: a cell, or CRK_NO_CELL */
+    CRK_LIST(int32_t) elements;
+    int32_t element;   /* the one that is being made */
+    crk_status status; /* after a failure every new cell is cell 0 */
+} crk_taping;
+
+/* How many cells a node takes: one for each element. */
+int32_t crk_cell_count(const crk_taping *taping, crk_expr x);
+
+/* The cell of a given or of the current element of a node that is already on the tape. */
+int32_t crk_cell_at(const crk_taping *taping, crk_expr x, int32_t element);
+int32_t crk_cell_of(const crk_taping *taping, crk_expr x);
+
+int32_t crk_emit(crk_taping *taping, crk_cell cell);
+int32_t crk_emit_constant(crk_taping *taping, double value);
+int32_t crk_emit_scale(crk_taping *taping, double sign, int32_t a);
+int32_t crk_emit_binary(crk_taping *taping, crk_cell_op op, int32_t index, int32_t a, int32_t b);
 
 #endif

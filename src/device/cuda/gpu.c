@@ -1,7 +1,6 @@
 #include "device/cuda/gpu.h"
 
 #include "base/error.h"
-#include "device/cuda/ticks.h"
 
 /* Threads never work together, so a larger block would only pack the multiprocessors less well. */
 enum { LARGEST_BLOCK = 128 };
@@ -44,7 +43,9 @@ static crk_status measure_kernel(crk_gpu *gpu) {
     unsigned long long thread_bytes = 0;
     CRK_TRY(CRK_CU(cuModuleGetGlobal_v2, &address, &size, gpu->module.handle, "crk_thread_bytes"));
     CRK_TRY(CRK_CU(cuMemcpyDtoH_v2, &thread_bytes, address, sizeof thread_bytes));
-    gpu->thread_bytes = thread_bytes + (gpu->program->staged ? crk_ticks_thread_bytes(gpu) : 0);
+    gpu->thread_bytes =
+        thread_bytes +
+        (gpu->program->staged ? crk_staging_bytes_before(gpu->program, CRK_STAGING_ARRAYS) : 0);
 
     crk_cu_function advance = gpu->module.kernels[CRK_ADVANCE];
     int frame = 0;
@@ -77,12 +78,12 @@ static crk_status upload_weights(crk_gpu *gpu, const crk_text *weights) {
 
 static crk_status furnish(crk_gpu *gpu) {
     const crk_cuda_program *program = gpu->program;
-    const char *const parts[] = {program->source.bytes, NULL};
     const char *const names[] = {[CRK_ADVANCE] = "crk_advance",
                                  [CRK_ADD_UP] = "crk_add_up",
                                  [CRK_SEGMENT] = program->staged ? "crk_segment" : NULL,
                                  NULL};
-    CRK_TRY(crk_module_load(gpu->nvrtc, gpu->facts.arch, parts, names, &gpu->module));
+    CRK_TRY(
+        crk_module_load(gpu->nvrtc, gpu->facts.arch, program->source.bytes, names, &gpu->module));
     CRK_TRY(measure_kernel(gpu));
     return upload_weights(gpu, &program->weights);
 }

@@ -46,14 +46,12 @@ static crk_status load_image(const crk_text *image, crk_cu_module *loaded) {
     return CRK_OK;
 }
 
-crk_status crk_module_load(const crk_nvrtc *nvrtc, int arch, const char *const *parts,
+crk_status crk_module_load(const crk_nvrtc *nvrtc, int arch, const char *code,
                            const char *const *names, crk_module *module) {
     *module = (crk_module){0};
     crk_text source = {0};
     crk_text image = {0};
-    for (; *parts != NULL; parts++) {
-        crk_text_add(&source, *parts);
-    }
+    crk_text_add(&source, code);
     crk_status status = crk_text_status(&source);
     if (status == CRK_OK) {
         status = make_image(nvrtc, arch, &source, &image, &module->compile_seconds);

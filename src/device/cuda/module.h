@@ -13,10 +13,9 @@ typedef struct crk_module {
     double compile_seconds;
 } crk_module;
 
-/* Compiles for `arch` unless the cache has the result, and loads that. The source is the `parts`
- * joined, and `names` are those of the kernels; both lists end with NULL. After an error nothing is
- * held. */
-crk_status crk_module_load(const crk_nvrtc *nvrtc, int arch, const char *const *parts,
+/* Compiles `code` for `arch` unless the cache has the result, and loads that. `names` are those of
+ * the kernels, and end with NULL. After an error nothing is held. */
+crk_status crk_module_load(const crk_nvrtc *nvrtc, int arch, const char *code,
                            const char *const *names, crk_module *module);
 
 /* Takes {0} too, and sets no message. */

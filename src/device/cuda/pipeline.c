@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/least.h"
+#include "device/cuda/phases.h"
 #include "device/cuda/reduction.h"
 
 /* Pinned memory cannot be paged out, so a slot takes no more than this if it can help it. */

@@ -28,3 +28,22 @@ void crk_cuda_program_free(crk_cuda_program *program) {
     crk_text_free(&program->products);
     *program = (crk_cuda_program){0};
 }
+
+size_t crk_staging_bytes_before(const crk_cuda_program *program, int array) {
+    const size_t scalar = program->single ? sizeof(float) : sizeof(double);
+    const size_t stages = (size_t)program->stages;
+    const size_t order = (size_t)program->lu_order;
+    const size_t sizes[CRK_STAGING_ARRAYS] = {
+        [CRK_STAGING_COLUMNS] = stages * (size_t)program->cells * scalar,
+        [CRK_STAGING_OWNERS] = stages * sizeof(int),
+        [CRK_STAGING_REAL_MATRICES] = CRK_MATRIX_SETS * order * order * scalar,
+        [CRK_STAGING_COMPLEX_MATRICES] = CRK_MATRIX_SETS * 2 * order * order * scalar,
+        [CRK_STAGING_REAL_POINTERS] = sizeof(void *),
+        [CRK_STAGING_COMPLEX_POINTERS] = sizeof(void *),
+        [CRK_STAGING_INFO] = sizeof(int)};
+    size_t bytes = 0;
+    for (int i = 0; i < array; i++) {
+        bytes += sizes[i];
+    }
+    return bytes;
+}

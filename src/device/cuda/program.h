@@ -4,6 +4,9 @@
 
 #include "codegen/source.h"
 
+/* Ticks take turns at these; crk_staging says why. */
+enum { CRK_MATRIX_SETS = 2 };
+
 typedef struct crk_cuda_program {
     crk_text source;
     crk_text weights;
@@ -24,5 +27,21 @@ crk_status crk_cuda_program_make(const crk_generated *generated, bool staged,
 
 /* Takes {0} too, and leaves that. */
 void crk_cuda_program_free(crk_cuda_program *program);
+
+/* The arrays of crk_staging and cuBLAS's `info`, which follow the kernel's own memory. There is a
+ * whole number of warps, so all stay aligned to 128 bytes. */
+enum {
+    CRK_STAGING_COLUMNS,
+    CRK_STAGING_OWNERS,
+    CRK_STAGING_REAL_MATRICES,
+    CRK_STAGING_COMPLEX_MATRICES,
+    CRK_STAGING_REAL_POINTERS,
+    CRK_STAGING_COMPLEX_POINTERS,
+    CRK_STAGING_INFO,
+    CRK_STAGING_ARRAYS
+};
+
+/* The bytes of one thread in the arrays before `array`. */
+size_t crk_staging_bytes_before(const crk_cuda_program *program, int array);
 
 #endif

@@ -14,10 +14,10 @@ crk_status crk_reduction_load(crk_gpu *gpu) {
                                         [CLEAR] = "crk_clear_words",
                                         [COUNT] = "crk_count",
                                         NULL};
-    const char *const parts[] = {(const char *)KERNEL_summary_entry, NULL};
     return gpu->reducing.handle != NULL
                ? CRK_OK
-               : crk_module_load(gpu->nvrtc, gpu->facts.arch, parts, names, &gpu->reducing);
+               : crk_module_load(gpu->nvrtc, gpu->facts.arch, (const char *)KERNEL_summary_entry,
+                                 names, &gpu->reducing);
 }
 
 static void *on_host(const crk_slot *slot, size_t offset) {

@@ -1,6 +1,5 @@
-/* A slot takes one piece of a task at a time through a GPU: upload, launches until every member has
- * ended, a reduction if the task has a summary, download. All of that is queued on one stream, and
- * no call here waits for it but the last. The GPU's context must be current. */
+/* The stream and the memory with which a GPU works on one piece of a task at a time. The GPU's
+ * context must be current. */
 #ifndef CRK_DEVICE_CUDA_SLOT_H
 #define CRK_DEVICE_CUDA_SLOT_H
 
@@ -43,18 +42,9 @@ typedef struct crk_slot {
 crk_status crk_slot_reserve(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, size_t count,
                             size_t threads);
 
-crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, size_t first,
-                          size_t count);
-
 /* These queue a copy between the pinned block and the GPU's. */
 crk_status crk_slot_upload(const crk_slot *slot, size_t offset, size_t bytes);
 crk_status crk_slot_download(const crk_slot *slot, size_t offset, size_t bytes);
-
-/* If what was queued is done, goes on to the next phase and sets `moved`. Adds the members that
- * have ended since the last call to `finished`, and a finished piece's sums to `totals` if the
- * results stay on the device. */
-crk_status crk_slot_poll(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, bool *moved,
-                         size_t *finished, crk_totals *totals);
 
 /* Waits for what is queued, which is at most one launch, and frees all. Sets no message. */
 void crk_slot_release(crk_slot *slot, const crk_gpu *gpu);

@@ -4,48 +4,11 @@
 
 #include "base/error.h"
 
-enum { MATRIX_SETS = 2 };
-
-_Static_assert(CRK_TICKS % MATRIX_SETS == 0, "the sets must alternate from one launch to the next");
-
-/* The arrays of crk_staging and cuBLAS's `info`, which follow the kernel's own memory. There is a
- * whole number of warps, so all stay aligned to 128 bytes. */
-enum {
-    COLUMNS,
-    OWNERS,
-    REAL_MATRICES,
-    COMPLEX_MATRICES,
-    REAL_POINTERS,
-    COMPLEX_POINTERS,
-    INFO,
-    ARRAYS
-};
+_Static_assert(CRK_TICKS % CRK_MATRIX_SETS == 0,
+               "the sets must alternate from one launch to the next");
 
 static size_t scalar_bytes(const crk_gpu *gpu) {
     return gpu->program->single ? sizeof(float) : sizeof(double);
-}
-
-/* Of one thread, in the arrays before `array`. */
-static size_t bytes_before(const crk_gpu *gpu, int array) {
-    const size_t stages = (size_t)gpu->program->stages;
-    const size_t order = (size_t)gpu->program->lu_order;
-    const size_t sizes[ARRAYS] = {
-        [COLUMNS] = stages * (size_t)gpu->program->cells * scalar_bytes(gpu),
-        [OWNERS] = stages * sizeof(int),
-        [REAL_MATRICES] = MATRIX_SETS * order * order * scalar_bytes(gpu),
-        [COMPLEX_MATRICES] = MATRIX_SETS * 2 * order * order * scalar_bytes(gpu),
-        [REAL_POINTERS] = sizeof(void *),
-        [COMPLEX_POINTERS] = sizeof(void *),
-        [INFO] = sizeof(int)};
-    size_t bytes = 0;
-    for (int i = 0; i < array; i++) {
-        bytes += sizes[i];
-    }
-    return bytes;
-}
-
-size_t crk_ticks_thread_bytes(const crk_gpu *gpu) {
-    return bytes_before(gpu, ARRAYS);
 }
 
 static int thread_count(const crk_slot *slot) {
@@ -53,9 +16,11 @@ static int thread_count(const crk_slot *slot) {
 }
 
 static crk_cu_address address_of(const crk_slot *slot, const crk_gpu *gpu, int array) {
-    const size_t kernel_bytes = gpu->thread_bytes - crk_ticks_thread_bytes(gpu);
+    const size_t kernel_bytes =
+        gpu->thread_bytes - crk_staging_bytes_before(gpu->program, CRK_STAGING_ARRAYS);
     return slot->memory + slot->layout.threads +
-           (size_t)thread_count(slot) * (kernel_bytes + bytes_before(gpu, array));
+           (size_t)thread_count(slot) *
+               (kernel_bytes + crk_staging_bytes_before(gpu->program, array));
 }
 
 /* Columns for the busiest of the last ticks. A member needs an LU only now and then, so for those
@@ -84,7 +49,7 @@ static crk_status evaluate_columns(const crk_slot *slot, const crk_gpu *gpu, crk
     const crk_product *products = (const void *)gpu->program->products.bytes;
     const int count = (int)(gpu->program->products.length / sizeof *products);
     const int pitch = (int)staging->pitch;
-    const crk_cu_address columns = address_of(slot, gpu, COLUMNS);
+    const crk_cu_address columns = address_of(slot, gpu, CRK_STAGING_COLUMNS);
     const size_t row_bytes = (size_t)pitch * scalar_bytes(gpu);
     crk_cu_address weights = gpu->weights;
     crk_cu_address threads = slot->memory + slot->layout.threads;
@@ -114,8 +79,9 @@ static crk_status queue_tick(crk_slot *slot, const crk_gpu *gpu, crk_staging *st
     for (int is_complex = 0; is_complex < 2 && staging->granted.matrices > 0; is_complex++) {
         CRK_TRY(crk_cublas_factor(
             gpu->cublas, slot->cublas, gpu->program->single, is_complex, gpu->program->lu_order,
-            address_of(slot, gpu, is_complex ? COMPLEX_POINTERS : REAL_POINTERS),
-            address_of(slot, gpu, INFO), staging->granted.matrices));
+            address_of(slot, gpu,
+                       is_complex ? CRK_STAGING_COMPLEX_POINTERS : CRK_STAGING_REAL_POINTERS),
+            address_of(slot, gpu, CRK_STAGING_INFO), staging->granted.matrices));
     }
     return evaluate_columns(slot, gpu, staging);
 }
@@ -123,13 +89,13 @@ static crk_status queue_tick(crk_slot *slot, const crk_gpu *gpu, crk_staging *st
 crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
     crk_staging staging = {
         .granted = choose_grant(slot, gpu, resume),
-        .columns = crk_cu_pointer(address_of(slot, gpu, COLUMNS)),
+        .columns = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_COLUMNS)),
         .pitch = thread_count(slot) * gpu->program->stages,
-        .owners = crk_cu_pointer(address_of(slot, gpu, OWNERS)),
-        .real_matrices = crk_cu_pointer(address_of(slot, gpu, REAL_MATRICES)),
-        .complex_matrices = crk_cu_pointer(address_of(slot, gpu, COMPLEX_MATRICES)),
-        .real_pointers = crk_cu_pointer(address_of(slot, gpu, REAL_POINTERS)),
-        .complex_pointers = crk_cu_pointer(address_of(slot, gpu, COMPLEX_POINTERS))};
+        .owners = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_OWNERS)),
+        .real_matrices = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_REAL_MATRICES)),
+        .complex_matrices = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_COMPLEX_MATRICES)),
+        .real_pointers = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_REAL_POINTERS)),
+        .complex_pointers = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_COMPLEX_POINTERS))};
     const crk_cu_address demand = slot->memory + offsetof(crk_tally, demand);
     if (resume) {
         crk_tally *tally = slot->pinned;
@@ -140,7 +106,7 @@ crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
     }
     for (int tick = 0; tick < CRK_TICKS; tick++) {
         staging.demand = crk_cu_pointer(demand + (size_t)tick * sizeof(crk_demand));
-        staging.first_matrix = tick % MATRIX_SETS * thread_count(slot);
+        staging.first_matrix = tick % CRK_MATRIX_SETS * thread_count(slot);
         CRK_TRY(queue_tick(slot, gpu, &staging, resume || tick > 0));
     }
     return CRK_OK;

@@ -7,9 +7,6 @@
 
 #include "device/cuda/slot.h"
 
-/* What a thread needs beyond the kernel's own memory. */
-size_t crk_ticks_thread_bytes(const crk_gpu *gpu);
-
 /* Queues CRK_TICKS of them. If it is to `resume`, the slot's pinned tally is that of the last ones.
  */
 crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume);

@@ -1,5 +1,6 @@
 /* From bytes to a model. */
 #include "base/file.h"
+#include "base/lines.h"
 #include "formats/xpp/lower.h"
 #include "graph/limits.h"
 #include "model/statements.h"

@@ -1,9 +1,10 @@
 /* Continuous extensions. One of order q has b(theta) . stages = theta^order / density for each tree
  * up to that order: one linear system, with a right side for each power of theta. */
+#include "method/tableau/extension.h"
+
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "method/method.h"
 #include "method/tableau/order.h"
 #include "method/tableau/trees.h"
 

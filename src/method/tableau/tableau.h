@@ -24,10 +24,6 @@ long double crk_tableau_row_sum(const crk_tableau *tableau, int row);
 /* The first stage whose node is outside [0, 1], or -1. */
 int crk_tableau_stage_outside(const crk_tableau *tableau);
 
-/* Kawano and Bullo's alpha (Corollary 6), minus the logarithmic 2-norm of -A^-1, for the best
- * weights on the stages that are found. If A is singular it is -INFINITY, and they are ones. */
-long double crk_tableau_alpha(const crk_tableau *tableau, long double *weights);
-
 /* The matrix whose row i is (c_i + shift)^k - shift^k for k = 1 to the number of stages. It takes
  * the coefficients of a polynomial about the point -shift to its rise from 0 to each node. */
 crk_matrix crk_tableau_powers(const crk_tableau *tableau, long double shift);

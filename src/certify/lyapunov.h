@@ -1,0 +1,16 @@
+/* Weights for the 2-norm. */
+#ifndef CRK_CERTIFY_LYAPUNOV_H
+#define CRK_CERTIFY_LYAPUNOV_H
+
+#include "certify/fit.h"
+
+/* As crk_fit_diagonal, by a descent of up to `budget` work, which can use that entries of opposite
+ * signs cancel. */
+bool crk_fit_euclidean(crk_meter *meter, const crk_jacobians *all, bool full, double budget,
+                       crk_weights *weights);
+
+/* The largest real part of an eigenvalue of `a` [n][n], or NaN. `schur` [2][n][n] receives T and Q
+ * of a' = Q T Q', by columns. */
+double crk_abscissa(crk_meter *meter, const double *a, size_t n, double *schur);
+
+#endif
