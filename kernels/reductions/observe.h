@@ -22,7 +22,7 @@ typedef struct crk_entry {
 
 /* How to see a sample, which is the states and then the Jacobian's entries, as the matrix
  * B = sign R J R^-1, whose plain norms are the weighted ones of sign J. */
-typedef struct crk_lens {
+typedef struct crk_sample_layout {
     long long states;
     long long width;          /* of a sample */
     double sign;              /* the direction of time */
@@ -31,7 +31,7 @@ typedef struct crk_lens {
     const crk_entry *entries; /* [width - states] */
     const double *root;       /* [states][states]: R; null if it is diagonal */
     const double *inverse;    /* [states][states]: R^-1 */
-} crk_lens;
+} crk_sample_layout;
 
 /* Of one sample. NaN stands for eigenvalues that were not found. */
 typedef struct crk_measure {
@@ -60,20 +60,20 @@ typedef struct crk_batch {
 
 /* A model that conserves something has a logarithmic norm of exactly 0, and rounding must not make
  * it contract. */
-CRK_SHARED double crk_above_noise(const crk_lens *lens, double log_norm, double size) {
-    return fabs(log_norm) <= lens->rounding * size ? 0 : log_norm;
+CRK_SHARED double crk_above_noise(const crk_sample_layout *layout, double log_norm, double size) {
+    return fabs(log_norm) <= layout->rounding * size ? 0 : log_norm;
 }
 
 /* In the 1-norm or the maximum norm. */
-CRK_SHARED crk_measure crk_sum_lines(const crk_lens *lens, const double *sample) {
+CRK_SHARED crk_measure crk_sum_lines(const crk_sample_layout *layout, const double *sample) {
     crk_measure largest = {-INFINITY, 0};
-    for (long long line = 0; line < lens->states; line++) {
+    for (long long line = 0; line < layout->states; line++) {
         double diagonal = 0;
         double others = 0;
-        for (long long k = lens->starts[line]; k < lens->starts[line + 1]; k++) {
-            const crk_entry entry = lens->entries[k];
+        for (long long k = layout->starts[line]; k < layout->starts[line + 1]; k++) {
+            const crk_entry entry = layout->entries[k];
             const double value = sample[entry.place] * entry.factor;
-            diagonal = entry.across == line ? lens->sign * value : diagonal;
+            diagonal = entry.across == line ? layout->sign * value : diagonal;
             others += entry.across == line ? 0 : fabs(value);
         }
         const double size = fabs(diagonal) + others;
@@ -81,7 +81,7 @@ CRK_SHARED crk_measure crk_sum_lines(const crk_lens *lens, const double *sample)
             largest.log_norm = largest.norm = INFINITY;
             break;
         }
-        const double log_norm = crk_above_noise(lens, diagonal + others, size);
+        const double log_norm = crk_above_noise(layout, diagonal + others, size);
         largest.log_norm = log_norm > largest.log_norm ? log_norm : largest.log_norm;
         largest.norm = size > largest.norm ? size : largest.norm;
     }
@@ -90,10 +90,10 @@ CRK_SHARED crk_measure crk_sum_lines(const crk_lens *lens, const double *sample)
 
 /* A power of 2 near the size of the entries: divided by it they lose no bit, and their squares do
  * not overflow. It is infinite if they are not all finite. */
-CRK_SHARED double crk_scale_of(const crk_lens *lens, const double *sample) {
+CRK_SHARED double crk_scale_of(const crk_sample_layout *layout, const double *sample) {
     double sum = 0x1p-1000;
-    for (long long k = 0; k < lens->width - lens->states; k++) {
-        sum += fabs(sample[lens->entries[k].place] * lens->entries[k].factor);
+    for (long long k = 0; k < layout->width - layout->states; k++) {
+        sum += fabs(sample[layout->entries[k].place] * layout->entries[k].factor);
     }
     long long bits = 0;
     memcpy(&bits, &sum, sizeof bits);
@@ -104,9 +104,10 @@ CRK_SHARED double crk_scale_of(const crk_lens *lens, const double *sample) {
 
 /* Writes B / scale, but for any `root`. One matrix with NaN can fail a whole batch of eigenvalues,
  * so the identity stands in where the scale is infinite. */
-CRK_SHARED void crk_spread(const crk_lens *lens, const double *sample, double scale, double *b) {
-    const long long n = lens->states;
-    const double factor = lens->sign / scale;
+CRK_SHARED void crk_spread(const crk_sample_layout *layout, const double *sample, double scale,
+                           double *b) {
+    const long long n = layout->states;
+    const double factor = layout->sign / scale;
     for (long long k = 0; k < n * n; k++) {
         b[k] = 0;
     }
@@ -115,8 +116,8 @@ CRK_SHARED void crk_spread(const crk_lens *lens, const double *sample, double sc
             b[j * n + j] = 1;
             continue;
         }
-        for (long long k = lens->starts[j]; k < lens->starts[j + 1]; k++) {
-            const crk_entry entry = lens->entries[k];
+        for (long long k = layout->starts[j]; k < layout->starts[j + 1]; k++) {
+            const crk_entry entry = layout->entries[k];
             b[j * n + entry.across] = sample[entry.place] * entry.factor * factor;
         }
     }
@@ -163,25 +164,26 @@ CRK_SHARED double crk_size_of_matrix(long long n, const double *b) {
 }
 
 /* From the largest eigenvalues of those two, for a B of this scale and size. */
-CRK_SHARED crk_measure crk_measure_from(const crk_lens *lens, double scale, double size,
+CRK_SHARED crk_measure crk_measure_from(const crk_sample_layout *layout, double scale, double size,
                                         double symmetric, double gram) {
-    const crk_measure measure = {scale * crk_above_noise(lens, symmetric, size),
+    const crk_measure measure = {scale * crk_above_noise(layout, symmetric, size),
                                  gram < 0 ? 0 : scale * sqrt(gram)};
     return measure;
 }
 
 /* A member's times that it did not reach come last, and have NaN for their states. */
-CRK_SHARED int crk_samples_reached(const crk_lens *lens, const double *samples, int count) {
-    while (count > 0 && isnan(samples[(count - 1) * lens->width])) {
+CRK_SHARED int crk_samples_reached(const crk_sample_layout *layout, const double *samples,
+                                   int count) {
+    while (count > 0 && isnan(samples[(count - 1) * layout->width])) {
         count--;
     }
     return count;
 }
 
 /* Finds the worst of a member's `count` samples, and copies its state. */
-CRK_SHARED crk_worst crk_pick_worst(const crk_lens *lens, const double *samples,
+CRK_SHARED crk_worst crk_pick_worst(const crk_sample_layout *layout, const double *samples,
                                     const crk_measure *measures, int count, double *state) {
-    crk_worst worst = {{-INFINITY, 0}, 0, crk_samples_reached(lens, samples, count)};
+    crk_worst worst = {{-INFINITY, 0}, 0, crk_samples_reached(layout, samples, count)};
     for (int k = 0; k < worst.samples; k++) {
         const crk_measure measure = measures[k];
         if (isnan(measure.log_norm) || isnan(measure.norm)) {
@@ -194,8 +196,8 @@ CRK_SHARED crk_worst crk_pick_worst(const crk_lens *lens, const double *samples,
         }
         worst.largest.norm = measure.norm > worst.largest.norm ? measure.norm : worst.largest.norm;
     }
-    for (long long i = 0; i < lens->states; i++) {
-        state[i] = samples[worst.sample * lens->width + i];
+    for (long long i = 0; i < layout->states; i++) {
+        state[i] = samples[worst.sample * layout->width + i];
     }
     return worst;
 }

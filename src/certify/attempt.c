@@ -18,7 +18,7 @@ crk_attempt crk_attempt_start(crk_prover *prover, crk_norm norm, crk_weights wei
                                  .witness = calloc(region->variables, sizeof(crk_interval)),
                                  .by_line = calloc(region->model->state_count, sizeof(double))};
     if (attempt.witness == NULL || attempt.by_line == NULL) {
-        prover->meter.status = CRK_FAIL_MEMORY();
+        prover->budget.status = CRK_FAIL_MEMORY();
     }
     return attempt;
 }
@@ -36,10 +36,10 @@ static crk_search search_for(crk_prover *prover, const crk_attempt *attempt) {
 }
 
 void crk_attempt_probe(crk_prover *prover, crk_attempt *attempt, const crk_interval *point) {
-    crk_gauge gauge = search_for(prover, attempt).gauge;
-    for (size_t line = 0; line < crk_gauge_lines(&gauge) && crk_meter_goes_on(&prover->meter);
-         line++) {
-        const double below = crk_gauge_below(&gauge, line, point);
+    crk_objective objective = search_for(prover, attempt).objective;
+    for (size_t line = 0;
+         line < crk_objective_lines(&objective) && crk_budget_goes_on(&prover->budget); line++) {
+        const double below = crk_objective_below(&objective, line, point);
         if (below > attempt->below) {
             attempt->below = below;
             memcpy(attempt->witness, point, prover->problem->region.variables * sizeof *point);
@@ -48,18 +48,18 @@ void crk_attempt_probe(crk_prover *prover, crk_attempt *attempt, const crk_inter
     attempt->verdict = attempt->below >= 0 ? CRK_REFUTED : attempt->verdict;
 }
 
-static void probe_region(crk_prover *prover, crk_attempt *attempt, double budget) {
+static void probe_region(crk_prover *prover, crk_attempt *attempt, double most_work) {
     const crk_region *region = &prover->problem->region;
-    const size_t kept = prover->meter.loans.count;
-    const double limit = prover->meter.work + budget;
-    crk_interval *point = crk_meter_borrow(&prover->meter, region->variables, sizeof *point);
+    const size_t kept = prover->budget.arrays.count;
+    const double limit = prover->budget.work + most_work;
+    crk_interval *point = crk_budget_allocate(&prover->budget, region->variables, sizeof *point);
     for (unsigned number = 0; point != NULL && number < PROBES && attempt->below < 0 &&
-                              (number == 0 || prover->meter.work < limit);
+                              (number == 0 || prover->budget.work < limit);
          number++) {
         crk_region_sample(region, number, point);
         crk_attempt_probe(prover, attempt, point);
     }
-    crk_meter_return(&prover->meter, kept);
+    crk_budget_release(&prover->budget, kept);
 }
 
 void crk_attempt_decide(crk_prover *prover, crk_attempt *attempt, double share) {
@@ -69,13 +69,13 @@ void crk_attempt_decide(crk_prover *prover, crk_attempt *attempt, double share) 
         attempt->obstacle = problem->flaw != CRK_OBSTACLE_NONE ? problem->flaw : CRK_OBSTACLE_SIZE;
         return;
     }
-    probe_region(prover, attempt, share * problem->budget / 10);
+    probe_region(prover, attempt, share * problem->most_work / 10);
     if (attempt->verdict == CRK_REFUTED || problem->flaw != CRK_OBSTACLE_NONE) {
         return;
     }
     crk_search search = search_for(prover, attempt);
     search.aim = CRK_AIM_NEGATIVE;
-    search.budget *= share;
+    search.most_work *= share;
     search.below = attempt->below;
     search.witness = attempt->witness;
     search.by_line = attempt->by_line;
@@ -112,7 +112,7 @@ crk_jacobians crk_jacobians_start(crk_prover *prover) {
     const size_t n = prover->problem->tape.rows;
     const size_t capacity = n > 64 ? 2 + REFITS : FITTED_PROBES + REFITS;
     double *entries = n <= CRK_MOST_FITTED_STATES
-                          ? crk_meter_borrow(&prover->meter, capacity * n * n, sizeof *entries)
+                          ? crk_budget_allocate(&prover->budget, capacity * n * n, sizeof *entries)
                           : NULL;
     return (crk_jacobians){n, 0, entries != NULL ? capacity : 0, entries};
 }
@@ -125,11 +125,11 @@ static bool add_jacobian(crk_prover *prover, crk_jacobians *all, const crk_inter
         return false;
     }
     const size_t n = all->n;
-    const size_t kept = prover->meter.loans.count;
+    const size_t kept = prover->budget.arrays.count;
     double *entries = all->entries + all->count * n * n;
     crk_enclosure_focus(&prover->enclosure, CRK_ALL, CRK_ALL);
     crk_enclose(&prover->enclosure, box, false);
-    const crk_grid jacobian = crk_jacobian_grid(&prover->enclosure);
+    const crk_interval_matrix jacobian = crk_enclosure_jacobian(&prover->enclosure);
     bool usable = jacobian.rows == n && crk_enclosure_flaws(&prover->enclosure) == 0;
     for (size_t k = 0; usable && k < n * n; k++) {
         const crk_interval entry = *crk_at(jacobian, k / n, k % n);
@@ -141,7 +141,7 @@ static bool add_jacobian(crk_prover *prover, crk_jacobians *all, const crk_inter
         usable = memcmp((const char *)entries, (const char *)(all->entries + other * n * n),
                         n * n * sizeof *entries) != 0;
     }
-    crk_meter_return(&prover->meter, kept);
+    crk_budget_release(&prover->budget, kept);
     all->count += usable;
     return usable;
 }
@@ -152,15 +152,15 @@ bool crk_jacobians_add(crk_prover *prover, crk_jacobians *all, const crk_interva
 
 bool crk_jacobians_fit(crk_prover *prover, const crk_jacobians *all, crk_norm norm, bool full,
                        crk_weights *weights) {
-    return norm == CRK_NORM_2
-               ? crk_fit_euclidean(&prover->meter, all, full, prover->problem->budget / 4, weights)
-               : crk_fit_diagonal(&prover->meter, all, norm, weights);
+    return norm == CRK_NORM_2 ? crk_fit_euclidean(&prover->budget, all, full,
+                                                  prover->problem->most_work / 4, weights)
+                              : crk_fit_diagonal(&prover->budget, all, norm, weights);
 }
 
 static void try_majorant(crk_prover *prover, crk_norm norm, crk_jacobians all, crk_attempt *best) {
     crk_attempt next = crk_attempt_start(prover, norm, (crk_weights){0});
     if (add_jacobian(prover, &all, prover->problem->region.sides, true) &&
-        crk_fit_diagonal(&prover->meter, &all, norm, &next.weights)) {
+        crk_fit_diagonal(&prover->budget, &all, norm, &next.weights)) {
         crk_attempt_decide(prover, &next, 0.25);
         crk_attempt_keep(best, &next);
     }
@@ -185,9 +185,9 @@ static void try_samples(crk_prover *prover, crk_norm norm, bool full, crk_jacobi
 /* A matrix does worse than a diagonal where it spreads an unbounded diagonal entry, as of -x^3. */
 void crk_attempt_weights(crk_prover *prover, crk_norm norm, crk_attempt *best) {
     const crk_region *region = &prover->problem->region;
-    const size_t kept = prover->meter.loans.count;
+    const size_t kept = prover->budget.arrays.count;
     crk_jacobians all = crk_jacobians_start(prover);
-    crk_interval *point = crk_meter_borrow(&prover->meter, region->variables, sizeof *point);
+    crk_interval *point = crk_budget_allocate(&prover->budget, region->variables, sizeof *point);
     try_majorant(prover, norm, all, best);
     for (unsigned number = 0; point != NULL && number + REFITS < all.capacity; number++) {
         crk_region_sample(region, number, point);
@@ -197,5 +197,5 @@ void crk_attempt_weights(crk_prover *prover, crk_norm norm, crk_attempt *best) {
     if (norm == CRK_NORM_2) {
         try_samples(prover, norm, true, all, best);
     }
-    crk_meter_return(&prover->meter, kept);
+    crk_budget_release(&prover->budget, kept);
 }

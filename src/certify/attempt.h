@@ -35,7 +35,7 @@ void crk_attempt_keep(crk_attempt *best, crk_attempt *other);
 /* Tries weights in one norm, and keeps what is better than `best`. */
 void crk_attempt_weights(crk_prover *prover, crk_norm norm, crk_attempt *best);
 
-/* Room from the meter for Jacobians at points; none if the model is too large to fit weights. */
+/* Room from the budget for Jacobians at points; none if the model is too large to fit weights. */
 crk_jacobians crk_jacobians_start(crk_prover *prover);
 
 /* Adds the Jacobian at a point, if it is new and finite and there is room. */

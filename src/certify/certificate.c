@@ -8,7 +8,7 @@
 #include "certify/tape/lower.h"
 
 /* The work of one search at an effort of 1. */
-static const double BUDGET = 4e8;
+static const double WORK_PER_EFFORT = 4e8;
 
 static const char *name_among(const char *const *names, size_t count, unsigned index) {
     return index < count ? names[index] : NULL;
@@ -66,7 +66,7 @@ static crk_status take_weights(crk_certificate *certificate, const crk_certify_o
     const bool full = options->weighting == CRK_WEIGHTS_MATRIX;
     const bool usable =
         options->weights == NULL ||
-        crk_weights_make(&prover.meter, options->weights, certificate->problem.tape.rows, full,
+        crk_weights_make(&prover.budget, options->weights, certificate->problem.tape.rows, full,
                          &certificate->attempt.weights);
     if (usable) {
         crk_certificate_record(certificate, &prover);
@@ -84,7 +84,7 @@ static crk_status take_weights(crk_certificate *certificate, const crk_certify_o
 static crk_status fill(crk_certificate *certificate, const crk_certify_options *options) {
     const crk_region *region = &certificate->problem.region;
     const crk_model *model = region->model;
-    certificate->problem.budget = BUDGET * options->effort;
+    certificate->problem.most_work = WORK_PER_EFFORT * options->effort;
     certificate->point = calloc(region->variables, sizeof(double));
     certificate->place = calloc(region->variables, sizeof(double));
     certificate->diagonal = calloc(model->state_count, sizeof(double));
@@ -147,7 +147,7 @@ void crk_certificate_record(crk_certificate *certificate, crk_prover *prover) {
     const crk_attempt *attempt = &certificate->attempt;
     const crk_region *region = &certificate->problem.region;
     crk_findings *findings = &certificate->findings;
-    if (prover->meter.status != CRK_OK) {
+    if (prover->budget.status != CRK_OK) {
         return;
     }
     findings->verdict = attempt->verdict;
@@ -156,7 +156,7 @@ void crk_certificate_record(crk_certificate *certificate, crk_prover *prover) {
     findings->weights = attempt->weights.values;
     findings->weighting = attempt->weights.full ? CRK_WEIGHTS_MATRIX : CRK_WEIGHTS_DIAGONAL;
     findings->weighting = findings->weights != NULL ? findings->weighting : CRK_WEIGHTS_NONE;
-    findings->overshoot = crk_weights_spread(&prover->meter, &attempt->weights);
+    findings->overshoot = crk_weights_spread(&prover->budget, &attempt->weights);
     findings->rate = 0 - attempt->above;
     findings->boxes = attempt->boxes;
     findings->attained = attempt->below + 0;

@@ -4,14 +4,14 @@
 enum { NORMS = 3, CHEAP_EUCLIDEAN_STATES = 256 };
 
 static void mark_place(crk_certificate *certificate, crk_search *search, const crk_interval *box) {
-    crk_meter *meter = search->gauge.enclosure->meter;
+    crk_budget *budget = search->objective.enclosure->budget;
     int32_t *variables =
-        crk_meter_borrow(meter, certificate->problem.region.variables, sizeof *variables);
+        crk_budget_allocate(budget, certificate->problem.region.variables, sizeof *variables);
     if (variables == NULL) {
         return;
     }
-    (void)crk_gauge_above(&search->gauge, search->worst_line, box);
-    const size_t count = crk_gauge_variables(&search->gauge, search->worst_line, variables);
+    (void)crk_objective_above(&search->objective, search->worst_line, box);
+    const size_t count = crk_objective_variables(&search->objective, search->worst_line, variables);
     for (size_t k = 0; k < count; k++) {
         certificate->place[variables[k]] = crk_middle(box[variables[k]]);
     }
@@ -24,21 +24,22 @@ static void look_for_flaws(crk_certificate *certificate, crk_prover *prover) {
         return;
     }
     crk_search search = crk_prover_search(prover, CRK_QUANTITY_FLAWS, CRK_NORM_2, NULL, NULL);
-    if (!crk_meter_goes_on(&prover->meter) ||
-        crk_gauge_above(&search.gauge, 0, search.region) < 0) {
+    if (!crk_budget_goes_on(&prover->budget) ||
+        crk_objective_above(&search.objective, 0, search.region) < 0) {
         return;
     }
     /* Row by row, the cuts that clear one rate do not multiply those of another. */
     if (crk_tape_is_tractable(&certificate->problem.tape, CRK_NORM_INFINITY)) {
-        search.gauge.norm = CRK_NORM_INFINITY;
+        search.objective.norm = CRK_NORM_INFINITY;
     }
-    search.worst = crk_meter_borrow(&prover->meter, certificate->problem.region.variables,
-                                    sizeof(crk_interval));
+    search.worst = crk_budget_allocate(&prover->budget, certificate->problem.region.variables,
+                                       sizeof(crk_interval));
     crk_search_run(&search);
-    if (search.above > 0 && prover->meter.status == CRK_OK) {
+    if (search.above > 0 && prover->budget.status == CRK_OK) {
         mark_place(certificate, &search, search.worst);
-        certificate->problem.flaw =
-            (search.gauge.flaws & CRK_FLAW_DOMAIN) != 0 ? CRK_OBSTACLE_DOMAIN : CRK_OBSTACLE_JUMP;
+        certificate->problem.flaw = (search.objective.flaws & CRK_FLAW_DOMAIN) != 0
+                                        ? CRK_OBSTACLE_DOMAIN
+                                        : CRK_OBSTACLE_JUMP;
     }
 }
 
@@ -63,8 +64,8 @@ static void choose_norm(crk_certificate *certificate, crk_prover *prover,
     for (size_t k = 1; k < count && best->verdict != CRK_PROVED; k++) {
         crk_attempt next = crk_attempt_start(prover, norms[k], (crk_weights){0});
         if (options->weighting == CRK_WEIGHTS_DIAGONAL) {
-            (void)crk_weights_make(&prover->meter, options->weights, certificate->problem.tape.rows,
-                                   false, &next.weights);
+            (void)crk_weights_make(&prover->budget, options->weights,
+                                   certificate->problem.tape.rows, false, &next.weights);
         }
         crk_attempt_decide(prover, &next, 1);
         crk_attempt_keep(best, &next);
@@ -94,7 +95,7 @@ static void check_invariance(crk_certificate *certificate, crk_prover *prover) {
     crk_findings *findings = &certificate->findings;
     crk_search search = crk_prover_search(prover, CRK_QUANTITY_OUTFLOW, CRK_NORM_2, NULL, NULL);
     search.aim = CRK_AIM_NOT_POSITIVE;
-    search.budget /= 2;
+    search.most_work /= 2;
     crk_search_run(&search);
     if (search.above <= 0) {
         findings->invariance = search.boxes == 0 ? CRK_INVARIANCE_GLOBAL : CRK_INVARIANCE_PROVED;

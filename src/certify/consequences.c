@@ -12,24 +12,24 @@ const char *crk_solvability_name(crk_solvability stages) {
     return (unsigned)stages < sizeof names / sizeof *names ? names[stages] : NULL;
 }
 
-typedef struct question {
+typedef struct step_query {
     const crk_findings *findings;
     const crk_method *method;
     double step;
     double tolerance;
-} question;
+} step_query;
 
-static crk_status find_factor(const question *ask, crk_consequences *found) {
+static crk_status find_factor(const step_query *asked, crk_consequences *found) {
     crk_factor_query query = CRK_FACTOR_QUERY_INIT;
-    query.rate = ask->findings->rate;
-    query.lipschitz = ask->findings->lipschitz;
-    query.diagonal = ask->findings->norm == CRK_NORM_2 ? NAN : ask->findings->diagonal;
-    query.norm = ask->findings->norm;
-    query.step = ask->step;
-    CRK_TRY(crk_method_largest_step(ask->method, &query, &found->largest_step));
-    if (!isnan(ask->step)) {
+    query.rate = asked->findings->rate;
+    query.lipschitz = asked->findings->lipschitz;
+    query.diagonal = asked->findings->norm == CRK_NORM_2 ? NAN : asked->findings->diagonal;
+    query.norm = asked->findings->norm;
+    query.step = asked->step;
+    CRK_TRY(crk_method_largest_step(asked->method, &query, &found->largest_step));
+    if (!isnan(asked->step)) {
         crk_factor factor = CRK_FACTOR_INIT;
-        CRK_TRY(crk_method_factor(ask->method, &query, &factor));
+        CRK_TRY(crk_method_factor(asked->method, &query, &factor));
         found->factor = factor.factor;
         found->theorem = factor.theorem;
         _Static_assert(sizeof found->condition == sizeof factor.condition,
@@ -39,9 +39,9 @@ static crk_status find_factor(const question *ask, crk_consequences *found) {
     return CRK_OK;
 }
 
-static void offer_iteration(const question *ask, crk_iteration weight, double tau,
+static void offer_iteration(const step_query *asked, crk_iteration weight, double tau,
                             double log_factor, crk_consequences *found) {
-    const double count = fmax(ceil(log(ask->tolerance) / log_factor), 1);
+    const double count = fmax(ceil(log(asked->tolerance) / log_factor), 1);
     found->stages = CRK_STAGES_UNIQUE;
     if (log_factor < 0 && isfinite(count) && !(found->iterations <= count)) {
         found->iteration = weight;
@@ -63,11 +63,11 @@ static bool has_resolvents(const crk_tableau *tableau) {
 /* With Q = I and tau = 1 the iteration shrinks by h |A|_1 l (Corollary 5). With Q = A x I the flow
  * has the rate r = alpha + h lambda (Corollary 6) and the Lipschitz constant L = |A^-1| + h l, and
  * its Euler step is best at tau = r / L^2, where it shrinks by sqrt(1 - r^2 / L^2). */
-static crk_status find_stages(const question *ask, crk_consequences *found) {
-    const crk_findings *findings = ask->findings;
+static crk_status find_stages(const step_query *asked, crk_consequences *found) {
+    const crk_findings *findings = asked->findings;
     crk_auxiliary flow = CRK_AUXILIARY_INIT;
-    CRK_TRY(crk_method_auxiliary(ask->method, &flow));
-    const crk_method_kind kind = crk_method_kind_of(ask->method);
+    CRK_TRY(crk_method_auxiliary(asked->method, &flow));
+    const crk_method_kind kind = crk_method_kind_of(asked->method);
     if (kind == CRK_METHOD_EXPLICIT || kind == CRK_METHOD_RATIONAL) {
         found->stages = CRK_STAGES_EXPLICIT;
         return CRK_OK;
@@ -76,18 +76,18 @@ static crk_status find_stages(const question *ask, crk_consequences *found) {
         return CRK_OK;
     }
     const bool euclidean = findings->norm == CRK_NORM_2;
-    const bool always = has_resolvents(&ask->method->tableau) || (euclidean && flow.alpha >= 0);
+    const bool always = has_resolvents(&asked->method->tableau) || (euclidean && flow.alpha >= 0);
     found->unique_below = always ? INFINITY : 1 / (flow.norm_1 * findings->lipschitz);
     found->stages = always ? CRK_STAGES_UNIQUE : CRK_STAGES_UNKNOWN;
-    const double pull = ask->step * flow.norm_1 * findings->lipschitz;
+    const double pull = asked->step * flow.norm_1 * findings->lipschitz;
     if (pull < 1) {
-        offer_iteration(ask, CRK_ITERATION_IDENTITY, 1, log(pull), found);
+        offer_iteration(asked, CRK_ITERATION_IDENTITY, 1, log(pull), found);
     }
-    const double rate = flow.alpha + ask->step * findings->rate;
+    const double rate = flow.alpha + asked->step * findings->rate;
     if (euclidean && rate > 0) {
-        const double lipschitz = flow.inverse_norm + ask->step * findings->lipschitz;
+        const double lipschitz = flow.inverse_norm + asked->step * findings->lipschitz;
         const double ratio = fmin(rate / lipschitz, 1);
-        offer_iteration(ask, CRK_ITERATION_TABLEAU, ratio / lipschitz, log1p(-ratio * ratio) / 2,
+        offer_iteration(asked, CRK_ITERATION_TABLEAU, ratio / lipschitz, log1p(-ratio * ratio) / 2,
                         found);
     }
     return CRK_OK;
@@ -117,10 +117,10 @@ crk_status crk_certificate_consequences(const crk_certificate *certificate,
     const double growth = findings->overshoot * exp(-findings->rate * (span.high - span.low));
     found.growth = covers && isfinite(growth) ? growth : NAN;
     if (findings->verdict == CRK_PROVED) {
-        const question ask = {findings, method, step, tolerance};
+        const step_query asked = {findings, method, step, tolerance};
         found.forgetting_time = (log(findings->overshoot) - log(tolerance)) / findings->rate;
-        CRK_TRY(find_factor(&ask, &found));
-        CRK_TRY(find_stages(&ask, &found));
+        CRK_TRY(find_factor(&asked, &found));
+        CRK_TRY(find_stages(&asked, &found));
     }
     crk_sized_write(consequences, &found);
     return CRK_OK;

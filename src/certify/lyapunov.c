@@ -9,7 +9,7 @@
 enum { MOST_DESCENTS = 400 };
 
 typedef struct fitting {
-    crk_meter *meter;
+    crk_budget *budget;
     const crk_jacobians *all;
     size_t n;
     bool full;
@@ -24,10 +24,10 @@ typedef struct fitting {
     double best_score;
 } fitting;
 
-double crk_abscissa(crk_meter *meter, const double *a, size_t n, double *schur) {
+double crk_abscissa(crk_budget *budget, const double *a, size_t n, double *schur) {
     const lapack_int order = (lapack_int)n;
-    const size_t kept = meter->loans.count;
-    double *parts = crk_meter_borrow(meter, 10 * n, sizeof *parts);
+    const size_t kept = budget->arrays.count;
+    double *parts = crk_budget_allocate(budget, 10 * n, sizeof *parts);
     lapack_int sorted = 0;
     memcpy(schur, a, n * n * sizeof *a);
     double most = NAN;
@@ -38,8 +38,8 @@ double crk_abscissa(crk_meter *meter, const double *a, size_t n, double *schur) 
             most = fmax(most, parts[i]);
         }
     }
-    meter->work += 10 * (double)(n * n * n);
-    crk_meter_return(meter, kept);
+    budget->work += 10 * (double)(n * n * n);
+    crk_budget_release(budget, kept);
     return most;
 }
 
@@ -63,7 +63,7 @@ static void multiply(const fitting *fit, const double *a, bool turned, const dou
             }
         }
     }
-    fit->meter->work += (double)(n * n * n);
+    fit->budget->work += (double)(n * n * n);
 }
 
 /* The largest logarithmic norm under the trial weights, or NaN. */
@@ -80,7 +80,7 @@ static double score(const fitting *fit) {
     for (size_t sample = 0; sample < fit->all->count; sample++) {
         multiply(fit, fit->trial, false, fit->all->entries + sample * n * n, fit->half);
         multiply(fit, fit->half, false, fit->inverse, fit->weighted);
-        const double top = crk_top_eigenvalue(fit->meter, fit->weighted, n, NULL);
+        const double top = crk_top_eigenvalue(fit->budget, fit->weighted, n, NULL);
         if (isnan(top)) {
             return NAN;
         }
@@ -119,14 +119,14 @@ static double solve_lyapunov(const fitting *fit, double shift) {
     }
     multiply(fit, fit->weighted, false, basis, fit->half);
     multiply(fit, basis, true, fit->half, fit->trial);
-    const double largest = crk_top_eigenvalue(fit->meter, fit->trial, n, NULL);
+    const double largest = crk_top_eigenvalue(fit->budget, fit->trial, n, NULL);
     for (size_t i = 0; i < n; i++) {
         for (size_t j = 0; j < n; j++) {
             fit->half[i * n + j] = -fit->trial[i * n + j] / largest;
             fit->trial[i * n + j] = i <= j ? -fit->half[i * n + j] : 0;
         }
     }
-    const double smallest = -crk_top_eigenvalue(fit->meter, fit->half, n, NULL);
+    const double smallest = -crk_top_eigenvalue(fit->budget, fit->half, n, NULL);
     const bool factored =
         largest > 0 && LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', order, fit->trial, order) == 0;
     return factored ? 1 / sqrt(fabs(smallest)) : NAN;
@@ -138,7 +138,7 @@ static bool descend(const fitting *fit, double length) {
     const size_t n = fit->n;
     double *v = fit->schur;
     double *gradient = fit->inverse;
-    if (isnan(crk_top_eigenvalue(fit->meter, fit->worst, n, v))) {
+    if (isnan(crk_top_eigenvalue(fit->budget, fit->worst, n, v))) {
         return false;
     }
     for (size_t i = 0; i < n; i++) {
@@ -166,7 +166,7 @@ static bool take_mean(const fitting *fit, double *best_possible) {
     const size_t entries = fit->n * fit->n;
     for (size_t sample = 0; sample < fit->all->count; sample++) {
         const double *jacobian = fit->all->entries + sample * entries;
-        const double abscissa = crk_abscissa(fit->meter, jacobian, fit->n, fit->schur);
+        const double abscissa = crk_abscissa(fit->budget, jacobian, fit->n, fit->schur);
         if (!(abscissa < 0)) {
             return false;
         }
@@ -180,7 +180,7 @@ static bool take_mean(const fitting *fit, double *best_possible) {
 
 /* From the mean Jacobian in `trial`. */
 static void start_full(fitting *fit) {
-    const double abscissa = crk_abscissa(fit->meter, fit->trial, fit->n, fit->schur);
+    const double abscissa = crk_abscissa(fit->budget, fit->trial, fit->n, fit->schur);
     double allowed = NAN;
     for (size_t k = 0; abscissa < 0 && k < CRK_CONCESSION_COUNT; k++) {
         const double spread = solve_lyapunov(fit, abscissa * (1 - CRK_CONCESSIONS[k]));
@@ -191,7 +191,7 @@ static void start_full(fitting *fit) {
     }
 }
 
-static void search(fitting *fit, double budget) {
+static void search(fitting *fit, double most_work) {
     double best_possible = -INFINITY;
     if (!take_mean(fit, &best_possible)) {
         return;
@@ -206,35 +206,35 @@ static void search(fitting *fit, double budget) {
         return;
     }
     memcpy(fit->trial, fit->best, fit->n * fit->n * sizeof(double));
-    const double limit = fit->meter->work + budget;
+    const double limit = fit->budget->work + most_work;
     for (int step = 0; step < MOST_DESCENTS && fit->best_score > 0.89 * best_possible; step++) {
-        if (fit->meter->work > limit || isnan(consider(fit)) ||
+        if (fit->budget->work > limit || isnan(consider(fit)) ||
             !descend(fit, 0.2 * pow(0.985, step))) {
             return;
         }
     }
 }
 
-bool crk_fit_euclidean(crk_meter *meter, const crk_jacobians *all, bool full, double budget,
+bool crk_fit_euclidean(crk_budget *budget, const crk_jacobians *all, bool full, double most_work,
                        crk_weights *weights) {
     const size_t entries = all->n * all->n;
-    const size_t kept = meter->loans.count;
-    fitting fit = {meter, all, all->n, full, .best_score = INFINITY};
+    const size_t kept = budget->arrays.count;
+    fitting fit = {budget, all, all->n, full, .best_score = INFINITY};
     double **matrices[] = {&fit.trial, &fit.best,     &fit.inverse,
                            &fit.half,  &fit.weighted, &fit.worst};
     for (size_t k = 0; k < sizeof matrices / sizeof *matrices; k++) {
-        *matrices[k] = crk_meter_borrow(meter, entries, sizeof(double));
+        *matrices[k] = crk_budget_allocate(budget, entries, sizeof(double));
     }
-    fit.schur = crk_meter_borrow(meter, 2 * entries, sizeof(double));
-    fit.pivots = crk_meter_borrow(meter, all->n, sizeof *fit.pivots);
+    fit.schur = crk_budget_allocate(budget, 2 * entries, sizeof(double));
+    fit.pivots = crk_budget_allocate(budget, all->n, sizeof *fit.pivots);
     if (fit.pivots != NULL && all->n > 0 && all->count > 0) {
-        search(&fit, budget);
+        search(&fit, most_work);
     }
     for (size_t i = 0; !full && fit.best_score < 0 && i < all->n; i++) {
         fit.best[i] = fit.best[i * all->n + i];
     }
     const bool fitted =
-        fit.best_score < 0 && crk_weights_make(meter, fit.best, all->n, full, weights);
-    crk_meter_return(meter, kept);
+        fit.best_score < 0 && crk_weights_make(budget, fit.best, all->n, full, weights);
+    crk_budget_release(budget, kept);
     return fitted;
 }

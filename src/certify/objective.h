@@ -15,7 +15,7 @@ typedef enum crk_quantity {
 } crk_quantity;
 
 /* Starts with the fields up to `right` set, and the others zero. */
-typedef struct crk_gauge {
+typedef struct crk_objective {
     crk_enclosure *enclosure;
     crk_quantity quantity;
     crk_norm norm;
@@ -26,23 +26,23 @@ typedef struct crk_gauge {
     unsigned flaws;  /* that the last box may have */
     bool by_entries; /* in the 2-norm, the bound by slopes has not helped */
     bool has_tried_slopes;
-} crk_gauge;
+} crk_objective;
 
-size_t crk_gauge_lines(const crk_gauge *gauge);
+size_t crk_objective_lines(const crk_objective *objective);
 
 /* Narrows `box` to where a line is taken. False if that is nowhere. */
-bool crk_gauge_place(const crk_gauge *gauge, size_t line, crk_interval *box);
+bool crk_objective_place(const crk_objective *objective, size_t line, crk_interval *box);
 
 /* Lists the variables that a line depends on, after a bound of that line. */
-size_t crk_gauge_variables(crk_gauge *gauge, size_t line, int32_t *variables);
+size_t crk_objective_variables(crk_objective *objective, size_t line, int32_t *variables);
 
 /* An upper bound of a line over a box. */
-double crk_gauge_above(crk_gauge *gauge, size_t line, const crk_interval *box);
+double crk_objective_above(crk_objective *objective, size_t line, const crk_interval *box);
 
 /* A lower bound of a line at a point, given as a box. For CRK_QUANTITY_NORM it is an estimate. */
-double crk_gauge_below(crk_gauge *gauge, size_t line, const crk_interval *point);
+double crk_objective_below(crk_objective *objective, size_t line, const crk_interval *point);
 
 /* The Jacobian of an enclosure that is focused on CRK_ALL and evaluated. */
-crk_grid crk_jacobian_grid(crk_enclosure *enclosure);
+crk_interval_matrix crk_enclosure_jacobian(crk_enclosure *enclosure);
 
 #endif

@@ -3,12 +3,12 @@
 
 #include "base/sized.h"
 
-static crk_status make_observer(crk_certificate *certificate, crk_meter *meter,
+static crk_status make_observer(crk_certificate *certificate, crk_budget *budget,
                                 const crk_attempt *attempt, const crk_solver_options *solver) {
     const crk_weights *weights = &attempt->weights;
     const size_t n = weights->n;
-    double *square = weights->full ? crk_meter_borrow(meter, n * n, sizeof *square) : NULL;
-    CRK_TRY(meter->status);
+    double *square = weights->full ? crk_budget_allocate(budget, n * n, sizeof *square) : NULL;
+    CRK_TRY(budget->status);
     for (size_t k = 0; square != NULL && k < n * n; k++) {
         for (size_t i = 0; i < n; i++) {
             square[k] += weights->values[i * n + k / n] * weights->values[i * n + k % n];
@@ -25,10 +25,10 @@ static crk_status make_observer(crk_certificate *certificate, crk_meter *meter,
 }
 
 bool crk_attempt_observe(crk_certificate *certificate, crk_prover *prover,
-                         const crk_attempt *attempt, const crk_watching *how,
+                         const crk_attempt *attempt, const crk_observation_request *how,
                          crk_observation_report *report) {
-    crk_status *status = &prover->meter.status;
-    *status = make_observer(certificate, &prover->meter, attempt, how->solver);
+    crk_status *status = &prover->budget.status;
+    *status = make_observer(certificate, &prover->budget, attempt, how->solver);
     if (*status == CRK_OK) {
         *status = crk_observer_run(certificate->observer, how->members, how->run, how->sink,
                                    how->context, report);
@@ -40,7 +40,7 @@ crk_interval *crk_worst_point(crk_prover *prover, const crk_members *members,
                               const crk_observation_report *report) {
     const crk_region *region = &prover->problem->region;
     const size_t parameters = region->model->parameter_count;
-    crk_interval *point = crk_meter_borrow(&prover->meter, region->variables, sizeof *point);
+    crk_interval *point = crk_budget_allocate(&prover->budget, region->variables, sizeof *point);
     if (point == NULL || !isfinite(report->log_norm)) {
         return NULL;
     }
@@ -94,7 +94,7 @@ crk_status crk_certificate_observe(crk_certificate *certificate, const crk_membe
     crk_observation_report own = CRK_OBSERVATION_REPORT_INIT;
     CRK_TRY(crk_sized_read(&own, report, CRK_SIZE_THROUGH(crk_observation_report, seconds),
                            "CRK_OBSERVATION_REPORT_INIT"));
-    const crk_watching how = {members, solver, run, sink, context};
+    const crk_observation_request how = {members, solver, run, sink, context};
     const crk_verdict before = certificate->attempt.verdict;
     crk_prover prover;
     crk_prover_start(&prover, &certificate->problem, &certificate->problem.tape, NULL);

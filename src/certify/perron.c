@@ -10,7 +10,7 @@
 enum { MOST_ROUNDS = 12 };
 
 typedef struct majorant {
-    crk_meter *meter;
+    crk_budget *budget;
     const crk_jacobians *all;
     bool turned;   /* columns take the place of rows */
     double *rows;  /* [n][n] */
@@ -70,7 +70,7 @@ static double resolve(const majorant *m, double shift) {
 
 static bool positive_vector(const majorant *m, double *vector) {
     const size_t n = m->all->n;
-    const double abscissa = crk_abscissa(m->meter, m->rows, n, m->work);
+    const double abscissa = crk_abscissa(m->budget, m->rows, n, m->work);
     double allowed = NAN;
     for (size_t k = 0; abscissa < 0 && k < CRK_CONCESSION_COUNT; k++) {
         const double spread = resolve(m, abscissa * (1 - CRK_CONCESSIONS[k]));
@@ -97,12 +97,12 @@ static bool fit_vector(majorant *m, bool turned, double *vector) {
 
 /* The left vector gives the 1-norm's weights, and the geometric mean of both those of the 2-norm.
  */
-bool crk_fit_diagonal(crk_meter *meter, const crk_jacobians *all, crk_norm norm,
+bool crk_fit_diagonal(crk_budget *budget, const crk_jacobians *all, crk_norm norm,
                       crk_weights *weights) {
     const size_t n = all->n;
-    const size_t kept = meter->loans.count;
-    double *room = crk_meter_borrow(meter, 3 * n * (n + 1), sizeof *room);
-    majorant m = {meter, all, .pivots = crk_meter_borrow(meter, n, sizeof *m.pivots)};
+    const size_t kept = budget->arrays.count;
+    double *room = crk_budget_allocate(budget, 3 * n * (n + 1), sizeof *room);
+    majorant m = {budget, all, .pivots = crk_budget_allocate(budget, n, sizeof *m.pivots)};
     bool fitted = m.pivots != NULL && all->count > 0;
     if (fitted) {
         double *right = room;
@@ -122,8 +122,8 @@ bool crk_fit_diagonal(crk_meter *meter, const crk_jacobians *all, crk_norm norm,
         for (size_t i = 0; fitted && i < n; i++) {
             left[i] /= largest;
         }
-        fitted = fitted && crk_weights_make(meter, left, n, false, weights);
+        fitted = fitted && crk_weights_make(budget, left, n, false, weights);
     }
-    crk_meter_return(meter, kept);
+    crk_budget_release(budget, kept);
     return fitted;
 }

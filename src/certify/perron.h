@@ -6,7 +6,7 @@
 
 /* Diagonal weights from the Perron vectors of a Metzler majorant. False if that is not stable. The
  * caller frees the weights in either case. */
-bool crk_fit_diagonal(crk_meter *meter, const crk_jacobians *all, crk_norm norm,
+bool crk_fit_diagonal(crk_budget *budget, const crk_jacobians *all, crk_norm norm,
                       crk_weights *weights);
 
 #endif

@@ -10,30 +10,30 @@ void crk_prover_start(crk_prover *prover, const crk_problem *problem, const crk_
     (void)fegetenv(&prover->callers);
     (void)fesetenv(FE_DFL_ENV);
     if (run != NULL) {
-        prover->meter.watch =
+        prover->budget.watch =
             (crk_watch){.callback = run->progress, .context = run->progress_context};
     }
-    prover->meter.status = crk_enclosure_start(&prover->enclosure, tape, &prover->meter);
+    prover->budget.status = crk_enclosure_start(&prover->enclosure, tape, &prover->budget);
 }
 
 crk_status crk_prover_end(crk_prover *prover) {
     crk_enclosure_free(&prover->enclosure);
-    crk_meter_free(&prover->meter);
+    crk_budget_free(&prover->budget);
     (void)fesetenv(&prover->callers);
-    return prover->meter.status;
+    return prover->budget.status;
 }
 
 crk_search crk_prover_search(crk_prover *prover, crk_quantity quantity, crk_norm norm,
                              const crk_weights *left, const crk_weights *right) {
     static const crk_weights plain = {0};
-    return (crk_search){.gauge = {.enclosure = &prover->enclosure,
-                                  .quantity = quantity,
-                                  .norm = norm,
-                                  .left = left != NULL ? left : &plain,
-                                  .right = right != NULL ? right : &plain},
+    return (crk_search){.objective = {.enclosure = &prover->enclosure,
+                                      .quantity = quantity,
+                                      .norm = norm,
+                                      .left = left != NULL ? left : &plain,
+                                      .right = right != NULL ? right : &plain},
                         .region = prover->problem->region.sides,
                         .aim = CRK_AIM_VALUE,
-                        .budget = prover->problem->budget,
+                        .most_work = prover->problem->most_work,
                         .below = -INFINITY};
 }
 

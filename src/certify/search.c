@@ -24,7 +24,7 @@ typedef struct box {
 
 typedef struct tree {
     crk_search *search;
-    crk_meter *meter;
+    crk_budget *budget;
     size_t variables;
     CRK_LIST(box) boxes;
     CRK_LIST(int32_t) heap;
@@ -53,7 +53,7 @@ static void exchange(const tree *all, size_t i, size_t j) {
 
 static void add_box(tree *all, box next) {
     const int32_t number = (int32_t)all->boxes.count;
-    crk_status *status = &all->meter->status;
+    crk_status *status = &all->budget->status;
     if (*status == CRK_OK) {
         *status = CRK_PUSH(all->boxes, next);
     }
@@ -80,8 +80,8 @@ static void remove_first(tree *all) {
 static bool take_line(tree *all, size_t line) {
     memcpy(all->sides, all->search->region, all->variables * sizeof *all->sides);
     memset(all->splits, 0, all->variables * sizeof *all->splits);
-    all->meter->work += 200 + 4 * (double)all->variables;
-    return crk_gauge_place(&all->search->gauge, line, all->sides);
+    all->budget->work += 200 + 4 * (double)all->variables;
+    return crk_objective_place(&all->search->objective, line, all->sides);
 }
 
 static void take_box(tree *all, const box *leaf) {
@@ -97,7 +97,7 @@ static void probe(tree *all, size_t line) {
     for (size_t v = 0; v < all->variables; v++) {
         all->point[v] = crk_exactly(crk_middle(all->sides[v]));
     }
-    const double below = crk_gauge_below(&search->gauge, line, all->point);
+    const double below = crk_objective_below(&search->objective, line, all->point);
     if (below > search->below) {
         search->below = below;
         search->witness_line = line;
@@ -139,7 +139,7 @@ static size_t choose_candidates(const tree *all, size_t count) {
         candidates[chosen] = candidates[best];
         candidates[best] = held;
     }
-    all->meter->work += 30 * (double)count;
+    all->budget->work += 30 * (double)count;
     return chosen;
 }
 
@@ -152,8 +152,9 @@ static double try_cut(tree *all, int32_t number, int32_t variable, box halves[2]
     double gain = 0;
     for (int k = 0; k < 2; k++) {
         all->sides[variable] = k == 0 ? crk_between(side.low, cut) : crk_between(cut, side.high);
-        const double above = crk_smaller(
-            whole.above, crk_gauge_above(&all->search->gauge, (size_t)whole.line, all->sides));
+        const double above =
+            crk_smaller(whole.above, crk_objective_above(&all->search->objective,
+                                                         (size_t)whole.line, all->sides));
         halves[k] =
             (box){number, variable, whole.line, whole.depth + 1, all->sides[variable], above};
         if (above < whole.above) {
@@ -167,15 +168,15 @@ static double try_cut(tree *all, int32_t number, int32_t variable, box halves[2]
 /* Tries several cuts and keeps the best. If none helps, it may take cuts in all sides, so the least
  * split one is taken. False if the first box cannot be cut. */
 static bool split_first(tree *all) {
-    crk_gauge *gauge = &all->search->gauge;
+    crk_objective *objective = &all->search->objective;
     const int32_t number = all->heap.items[0];
     const box first = all->boxes.items[number];
-    gauge->flaws = 0;
+    objective->flaws = 0;
     if (isinf(first.above)) {
-        (void)crk_gauge_above(gauge, (size_t)first.line, all->sides);
+        (void)crk_objective_above(objective, (size_t)first.line, all->sides);
     }
-    const size_t count =
-        choose_candidates(all, crk_gauge_variables(gauge, (size_t)first.line, all->candidates));
+    const size_t count = choose_candidates(
+        all, crk_objective_variables(objective, (size_t)first.line, all->candidates));
     if (count == 0 || first.depth >= MOST_DEPTH) {
         return false;
     }
@@ -196,7 +197,7 @@ static bool split_first(tree *all) {
 }
 
 static bool is_done(const crk_search *search) {
-    if (search->gauge.quantity == CRK_QUANTITY_FLAWS || search->aim == CRK_AIM_NOT_POSITIVE) {
+    if (search->objective.quantity == CRK_QUANTITY_FLAWS || search->aim == CRK_AIM_NOT_POSITIVE) {
         return search->above <= 0 || search->below > 0;
     }
     return (search->aim == CRK_AIM_NEGATIVE && search->below >= 0) ||
@@ -207,20 +208,20 @@ static bool is_done(const crk_search *search) {
 /* `cost` is that of one bound. A cut that the budget cannot pay for is not begun. */
 static void refine(tree *all, double cost) {
     crk_search *search = all->search;
-    double limit = all->meter->work + search->budget;
-    while (all->heap.count > 0 && crk_meter_goes_on(all->meter)) {
+    double limit = all->budget->work + search->most_work;
+    while (all->heap.count > 0 && crk_budget_goes_on(all->budget)) {
         const box first = all->boxes.items[all->heap.items[0]];
         search->above = first.above;
         search->worst_line = (size_t)first.line;
         take_box(all, &first);
-        if (!is_done(search) && cost < search->budget) {
+        if (!is_done(search) && cost < search->most_work) {
             probe(all, (size_t)first.line);
         }
         if (search->aim == CRK_AIM_VALUE || (search->aim == CRK_AIM_NEGATIVE && first.above < 0)) {
-            limit = crk_smaller(limit, all->meter->work + SHARPENING * search->budget);
+            limit = crk_smaller(limit, all->budget->work + SHARPENING * search->most_work);
         }
         search->out_of_budget =
-            all->meter->work + 2 * MOST_TRIALS * cost > limit || all->boxes.count > MOST_BOXES;
+            all->budget->work + 2 * MOST_TRIALS * cost > limit || all->boxes.count > MOST_BOXES;
         if (is_done(search) || search->out_of_budget || !split_first(all)) {
             return;
         }
@@ -233,7 +234,7 @@ static void report(const tree *all) {
     if (search->worst != NULL) {
         memcpy(search->worst, all->sides, all->variables * sizeof *all->sides);
     }
-    for (size_t line = 0; search->by_line != NULL && line < crk_gauge_lines(&search->gauge);
+    for (size_t line = 0; search->by_line != NULL && line < crk_objective_lines(&search->objective);
          line++) {
         search->by_line[line] = -INFINITY;
     }
@@ -244,31 +245,32 @@ static void report(const tree *all) {
 }
 
 void crk_search_run(crk_search *search) {
-    crk_gauge *gauge = &search->gauge;
-    crk_meter *meter = gauge->enclosure->meter;
-    const size_t variables = gauge->enclosure->tape->variables;
-    const size_t kept = meter->loans.count;
-    tree all = {.search = search, .meter = meter, .variables = variables};
-    all.sides = crk_meter_borrow(meter, variables, sizeof *all.sides);
-    all.point = crk_meter_borrow(meter, variables, sizeof *all.point);
-    all.splits = crk_meter_borrow(meter, variables, sizeof *all.splits);
-    all.candidates = crk_meter_borrow(meter, variables, sizeof *all.candidates);
-    gauge->focus = 0;
-    const double before = meter->work;
-    for (size_t line = 0; line < crk_gauge_lines(gauge) && crk_meter_goes_on(meter); line++) {
+    crk_objective *objective = &search->objective;
+    crk_budget *budget = objective->enclosure->budget;
+    const size_t variables = objective->enclosure->tape->variables;
+    const size_t kept = budget->arrays.count;
+    tree all = {.search = search, .budget = budget, .variables = variables};
+    all.sides = crk_budget_allocate(budget, variables, sizeof *all.sides);
+    all.point = crk_budget_allocate(budget, variables, sizeof *all.point);
+    all.splits = crk_budget_allocate(budget, variables, sizeof *all.splits);
+    all.candidates = crk_budget_allocate(budget, variables, sizeof *all.candidates);
+    objective->focus = 0;
+    const double before = budget->work;
+    for (size_t line = 0; line < crk_objective_lines(objective) && crk_budget_goes_on(budget);
+         line++) {
         if (take_line(&all, line)) {
-            const double above = crk_gauge_above(gauge, line, all.sides);
+            const double above = crk_objective_above(objective, line, all.sides);
             add_box(&all, (box){.parent = -1, .line = (int32_t)line, .above = above});
         }
     }
     search->above = -INFINITY;
-    refine(&all, (meter->work - before) / (double)crk_gauge_lines(gauge));
-    if (meter->status == CRK_OK) {
+    refine(&all, (budget->work - before) / (double)crk_objective_lines(objective));
+    if (budget->status == CRK_OK) {
         report(&all);
     } else {
         search->above = INFINITY;
     }
     free(all.boxes.items);
     free(all.heap.items);
-    crk_meter_return(meter, kept);
+    crk_budget_release(budget, kept);
 }

@@ -1,4 +1,4 @@
-/* The largest value of a gauge over a region, by branch and bound. */
+/* The largest value of an objective over a region, by branch and bound. */
 #ifndef CRK_CERTIFY_SEARCH_H
 #define CRK_CERTIFY_SEARCH_H
 
@@ -11,10 +11,10 @@ typedef enum crk_aim {
 } crk_aim;
 
 typedef struct crk_search {
-    crk_gauge gauge;
+    crk_objective objective;
     const crk_interval *region; /* [variables] */
     crk_aim aim;
-    double budget; /* of work, after each line was bounded once over the whole region */
+    double most_work; /* after each line was bounded once over the whole region */
 
     /* Each may be NULL. */
     crk_interval *witness; /* [variables]: receives the point at which `below` was found */

@@ -12,16 +12,16 @@ static void describe(crk_certificate *certificate, crk_prover *prover, const crk
     contraction->norm = attempt->norm;
     contraction->weights = attempt->weights.values != NULL ? certificate->diagonal : NULL;
     contraction->overshoot = crk_weights_diagonal(
-        &prover->meter, &attempt->weights, certificate->problem.tape.rows, certificate->diagonal);
+        &prover->budget, &attempt->weights, certificate->problem.tape.rows, certificate->diagonal);
 }
 
 /* Takes an attempt's norm if the members contract faster in it than in any before. Gives the point
  * at which they did worst, or NULL. */
 static const crk_interval *try_norm(crk_certificate *certificate, crk_prover *prover,
-                                    const crk_watching *how, const crk_attempt *attempt,
+                                    const crk_observation_request *how, const crk_attempt *attempt,
                                     crk_contraction *contraction) {
     crk_observation_report report = CRK_OBSERVATION_REPORT_INIT;
-    if (prover->meter.status != CRK_OK ||
+    if (prover->budget.status != CRK_OK ||
         !crk_attempt_observe(certificate, prover, attempt, how, &report)) {
         return NULL;
     }
@@ -34,7 +34,7 @@ static const crk_interval *try_norm(crk_certificate *certificate, crk_prover *pr
 
 /* An observation costs more than the run, so a norm is first tried at the worst point so far. */
 static void try_plain_norms(crk_certificate *certificate, crk_prover *prover,
-                            const crk_watching *how, const crk_interval *worst,
+                            const crk_observation_request *how, const crk_interval *worst,
                             crk_contraction *contraction) {
     for (crk_norm norm = CRK_NORM_1; norm <= CRK_NORM_INFINITY && contraction->rate <= 0; norm++) {
         crk_attempt plain = crk_attempt_start(prover, norm, (crk_weights){0});
@@ -50,8 +50,9 @@ static void try_plain_norms(crk_certificate *certificate, crk_prover *prover,
 }
 
 /* While the members do not contract, weights are fitted to the worst samples so far. */
-static void observe_rate(crk_certificate *certificate, crk_prover *prover, const crk_watching *how,
-                         const crk_certify_options *options, crk_contraction *contraction) {
+static void observe_rate(crk_certificate *certificate, crk_prover *prover,
+                         const crk_observation_request *how, const crk_certify_options *options,
+                         crk_contraction *contraction) {
     contraction->rate = NAN;
     const crk_interval *worst =
         try_norm(certificate, prover, how, &certificate->attempt, contraction);
@@ -77,7 +78,7 @@ static bool holds_for_run(const crk_certificate *certificate) {
             findings->invariance == CRK_INVARIANCE_PROVED);
 }
 
-static crk_status prove_for_run(const crk_model *model, const crk_watching *how,
+static crk_status prove_for_run(const crk_model *model, const crk_observation_request *how,
                                 crk_certify_options options, crk_certificate **certificate) {
     crk_certificate_free(*certificate);
     CRK_TRY(crk_certify(model, how->members, how->run, &options, certificate));
@@ -110,7 +111,7 @@ crk_status crk_contraction_settle(const crk_model *model, const crk_members *mem
                      crk_number_show(rate).text);
     }
     CRK_TRY(crk_certificate_finish(status, certificate));
-    const crk_watching how = {members, solver, run, NULL, NULL};
+    const crk_observation_request how = {members, solver, run, NULL, NULL};
     if (isnan(rate)) {
         CRK_TRY(prove_for_run(model, &how, own, certificate));
     }

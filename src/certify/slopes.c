@@ -20,15 +20,15 @@ typedef struct slope {
 
 typedef struct linear_system {
     crk_enclosure *enclosure;
-    crk_meter *meter;
+    crk_budget *budget;
     slope *slopes; /* by level */
     size_t count;
     size_t starts[MOST_LEVELS + 1];
     size_t levels;
-    crk_grid j0;
-    crk_grid b;
-    crk_grid c;
-    crk_grid n;
+    crk_interval_matrix j0;
+    crk_interval_matrix b;
+    crk_interval_matrix c;
+    crk_interval_matrix n;
 } linear_system;
 
 static const crk_weights PLAIN = {0};
@@ -56,14 +56,15 @@ static int32_t take_slopes(const crk_enclosure *enclosure, int32_t at, const int
 
 static bool find_slopes(linear_system *system) {
     const crk_enclosure *enclosure = system->enclosure;
-    int32_t *depths = crk_meter_borrow(system->meter, enclosure->tape->cells.count, sizeof *depths);
-    slope *found = crk_meter_borrow(system->meter, 2 * enclosure->cone_count, sizeof *found);
+    int32_t *depths =
+        crk_budget_allocate(system->budget, enclosure->tape->cells.count, sizeof *depths);
+    slope *found = crk_budget_allocate(system->budget, 2 * enclosure->cone_count, sizeof *found);
     size_t count = 0;
     for (size_t k = 0; found != NULL && k < enclosure->cone_count; k++) {
         const int32_t at = enclosure->cone[k];
         depths[at] = enclosure->carries[at] ? take_slopes(enclosure, at, depths, found, &count) : 0;
     }
-    system->slopes = crk_meter_borrow(system->meter, count, sizeof *system->slopes);
+    system->slopes = crk_budget_allocate(system->budget, count, sizeof *system->slopes);
     while (system->slopes != NULL && system->count < count && system->levels < MOST_LEVELS) {
         for (size_t k = 0; k < count; k++) {
             if ((size_t)found[k].level == system->levels && found[k].root < INFINITY) {
@@ -90,7 +91,8 @@ static void build(linear_system *system, const crk_weights *left, const crk_weig
     const size_t rows = tape->rows;
     const size_t columns = tape->columns;
     const size_t count = system->count;
-    const crk_grid all = crk_grid_zeros(system->meter, rows + count, columns + count);
+    const crk_interval_matrix all =
+        crk_interval_matrix_zeros(system->budget, rows + count, columns + count);
     set_slopes(system, true);
     for (size_t j = 0; j < all.columns; j++) {
         crk_flows_clear(enclosure);
@@ -111,21 +113,25 @@ static void build(linear_system *system, const crk_weights *left, const crk_weig
         }
     }
     set_slopes(system, false);
-    crk_meter *meter = system->meter;
-    system->j0 = crk_weigh(meter, left, crk_grid_part(all, 0, rows, 0, columns), right);
-    system->b = crk_weigh(meter, left, crk_grid_part(all, 0, rows, columns, count), &PLAIN);
-    system->c = crk_weigh(meter, &PLAIN, crk_grid_part(all, rows, count, 0, columns), right);
-    system->n = crk_grid_part(all, rows, count, columns, count);
+    crk_budget *budget = system->budget;
+    system->j0 = crk_weigh(budget, left, crk_interval_matrix_part(all, 0, rows, 0, columns), right);
+    system->b =
+        crk_weigh(budget, left, crk_interval_matrix_part(all, 0, rows, columns, count), &PLAIN);
+    system->c =
+        crk_weigh(budget, &PLAIN, crk_interval_matrix_part(all, rows, count, 0, columns), right);
+    system->n = crk_interval_matrix_part(all, rows, count, columns, count);
 }
 
-static crk_grid rows_of(const linear_system *system, crk_grid a, size_t level) {
+static crk_interval_matrix rows_of(const linear_system *system, crk_interval_matrix a,
+                                   size_t level) {
     const size_t *start = &system->starts[level];
-    return crk_grid_part(a, start[0], start[1] - start[0], 0, a.columns);
+    return crk_interval_matrix_part(a, start[0], start[1] - start[0], 0, a.columns);
 }
 
-static crk_grid columns_of(const linear_system *system, crk_grid a, size_t level) {
+static crk_interval_matrix columns_of(const linear_system *system, crk_interval_matrix a,
+                                      size_t level) {
     const size_t *start = &system->starts[level];
-    return crk_grid_part(a, 0, a.rows, start[0], start[1] - start[0]);
+    return crk_interval_matrix_part(a, 0, a.rows, start[0], start[1] - start[0]);
 }
 
 /* Bounds |B z| / |x| for the levels after the first, and gives |B| and |C| of the first. */
@@ -133,13 +139,14 @@ static double deep_levels(const linear_system *system, double first[2]) {
     double sizes[MOST_LEVELS];
     double sum = 0;
     for (size_t level = 0; level < system->levels; level++) {
-        sizes[level] = crk_norm_above(system->meter, rows_of(system, system->c, level));
+        sizes[level] = crk_norm_above(system->budget, rows_of(system, system->c, level));
         for (size_t earlier = 0; earlier < level; earlier++) {
-            const crk_grid link = columns_of(system, rows_of(system, system->n, level), earlier);
+            const crk_interval_matrix link =
+                columns_of(system, rows_of(system, system->n, level), earlier);
             sizes[level] = crk_sum_up(
-                sizes[level], crk_product_up(crk_norm_above(system->meter, link), sizes[earlier]));
+                sizes[level], crk_product_up(crk_norm_above(system->budget, link), sizes[earlier]));
         }
-        const double reach = crk_norm_above(system->meter, columns_of(system, system->b, level));
+        const double reach = crk_norm_above(system->budget, columns_of(system, system->b, level));
         if (level == 0) {
             first[0] = reach;
             first[1] = sizes[0];
@@ -151,7 +158,7 @@ static double deep_levels(const linear_system *system, double first[2]) {
 }
 
 /* sqrt(|c_k| / |b_k|), which makes the two terms of slope k equal. */
-static double own_balance(crk_grid b, crk_grid c, size_t k) {
+static double own_balance(crk_interval_matrix b, crk_interval_matrix c, size_t k) {
     double lengths[2] = {0, 0};
     for (size_t i = 0; i < b.rows; i++) {
         lengths[0] = hypot(lengths[0], crk_magnitude(*crk_at(b, i, k)));
@@ -164,9 +171,9 @@ static double own_balance(crk_grid b, crk_grid c, size_t k) {
  * F F' / 2 to J0, where F has the columns s_k b_k and c_k / s_k. A NaN `balance` is each slope's
  * own. */
 static double first_level(const linear_system *system, double balance) {
-    const crk_grid b = columns_of(system, system->b, 0);
-    const crk_grid c = rows_of(system, system->c, 0);
-    const crk_grid f = crk_grid_zeros(system->meter, b.rows, 2 * b.columns);
+    const crk_interval_matrix b = columns_of(system, system->b, 0);
+    const crk_interval_matrix c = rows_of(system, system->c, 0);
+    const crk_interval_matrix f = crk_interval_matrix_zeros(system->budget, b.rows, 2 * b.columns);
     for (size_t k = 0; 2 * k < f.columns; k++) {
         const double wanted = isnan(balance) ? own_balance(b, c, k) : balance;
         const double s = crk_smaller(crk_larger(wanted, 1e-50), 1e50);
@@ -175,19 +182,19 @@ static double first_level(const linear_system *system, double balance) {
             *crk_at(f, i, 2 * k + 1) = crk_over(*crk_at(c, k, i), crk_exactly(s));
         }
     }
-    const crk_grid sum = crk_grid_product(system->meter, f, f);
+    const crk_interval_matrix sum = crk_interval_matrix_product(system->budget, f, f);
     for (size_t i = 0; i < sum.rows; i++) {
         for (size_t j = 0; j < sum.columns; j++) {
             *crk_at(sum, i, j) =
                 crk_plus(*crk_at(system->j0, i, j), crk_scaled(0.5, *crk_at(sum, i, j)));
         }
     }
-    return crk_log_norm_above(system->meter, sum);
+    return crk_log_norm_above(system->budget, sum);
 }
 
 double crk_bound_by_slopes(crk_enclosure *enclosure, const crk_weights *left,
                            const crk_weights *right, bool of_norm) {
-    linear_system system = {.enclosure = enclosure, .meter = enclosure->meter};
+    linear_system system = {.enclosure = enclosure, .budget = enclosure->budget};
     if (!find_slopes(&system)) {
         return INFINITY;
     }
@@ -195,7 +202,7 @@ double crk_bound_by_slopes(crk_enclosure *enclosure, const crk_weights *left,
     double first[2] = {INFINITY, INFINITY};
     const double deep = deep_levels(&system, first);
     if (of_norm) {
-        const double middle = crk_norm_above(system.meter, system.j0);
+        const double middle = crk_norm_above(system.budget, system.j0);
         return crk_sum_up(crk_sum_up(middle, crk_product_up(first[0], first[1])), deep);
     }
     const double own = first_level(&system, NAN);

@@ -6,24 +6,25 @@
 
 static const crk_weights PLAIN = {0};
 
-static crk_grid matrix(const crk_weights *weights, size_t which) {
+static crk_interval_matrix matrix(const crk_weights *weights, size_t which) {
     const size_t n = weights->n;
-    return (crk_grid){weights->matrices + which * n * n, n, n, n};
+    return (crk_interval_matrix){weights->matrices + which * n * n, n, n, n};
 }
 
 /* With V near the inverse and R = I - V W, the inverse is V + (R + R^2 + ...) V. So no entry of V
  * is off by more than r / (1 - r) times the largest in its column, where r is R's maximum norm. */
-static bool enclose_inverse(crk_meter *meter, const crk_weights *weights, const double *inverse) {
+static bool enclose_inverse(crk_budget *budget, const crk_weights *weights, const double *inverse) {
     const size_t n = weights->n;
-    const crk_grid turned = matrix(weights, 1);
+    const crk_interval_matrix turned = matrix(weights, 1);
     for (size_t k = 0; k < n * n; k++) {
         if (!isfinite(inverse[k])) {
             return false;
         }
         *crk_at(turned, k % n, k / n) = crk_exactly(inverse[k]);
     }
-    const crk_grid unit = crk_grid_product(meter, crk_grid_transposed(meter, turned),
-                                           crk_grid_transposed(meter, matrix(weights, 0)));
+    const crk_interval_matrix unit =
+        crk_interval_matrix_product(budget, crk_interval_matrix_transposed(budget, turned),
+                                    crk_interval_matrix_transposed(budget, matrix(weights, 0)));
     double residual = unit.rows == n ? 0 : INFINITY;
     for (size_t i = 0; i < unit.rows; i++) {
         double sum = 0;
@@ -50,12 +51,12 @@ static bool enclose_inverse(crk_meter *meter, const crk_weights *weights, const 
 }
 
 /* To LAPACK the rows are columns, and the inverse of the transpose is the inverse's transpose. */
-static bool invert(crk_meter *meter, const crk_weights *weights) {
+static bool invert(crk_budget *budget, const crk_weights *weights) {
     const size_t n = weights->n;
     const lapack_int order = (lapack_int)n;
-    const size_t kept = meter->loans.count;
-    double *inverse = crk_meter_borrow(meter, n * (n + 1), sizeof *inverse);
-    lapack_int *pivots = crk_meter_borrow(meter, n, sizeof *pivots);
+    const size_t kept = budget->arrays.count;
+    double *inverse = crk_budget_allocate(budget, n * (n + 1), sizeof *inverse);
+    lapack_int *pivots = crk_budget_allocate(budget, n, sizeof *pivots);
     for (size_t k = 0; pivots != NULL && k < n * n; k++) {
         inverse[k] = weights->values[k];
         weights->matrices[k] = crk_exactly(inverse[k]);
@@ -65,18 +66,18 @@ static bool invert(crk_meter *meter, const crk_weights *weights) {
         LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, order, order, inverse, order, pivots) == 0 &&
         LAPACKE_dgetri_work(LAPACK_COL_MAJOR, order, inverse, order, pivots, inverse + n * n,
                             order) == 0 &&
-        enclose_inverse(meter, weights, inverse);
-    crk_meter_return(meter, kept);
+        enclose_inverse(budget, weights, inverse);
+    crk_budget_release(budget, kept);
     return inverted;
 }
 
-bool crk_weights_make(crk_meter *meter, const double *values, size_t n, bool full,
+bool crk_weights_make(crk_budget *budget, const double *values, size_t n, bool full,
                       crk_weights *weights) {
     const size_t count = full ? n * n : n;
     *weights = (crk_weights){n, full, calloc(count, sizeof(double)),
                              full ? calloc(2 * count, sizeof(crk_interval)) : NULL};
     if (weights->values == NULL || (full && weights->matrices == NULL)) {
-        meter->status = CRK_FAIL_MEMORY();
+        budget->status = CRK_FAIL_MEMORY();
         return false;
     }
     memcpy(weights->values, values, count * sizeof(double));
@@ -85,7 +86,7 @@ bool crk_weights_make(crk_meter *meter, const double *values, size_t n, bool ful
             return false;
         }
     }
-    return !full || invert(meter, weights);
+    return !full || invert(budget, weights);
 }
 
 void crk_weights_free(crk_weights *weights) {
@@ -94,20 +95,21 @@ void crk_weights_free(crk_weights *weights) {
     *weights = PLAIN;
 }
 
-crk_grid crk_weigh(crk_meter *meter, const crk_weights *left, crk_grid a,
-                   const crk_weights *right) {
+crk_interval_matrix crk_weigh(crk_budget *budget, const crk_weights *left, crk_interval_matrix a,
+                              const crk_weights *right) {
     if (left->full) {
-        a = crk_grid_product(meter, matrix(left, 0), crk_grid_transposed(meter, a));
+        a = crk_interval_matrix_product(budget, matrix(left, 0),
+                                        crk_interval_matrix_transposed(budget, a));
         left = &PLAIN;
     }
     if (right->full) {
-        a = crk_grid_product(meter, a, matrix(right, 1));
+        a = crk_interval_matrix_product(budget, a, matrix(right, 1));
         right = &PLAIN;
     }
     if (left->values == NULL && right->values == NULL) {
         return a;
     }
-    const crk_grid result = crk_grid_zeros(meter, a.rows, a.columns);
+    const crk_interval_matrix result = crk_interval_matrix_zeros(budget, a.rows, a.columns);
     for (size_t i = 0; i < result.rows; i++) {
         for (size_t j = 0; j < result.columns; j++) {
             const crk_interval ratio =
@@ -126,21 +128,21 @@ static crk_interval diagonal_range(const crk_weights *weights) {
     return range;
 }
 
-double crk_weights_inverse_norm(crk_meter *meter, const crk_weights *weights) {
-    return weights->full ? crk_norm_above(meter, matrix(weights, 1))
+double crk_weights_inverse_norm(crk_budget *budget, const crk_weights *weights) {
+    return weights->full ? crk_norm_above(budget, matrix(weights, 1))
                          : crk_quotient_up(1, diagonal_range(weights).low);
 }
 
-double crk_weights_spread(crk_meter *meter, const crk_weights *weights) {
+double crk_weights_spread(crk_budget *budget, const crk_weights *weights) {
     if (weights->full) {
-        return crk_product_up(crk_norm_above(meter, matrix(weights, 0)),
-                              crk_weights_inverse_norm(meter, weights));
+        return crk_product_up(crk_norm_above(budget, matrix(weights, 0)),
+                              crk_weights_inverse_norm(budget, weights));
     }
     const crk_interval range = diagonal_range(weights);
     return crk_quotient_up(range.high, range.low);
 }
 
-double crk_weights_diagonal(crk_meter *meter, const crk_weights *weights, size_t n,
+double crk_weights_diagonal(crk_budget *budget, const crk_weights *weights, size_t n,
                             double *diagonal) {
     for (size_t j = 0; j < n; j++) {
         diagonal[j] = weights->full ? 0 : crk_weight(weights, j);
@@ -151,12 +153,12 @@ double crk_weights_diagonal(crk_meter *meter, const crk_weights *weights, size_t
     if (!weights->full) {
         return 1;
     }
-    const size_t kept = meter->loans.count;
+    const size_t kept = budget->arrays.count;
     const crk_weights near = {.n = n, .values = diagonal};
-    const crk_grid inverse = crk_grid_transposed(meter, matrix(weights, 1));
+    const crk_interval_matrix inverse = crk_interval_matrix_transposed(budget, matrix(weights, 1));
     const double spread =
-        crk_product_up(crk_norm_above(meter, crk_weigh(meter, &PLAIN, matrix(weights, 0), &near)),
-                       crk_norm_above(meter, crk_weigh(meter, &near, inverse, &PLAIN)));
-    crk_meter_return(meter, kept);
+        crk_product_up(crk_norm_above(budget, crk_weigh(budget, &PLAIN, matrix(weights, 0), &near)),
+                       crk_norm_above(budget, crk_weigh(budget, &near, inverse, &PLAIN)));
+    crk_budget_release(budget, kept);
     return spread;
 }

@@ -14,7 +14,7 @@ typedef struct crk_weights {
 
 /* Copies the values, and tells whether they are finite, and positive or else invertible beyond
  * doubt. The caller frees the weights in either case. */
-bool crk_weights_make(crk_meter *meter, const double *values, size_t n, bool full,
+bool crk_weights_make(crk_budget *budget, const double *values, size_t n, bool full,
                       crk_weights *weights);
 
 void crk_weights_free(crk_weights *weights);
@@ -25,17 +25,18 @@ static inline double crk_weight(const crk_weights *weights, size_t i) {
 }
 
 /* left a right^-1 */
-crk_grid crk_weigh(crk_meter *meter, const crk_weights *left, crk_grid a, const crk_weights *right);
+crk_interval_matrix crk_weigh(crk_budget *budget, const crk_weights *left, crk_interval_matrix a,
+                              const crk_weights *right);
 
 /* An upper bound of |W| |W^-1|: how much a plain distance can exceed what the weighted one tells.
  */
-double crk_weights_spread(crk_meter *meter, const crk_weights *weights);
+double crk_weights_spread(crk_budget *budget, const crk_weights *weights);
 
 /* An upper bound of |W^-1|. */
-double crk_weights_inverse_norm(crk_meter *meter, const crk_weights *weights);
+double crk_weights_inverse_norm(crk_budget *budget, const crk_weights *weights);
 
 /* Writes diagonal weights D [n] that are near W, and gives the spread of W D^-1. */
-double crk_weights_diagonal(crk_meter *meter, const crk_weights *weights, size_t n,
+double crk_weights_diagonal(crk_budget *budget, const crk_weights *weights, size_t n,
                             double *diagonal);
 
 #endif

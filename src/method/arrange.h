@@ -13,16 +13,16 @@ typedef struct crk_row {
     long double rounding; /* how far its decimals may be off in all */
 } crk_row;
 
-typedef struct crk_sheet {
+typedef struct crk_tableau_file {
     const char *label;
     crk_row rows[CRK_MAX_STAGES + 2];
     int count;
     int above_rule; /* the number of rows; 0 if there is no rule */
     int split_line; /* 0 if the split form is not asked for */
     crk_row powers[CRK_MAX_DEGREE];
-} crk_sheet;
+} crk_tableau_file;
 
 /* Sets the method's tableau and form, and its embedded weights and extension if it has them. */
-crk_status crk_sheet_arrange(const crk_sheet *sheet, crk_method *method);
+crk_status crk_tableau_arrange(const crk_tableau_file *file, crk_method *method);
 
 #endif

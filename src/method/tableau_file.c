@@ -169,7 +169,7 @@ static crk_status read_version(crk_scanner *scanner) {
 }
 
 /* After the word theta. */
-static crk_status read_power(crk_scanner *scanner, int line, crk_sheet *sheet) {
+static crk_status read_power(crk_scanner *scanner, int line, crk_tableau_file *file) {
     int power = 1;
     if (crk_scan_take(scanner, "^")) {
         power = *scanner->at - '0';
@@ -178,7 +178,7 @@ static crk_status read_power(crk_scanner *scanner, int line, crk_sheet *sheet) {
         }
         scanner->at++;
     }
-    crk_row *row = &sheet->powers[power - 1];
+    crk_row *row = &file->powers[power - 1];
     if (row->line > 0) {
         return CRK_FAIL(CRK_ERROR_INPUT, "line %d has this power of theta already", row->line);
     }
@@ -198,20 +198,20 @@ static bool take_theta(crk_scanner *scanner) {
            (crk_scan_word(scanner, "theta") || crk_scan_word(scanner, "θ"));
 }
 
-static crk_status read_line(crk_scanner *scanner, int line, crk_sheet *sheet) {
+static crk_status read_line(crk_scanner *scanner, int line, crk_tableau_file *file) {
     crk_scan_blanks(scanner);
     if (ends_line(scanner->at[strspn(scanner->at, " \t,")])) {
         return CRK_OK;
     }
     if (is_rule(scanner->at)) {
-        sheet->above_rule = sheet->above_rule == 0 ? sheet->count : sheet->above_rule;
+        file->above_rule = file->above_rule == 0 ? file->count : file->above_rule;
         return CRK_OK;
     }
     if (crk_scan_word(scanner, "version")) {
         return read_version(scanner);
     }
     if (crk_scan_word(scanner, "split")) {
-        sheet->split_line = line;
+        file->split_line = line;
         return finish_line(scanner);
     }
     if (is_definition(scanner)) {
@@ -219,13 +219,13 @@ static crk_status read_line(crk_scanner *scanner, int line, crk_sheet *sheet) {
         return finish_line(scanner);
     }
     if (take_theta(scanner)) {
-        return read_power(scanner, line, sheet);
+        return read_power(scanner, line, file);
     }
-    if (sheet->count == CRK_MAX_STAGES + 2) {
+    if (file->count == CRK_MAX_STAGES + 2) {
         return CRK_FAIL(CRK_ERROR_INPUT, "there are too many rows for the limit of %d stages",
                         CRK_MAX_STAGES);
     }
-    crk_row *row = &sheet->rows[sheet->count++];
+    crk_row *row = &file->rows[file->count++];
     row->line = line;
     return read_row(scanner, row);
 }
@@ -239,14 +239,14 @@ static int column_of(const char *start, const char *at) {
 }
 
 /* `text` is decoded, and is changed. */
-static crk_status read_sheet(char *text, const char *label, crk_sheet *sheet) {
-    *sheet = (crk_sheet){.label = label};
+static crk_status read_rows(char *text, const char *label, crk_tableau_file *file) {
+    *file = (crk_tableau_file){.label = label};
     make_plain(text);
     crk_scanner scanner = {.at = text};
     for (int line = 1; *scanner.at != '\0'; line++) {
         char *start = text + (scanner.at - text);
         unwrap_cells(start);
-        if (read_line(&scanner, line, sheet) != CRK_OK) {
+        if (read_line(&scanner, line, file) != CRK_OK) {
             return CRK_FAIL(CRK_ERROR_INPUT, "%s:%d:%d: %s", label, line,
                             column_of(start, scanner.at), crk_error_message());
         }
@@ -254,14 +254,14 @@ static crk_status read_sheet(char *text, const char *label, crk_sheet *sheet) {
         scanner.at += *scanner.at == '\n';
     }
     /* One under the last row is a border. */
-    sheet->above_rule = sheet->above_rule == sheet->count ? 0 : sheet->above_rule;
+    file->above_rule = file->above_rule == file->count ? 0 : file->above_rule;
     return CRK_OK;
 }
 
 static crk_status read_tableau(char *text, const char *label, crk_method *method) {
-    crk_sheet sheet;
-    CRK_TRY(read_sheet(text, label, &sheet));
-    return crk_sheet_arrange(&sheet, method);
+    crk_tableau_file file;
+    CRK_TRY(read_rows(text, label, &file));
+    return crk_tableau_arrange(&file, method);
 }
 
 /* Turns decimal commas outside comments into points, and gives the offset of the first, or 0. */

@@ -10,13 +10,13 @@ crk_status crk_observed_chunk_make(crk_observed_chunk *chunk, size_t capacity, s
     }
     chunk->norms = chunk->log_norms + capacity;
     chunk->worst_times = chunk->norms + capacity;
-    return crk_findings_make(&chunk->findings, capacity, states);
+    return crk_member_findings_make(&chunk->findings, capacity, states);
 }
 
 void crk_observed_chunk_free(crk_observed_chunk *chunk) {
     free(chunk->log_norms);
     free(chunk->samples);
-    crk_findings_free(&chunk->findings);
+    crk_member_findings_free(&chunk->findings);
 }
 
 crk_observations crk_observed_chunk_publish(const crk_observed_chunk *chunk,

@@ -5,7 +5,7 @@
 #include "observe/backend.h"
 
 typedef struct crk_observed_chunk {
-    crk_findings findings;
+    crk_member_findings findings;
     double *log_norms;
     double *norms;
     double *worst_times;

@@ -17,13 +17,13 @@ static const double STEP_WORK = 4e6;
 enum { LARGE_MODEL = 64, SMALL_BLOCK = 16, LARGE_BLOCK = 1024 };
 
 typedef struct Cpu {
-    crk_station station;
+    crk_backend backend;
     int threads;
     double *samples;       /* [piece][window][width] */
     crk_measure *measures; /* [piece][window] */
 
     /* The piece in hand. */
-    crk_lens lens;
+    crk_sample_layout layout;
     size_t window;
     size_t block;
     size_t member_blocks;
@@ -34,28 +34,29 @@ typedef struct Cpu {
 typedef struct Worker {
     _Alignas(128) crk_worker base;
     Cpu *cpu;
-    crk_search search;
+    crk_norm_search search;
 } Worker;
 
 /* Gives the operations that it did. */
 static double begin_block(Worker *worker, size_t number) {
     const Cpu *cpu = worker->cpu;
-    const size_t width = (size_t)cpu->lens.width;
+    const size_t width = (size_t)cpu->layout.width;
     const size_t start = number / cpu->member_blocks * cpu->window;
     const size_t first = start + number % cpu->member_blocks * cpu->block;
-    const size_t reached = start + (size_t)crk_samples_reached(
-                                       &cpu->lens, cpu->samples + start * width, (int)cpu->window);
+    const size_t reached =
+        start +
+        (size_t)crk_samples_reached(&cpu->layout, cpu->samples + start * width, (int)cpu->window);
     const size_t end = first + cpu->block < reached ? first + cpu->block : reached;
     if (end <= first) {
         return (double)cpu->window;
     }
-    if (cpu->station.subject->euclidean) {
-        crk_search_begin(&worker->search, cpu->samples + first * width, (unsigned)(end - first),
-                         cpu->measures + first);
+    if (cpu->backend.observed->euclidean) {
+        crk_norm_search_begin(&worker->search, cpu->samples + first * width,
+                              (unsigned)(end - first), cpu->measures + first);
         return 0;
     }
     for (size_t k = first; k < end; k++) {
-        cpu->measures[k] = crk_sum_lines(&cpu->lens, cpu->samples + k * width);
+        cpu->measures[k] = crk_sum_lines(&cpu->layout, cpu->samples + k * width);
     }
     return (double)((end - first) * width);
 }
@@ -63,12 +64,12 @@ static double begin_block(Worker *worker, size_t number) {
 static crk_status measure_some(crk_worker *base) {
     Worker *worker = (Worker *)base;
     Cpu *cpu = worker->cpu;
-    const double n = (double)cpu->lens.states;
+    const double n = (double)cpu->layout.states;
     base->more = true;
     double work = 0;
     while (work < STEP_WORK && base->more) {
-        if (!crk_search_is_done(&worker->search)) {
-            crk_search_step(&worker->search);
+        if (!crk_norm_search_is_done(&worker->search)) {
+            crk_norm_search_step(&worker->search);
             work += n * n * n + 100;
             continue;
         }
@@ -88,32 +89,32 @@ static crk_status measure_all(Cpu *cpu, crk_watch *watch) {
     crk_status status = CRK_OK;
     for (size_t i = 0; i < count; i++) {
         workers[i] = (Worker){.cpu = cpu};
-        if (status == CRK_OK && cpu->station.subject->euclidean) {
-            status = crk_search_make(&workers[i].search, &cpu->lens);
+        if (status == CRK_OK && cpu->backend.observed->euclidean) {
+            status = crk_norm_search_make(&workers[i].search, &cpu->layout);
         }
     }
     if (status == CRK_OK) {
         status = crk_team_run(measure_some, workers, sizeof *workers, (int)count, watch);
     }
     for (size_t i = 0; i < count; i++) {
-        crk_search_free(&workers[i].search);
+        crk_norm_search_free(&workers[i].search);
     }
     free(workers);
     return status;
 }
 
-static crk_status cpu_examine(crk_station *station, const crk_members *members,
-                              const crk_run_options *run, const crk_findings *findings) {
-    Cpu *cpu = (Cpu *)station;
+static crk_status cpu_observe(crk_backend *backend, const crk_members *members,
+                              const crk_run_options *run, const crk_member_findings *findings) {
+    Cpu *cpu = (Cpu *)backend;
     crk_results results = CRK_RESULTS_INIT;
     results.values = cpu->samples;
     results.outcomes = findings->outcomes;
     results.reached = findings->reached;
-    CRK_TRY(crk_solver_run(station->solver, members, run, &results, NULL));
+    CRK_TRY(crk_solver_run(backend->solver, members, run, &results, NULL));
 
     const size_t count = run->member_count;
-    const crk_lens *lens = &cpu->lens;
-    cpu->lens.sign = crk_run_sign(run);
+    const crk_sample_layout *layout = &cpu->layout;
+    cpu->layout.sign = crk_run_sign(run);
     cpu->window = run->time_count;
     cpu->member_blocks = (cpu->window - 1) / cpu->block + 1;
     cpu->blocks = count * cpu->member_blocks;
@@ -122,50 +123,51 @@ static crk_status cpu_examine(crk_station *station, const crk_members *members,
     CRK_TRY(measure_all(cpu, &watch));
     for (size_t i = 0; i < count; i++) {
         findings->worst[i] =
-            crk_pick_worst(lens, cpu->samples + i * cpu->window * (size_t)lens->width,
+            crk_pick_worst(layout, cpu->samples + i * cpu->window * (size_t)layout->width,
                            cpu->measures + i * cpu->window, (int)cpu->window,
-                           findings->states + i * (size_t)lens->states);
+                           findings->states + i * (size_t)layout->states);
     }
     return CRK_OK;
 }
 
-static crk_status cpu_reserve(crk_station *station, crk_load load) {
-    Cpu *cpu = (Cpu *)station;
-    crk_station_fit(station, load,
-                    load.memory > 0 ? load.memory : (size_t)cpu->threads * BYTES_PER_THREAD);
-    const size_t samples = station->piece * station->window;
-    cpu->samples = malloc(samples * (size_t)cpu->lens.width * sizeof *cpu->samples);
+static crk_status cpu_reserve(crk_backend *backend, crk_workload workload) {
+    Cpu *cpu = (Cpu *)backend;
+    crk_backend_fit(backend, workload,
+                    workload.memory > 0 ? workload.memory
+                                        : (size_t)cpu->threads * BYTES_PER_THREAD);
+    const size_t samples = backend->piece * backend->window;
+    cpu->samples = malloc(samples * (size_t)cpu->layout.width * sizeof *cpu->samples);
     cpu->measures = malloc(samples * sizeof *cpu->measures);
     return cpu->samples != NULL && cpu->measures != NULL ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
-static void cpu_release(crk_station *station) {
-    Cpu *cpu = (Cpu *)station;
+static void cpu_release(crk_backend *backend) {
+    Cpu *cpu = (Cpu *)backend;
     free(cpu->samples);
     free(cpu->measures);
     cpu->samples = NULL;
     cpu->measures = NULL;
 }
 
-static void cpu_free(crk_station *station) {
-    free(station);
+static void cpu_free(crk_backend *backend) {
+    free(backend);
 }
 
-crk_status crk_cpu_station_open(const crk_subject *subject, crk_solver *solver, int threads,
-                                crk_station **station) {
+crk_status crk_cpu_backend_open(const crk_observed_model *observed, crk_solver *solver, int threads,
+                                crk_backend **backend) {
     Cpu *cpu = malloc(sizeof *cpu);
     if (cpu == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    *cpu = (Cpu){.station = {.reserve = cpu_reserve,
-                             .examine = cpu_examine,
+    *cpu = (Cpu){.backend = {.reserve = cpu_reserve,
+                             .observe = cpu_observe,
                              .release = cpu_release,
                              .free = cpu_free,
-                             .subject = subject,
+                             .observed = observed,
                              .solver = solver},
                  .threads = threads > 0 ? threads : crk_workers_available(),
-                 .lens = subject->lens,
-                 .block = subject->lens.states >= LARGE_MODEL ? SMALL_BLOCK : LARGE_BLOCK};
-    *station = &cpu->station;
+                 .layout = observed->layout,
+                 .block = observed->layout.states >= LARGE_MODEL ? SMALL_BLOCK : LARGE_BLOCK};
+    *backend = &cpu->backend;
     return CRK_OK;
 }

@@ -15,13 +15,13 @@ static crk_status load_kernels(crk_launcher *launcher, const crk_gpu *gpu) {
 }
 
 crk_status crk_launcher_open(crk_launcher *launcher, const crk_gpu *gpu,
-                             const crk_subject *subject) {
-    *launcher = (crk_launcher){.euclidean = subject->euclidean};
+                             const crk_observed_model *observed) {
+    *launcher = (crk_launcher){.euclidean = observed->euclidean};
     crk_cu_stream stream = NULL;
     CRK_TRY(CRK_CU(cuStreamCreate, &stream, CRK_CU_STREAM_NON_BLOCKING));
     launcher->stream = stream;
-    if (subject->euclidean) {
-        CRK_TRY(crk_eigensolver_create(gpu->nvrtc->major, (int)subject->lens.states, stream,
+    if (observed->euclidean) {
+        CRK_TRY(crk_eigensolver_create(gpu->nvrtc->major, (int)observed->layout.states, stream,
                                        &launcher->eigensolver));
     }
     return load_kernels(launcher, gpu);
@@ -40,25 +40,25 @@ static crk_status launch(const crk_launcher *launcher, int kernel, long long thr
     return crk_module_cover(&launcher->module, kernel, threads, launcher->stream, arguments);
 }
 
-crk_status crk_launch_measures(crk_launcher *launcher, crk_lens lens, crk_batch batch) {
-    void *arguments[] = {&lens, &batch};
+crk_status crk_launch_measures(crk_launcher *launcher, crk_sample_layout layout, crk_batch batch) {
+    void *arguments[] = {&layout, &batch};
     if (!launcher->euclidean) {
         return launch(launcher, SUM, batch.count, arguments);
     }
     CRK_TRY(launch(launcher, SPREAD, batch.count, arguments));
-    if (lens.root != NULL) {
-        CRK_TRY(launch(launcher, WEIGH_LEFT, batch.count * lens.states, arguments));
-        CRK_TRY(launch(launcher, WEIGH_RIGHT, batch.count * lens.states, arguments));
+    if (layout.root != NULL) {
+        CRK_TRY(launch(launcher, WEIGH_LEFT, batch.count * layout.states, arguments));
+        CRK_TRY(launch(launcher, WEIGH_RIGHT, batch.count * layout.states, arguments));
     }
-    CRK_TRY(launch(launcher, FORM, batch.count * lens.states * lens.states, arguments));
+    CRK_TRY(launch(launcher, FORM, batch.count * layout.states * layout.states, arguments));
     CRK_TRY(crk_eigensolver_run(&launcher->eigensolver, 2 * (int)batch.count,
                                 (uintptr_t)batch.symmetric, (uintptr_t)batch.eigenvalues,
                                 (uintptr_t)batch.failures));
     return launch(launcher, READ, batch.count, arguments);
 }
 
-crk_status crk_launch_picks(const crk_launcher *launcher, crk_lens lens, crk_batch batch,
+crk_status crk_launch_picks(const crk_launcher *launcher, crk_sample_layout layout, crk_batch batch,
                             int window, crk_cu_address worst, crk_cu_address states) {
-    void *arguments[] = {&lens, &batch, &window, &worst, &states};
+    void *arguments[] = {&layout, &batch, &window, &worst, &states};
     return launch(launcher, PICK, batch.count / window, arguments);
 }

@@ -8,10 +8,10 @@
 /* What dsyev's blocked reduction asks for, per state. */
 enum { WORK_PER_STATE = 34 };
 
-crk_status crk_search_make(crk_search *search, const crk_lens *lens) {
-    const size_t n = (size_t)lens->states;
-    *search =
-        (crk_search){.lens = lens, .b = malloc((2 * n + 1 + WORK_PER_STATE) * n * sizeof(double))};
+crk_status crk_norm_search_make(crk_norm_search *search, const crk_sample_layout *layout) {
+    const size_t n = (size_t)layout->states;
+    *search = (crk_norm_search){.layout = layout,
+                                .b = malloc((2 * n + 1 + WORK_PER_STATE) * n * sizeof(double))};
     if (search->b == NULL) {
         return CRK_FAIL_MEMORY();
     }
@@ -20,12 +20,12 @@ crk_status crk_search_make(crk_search *search, const crk_lens *lens) {
     return CRK_OK;
 }
 
-void crk_search_free(crk_search *search) {
+void crk_norm_search_free(crk_norm_search *search) {
     free(search->b);
 }
 
-void crk_search_begin(crk_search *search, const double *samples, unsigned count,
-                      crk_measure *measures) {
+void crk_norm_search_begin(crk_norm_search *search, const double *samples, unsigned count,
+                           crk_measure *measures) {
     search->samples = samples;
     search->measures = measures;
     search->count = count;
@@ -35,7 +35,7 @@ void crk_search_begin(crk_search *search, const double *samples, unsigned count,
 
 /* The ends come first, and then ever finer grids, by counting with the bits reversed. In the order
  * of time every sample of a rising norm would be the largest so far. */
-static unsigned next_sample(crk_search *search) {
+static unsigned next_sample(crk_norm_search *search) {
     const unsigned last = search->count - 1;
     if (search->visits++ < 2) {
         return search->visits == 1 ? 0 : last;
@@ -51,8 +51,8 @@ static unsigned next_sample(crk_search *search) {
 }
 
 /* Writes the lower triangle of B'B or of (B + B')/2. */
-static void form(const crk_search *search, bool gram) {
-    const long long n = search->lens->states;
+static void form(const crk_norm_search *search, bool gram) {
+    const long long n = search->layout->states;
     for (long long j = 0; j < n; j++) {
         for (long long i = j; i < n; i++) {
             search->symmetric[j * n + i] =
@@ -85,8 +85,8 @@ static bool all_below(long long n, double *a, double bar) {
 
 /* The largest eigenvalue of B'B or of (B + B')/2. It is -infinity if it is shown to be below `bar`,
  * and NaN if LAPACK fails. */
-static double eigenvalue_above(const crk_search *search, bool gram, double bar) {
-    const lapack_int n = (lapack_int)search->lens->states;
+static double eigenvalue_above(const crk_norm_search *search, bool gram, double bar) {
+    const lapack_int n = (lapack_int)search->layout->states;
     form(search, gram);
     if (bar > -INFINITY) {
         if (all_below(n, search->symmetric, bar)) {
@@ -100,33 +100,33 @@ static double eigenvalue_above(const crk_search *search, bool gram, double bar) 
     return failed == 0 ? values[n - 1] : NAN;
 }
 
-static void weigh(const crk_search *search) {
-    const crk_lens *lens = search->lens;
-    for (long long j = 0; j < lens->states; j++) {
-        crk_multiply_column(lens->states, lens->root, search->b, j, search->symmetric);
+static void weigh(const crk_norm_search *search) {
+    const crk_sample_layout *layout = search->layout;
+    for (long long j = 0; j < layout->states; j++) {
+        crk_multiply_column(layout->states, layout->root, search->b, j, search->symmetric);
     }
-    for (long long j = 0; j < lens->states; j++) {
-        crk_multiply_column(lens->states, search->symmetric, lens->inverse, j, search->b);
+    for (long long j = 0; j < layout->states; j++) {
+        crk_multiply_column(layout->states, search->symmetric, layout->inverse, j, search->b);
     }
 }
 
-static crk_measure measure_sample(const crk_search *search, unsigned index) {
-    const crk_lens *lens = search->lens;
-    const double *sample = search->samples + index * lens->width;
-    const double scale = crk_scale_of(lens, sample);
+static crk_measure measure_sample(const crk_norm_search *search, unsigned index) {
+    const crk_sample_layout *layout = search->layout;
+    const double *sample = search->samples + index * layout->width;
+    const double scale = crk_scale_of(layout, sample);
     if (scale == INFINITY) {
         return (crk_measure){INFINITY, INFINITY};
     }
-    crk_spread(lens, sample, scale, search->b);
-    if (lens->root != NULL) {
+    crk_spread(layout, sample, scale, search->b);
+    if (layout->root != NULL) {
         weigh(search);
     }
-    const double size = crk_size_of_matrix(lens->states, search->b);
+    const double size = crk_size_of_matrix(layout->states, search->b);
     if (size == 0) {
         return (crk_measure){0, 0};
     }
     /* A tie goes to the earlier sample. And what would be taken for 0 beats any negative number. */
-    const double noise = lens->rounding * size;
+    const double noise = layout->rounding * size;
     double bar = search->largest.log_norm / scale + (index < search->worst ? -noise : noise);
     bar = search->largest.log_norm < 0 && bar > -noise ? -noise : bar;
     const double log_norm = eigenvalue_above(search, false, bar);
@@ -134,10 +134,10 @@ static crk_measure measure_sample(const crk_search *search, unsigned index) {
     bar = search->largest.norm / scale + noise;
     const double square =
         size < bar ? -INFINITY : eigenvalue_above(search, true, bar > 0 ? bar * bar : bar);
-    return crk_measure_from(lens, scale, size, log_norm, square);
+    return crk_measure_from(layout, scale, size, log_norm, square);
 }
 
-void crk_search_step(crk_search *search) {
+void crk_norm_search_step(crk_norm_search *search) {
     const unsigned index = next_sample(search);
     const crk_measure measure = search->measures[index] = measure_sample(search, index);
     crk_measure *largest = &search->largest;

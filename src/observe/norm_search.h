@@ -9,8 +9,8 @@
 #include "contrakt/base.h"
 
 /* Starts as {0}, and is for one thread. */
-typedef struct crk_search {
-    const crk_lens *lens;
+typedef struct crk_norm_search {
+    const crk_sample_layout *layout;
     double *b; /* [states][states], as is the next */
     double *symmetric;
     double *eigenvalues; /* [states], and then LAPACK's workspace */
@@ -23,21 +23,21 @@ typedef struct crk_search {
     unsigned cursor;
     crk_measure largest;
     unsigned worst;
-} crk_search;
+} crk_norm_search;
 
 /* The caller frees the search whatever the status. */
-crk_status crk_search_make(crk_search *search, const crk_lens *lens);
-void crk_search_free(crk_search *search);
+crk_status crk_norm_search_make(crk_norm_search *search, const crk_sample_layout *layout);
+void crk_norm_search_free(crk_norm_search *search);
 
 /* Takes the next samples, which were all reached. `measures` is [count]. */
-void crk_search_begin(crk_search *search, const double *samples, unsigned count,
-                      crk_measure *measures);
+void crk_norm_search_begin(crk_norm_search *search, const double *samples, unsigned count,
+                           crk_measure *measures);
 
-static inline bool crk_search_is_done(const crk_search *search) {
+static inline bool crk_norm_search_is_done(const crk_norm_search *search) {
     return search->visits == search->count;
 }
 
 /* Sets the measure of one more sample. A number that cannot be the largest is left too low. */
-void crk_search_step(crk_search *search);
+void crk_norm_search_step(crk_norm_search *search);
 
 #endif

@@ -42,7 +42,7 @@ static Position position_of(const crk_model *model, size_t k, Position last) {
 }
 
 /* Makes the entries aux outputs, and sorts them into lines by counting. `starts` is all zeros, and
- * has room for one more than the lens reads. */
+ * has room for one more than the layout reads. */
 static void list_entries(crk_model *model, const crk_observe_options *options, long long *starts,
                          crk_entry *entries) {
     const size_t n = model->state_count;
@@ -68,67 +68,69 @@ static void list_entries(crk_model *model, const crk_observe_options *options, l
 }
 
 static crk_status fill_tables(const crk_observe_options *options, crk_precision precision,
-                              crk_subject *subject) {
-    const size_t n = subject->model.state_count;
-    const size_t count = subject->model.aux_count;
-    long long *starts = (void *)subject->tables;
+                              crk_observed_model *observed) {
+    const size_t n = observed->model.state_count;
+    const size_t count = observed->model.aux_count;
+    long long *starts = (void *)observed->tables;
     crk_entry *entries = (void *)(starts + n + 2);
     double *root = options->weight_matrix != NULL ? (void *)(entries + count) : NULL;
-    list_entries(&subject->model, options, starts, entries);
+    list_entries(&observed->model, options, starts, entries);
     double condition = 1;
     if (root != NULL) {
-        CRK_TRY(crk_weights_factor(&subject->model, options->weight_matrix, root, root + n * n,
+        CRK_TRY(crk_weights_factor(&observed->model, options->weight_matrix, root, root + n * n,
                                    &condition));
     }
     /* A few roundings in each entry, and then those of the sums, which are in double. */
     const double epsilon = precision == CRK_SINGLE ? FLT_EPSILON : DBL_EPSILON;
-    subject->lens = (crk_lens){.states = (long long)n,
-                               .width = (long long)(n + count),
-                               .sign = 1,
-                               .rounding = condition * (4 * epsilon + (double)n * DBL_EPSILON),
-                               .starts = starts,
-                               .entries = entries,
-                               .root = root,
-                               .inverse = root != NULL ? root + n * n : NULL};
+    observed->layout =
+        (crk_sample_layout){.states = (long long)n,
+                            .width = (long long)(n + count),
+                            .sign = 1,
+                            .rounding = condition * (4 * epsilon + (double)n * DBL_EPSILON),
+                            .starts = starts,
+                            .entries = entries,
+                            .root = root,
+                            .inverse = root != NULL ? root + n * n : NULL};
     return CRK_OK;
 }
 
-crk_status crk_subject_make(const crk_model *model, const crk_observe_options *options,
-                            crk_precision precision, crk_subject *subject) {
+crk_status crk_observed_model_make(const crk_model *model, const crk_observe_options *options,
+                                   crk_precision precision, crk_observed_model *observed) {
     const size_t n = model->state_count;
-    *subject = (crk_subject){.model = *model, .euclidean = options->norm == CRK_NORM_2};
-    subject->model.aux = NULL;
-    subject->model.features.count = 0;
+    *observed = (crk_observed_model){.model = *model, .euclidean = options->norm == CRK_NORM_2};
+    observed->model.aux = NULL;
+    observed->model.features.count = 0;
     CRK_TRY(crk_weights_check(model, options));
-    if (model->has_vectors || subject->euclidean) {
+    if (model->has_vectors || observed->euclidean) {
         CRK_TRY(check_dense_size(n));
     }
     const size_t count = model->has_vectors ? n * n : (size_t)model->jacobian.row_start[n];
-    subject->model.aux_count = count;
-    subject->model.aux = calloc(count + 1, sizeof(crk_expr));
-    subject->table_bytes = (n + 2) * sizeof(long long) + count * sizeof(crk_entry) +
-                           (options->weight_matrix != NULL ? 2 * n * n * sizeof(double) : 0);
-    subject->tables = calloc(subject->table_bytes, 1);
-    if (subject->model.aux == NULL || subject->tables == NULL) {
+    observed->model.aux_count = count;
+    observed->model.aux = calloc(count + 1, sizeof(crk_expr));
+    observed->table_bytes = (n + 2) * sizeof(long long) + count * sizeof(crk_entry) +
+                            (options->weight_matrix != NULL ? 2 * n * n * sizeof(double) : 0);
+    observed->tables = calloc(observed->table_bytes, 1);
+    if (observed->model.aux == NULL || observed->tables == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    return fill_tables(options, precision, subject);
+    return fill_tables(options, precision, observed);
 }
 
-void crk_subject_free(crk_subject *subject) {
-    free(subject->model.aux);
-    free(subject->tables);
+void crk_observed_model_free(crk_observed_model *observed) {
+    free(observed->model.aux);
+    free(observed->tables);
 }
 
-static const void *moved(const crk_subject *subject, const void *table, const char *tables) {
-    return table != NULL ? tables + ((const char *)table - subject->tables) : NULL;
+static const void *moved(const crk_observed_model *observed, const void *table,
+                         const char *tables) {
+    return table != NULL ? tables + ((const char *)table - observed->tables) : NULL;
 }
 
-crk_lens crk_subject_lens_at(const crk_subject *subject, const char *tables) {
-    crk_lens lens = subject->lens;
-    lens.starts = moved(subject, lens.starts, tables);
-    lens.entries = moved(subject, lens.entries, tables);
-    lens.root = moved(subject, lens.root, tables);
-    lens.inverse = moved(subject, lens.inverse, tables);
-    return lens;
+crk_sample_layout crk_observed_layout_at(const crk_observed_model *observed, const char *tables) {
+    crk_sample_layout layout = observed->layout;
+    layout.starts = moved(observed, layout.starts, tables);
+    layout.entries = moved(observed, layout.entries, tables);
+    layout.root = moved(observed, layout.root, tables);
+    layout.inverse = moved(observed, layout.inverse, tables);
+    return layout;
 }

@@ -10,46 +10,46 @@
 #include "observe/samples.h"
 #include "solve/solver.h"
 
-static void close_station(crk_station *station) {
-    crk_solver *solver = station->solver;
-    station->free(station);
+static void close_backend(crk_backend *backend) {
+    crk_solver *solver = backend->solver;
+    backend->free(backend);
     crk_solver_free(solver);
 }
 
 /* Takes the solver whatever the status. */
-static crk_status add_station(crk_observer *observer, const crk_solver_options *options,
+static crk_status add_backend(crk_observer *observer, const crk_solver_options *options,
                               crk_solver *solver) {
-    crk_station *station = NULL;
+    crk_backend *backend = NULL;
     crk_status status =
         solver->device->has_memory
-            ? crk_gpu_station_open(&observer->subject, solver, &station)
-            : crk_cpu_station_open(&observer->subject, solver, options->threads, &station);
+            ? crk_gpu_backend_open(&observer->observed, solver, &backend)
+            : crk_cpu_backend_open(&observer->observed, solver, options->threads, &backend);
     if (status != CRK_OK) {
         crk_solver_free(solver);
         return status;
     }
-    observer->compile_seconds += station->compile_seconds;
+    observer->compile_seconds += backend->compile_seconds;
     /* NOLINTNEXTLINE(bugprone-sizeof-expression): the list is one of pointers */
-    status = CRK_PUSH(observer->stations, station);
+    status = CRK_PUSH(observer->backends, backend);
     if (status != CRK_OK) {
-        close_station(station);
+        close_backend(backend);
     }
     return status;
 }
 
 static crk_status make_solver(crk_observer *observer, const crk_solver_options *options,
                               crk_solver **solver) {
-    CRK_TRY(crk_solver_create(&observer->subject.model, options, solver));
+    CRK_TRY(crk_solver_create(&observer->observed.model, options, solver));
     observer->compile_seconds += (*solver)->device->compile_seconds;
     return CRK_OK;
 }
 
-static crk_status open_station(crk_observer *observer, crk_solver_options options,
+static crk_status open_backend(crk_observer *observer, crk_solver_options options,
                                const char *device) {
     crk_solver *solver = NULL;
     options.device = device;
     CRK_TRY(make_solver(observer, &options, &solver));
-    return add_station(observer, &options, solver);
+    return add_backend(observer, &options, solver);
 }
 
 /* A run whose results stay on a GPU has only that one, so each gets a solver of its own. Gives the
@@ -60,30 +60,30 @@ static crk_status open_each_gpu(crk_observer *observer, const crk_solver_options
     for (int i = 0; crk_cuda_gpu(all, i) != NULL; i++) {
         char name[sizeof all->name];
         (void)snprintf(name, sizeof name, "cuda:%d", crk_cuda_gpu(all, i)->facts.ordinal);
-        status = open_station(observer, *options, name);
+        status = open_backend(observer, *options, name);
         if (status != CRK_OK) {
             crk_text_format(&observer->description, "; not on %s", crk_error_message());
         }
     }
-    return observer->stations.count > 0 ? CRK_OK : status;
+    return observer->backends.count > 0 ? CRK_OK : status;
 }
 
 /* For GPUs that can integrate but not observe, as without cuSOLVER. */
 static crk_status fall_back(crk_observer *observer, const crk_solver_options *options) {
     crk_text reason = {0};
     crk_text_add(&reason, crk_error_message());
-    const crk_status status = open_station(observer, *options, "cpu");
+    const crk_status status = open_backend(observer, *options, "cpu");
     if (status == CRK_OK) {
         crk_text_free(&observer->description);
         crk_text_format(&observer->description, "%s; not on CUDA: %s",
-                        observer->stations.items[0]->solver->device->description,
+                        observer->backends.items[0]->solver->device->description,
                         crk_text_string(&reason));
     }
     crk_text_free(&reason);
     return status;
 }
 
-static crk_status open_stations(crk_observer *observer, const crk_solver_options *options) {
+static crk_status open_backends(crk_observer *observer, const crk_solver_options *options) {
     crk_solver *solver = NULL;
     CRK_TRY(make_solver(observer, options, &solver));
     const crk_device *device = solver->device;
@@ -94,15 +94,15 @@ static crk_status open_stations(crk_observer *observer, const crk_solver_options
         status = open_each_gpu(observer, options, device);
         crk_solver_free(solver);
     } else {
-        status = add_station(observer, options, solver);
+        status = add_backend(observer, options, solver);
     }
     return status != CRK_OK && on_gpu && crk_takes_any_device(options)
                ? fall_back(observer, options)
                : status;
 }
 
-static crk_status furnish(crk_observer *observer, const crk_solver_options *given_solver,
-                          const crk_observe_options *given) {
+static crk_status set_up(crk_observer *observer, const crk_solver_options *given_solver,
+                         const crk_observe_options *given) {
     crk_solver_options solver;
     crk_observe_options options = CRK_OBSERVE_OPTIONS_INIT;
     CRK_TRY(crk_solver_options_read(given_solver, &solver));
@@ -119,8 +119,9 @@ static crk_status furnish(crk_observer *observer, const crk_solver_options *give
     if (observer->worst_state == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    CRK_TRY(crk_subject_make(observer->model, &options, solver.precision, &observer->subject));
-    CRK_TRY(open_stations(observer, &solver));
+    CRK_TRY(
+        crk_observed_model_make(observer->model, &options, solver.precision, &observer->observed));
+    CRK_TRY(open_backends(observer, &solver));
     return crk_text_status(&observer->description);
 }
 
@@ -133,7 +134,7 @@ crk_status crk_observer_create(const crk_model *model, const crk_solver_options 
     }
     made->model = model;
     made->feature_count = model->features.count;
-    const crk_status status = furnish(made, solver, options);
+    const crk_status status = set_up(made, solver, options);
     if (status != CRK_OK) {
         crk_observer_free(made);
         return status;
@@ -146,11 +147,11 @@ void crk_observer_free(crk_observer *observer) {
     if (observer == NULL) {
         return;
     }
-    for (size_t i = 0; i < observer->stations.count; i++) {
-        close_station(observer->stations.items[i]);
+    for (size_t i = 0; i < observer->backends.count; i++) {
+        close_backend(observer->backends.items[i]);
     }
-    free((void *)observer->stations.items);
-    crk_subject_free(&observer->subject);
+    free((void *)observer->backends.items);
+    crk_observed_model_free(&observer->observed);
     crk_text_free(&observer->description);
     crk_text_free(&observer->run_description);
     free(observer->worst_state);

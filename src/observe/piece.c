@@ -1,25 +1,26 @@
 #include "observe/piece.h"
 
-crk_status crk_piece_start(crk_piece *piece, crk_station *station, const crk_members *members,
-                           crk_load load) {
-    *piece = (crk_piece){.station = station, .members = members};
-    CRK_TRY(station->reserve(station, load));
-    return crk_findings_make(&piece->window, station->piece, station->subject->model.state_count);
+crk_status crk_piece_start(crk_piece *piece, crk_backend *backend, const crk_members *members,
+                           crk_workload workload) {
+    *piece = (crk_piece){.backend = backend, .members = members};
+    CRK_TRY(backend->reserve(backend, workload));
+    return crk_member_findings_make(&piece->window, backend->piece,
+                                    backend->observed->model.state_count);
 }
 
 void crk_piece_free(crk_piece *piece) {
-    if (piece->station != NULL) {
-        piece->station->release(piece->station);
+    if (piece->backend != NULL) {
+        piece->backend->release(piece->backend);
     }
-    crk_findings_free(&piece->window);
+    crk_member_findings_free(&piece->window);
     *piece = (crk_piece){0};
 }
 
 /* Adds member i of the window that begins at sample `start` to row `row`. */
-static void merge(const crk_piece *piece, size_t i, size_t start, const crk_findings *findings,
-                  size_t row) {
-    const size_t n = piece->station->subject->model.state_count;
-    const crk_findings *window = &piece->window;
+static void merge(const crk_piece *piece, size_t i, size_t start,
+                  const crk_member_findings *findings, size_t row) {
+    const size_t n = piece->backend->observed->model.state_count;
+    const crk_member_findings *window = &piece->window;
     const crk_worst *next = &window->worst[i];
     crk_worst *worst = &findings->worst[row];
     if (start == 0) {
@@ -39,16 +40,16 @@ static void merge(const crk_piece *piece, size_t i, size_t start, const crk_find
 }
 
 crk_status crk_piece_observe(const crk_piece *piece, const crk_run_options *run, size_t first,
-                             size_t count, const crk_findings *findings, size_t row) {
-    crk_station *station = piece->station;
-    for (size_t start = 0; start < run->time_count; start += station->window) {
+                             size_t count, const crk_member_findings *findings, size_t row) {
+    crk_backend *backend = piece->backend;
+    for (size_t start = 0; start < run->time_count; start += backend->window) {
         const size_t left = run->time_count - start;
         crk_run_options part = *run;
         part.first_member = first;
         part.member_count = count;
         part.times += start;
-        part.time_count = left < station->window ? left : station->window;
-        CRK_TRY(station->examine(station, piece->members, &part, &piece->window));
+        part.time_count = left < backend->window ? left : backend->window;
+        CRK_TRY(backend->observe(backend, piece->members, &part, &piece->window));
         for (size_t i = 0; i < count; i++) {
             if (isnan(piece->window.worst[i].largest.log_norm)) {
                 return CRK_FAIL(CRK_ERROR_DEVICE,

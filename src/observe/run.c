@@ -1,4 +1,4 @@
-/* Shares the members out among an observer's stations, a chunk at a time. */
+/* Shares the members out among an observer's backends, a chunk at a time. */
 #include <stdatomic.h>
 #include <stdlib.h>
 
@@ -11,19 +11,19 @@
 #include "observe/samples.h"
 #include "solve/solver.h"
 
-/* A chunk ends with stations idle, so where there are several it has a few pieces for each. */
+/* A chunk ends with backends idle, so where there are several it has a few pieces for each. */
 enum { PIECES_IN_A_CHUNK = 4 };
 
 typedef struct Worker {
     crk_worker base;
     struct Run *run;
     crk_piece piece;
-    bool starved; /* its station has run out of memory */
+    bool lacks_memory; /* its backend has run out of memory */
 } Worker;
 
 typedef struct Run {
     crk_observer *observer;
-    crk_members members; /* a shallow copy, for the subject's model */
+    crk_members members; /* a shallow copy, for the observed model */
     crk_observation_callback *sink;
     void *context;
 
@@ -45,7 +45,7 @@ typedef struct Run {
     atomic_bool cancelled;
 } Run;
 
-/* The progress callback of every station. Only the caller's thread asks the caller, and a member
+/* The progress callback of every backend. Only the caller's thread asks the caller, and a member
  * counts once it has been measured. */
 static bool is_wanted(void *context, size_t done, size_t total) {
     (void)done;
@@ -61,7 +61,7 @@ static bool is_wanted(void *context, size_t done, size_t total) {
 static crk_status observe_piece(crk_worker *base) {
     Worker *worker = (Worker *)base;
     Run *run = worker->run;
-    const size_t most = worker->piece.station->piece;
+    const size_t most = worker->piece.backend->piece;
     const size_t first = atomic_fetch_add(&run->cursor, most);
     base->more = first < run->end;
     if (!base->more) {
@@ -70,7 +70,7 @@ static crk_status observe_piece(crk_worker *base) {
     const size_t count = run->end - first < most ? run->end - first : most;
     const crk_status status = crk_piece_observe(&worker->piece, &run->plan.options, first, count,
                                                 &run->chunk.findings, first - run->first);
-    worker->starved = status == CRK_ERROR_MEMORY;
+    worker->lacks_memory = status == CRK_ERROR_MEMORY;
     atomic_fetch_add(&run->done, status == CRK_OK ? count : 0);
     return status;
 }
@@ -80,16 +80,16 @@ static void note_left_out(const Run *run) {
     crk_text_format(&run->observer->run_description, "; not on %s", crk_error_message());
 }
 
-static void drop_starved(Run *run) {
+static void drop_short_of_memory(Run *run) {
     for (int i = run->worker_count - 1; i >= 0; i--) {
-        if (run->workers[i].starved) {
+        if (run->workers[i].lacks_memory) {
             crk_piece_free(&run->workers[i].piece);
             run->workers[i] = run->workers[--run->worker_count];
         }
     }
 }
 
-/* If a station runs out of memory, the others do the chunk again. */
+/* If a backend runs out of memory, the others do the chunk again. */
 static crk_status observe_chunk(Run *run) {
     crk_watch watch = {.callback = is_wanted, .context = run};
     for (;;) {
@@ -97,7 +97,7 @@ static crk_status observe_chunk(Run *run) {
         atomic_store(&run->done, run->first - run->plan.options.first_member);
         const crk_status status = crk_team_run(observe_piece, run->workers, sizeof *run->workers,
                                                run->worker_count, &watch);
-        drop_starved(run);
+        drop_short_of_memory(run);
         if (status != CRK_ERROR_MEMORY || run->worker_count == 0) {
             return status;
         }
@@ -123,30 +123,30 @@ static crk_status observe_all(Run *run) {
     return CRK_OK;
 }
 
-/* A station that lacks the memory is left out, unless all do. */
+/* A backend that lacks the memory is left out, unless all do. */
 static crk_status start_workers(Run *run) {
     crk_observer *observer = run->observer;
-    const size_t stations = observer->stations.count;
+    const size_t backends = observer->backends.count;
     const size_t total = run->watch.total;
-    const crk_load load = {.members = (total - 1) / stations + 1,
-                           .samples = run->plan.options.time_count,
-                           .memory = observer->memory};
-    run->workers = calloc(stations, sizeof *run->workers);
+    const crk_workload workload = {.members = (total - 1) / backends + 1,
+                                   .samples = run->plan.options.time_count,
+                                   .memory = observer->memory};
+    run->workers = calloc(backends, sizeof *run->workers);
     if (run->workers == NULL) {
         return CRK_FAIL_MEMORY();
     }
-    for (size_t i = 0; i < stations && run->capacity < total; i++) {
+    for (size_t i = 0; i < backends && run->capacity < total; i++) {
         Worker *worker = &run->workers[run->worker_count];
-        crk_station *station = observer->stations.items[i];
-        const crk_status status = crk_piece_start(&worker->piece, station, &run->members, load);
+        crk_backend *backend = observer->backends.items[i];
+        const crk_status status = crk_piece_start(&worker->piece, backend, &run->members, workload);
         if (status == CRK_OK) {
             worker->run = run;
             run->worker_count++;
-            run->capacity += station->piece;
+            run->capacity += backend->piece;
             continue;
         }
         crk_piece_free(&worker->piece);
-        if (status != CRK_ERROR_MEMORY || (i + 1 == stations && run->worker_count == 0)) {
+        if (status != CRK_ERROR_MEMORY || (i + 1 == backends && run->worker_count == 0)) {
             return status;
         }
         note_left_out(run);
@@ -166,7 +166,7 @@ static crk_status take_members(Run *run) {
             CRK_ERROR_INPUT,
             "the model has gained a feature since the observer was made; make a new one");
     }
-    run->members.model = &observer->subject.model;
+    run->members.model = &observer->observed.model;
     return crk_members_check_on_host(&run->members);
 }
 
@@ -196,7 +196,7 @@ static crk_status plan_and_observe(Run *run, const crk_run_options *options,
     CRK_TRY(crk_observed_chunk_make(&run->chunk, run->capacity, observer->model->state_count));
     const crk_status status = observe_all(run);
     run->report.device =
-        run->worker_count == 1 ? run->workers->piece.station->solver->device->name : "cuda";
+        run->worker_count == 1 ? run->workers->piece.backend->solver->device->name : "cuda";
     run->report.description = crk_text_string(&observer->run_description);
     run->report.worst_state = observer->worst_state;
     run->report.compile_seconds = observer->compile_seconds;

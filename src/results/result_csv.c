@@ -179,7 +179,7 @@ static crk_status take_batch(crk_worker *base) {
     return status;
 }
 
-static bool furnish(workspace *room, batches *all) {
+static bool set_up(workspace *room, batches *all) {
     const crk_writer *writer = all->writer;
     const size_t inputs = crk_members_input_count(writer->members);
     const size_t members = crk_least(all->batch / writer->time_count + 2, all->chunk->count);
@@ -203,11 +203,11 @@ static crk_status write_chunk(crk_writer *writer, const crk_chunk *chunk) {
     const size_t threads =
         crk_least(crk_least((size_t)writer->threads, MOST_THREADS), all.rows / all.batch + 1);
     workspace rooms[MOST_THREADS] = {0};
-    bool furnished = true;
+    bool is_set_up = true;
     for (size_t i = 0; i < threads; i++) {
-        furnished = furnished && furnish(&rooms[i], &all);
+        is_set_up = is_set_up && set_up(&rooms[i], &all);
     }
-    crk_status status = furnished ? CRK_OK : CRK_FAIL_MEMORY();
+    crk_status status = is_set_up ? CRK_OK : CRK_FAIL_MEMORY();
     if (status == CRK_OK) {
         status = crk_team_run(take_batch, rooms, sizeof *rooms, (int)threads, &(crk_watch){0});
     }

@@ -113,7 +113,7 @@ static crk_status take_item(crk_worker *base) {
     crk_status status = add_slice(worker, first, width, item / work->groups, worker->own);
     for (size_t i = 0; i < width; i++) {
         status =
-            status == CRK_OK ? crk_summary_absorb(summary, first + i, &worker->own[i]) : status;
+            status == CRK_OK ? crk_summary_merge_cell(summary, first + i, &worker->own[i]) : status;
         crk_cell_clear(&worker->own[i]);
     }
     return status;

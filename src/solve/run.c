@@ -53,7 +53,8 @@ static crk_status prepare_summary(Run *run) {
                         columns);
     }
     CRK_TRY(crk_summary_check(summary));
-    return run->solver->device->has_memory ? crk_summary_twin(summary, &run->reduced) : CRK_OK;
+    return run->solver->device->has_memory ? crk_summary_create_like(summary, &run->reduced)
+                                           : CRK_OK;
 }
 
 static crk_status allocate_chunk(Run *run) {

@@ -8,14 +8,14 @@
 /* It leaves 7 bits of the significand, so 128 buckets from each power of two to the next. */
 enum { FINE_SHIFT = 45 };
 
-crk_side crk_extent_side(const crk_extent *extent, int negative) {
-    return negative ? (crk_side){extent->least_negative < 0, (crk_bits)extent->least_negative,
-                                 extent->most_negative}
-                    : (crk_side){extent->most_positive > 0, extent->least_positive,
-                                 (crk_bits)extent->most_positive};
+crk_extent_range crk_extent_side(const crk_extent *extent, int negative) {
+    return negative ? (crk_extent_range){extent->least_negative < 0,
+                                         (crk_bits)extent->least_negative, extent->most_negative}
+                    : (crk_extent_range){extent->most_positive > 0, extent->least_positive,
+                                         (crk_bits)extent->most_positive};
 }
 
-static crk_bits buckets_on(crk_side side, int shift) {
+static crk_bits buckets_on(crk_extent_range side, int shift) {
     return side.exists ? (side.most >> shift) - (side.least >> shift) + 1 : 0;
 }
 
@@ -23,8 +23,8 @@ crk_buckets crk_buckets_for(const crk_extent *extent, crk_allowance allowance) {
     if (extent->others <= allowance.resolution) {
         return (crk_buckets){.count = extent->others, .shift = CRK_LISTED};
     }
-    const crk_side positive = crk_extent_side(extent, false);
-    const crk_side negative = crk_extent_side(extent, true);
+    const crk_extent_range positive = crk_extent_side(extent, false);
+    const crk_extent_range negative = crk_extent_side(extent, true);
     for (int shift = 0;; shift++) {
         const crk_bits positives = buckets_on(positive, shift);
         const crk_bits count = positives + buckets_on(negative, shift);
@@ -50,7 +50,7 @@ static void count_values(crk_bits *restrict words, crk_buckets buckets, const cr
 }
 
 /* Adds a cell's words to buckets that are no narrower than its own. */
-static void pour(crk_bits *restrict words, crk_buckets buckets, const crk_cell *from) {
+static void add_words(crk_bits *restrict words, crk_buckets buckets, const crk_cell *from) {
     const int shift = from->buckets.shift;
     if (shift == CRK_LISTED) {
         count_values(words, buckets, from->words, from->buckets.count);
@@ -58,7 +58,7 @@ static void pour(crk_bits *restrict words, crk_buckets buckets, const crk_cell *
     }
     const crk_bits *counts = from->words;
     for (int negative = 0; negative < 2; negative++) {
-        const crk_side side = crk_extent_side(&from->extent, negative);
+        const crk_extent_range side = crk_extent_side(&from->extent, negative);
         const crk_bits count = buckets_on(side, shift);
         const crk_bits first = side.least >> shift;
         for (crk_bits i = 0; i < count; i++) {
@@ -93,7 +93,7 @@ static crk_status widen(crk_cell *cell, crk_allowance allowance, const crk_exten
             return CRK_FAIL_MEMORY();
         }
         if (!listed) {
-            pour(words, buckets, cell);
+            add_words(words, buckets, cell);
         } else if (cell->words != NULL) {
             memcpy(words, cell->words, cell->buckets.count * sizeof *words);
         }
@@ -130,7 +130,7 @@ static void sum_values(crk_bits *digits, const crk_extent *extent, const crk_bit
         crk_binade_add(&binades[crk_binade_of(values[i])], values[i]);
     }
     for (int negative = 0; negative < 2; negative++) {
-        const crk_side side = crk_extent_side(extent, negative);
+        const crk_extent_range side = crk_extent_side(extent, negative);
         for (int i = crk_binade_of(side.least); side.exists && i <= crk_binade_of(side.most); i++) {
             if (binades[i].sum != 0) {
                 crk_binade_flush(&binades[i], i, digits);
@@ -162,7 +162,7 @@ crk_status crk_cell_merge(crk_cell *cell, crk_allowance allowance, const crk_cel
     if (cell->buckets.shift == CRK_LISTED) {
         append(cell, other->words, other->buckets.count);
     } else {
-        pour(cell->words, cell->buckets, other);
+        add_words(cell->words, cell->buckets, other);
     }
     return CRK_OK;
 }

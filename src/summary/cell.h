@@ -30,13 +30,13 @@ static inline double crk_double_of(crk_bits bits) {
 }
 
 /* The bits of the least and the greatest magnitude with one sign, and whether there is any. */
-typedef struct crk_side {
+typedef struct crk_extent_range {
     bool exists;
     crk_bits least;
     crk_bits most;
-} crk_side;
+} crk_extent_range;
 
-crk_side crk_extent_side(const crk_extent *extent, int negative);
+crk_extent_range crk_extent_side(const crk_extent *extent, int negative);
 
 crk_buckets crk_buckets_for(const crk_extent *extent, crk_allowance allowance);
 

@@ -35,7 +35,7 @@ crk_status crk_cell_sorted(const crk_cell *cell, crk_bits **sorted) {
 }
 
 static crk_bits count_negatives(const crk_cell *cell) {
-    const crk_side side = crk_extent_side(&cell->extent, true);
+    const crk_extent_range side = crk_extent_side(&cell->extent, true);
     const bool listed = cell->buckets.shift == CRK_LISTED;
     crk_bits count = 0;
     if (side.exists) {
@@ -50,7 +50,7 @@ static crk_bits count_negatives(const crk_cell *cell) {
 /* Value number `rank` from zero outwards, among the `count` of one sign. The values of a bucket are
  * taken to be evenly spread over it. */
 static Estimate from_buckets(const crk_cell *cell, int negative, crk_bits rank, crk_bits count) {
-    const crk_side side = crk_extent_side(&cell->extent, negative);
+    const crk_extent_range side = crk_extent_side(&cell->extent, negative);
     if (rank == 0 || rank == count - 1) {
         return (Estimate){crk_double_of(rank == 0 ? side.least : side.most), 0};
     }

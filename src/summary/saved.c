@@ -154,7 +154,7 @@ static bool is_possible(const crk_extent *extent, crk_bits most) {
     crk_extent ends = crk_extent_empty();
     bool ordered = true;
     for (int negative = 0; negative < 2; negative++) {
-        const crk_side side = crk_extent_side(extent, negative);
+        const crk_extent_range side = crk_extent_side(extent, negative);
         if (side.exists) {
             crk_extent_add(&ends, side.least);
             crk_extent_add(&ends, side.most);

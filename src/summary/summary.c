@@ -65,7 +65,7 @@ static crk_status check_options(size_t time_count, size_t column_count,
     return CRK_OK;
 }
 
-static crk_status furnish(crk_summary *summary, const size_t *variables) {
+static crk_status set_up(crk_summary *summary, const size_t *variables) {
     summary->cell_count = summary->time_count * summary->variable_count;
     summary->variables = calloc(summary->variable_count, sizeof *summary->variables);
     summary->cells = calloc(summary->cell_count, sizeof *summary->cells);
@@ -108,7 +108,7 @@ crk_status crk_summary_create(size_t time_count, size_t column_count,
                           .allowance = allowance,
                           .threads = chosen.threads,
                           .lock = PTHREAD_MUTEX_INITIALIZER};
-    const crk_status status = furnish(made, chosen.variables);
+    const crk_status status = set_up(made, chosen.variables);
     if (status != CRK_OK) {
         crk_summary_free(made);
         return status;
@@ -117,7 +117,7 @@ crk_status crk_summary_create(size_t time_count, size_t column_count,
     return CRK_OK;
 }
 
-crk_status crk_summary_twin(const crk_summary *summary, crk_summary **twin) {
+crk_status crk_summary_create_like(const crk_summary *summary, crk_summary **twin) {
     const crk_summary_options options = {sizeof options, summary->variables,
                                          summary->variable_count, summary->allowance.resolution,
                                          summary->threads};
@@ -148,7 +148,7 @@ crk_status crk_summary_check(const crk_summary *summary) {
                : CRK_OK;
 }
 
-crk_status crk_summary_absorb(crk_summary *summary, size_t cell, const crk_cell *other) {
+crk_status crk_summary_merge_cell(crk_summary *summary, size_t cell, const crk_cell *other) {
     (void)pthread_mutex_lock(&summary->lock);
     const crk_status status = crk_cell_merge(&summary->cells[cell], summary->allowance, other);
     (void)pthread_mutex_unlock(&summary->lock);
@@ -206,7 +206,7 @@ static crk_status find_cell(const crk_summary *summary, size_t time, size_t vari
 
 /* The minimum or the maximum. */
 static double end_of(const crk_extent *extent, bool low) {
-    const crk_side near = crk_extent_side(extent, low);
+    const crk_extent_range near = crk_extent_side(extent, low);
     return near.exists         ? crk_double_of(near.most)
            : extent->zeros > 0 ? 0
                                : crk_double_of(crk_extent_side(extent, !low).least);

@@ -29,11 +29,11 @@ static inline size_t crk_summary_source(const crk_summary *summary, size_t cell)
 }
 
 /* An empty summary that can be merged into `summary`. */
-crk_status crk_summary_twin(const crk_summary *summary, crk_summary **twin);
+crk_status crk_summary_create_like(const crk_summary *summary, crk_summary **twin);
 
 crk_status crk_summary_check(const crk_summary *summary);
 
 /* Merges into one cell, under the lock. */
-crk_status crk_summary_absorb(crk_summary *summary, size_t cell, const crk_cell *other);
+crk_status crk_summary_merge_cell(crk_summary *summary, size_t cell, const crk_cell *other);
 
 #endif

@@ -26,7 +26,7 @@ typedef struct reader {
     bool wants_ids;     /* an index may yet give them */
     double *values;     /* [table->columns]: of one row */
     crk_text id;
-    crk_statistics statistics;
+    crk_statistic_rows statistics;
     crk_numbered_header numbered;
     size_t marked_rows; /* those that are CRK_COMMENT_OR_ID */
     size_t first_marked_line;

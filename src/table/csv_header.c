@@ -19,12 +19,12 @@ typedef struct search {
 } search;
 
 /* A row's cells, by what they hold. */
-typedef struct tally {
+typedef struct cell_counts {
     size_t numbers;
     size_t texts;
     size_t known; /* texts that name a wanted column */
     bool whole;   /* if not, a quote is amiss after these cells */
-} tally;
+} cell_counts;
 
 static bool is_comment(const crk_record *record) {
     return crk_record_comment(record) != CRK_NO_COMMENT;
@@ -50,9 +50,9 @@ static size_t first_name(const crk_record *record) {
 }
 
 /* A title need not be well-formed. */
-static crk_status split_and_count(search *find, char separator, tally *cells) {
+static crk_status split_and_count(search *find, char separator, cell_counts *cells) {
     const crk_status status = crk_record_split(find->record, separator, NULL);
-    *cells = (tally){.whole = status == CRK_OK};
+    *cells = (cell_counts){.whole = status == CRK_OK};
     for (size_t i = 0; i < find->record->count && i < MOST_CELLS_JUDGED; i++) {
         const crk_slice text = name_in(find->record, i);
         crk_cell cell;
@@ -75,7 +75,7 @@ static bool starts_with_number(const crk_record *record) {
 
 /* Splits the row as it is best understood. Any title has spaces, so they separate cells only where
  * those are mostly numbers or mostly wanted names. */
-static crk_status judge(search *find, tally *cells) {
+static crk_status judge(search *find, cell_counts *cells) {
     const crk_slice text = {find->record->text.bytes, find->record->text.length};
     if (find->declared != 0) {
         return split_and_count(find, find->declared, cells);
@@ -124,14 +124,14 @@ static crk_status bind_header(const crk_record *header, crk_columns *columns) {
 }
 
 /* A row such as "Exported,2024" is a title, unless it could be a row of a faulty header's table. */
-static bool is_data(const search *find, tally cells) {
+static bool is_data(const search *find, cell_counts cells) {
     return cells.numbers > 0 && !is_comment(find->record) &&
            (cells.numbers > cells.texts || cells.known > 0 || find->saw_known ||
             find->columns->binder->by_position);
 }
 
 /* Swaps the row with the best one if it is as good. */
-static void pass_over(search *find, tally cells) {
+static void pass_over(search *find, cell_counts cells) {
     const size_t score =
         find->columns->binder->by_position
             ? 0
@@ -172,7 +172,7 @@ static crk_status settle_by_position(search *find) {
 }
 
 /* No row could be bound, so the likeliest one tells why. */
-static crk_status explain(search *find, tally last) {
+static crk_status explain(search *find, cell_counts last) {
     const bool last_is_likeliest = last.known > 0 && find->best_score < MOST_CELLS_JUDGED;
     if (!last_is_likeliest && find->best_score == 0 && last.numbers > 0) {
         const bool numbered = crk_numbered_header_find(find->record).count > 1;
@@ -194,7 +194,7 @@ static crk_status pass_header(search *find, bool *is_final) {
     const bool was_comment = is_comment(record);
     CRK_TRY(crk_record_next(record, find->lines));
     CRK_TRY(crk_record_skip_comments(record, find->lines));
-    tally cells = {0};
+    cell_counts cells = {0};
     CRK_TRY(was_comment && record->line > 0 ? judge(find, &cells) : CRK_OK);
     record->separator = separator;
     *is_final = cells.known == 0 || cells.numbers > 0;
@@ -204,7 +204,7 @@ static crk_status pass_header(search *find, bool *is_final) {
 static crk_status find_header(search *find) {
     crk_record *record = find->record;
     const bool by_position = find->columns->binder->by_position;
-    tally cells = {0};
+    cell_counts cells = {0};
     for (size_t titles = 0; record->line > 0; titles++) {
         CRK_TRY(judge(find, &cells));
         const char separator = record->separator;
@@ -228,14 +228,14 @@ static crk_status find_header(search *find) {
         pass_over(find, cells);
         CRK_TRY(crk_record_next(record, find->lines));
         record->separator = separator;
-        cells = (tally){0};
+        cells = (cell_counts){0};
     }
     if (find->best.line == 0 || (by_position && record->line == 0)) {
         return CRK_OK;
     }
     if (!by_position &&
         (record->line == 0 || find->best_score >= MOST_CELLS_JUDGED || cells.numbers > 0)) {
-        return explain(find, (tally){0});
+        return explain(find, (cell_counts){0});
     }
     return CRK_FAIL_IN(record, 0, "there is no table within the limit of %d rows of titles",
                        MOST_TITLE_ROWS);
@@ -260,7 +260,7 @@ crk_status crk_csv_read_header(crk_lines *lines, crk_record *record, crk_columns
     CRK_TRY(crk_record_next(record, lines));
     CRK_TRY(read_declaration(&find));
     CRK_TRY(columns->given ? crk_record_skip_comments(record, lines) : CRK_OK);
-    tally cells;
+    cell_counts cells;
     const crk_status status = !columns->given    ? find_header(&find)
                               : record->line > 0 ? judge(&find, &cells)
                                                  : CRK_OK;

@@ -224,7 +224,7 @@ static crk_status counts_rows(const reader *npy, unsigned char *bytes, crk_text 
 
 static crk_status copy_ids(const reader *npy, const char *label, unsigned char *bytes,
                            crk_text *text) {
-    crk_statistics statistics = {.keep = npy->columns->keep};
+    crk_statistic_rows statistics = {.keep = npy->columns->keep};
     for (size_t row = 0; row < npy->table->rows; row++) {
         crk_slice id;
         CRK_TRY(read_id(npy, row, bytes, text, &id));

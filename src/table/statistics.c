@@ -56,13 +56,13 @@ static crk_slice without_subject(crk_slice label) {
     return of != NULL ? (crk_slice){label.start, (size_t)(of - label.start)} : label;
 }
 
-static void suspect(crk_statistics *found, const crk_labelled_row *row) {
+static void suspect(crk_statistic_rows *found, const crk_labelled_row *row) {
     found->first = found->has_first ? found->first : *row;
     found->has_first = true;
 }
 
 /* Max and SD may be a person and a state, so they count only beside another statistic, or last. */
-void crk_statistics_note(crk_statistics *found, crk_slice label, bool is_id, size_t row,
+void crk_statistics_note(crk_statistic_rows *found, crk_slice label, bool is_id, size_t row,
                          crk_position position) {
     char word[LONGEST_WORD + 3];
     if (!spell(without_subject(label), word) || crk_slice_among(label, found->keep)) {
@@ -86,7 +86,7 @@ void crk_statistics_note(crk_statistics *found, crk_slice label, bool is_id, siz
     found->count++;
 }
 
-const crk_labelled_row *crk_statistics_refused(const crk_statistics *found, size_t rows) {
+const crk_labelled_row *crk_statistics_refused(const crk_statistic_rows *found, size_t rows) {
     if (found->count == 0 || rows == 1 || (found->may_be_scenarios && rows - found->count < 2) ||
         (!found->has_first && found->last.row + 1 < rows)) {
         return NULL;

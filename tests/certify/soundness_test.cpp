@@ -121,13 +121,13 @@ TEST_F(Draws, FunctionsEncloseWhatLongDoubleGives) {
 
 TEST_F(Draws, ProductsOfShortAndLongRowsEncloseWhatLongDoubleGives) {
     for (const size_t length : {5U, 40U}) {
-        crk_meter meter{};
+        crk_budget budget{};
         const Values entries = vector(6 * length, 1);
-        const crk_grid a = crk_grid_zeros(&meter, 6, length);
+        const crk_interval_matrix a = crk_interval_matrix_zeros(&budget, 6, length);
         for (size_t k = 0; k < entries.size(); k++) {
             a.entries[k] = {entries[k], entries[k] + 1e-12 * static_cast<double>(k / length % 2)};
         }
-        const crk_grid product = crk_grid_product(&meter, a, a);
+        const crk_interval_matrix product = crk_interval_matrix_product(&budget, a, a);
         for (size_t k = 0; k < 36; k++) {
             long double exact = 0;
             for (size_t j = 0; j < length; j++) {
@@ -136,27 +136,27 @@ TEST_F(Draws, ProductsOfShortAndLongRowsEncloseWhatLongDoubleGives) {
             EXPECT_TRUE(holds(product.entries[k], exact));
             EXPECT_LT(crk_radius(product.entries[k]), 1e-9);
         }
-        crk_meter_free(&meter);
+        crk_budget_free(&budget);
     }
 }
 
 // 2 - 2 cos(k pi / (n + 1)) are the eigenvalues of the second difference.
 TEST(Spectra, AreBoundedFromBothSidesToNearRounding) {
     for (const size_t n : {2U, 7U, 60U}) {
-        crk_meter meter{};
-        const crk_grid a = crk_grid_zeros(&meter, n, n);
+        crk_budget budget{};
+        const crk_interval_matrix a = crk_interval_matrix_zeros(&budget, n, n);
         for (size_t i = 0; i < n; i++) {
             *crk_at(a, i, i) = crk_exactly(-2);
             *crk_at(a, i, (i + 1) % n) = *crk_at(a, (i + 1) % n, i) =
                 crk_exactly(n == 2 || i + 1 < n);
         }
         const long double wave = 2 * cosl(acosl(-1) / static_cast<long double>(n + 1));
-        const crk_interval top = {crk_log_norm_below(&meter, a), crk_log_norm_above(&meter, a)};
+        const crk_interval top = {crk_log_norm_below(&budget, a), crk_log_norm_above(&budget, a)};
         EXPECT_TRUE(holds(top, wave - 2)) << n;
         EXPECT_LT(top.high - top.low, 1e-10);
-        const double norm = crk_norm_above(&meter, a);
+        const double norm = crk_norm_above(&budget, a);
         EXPECT_TRUE(holds({norm - 1e-10, norm}, wave + 2)) << n;
-        crk_meter_free(&meter);
+        crk_budget_free(&budget);
     }
 }
 

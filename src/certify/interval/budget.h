@@ -6,22 +6,22 @@
 #include "base/clock.h"
 #include "base/list.h"
 
-typedef struct crk_meter {
+typedef struct crk_budget {
     double work;       /* in units of roughly a nanosecond */
     crk_status status; /* once it is an error, no result counts */
     crk_watch watch;
-    CRK_LIST(void *) loans;
-} crk_meter;
+    CRK_LIST(void *) arrays;
+} crk_budget;
 
-/* An array of zeros that lasts until it is returned, or NULL after a failure. */
-void *crk_meter_borrow(crk_meter *meter, size_t count, size_t size);
+/* An array of zeros that lasts until it is released, or NULL after a failure. */
+void *crk_budget_allocate(crk_budget *budget, size_t count, size_t size);
 
-/* Frees the arrays that were borrowed since there were `kept` loans. */
-void crk_meter_return(crk_meter *meter, size_t kept);
+/* Frees all but the first `kept` arrays. */
+void crk_budget_release(crk_budget *budget, size_t kept);
 
 /* False after a failure, or if the caller has asked to stop. */
-bool crk_meter_goes_on(crk_meter *meter);
+bool crk_budget_goes_on(crk_budget *budget);
 
-void crk_meter_free(crk_meter *meter);
+void crk_budget_free(crk_budget *budget);
 
 #endif

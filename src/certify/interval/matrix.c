@@ -3,18 +3,22 @@
 #include <float.h>
 #include <string.h>
 
-crk_grid crk_grid_zeros(crk_meter *meter, size_t rows, size_t columns) {
-    crk_interval *entries = crk_meter_borrow(meter, rows * columns, sizeof *entries);
-    meter->work += 15 * (double)(rows * columns);
-    return entries != NULL ? (crk_grid){entries, rows, columns, columns} : (crk_grid){0};
+crk_interval_matrix crk_interval_matrix_zeros(crk_budget *budget, size_t rows, size_t columns) {
+    crk_interval *entries = crk_budget_allocate(budget, rows * columns, sizeof *entries);
+    budget->work += 15 * (double)(rows * columns);
+    return entries != NULL ? (crk_interval_matrix){entries, rows, columns, columns}
+                           : (crk_interval_matrix){0};
 }
 
-crk_grid crk_grid_part(crk_grid a, size_t row, size_t rows, size_t column, size_t columns) {
-    return a.entries != NULL ? (crk_grid){crk_at(a, row, column), rows, columns, a.stride} : a;
+crk_interval_matrix crk_interval_matrix_part(crk_interval_matrix a, size_t row, size_t rows,
+                                             size_t column, size_t columns) {
+    return a.entries != NULL
+               ? (crk_interval_matrix){crk_at(a, row, column), rows, columns, a.stride}
+               : a;
 }
 
-crk_grid crk_grid_transposed(crk_meter *meter, crk_grid a) {
-    const crk_grid result = crk_grid_zeros(meter, a.columns, a.rows);
+crk_interval_matrix crk_interval_matrix_transposed(crk_budget *budget, crk_interval_matrix a) {
+    const crk_interval_matrix result = crk_interval_matrix_zeros(budget, a.columns, a.rows);
     for (size_t i = 0; i < result.rows; i++) {
         for (size_t j = 0; j < result.columns; j++) {
             *crk_at(result, i, j) = *crk_at(a, j, i);
@@ -23,8 +27,9 @@ crk_grid crk_grid_transposed(crk_meter *meter, crk_grid a) {
     return result;
 }
 
-crk_grid crk_grid_points(crk_meter *meter, crk_grid a, double (*pick)(crk_interval)) {
-    const crk_grid result = crk_grid_zeros(meter, a.rows, a.columns);
+crk_interval_matrix crk_interval_matrix_points(crk_budget *budget, crk_interval_matrix a,
+                                               double (*pick)(crk_interval)) {
+    const crk_interval_matrix result = crk_interval_matrix_zeros(budget, a.rows, a.columns);
     for (size_t i = 0; i < result.rows; i++) {
         for (size_t j = 0; j < result.columns; j++) {
             *crk_at(result, i, j) = crk_exactly(pick(*crk_at(a, i, j)));
@@ -66,10 +71,11 @@ static void multiply_row(const double *restrict row, const double *restrict matr
 /* For factors that are points but for rounding: one product of the middles, whose error is bounded
  * as in crk_dot and by Cauchy and Schwarz. False if they are wider, or so large that it may
  * overflow. */
-static bool narrow_product(crk_meter *meter, crk_grid a, crk_grid b, crk_grid result) {
+static bool narrow_product(crk_budget *budget, crk_interval_matrix a, crk_interval_matrix b,
+                           crk_interval_matrix result) {
     const size_t count = a.columns;
-    double *left = crk_meter_borrow(meter, (a.rows + b.rows) * count + b.rows, sizeof *left);
-    lengths *sizes = crk_meter_borrow(meter, a.rows + b.rows, sizeof *sizes);
+    double *left = crk_budget_allocate(budget, (a.rows + b.rows) * count + b.rows, sizeof *left);
+    lengths *sizes = crk_budget_allocate(budget, a.rows + b.rows, sizeof *sizes);
     if (sizes == NULL) {
         return false;
     }
@@ -96,14 +102,15 @@ static bool narrow_product(crk_meter *meter, crk_grid a, crk_grid b, crk_grid re
             *crk_at(result, i, j) = crk_plus(crk_exactly(sums[j]), crk_between(-error, error));
         }
     }
-    meter->work += (double)(a.rows * b.rows) * (0.5 * (double)count + 40) +
-                   40 * (double)((a.rows + b.rows) * count);
+    budget->work += (double)(a.rows * b.rows) * (0.5 * (double)count + 40) +
+                    40 * (double)((a.rows + b.rows) * count);
     return true;
 }
 
 /* A row of `a` is taken as its middle and its radius, so that both products have a point factor. */
-static void wide_product(crk_meter *meter, crk_grid a, crk_grid b, crk_grid result) {
-    double *middle = crk_meter_borrow(meter, 2 * a.columns, sizeof *middle);
+static void wide_product(crk_budget *budget, crk_interval_matrix a, crk_interval_matrix b,
+                         crk_interval_matrix result) {
+    double *middle = crk_budget_allocate(budget, 2 * a.columns, sizeof *middle);
     for (size_t i = 0; middle != NULL && i < result.rows; i++) {
         double *radius = middle + a.columns;
         bool wide = false;
@@ -119,21 +126,22 @@ static void wide_product(crk_meter *meter, crk_grid a, crk_grid b, crk_grid resu
                 crk_plus(crk_dot(middle, row, a.columns), crk_between(-error, error));
         }
     }
-    meter->work += 4 * (double)(a.rows * b.rows) * (double)(a.columns + 8);
+    budget->work += 4 * (double)(a.rows * b.rows) * (double)(a.columns + 8);
 }
 
-crk_grid crk_grid_product(crk_meter *meter, crk_grid a, crk_grid b) {
+crk_interval_matrix crk_interval_matrix_product(crk_budget *budget, crk_interval_matrix a,
+                                                crk_interval_matrix b) {
     enum { LONG_ROW = 24 };
-    const crk_grid result = crk_grid_zeros(meter, a.rows, b.rows);
-    const size_t kept = meter->loans.count;
-    if (a.columns < LONG_ROW || !narrow_product(meter, a, b, result)) {
-        wide_product(meter, a, b, result);
+    const crk_interval_matrix result = crk_interval_matrix_zeros(budget, a.rows, b.rows);
+    const size_t kept = budget->arrays.count;
+    if (a.columns < LONG_ROW || !narrow_product(budget, a, b, result)) {
+        wide_product(budget, a, b, result);
     }
-    crk_meter_return(meter, kept);
+    crk_budget_release(budget, kept);
     return result;
 }
 
-bool crk_grid_is_bounded(crk_grid a) {
+bool crk_interval_matrix_is_bounded(crk_interval_matrix a) {
     bool bounded = true;
     for (size_t i = 0; i < a.rows; i++) {
         for (size_t j = 0; j < a.columns; j++) {

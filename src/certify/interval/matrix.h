@@ -1,4 +1,4 @@
-/* Dense matrices of intervals. New matrices are borrowed from a meter, and are empty once it has
+/* Dense matrices of intervals. New matrices are allocated from a budget, and are empty once it has
  * failed. */
 #ifndef CRK_CERTIFY_INTERVAL_MATRIX_H
 #define CRK_CERTIFY_INTERVAL_MATRIX_H
@@ -6,30 +6,33 @@
 #include "certify/interval/budget.h"
 #include "certify/interval/interval.h"
 
-typedef struct crk_grid {
+typedef struct crk_interval_matrix {
     crk_interval *entries;
     size_t rows;
     size_t columns;
     size_t stride; /* from row to row */
-} crk_grid;
+} crk_interval_matrix;
 
-static inline crk_interval *crk_at(crk_grid a, size_t row, size_t column) {
+static inline crk_interval *crk_at(crk_interval_matrix a, size_t row, size_t column) {
     return &a.entries[row * a.stride + column];
 }
 
-crk_grid crk_grid_zeros(crk_meter *meter, size_t rows, size_t columns);
+crk_interval_matrix crk_interval_matrix_zeros(crk_budget *budget, size_t rows, size_t columns);
 
 /* A view of some of the rows and columns. */
-crk_grid crk_grid_part(crk_grid a, size_t row, size_t rows, size_t column, size_t columns);
+crk_interval_matrix crk_interval_matrix_part(crk_interval_matrix a, size_t row, size_t rows,
+                                             size_t column, size_t columns);
 
-crk_grid crk_grid_transposed(crk_meter *meter, crk_grid a);
+crk_interval_matrix crk_interval_matrix_transposed(crk_budget *budget, crk_interval_matrix a);
 
 /* Each entry as the point that `pick` gives. It must be finite. */
-crk_grid crk_grid_points(crk_meter *meter, crk_grid a, double (*pick)(crk_interval));
+crk_interval_matrix crk_interval_matrix_points(crk_budget *budget, crk_interval_matrix a,
+                                               double (*pick)(crk_interval));
 
 /* a times the transpose of b. */
-crk_grid crk_grid_product(crk_meter *meter, crk_grid a, crk_grid b);
+crk_interval_matrix crk_interval_matrix_product(crk_budget *budget, crk_interval_matrix a,
+                                                crk_interval_matrix b);
 
-bool crk_grid_is_bounded(crk_grid a);
+bool crk_interval_matrix_is_bounded(crk_interval_matrix a);
 
 #endif

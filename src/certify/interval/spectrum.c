@@ -10,11 +10,11 @@ static const double HUGE_ENTRY = 1e150;
 enum { MOST_ATTEMPTS = 48 };
 static const double BISECTION_WORK = 2e8;
 
-double crk_top_eigenvalue(crk_meter *meter, const double *a, size_t n, double *vector) {
+double crk_top_eigenvalue(crk_budget *budget, const double *a, size_t n, double *vector) {
     enum { WORK = 26, INTEGERS = 12 }; /* for each row, as dsyevr asks */
-    const size_t kept = meter->loans.count;
-    double *half = crk_meter_borrow(meter, n * (n + 2 + WORK), sizeof *half);
-    lapack_int *integers = crk_meter_borrow(meter, n * INTEGERS, sizeof *integers);
+    const size_t kept = budget->arrays.count;
+    double *half = crk_budget_allocate(budget, n * (n + 2 + WORK), sizeof *half);
+    lapack_int *integers = crk_budget_allocate(budget, n * INTEGERS, sizeof *integers);
     bool finite = integers != NULL;
     for (size_t k = 0; finite && k < n * n; k++) {
         half[k] = a[k] / 2 + a[k % n * n + k / n] / 2;
@@ -31,8 +31,8 @@ double crk_top_eigenvalue(crk_meter *meter, const double *a, size_t n, double *v
             values + 2 * n, WORK * order, integers + 2 * n, (INTEGERS - 2) * order);
         top = fault == 0 && found == 1 ? values[0] : NAN;
     }
-    meter->work += 2000 + (double)n * (800 + (double)(n * n));
-    crk_meter_return(meter, kept);
+    budget->work += 2000 + (double)n * (800 + (double)(n * n));
+    crk_budget_release(budget, kept);
     return top;
 }
 
@@ -76,10 +76,10 @@ static double gershgorin(const double *a, size_t n) {
 
 /* An upper bound of the eigenvalues of the symmetric `a`. LAPACK's error goes with the largest
  * entry, which in a stiff model dwarfs the rate. Cholesky's does not, so bisection then goes on. */
-static double eigenvalues_above(crk_meter *meter, const double *a, size_t n) {
+static double eigenvalues_above(crk_budget *budget, const double *a, size_t n) {
     double bound = gershgorin(a, n);
-    const double estimate = n > 1 ? crk_top_eigenvalue(meter, a, n, NULL) : NAN;
-    double *factor = crk_meter_borrow(meter, n * n, sizeof *factor);
+    const double estimate = n > 1 ? crk_top_eigenvalue(budget, a, n, NULL) : NAN;
+    double *factor = crk_budget_allocate(budget, n * n, sizeof *factor);
     if (factor == NULL || isnan(estimate)) {
         return bound;
     }
@@ -91,7 +91,7 @@ static double eigenvalues_above(crk_meter *meter, const double *a, size_t n) {
     double slack =
         (double)(n * (n + 2)) * DBL_EPSILON * (gaps.low + fabs(estimate)) + 1 / HUGE_ENTRY;
     for (int attempt = 0; attempt < MOST_ATTEMPTS && estimate + slack < bound; attempt++) {
-        meter->work += cost;
+        budget->work += cost;
         bound = dominates(estimate + slack, a, n, factor) ? estimate + slack : bound;
         slack *= 8;
     }
@@ -100,23 +100,23 @@ static double eigenvalues_above(crk_meter *meter, const double *a, size_t n) {
                           bound - failed > 1e-10 * fabs(bound);
          attempt++) {
         const double shift = failed / 2 + bound / 2;
-        meter->work += cost;
+        budget->work += cost;
         *(dominates(shift, a, n, factor) ? &bound : &failed) = shift;
     }
     return bound;
 }
 
-static crk_interval symmetric_entry(crk_grid a, size_t i, size_t j) {
+static crk_interval symmetric_entry(crk_interval_matrix a, size_t i, size_t j) {
     return i == j ? *crk_at(a, i, i)
                   : crk_scaled(0.5, crk_plus(*crk_at(a, i, j), *crk_at(a, j, i)));
 }
 
 /* Two symmetric matrices bound them all: the middle one, with the radii of each row added to its
  * diagonal, and the one with the largest sizes off the diagonal. */
-double crk_log_norm_above(crk_meter *meter, crk_grid a) {
+double crk_log_norm_above(crk_budget *budget, crk_interval_matrix a) {
     const size_t n = a.rows;
-    const size_t kept = meter->loans.count;
-    double *middle = crk_meter_borrow(meter, 2 * n * n, sizeof *middle);
+    const size_t kept = budget->arrays.count;
+    double *middle = crk_budget_allocate(budget, 2 * n * n, sizeof *middle);
     bool bounded = middle != NULL;
     bool wide = false;
     for (size_t i = 0; bounded && i < n; i++) {
@@ -132,16 +132,16 @@ double crk_log_norm_above(crk_meter *meter, crk_grid a) {
         bounded = middle[i * n + i] < INFINITY;
         wide = wide || radii > 1e-10 * fabs(middle[i * n + i]);
     }
-    meter->work += 40 * (double)(n * n);
-    double bound = bounded ? eigenvalues_above(meter, middle, n) : INFINITY;
+    budget->work += 40 * (double)(n * n);
+    double bound = bounded ? eigenvalues_above(budget, middle, n) : INFINITY;
     if (bounded && wide) {
-        bound = crk_smaller(bound, eigenvalues_above(meter, middle + n * n, n));
+        bound = crk_smaller(bound, eigenvalues_above(budget, middle + n * n, n));
     }
-    crk_meter_return(meter, kept);
+    crk_budget_release(budget, kept);
     return bound;
 }
 
-static double rayleigh_below(crk_grid a, const double *vector) {
+static double rayleigh_below(crk_interval_matrix a, const double *vector) {
     crk_interval form = {0, 0};
     crk_interval length = {0, 0};
     for (size_t i = 0; i < a.rows; i++) {
@@ -157,16 +157,16 @@ static double rayleigh_below(crk_grid a, const double *vector) {
 
 /* An eigenvalue of exactly 0, as of a conserved sum, shows only with its exact vector, which mostly
  * has small whole numbers. So the vector is also tried rounded. */
-double crk_log_norm_below(crk_meter *meter, crk_grid a) {
+double crk_log_norm_below(crk_budget *budget, crk_interval_matrix a) {
     const size_t n = a.rows;
-    const size_t kept = meter->loans.count;
-    double *middle = crk_meter_borrow(meter, n * (n + 1), sizeof *middle);
+    const size_t kept = budget->arrays.count;
+    double *middle = crk_budget_allocate(budget, n * (n + 1), sizeof *middle);
     double bound = -INFINITY;
     for (size_t k = 0; middle != NULL && k < n * n; k++) {
         middle[k] = crk_middle(*crk_at(a, k / n, k % n));
         bound = k / n == k % n ? crk_larger(bound, crk_at(a, k / n, k % n)->low) : bound;
     }
-    if (middle != NULL && n > 1 && !isnan(crk_top_eigenvalue(meter, middle, n, middle + n * n))) {
+    if (middle != NULL && n > 1 && !isnan(crk_top_eigenvalue(budget, middle, n, middle + n * n))) {
         double *vector = middle + n * n;
         bound = crk_larger(bound, rayleigh_below(a, vector));
         double largest = 0;
@@ -181,13 +181,13 @@ double crk_log_norm_below(crk_meter *meter, crk_grid a) {
             bound = crk_larger(bound, rayleigh_below(a, middle));
         }
     }
-    meter->work += 50 * (double)(n * n);
-    crk_meter_return(meter, kept);
+    budget->work += 50 * (double)(n * n);
+    crk_budget_release(budget, kept);
     return bound;
 }
 
 /* The square root of the product of the 1-norm and the maximum norm. */
-static double sums_above(crk_grid a, double (*size)(crk_interval)) {
+static double sums_above(crk_interval_matrix a, double (*size)(crk_interval)) {
     double most[2] = {0, 0};
     for (int turned = 0; turned < 2; turned++) {
         for (size_t i = 0; i < (turned ? a.columns : a.rows); i++) {
@@ -203,27 +203,30 @@ static double sums_above(crk_grid a, double (*size)(crk_interval)) {
                                                crk_root(crk_between(0, most[1])).high);
 }
 
-static double norm_of_points(crk_meter *meter, crk_grid a, double (*pick)(crk_interval)) {
-    const size_t kept = meter->loans.count;
-    const crk_grid points = crk_grid_points(meter, a, pick);
-    const double square = crk_log_norm_above(meter, crk_grid_product(meter, points, points));
-    crk_meter_return(meter, kept);
+static double norm_of_points(crk_budget *budget, crk_interval_matrix a,
+                             double (*pick)(crk_interval)) {
+    const size_t kept = budget->arrays.count;
+    const crk_interval_matrix points = crk_interval_matrix_points(budget, a, pick);
+    const double square =
+        crk_log_norm_above(budget, crk_interval_matrix_product(budget, points, points));
+    crk_budget_release(budget, kept);
     return crk_root(crk_between(0, square)).high;
 }
 
-double crk_norm_above(crk_meter *meter, crk_grid a) {
-    if (!crk_grid_is_bounded(a)) {
+double crk_norm_above(crk_budget *budget, crk_interval_matrix a) {
+    if (!crk_interval_matrix_is_bounded(a)) {
         return INFINITY;
     }
-    const size_t kept = meter->loans.count;
-    const crk_grid flat = a.rows > a.columns ? crk_grid_transposed(meter, a) : a;
-    const double middle = norm_of_points(meter, flat, crk_middle);
+    const size_t kept = budget->arrays.count;
+    const crk_interval_matrix flat =
+        a.rows > a.columns ? crk_interval_matrix_transposed(budget, a) : a;
+    const double middle = norm_of_points(budget, flat, crk_middle);
     double radius = sums_above(flat, crk_radius);
     double bound = sums_above(flat, crk_magnitude);
     if (radius > 1e-10 * middle && radius < INFINITY) {
-        radius = crk_smaller(radius, norm_of_points(meter, flat, crk_radius));
-        bound = crk_smaller(bound, norm_of_points(meter, flat, crk_magnitude));
+        radius = crk_smaller(radius, norm_of_points(budget, flat, crk_radius));
+        bound = crk_smaller(bound, norm_of_points(budget, flat, crk_magnitude));
     }
-    crk_meter_return(meter, kept);
+    crk_budget_release(budget, kept);
     return crk_smaller(bound, crk_sum_up(middle, radius));
 }

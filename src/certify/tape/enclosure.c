@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-crk_status crk_enclosure_start(crk_enclosure *enclosure, const crk_tape *tape, crk_meter *meter) {
+crk_status crk_enclosure_start(crk_enclosure *enclosure, const crk_tape *tape, crk_budget *budget) {
     const size_t cells = tape->cells.count;
     *enclosure = (crk_enclosure){.tape = tape,
-                                 .meter = meter,
+                                 .budget = budget,
                                  .cone = calloc(cells, sizeof(int32_t)),
                                  .ends = calloc(tape->rows, sizeof(int32_t)),
                                  .carries = calloc(cells, sizeof(bool)),
@@ -81,7 +81,7 @@ void crk_enclosure_focus(crk_enclosure *enclosure, int32_t row, int32_t column) 
             enclosure->cone_weights += cells[at].op == CRK_CELL_DOT ? cells[at].index : 0;
         }
     }
-    enclosure->meter->work += 6.0 * count;
+    enclosure->budget->work += 6.0 * count;
 }
 
 /* Marks the operands whose values enter the partial derivatives that are in use. */
@@ -175,7 +175,8 @@ void crk_flows_clear(crk_enclosure *enclosure) {
     for (size_t k = 0; k < enclosure->cone_count; k++) {
         enclosure->flows[enclosure->cone[k]] = crk_exactly(0);
     }
-    enclosure->meter->work += (double)enclosure->tape->columns + 12 * (double)enclosure->cone_count;
+    enclosure->budget->work +=
+        (double)enclosure->tape->columns + 12 * (double)enclosure->cone_count;
 }
 
 static crk_interval inflow(const crk_cell *cell, const crk_local *local,
@@ -218,7 +219,7 @@ void crk_flows_push(crk_enclosure *enclosure) {
             layer = cell->operands[0];
             more =
                 crk_dot(cell->weights + (span.low - layer), flows + span.low, (size_t)span.count);
-            enclosure->meter->work += 3.0 * span.count;
+            enclosure->budget->work += 3.0 * span.count;
         } else if (enclosure->carries[at]) {
             more = inflow(cell, &enclosure->locals[at], flows);
         }
@@ -237,7 +238,7 @@ static void pull_cell(crk_enclosure *enclosure, int32_t at) {
             const crk_interval partial =
                 dot ? crk_exactly(cell->weights[k]) : enclosure->locals[at].partials[k];
             flows[operand] = crk_plus(flows[operand], crk_times(partial, flows[at]));
-            enclosure->meter->work += 15;
+            enclosure->budget->work += 15;
         }
     }
 }
@@ -249,5 +250,5 @@ void crk_flows_pull(crk_enclosure *enclosure) {
             pull_cell(enclosure, at);
         }
     }
-    enclosure->meter->work += enclosure->cone_weights;
+    enclosure->budget->work += enclosure->cone_weights;
 }

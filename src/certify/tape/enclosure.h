@@ -14,7 +14,7 @@ typedef struct crk_local {
 
 typedef struct crk_enclosure {
     const crk_tape *tape;
-    crk_meter *meter;
+    crk_budget *budget;
     int32_t *cone; /* [cone_count], ascending: the cells that are worked on */
     size_t cone_count;
     double cone_weights; /* how many weights of matrices they have */
@@ -29,7 +29,7 @@ typedef struct crk_enclosure {
 enum { CRK_ALL = -1 };
 
 /* The caller frees it whatever the status. */
-crk_status crk_enclosure_start(crk_enclosure *enclosure, const crk_tape *tape, crk_meter *meter);
+crk_status crk_enclosure_start(crk_enclosure *enclosure, const crk_tape *tape, crk_budget *budget);
 
 void crk_enclosure_free(crk_enclosure *enclosure);
 

@@ -200,8 +200,8 @@ static crk_local look_up(const site *at) {
     const crk_series *series = &at->enclosure->tape->model->series.items[cell->index];
     const crk_interval places =
         cell->op == CRK_CELL_ENTRY ? at->x[0] : crk_series_find(series, at->x[0], at->strict);
-    at->enclosure->meter->work += (cell->op == CRK_CELL_SPLINE ? 150 : 1) *
-                                  crk_smaller(places.high - places.low, series->count);
+    at->enclosure->budget->work += (cell->op == CRK_CELL_SPLINE ? 150 : 1) *
+                                   crk_smaller(places.high - places.low, series->count);
     if (cell->op == CRK_CELL_ENTRY) {
         return (crk_local){.value = crk_series_entries(series, places)};
     }
@@ -307,7 +307,7 @@ void crk_enclose(crk_enclosure *enclosure, const crk_interval *box, bool strict)
         if (!strict && crk_is_point(local->value)) {
             local->flaws &= ~(unsigned)CRK_FLAW_JUMP;
         }
-        enclosure->meter->work += cell->op >= CRK_CELL_CALL ? 250 : 35;
+        enclosure->budget->work += cell->op >= CRK_CELL_CALL ? 250 : 35;
     }
-    enclosure->meter->work += 3 * enclosure->cone_weights;
+    enclosure->budget->work += 3 * enclosure->cone_weights;
 }

@@ -61,12 +61,13 @@ static void release_all(Cuda *cuda) {
 static void describe(Cuda *cuda) {
     crk_device *device = &cuda->device;
     crk_text words = {0};
-    crk_text starved = {0};
+    crk_text lacks_memory = {0};
     int used = 0;
     for (int i = 0; i < cuda->count; i++) {
         const crk_gpu_facts *facts = &cuda->pipelines[i].gpu.facts;
-        if (cuda->pipelines[i].starved) {
-            crk_text_format(&starved, "; not on cuda:%d, which is short of memory", facts->ordinal);
+        if (cuda->pipelines[i].lacks_memory) {
+            crk_text_format(&lacks_memory, "; not on cuda:%d, which is short of memory",
+                            facts->ordinal);
             continue;
         }
         crk_text_format(&words, "%s%s, sm_%d", used > 0 ? " + " : "", facts->name, facts->arch);
@@ -78,24 +79,25 @@ static void describe(Cuda *cuda) {
     }
     (void)snprintf(device->description, sizeof device->description, "%s%s%s%s",
                    crk_text_string(&words), device->staged ? "; staged, with cuBLAS" : "",
-                   crk_text_string(&starved), crk_text_string(&cuda->left_out));
+                   crk_text_string(&lacks_memory), crk_text_string(&cuda->left_out));
     crk_text_free(&words);
-    crk_text_free(&starved);
+    crk_text_free(&lacks_memory);
 }
 
-/* Pipelines that follow each other. The first is not starved, and `sharers` in all are not. */
-typedef struct Crew {
+/* Pipelines that follow each other. The first is not short of memory, and `sharers` in all are
+ * not. */
+typedef struct Group {
     crk_pipeline *first;
     crk_pipeline *end;
     size_t sharers;
-} Crew;
+} Group;
 
 /* Takes no more GPUs than the members can fill, since a context costs time and memory, and may shut
  * others out. One that cannot be opened is dropped. */
-static Crew muster(Cuda *cuda, size_t members) {
-    Crew crew = {.end = cuda->pipelines};
-    for (size_t threads = 0; crew.end < cuda->pipelines + cuda->count && threads < members;) {
-        crk_pipeline *next = crew.end;
+static Group choose_gpus(Cuda *cuda, size_t members) {
+    Group group = {.end = cuda->pipelines};
+    for (size_t threads = 0; group.end < cuda->pipelines + cuda->count && threads < members;) {
+        crk_pipeline *next = group.end;
         if (ensure_open(cuda, &next->gpu) != CRK_OK) {
             note_left_out(cuda);
             cuda->count--;
@@ -103,37 +105,37 @@ static Crew muster(Cuda *cuda, size_t members) {
             describe(cuda);
             continue;
         }
-        if (!next->starved) {
-            crew.first = crew.sharers++ == 0 ? next : crew.first;
+        if (!next->lacks_memory) {
+            group.first = group.sharers++ == 0 ? next : group.first;
             threads += next->gpu.resident_threads;
         }
-        crew.end++;
+        group.end++;
     }
-    return crew;
+    return group;
 }
 
-static crk_status share_out(Cuda *cuda, Crew crew, crk_task *task, crk_watch *watch) {
+static crk_status share_out(Cuda *cuda, Group group, crk_task *task, crk_watch *watch) {
     if (task->summary != NULL) {
         crk_summary_clear(task->summary);
     }
     atomic_size_t cursor = 0;
-    for (crk_pipeline *pipeline = crew.first; pipeline < crew.end; pipeline++) {
-        crk_pipeline_assign(pipeline, task, &cursor, crew.sharers);
+    for (crk_pipeline *pipeline = group.first; pipeline < group.end; pipeline++) {
+        crk_pipeline_assign(pipeline, task, &cursor, group.sharers);
     }
-    const crk_status status = crk_team_run(crk_pipeline_step, crew.first, sizeof *crew.first,
-                                           (int)(crew.end - crew.first), watch);
-    task->totals = crew.first->totals;
+    const crk_status status = crk_team_run(crk_pipeline_step, group.first, sizeof *group.first,
+                                           (int)(group.end - group.first), watch);
+    task->totals = group.first->totals;
     if (status != CRK_OK) {
         release_all(cuda);
     }
     return status;
 }
 
-static void forget_starvation(Cuda *cuda) {
+static void retry_all_gpus(Cuda *cuda) {
     bool any = false;
     for (int i = 0; i < cuda->count; i++) {
-        any |= cuda->pipelines[i].starved;
-        cuda->pipelines[i].starved = false;
+        any |= cuda->pipelines[i].lacks_memory;
+        cuda->pipelines[i].lacks_memory = false;
     }
     if (any) {
         describe(cuda);
@@ -144,12 +146,12 @@ static void forget_starvation(Cuda *cuda) {
 static crk_status run_on_any(Cuda *cuda, crk_task *task, crk_watch *watch) {
     char shortage[512] = "no GPU has the memory";
     for (;;) {
-        const Crew crew = muster(cuda, (size_t)task->job.count);
-        if (crew.sharers == 0) {
-            forget_starvation(cuda);
+        const Group group = choose_gpus(cuda, (size_t)task->job.count);
+        if (group.sharers == 0) {
+            retry_all_gpus(cuda);
             return CRK_FAIL(CRK_ERROR_MEMORY, "%s", shortage);
         }
-        const crk_status status = share_out(cuda, crew, task, watch);
+        const crk_status status = share_out(cuda, group, task, watch);
         if (status != CRK_ERROR_MEMORY) {
             return status;
         }
@@ -161,14 +163,14 @@ static crk_status run_on_any(Cuda *cuda, crk_task *task, crk_watch *watch) {
 static crk_status cuda_run(crk_device *device, crk_task *task, crk_watch *watch) {
     Cuda *cuda = (Cuda *)device;
     if (watch->before == 0) {
-        forget_starvation(cuda);
+        retry_all_gpus(cuda);
     }
     if (!task->uses_device_memory) {
         return run_on_any(cuda, task, watch);
     }
     crk_pipeline *owner = NULL;
     CRK_TRY(choose_owner(cuda, task, &owner));
-    return share_out(cuda, (Crew){owner, owner + 1, 1}, task, watch);
+    return share_out(cuda, (Group){owner, owner + 1, 1}, task, watch);
 }
 
 static void cuda_free(crk_device *device) {
@@ -195,8 +197,8 @@ static crk_status open_first(Cuda *cuda, const crk_generated *generated, crk_cud
         driver == CRK_DRIVER_STAGED || (generated->staged.code.length > 0 &&
                                         crk_cublas_find(gpu->nvrtc->major, &cublas) == CRK_OK);
     crk_cuda_program_free(&cuda->program);
-    CRK_TRY(crk_gpu_blame(gpu->facts.ordinal,
-                          crk_cuda_program_make(generated, cuda->device.staged, &cuda->program)));
+    CRK_TRY(crk_gpu_prefix_error(
+        gpu->facts.ordinal, crk_cuda_program_make(generated, cuda->device.staged, &cuda->program)));
     return ensure_open(cuda, gpu);
 }
 

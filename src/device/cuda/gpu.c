@@ -34,7 +34,7 @@ crk_status crk_gpu_find(int ordinal, int driver_version, crk_gpu *gpu) {
     if (status == CRK_OK) {
         status = crk_nvrtc_find(driver_version / 1000, gpu->facts.arch, &gpu->nvrtc);
     }
-    return crk_gpu_blame(ordinal, status);
+    return crk_gpu_prefix_error(ordinal, status);
 }
 
 static crk_status measure_kernel(crk_gpu *gpu) {
@@ -76,7 +76,7 @@ static crk_status upload_weights(crk_gpu *gpu, const crk_text *weights) {
     return CRK_CU(cuStreamSynchronize, NULL);
 }
 
-static crk_status furnish(crk_gpu *gpu) {
+static crk_status set_up(crk_gpu *gpu) {
     const crk_cuda_program *program = gpu->program;
     const char *const names[] = {[CRK_ADVANCE] = "crk_advance",
                                  [CRK_ADD_UP] = "crk_add_up",
@@ -96,7 +96,7 @@ static crk_status start(crk_gpu *gpu) {
     CRK_TRY(CRK_CU(cuDevicePrimaryCtxRetain, &context, gpu->facts.handle));
     gpu->context = context;
     CRK_TRY(crk_gpu_enter(gpu));
-    return crk_gpu_leave(furnish(gpu));
+    return crk_gpu_leave(set_up(gpu));
 }
 
 crk_status crk_gpu_open(crk_gpu *gpu, const crk_cuda_program *program) {
@@ -105,7 +105,7 @@ crk_status crk_gpu_open(crk_gpu *gpu, const crk_cuda_program *program) {
     if (status != CRK_OK) {
         crk_gpu_close(gpu);
     }
-    return crk_gpu_blame(gpu->facts.ordinal, status);
+    return crk_gpu_prefix_error(gpu->facts.ordinal, status);
 }
 
 static void unload(void *argument) {
@@ -144,7 +144,7 @@ crk_status crk_gpu_leave(crk_status status) {
     return status != CRK_OK ? status : crk_driver_check("cuCtxPopCurrent_v2", result);
 }
 
-crk_status crk_gpu_blame(int ordinal, crk_status status) {
+crk_status crk_gpu_prefix_error(int ordinal, crk_status status) {
     return status == CRK_OK ? status
                             : CRK_FAIL(status, "cuda:%d: %s", ordinal, crk_error_message());
 }

@@ -63,6 +63,6 @@ crk_status crk_gpu_enter(const crk_gpu *gpu);
 crk_status crk_gpu_leave(crk_status status);
 
 /* Puts the GPU's name before the message of an error, and gives `status`. */
-crk_status crk_gpu_blame(int ordinal, crk_status status);
+crk_status crk_gpu_prefix_error(int ordinal, crk_status status);
 
 #endif

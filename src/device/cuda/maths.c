@@ -74,9 +74,9 @@ crk_status crk_maths_check(const crk_maths_errors *errors, const char *call, uns
     if (result == 0) {
         return CRK_OK;
     }
-    const bool starved =
+    const bool lacks_memory =
         result == errors->no_memory || (result != errors->invalid_value && is_memory_short());
     crk_error_set("%s failed with status %u, %s; %s", call, result, result_name,
-                  starved ? CRK_MEMORY_REMEDY : remedy_for(errors, result));
-    return starved ? CRK_ERROR_MEMORY : CRK_ERROR_DEVICE;
+                  lacks_memory ? CRK_MEMORY_REMEDY : remedy_for(errors, result));
+    return lacks_memory ? CRK_ERROR_MEMORY : CRK_ERROR_DEVICE;
 }

@@ -108,7 +108,7 @@ static crk_status reserve(crk_pipeline *pipeline) {
     return status;
 }
 
-static crk_status tend(crk_pipeline *pipeline, crk_slot *slot, bool *moved) {
+static crk_status poll_slot(crk_pipeline *pipeline, crk_slot *slot, bool *moved) {
     const size_t count = (size_t)pipeline->task->job.count;
     if (slot->phase != CRK_SLOT_IDLE) {
         CRK_TRY(crk_slot_poll(slot, &pipeline->gpu, pipeline->task, moved,
@@ -125,13 +125,13 @@ static crk_status tend(crk_pipeline *pipeline, crk_slot *slot, bool *moved) {
     return CRK_OK;
 }
 
-static crk_status tend_all(crk_pipeline *pipeline, bool *moved) {
+static crk_status poll_slots(crk_pipeline *pipeline, bool *moved) {
     if (pipeline->piece == 0) {
         CRK_TRY(pipeline->task->summary != NULL ? crk_reduction_load(&pipeline->gpu) : CRK_OK);
         CRK_TRY(reserve(pipeline));
     }
     for (int i = 0; i < pipeline->slot_count; i++) {
-        CRK_TRY(tend(pipeline, &pipeline->slots[i], moved));
+        CRK_TRY(poll_slot(pipeline, &pipeline->slots[i], moved));
     }
     return CRK_OK;
 }
@@ -149,19 +149,19 @@ crk_status crk_pipeline_step(crk_worker *worker) {
     crk_pipeline *pipeline = (crk_pipeline *)worker;
     bool moved = false;
     worker->more = false;
-    if (pipeline->starved) {
+    if (pipeline->lacks_memory) {
         return CRK_OK;
     }
     crk_status status = crk_gpu_enter(&pipeline->gpu);
     if (status == CRK_OK) {
-        status = crk_gpu_leave(tend_all(pipeline, &moved));
+        status = crk_gpu_leave(poll_slots(pipeline, &moved));
     }
-    pipeline->starved = status == CRK_ERROR_MEMORY;
+    pipeline->lacks_memory = status == CRK_ERROR_MEMORY;
     if (status == CRK_OK && !moved) {
         const struct timespec pause = {.tv_nsec = 20000};
         (void)nanosleep(&pause, NULL);
     }
-    return crk_gpu_blame(pipeline->gpu.facts.ordinal, status);
+    return crk_gpu_prefix_error(pipeline->gpu.facts.ordinal, status);
 }
 
 void crk_pipeline_release(crk_pipeline *pipeline) {

@@ -14,7 +14,7 @@ typedef struct crk_pipeline {
     crk_worker worker;
     crk_gpu gpu;
     crk_slot slots[CRK_SLOTS];
-    bool starved; /* it has run out of memory, and takes no pieces until this is cleared */
+    bool lacks_memory; /* it has run out of memory, and takes no pieces until this is cleared */
 
     /* The task in hand, which `sharers` pipelines take from `*cursor` on. */
     const crk_task *task;

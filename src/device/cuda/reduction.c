@@ -89,7 +89,7 @@ crk_status crk_reduction_merge(const crk_slot *slot, const crk_task *task) {
                          .buckets = plans[i].buckets,
                          .words = words + plans[i].start + CRK_DIGITS};
         memcpy(cell.digits, words + plans[i].start, sizeof cell.digits);
-        CRK_TRY(crk_summary_absorb(task->summary, i, &cell));
+        CRK_TRY(crk_summary_merge_cell(task->summary, i, &cell));
     }
     return CRK_OK;
 }

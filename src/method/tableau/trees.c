@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 
-static crk_status plant(crk_forest *forest, const crk_tree *tree) {
+static crk_status add_tree(crk_forest *forest, const crk_tree *tree) {
     int *count = &forest->ends[tree->order];
     if (*count == forest->capacity) {
         const int capacity = 2 * forest->capacity + 64;
@@ -38,7 +38,7 @@ static crk_status graft(crk_forest *forest, int branch) {
         for (int i = 0; i < edge->size; i++) {
             tree.stages[i] *= seen[i];
         }
-        CRK_TRY(plant(forest, &tree));
+        CRK_TRY(add_tree(forest, &tree));
     }
     return CRK_OK;
 }
@@ -49,7 +49,7 @@ crk_status crk_forest_grow(crk_forest *forest) {
     if (before == 0) {
         crk_tree root = {.order = 1, .density = 1};
         crk_vector_fill(root.stages, 1, forest->edges[0]->size);
-        return plant(forest, &root);
+        return add_tree(forest, &root);
     }
     for (int branch = 0; branch < 2 * before; branch++) {
         if (forest->edges[branch % 2] != NULL) {
