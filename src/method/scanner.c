@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/slice.h"
 
 enum { LONGEST_SHOWN = 40 };
 
@@ -31,10 +32,9 @@ bool crk_scan_take(crk_scanner *scanner, const char *text) {
 size_t crk_scan_name(const crk_scanner *scanner) {
     const char *end = scanner->at;
     for (;;) {
-        const int lower = *end | ' ';
         if ((*end == '\xce' || *end == '\xcf') && end[1] != '\0') { /* a Greek letter */
             end += 2;
-        } else if ((lower >= 'a' && lower <= 'z') ||
+        } else if (crk_is_letter(*end) ||
                    (end > scanner->at && (crk_is_digit(*end) || *end == '_'))) {
             end++;
         } else {
@@ -45,11 +45,7 @@ size_t crk_scan_name(const crk_scanner *scanner) {
 
 bool crk_scan_word(crk_scanner *scanner, const char *word) {
     const size_t length = crk_scan_name(scanner);
-    bool same = length == strlen(word);
-    for (size_t i = 0; same && i < length; i++) {
-        const char letter = scanner->at[i];
-        same = letter == word[i] || (letter >= 'A' && letter <= 'Z' && (letter | ' ') == word[i]);
-    }
+    const bool same = crk_slice_spells((crk_slice){scanner->at, length}, crk_slice_of(word));
     scanner->at += same ? length : 0;
     return same;
 }

@@ -1,7 +1,6 @@
 #include "solve/member_survey.h"
 
 #include <endian.h>
-#include <stdlib.h>
 #include <string.h>
 #include <xxhash.h>
 

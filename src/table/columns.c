@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/error.h"
+#include "base/list.h"
 
 void crk_columns_clear(crk_columns *columns) {
     columns->count = 0;
@@ -22,16 +22,8 @@ crk_status crk_columns_add(crk_columns *columns, crk_slice name) {
     if (columns->count == CRK_MAX_COLUMNS) {
         return too_many();
     }
-    if (columns->count == columns->capacity) {
-        const size_t larger = 2 * columns->count + 8;
-        crk_column *moved = reallocarray(columns->items, larger, sizeof *moved);
-        if (moved == NULL) {
-            return CRK_FAIL_MEMORY();
-        }
-        columns->items = moved;
-        columns->capacity = larger;
-    }
-    columns->items[columns->count++] = (crk_column){.name = columns->names.length};
+    const crk_column column = {.name = columns->names.length};
+    CRK_TRY(CRK_PUSH(*columns, column));
     name = crk_slice_trim(name);
     crk_text_append(&columns->names, name.start, name.length);
     crk_text_append(&columns->names, "", 1);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/list.h"
 #include "table/cell.h"
 #include "table/columns.h"
 
@@ -166,16 +167,9 @@ static crk_status make_room(crk_record *record, size_t at) {
         return CRK_FAIL_IN(record, at, "the row has more cells than the limit of %d",
                            CRK_MAX_COLUMNS);
     }
-    if (record->count == record->capacity) {
-        const size_t larger = 2 * record->count + 8;
-        crk_record_cell *moved = reallocarray(record->cells, larger, sizeof *moved);
-        if (moved == NULL) {
-            return CRK_FAIL_MEMORY();
-        }
-        record->cells = moved;
-        record->capacity = larger;
-    }
-    return CRK_OK;
+    record->cells =
+        crk_list_grow(record->cells, record->count, &record->capacity, sizeof *record->cells);
+    return record->count < record->capacity ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
 crk_status crk_record_split(crk_record *record, char separator, crk_lines *lines) {

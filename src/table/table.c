@@ -1,7 +1,6 @@
 #include "table/table.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/error.h"
 
