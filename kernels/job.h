@@ -29,6 +29,10 @@ enum {
     CRK_WARNS_SURFACES_MEET = 256
 };
 
+/* No absolute tolerance is below these. */
+#define CRK_LEAST_ATOL_DOUBLE 1e-250
+#define CRK_LEAST_ATOL_SINGLE 1e-30
+
 /* The values of crk_iteration. */
 enum { CRK_WEIGHT_IDENTITY = 1, CRK_WEIGHT_TABLEAU, CRK_WEIGHT_DIAGONAL, CRK_WEIGHT_JACOBIAN };
 

@@ -59,7 +59,7 @@
 #define EPSILON BY_PRECISION(1.1920929e-7F, 2.220446049250313e-16)
 #define TIME_EPSILON 2.220446049250313e-16
 #define TINY BY_PRECISION(1e-36F, 1e-300)
-#define LEAST_ATOL BY_PRECISION(1e-30F, 1e-250)
+#define LEAST_ATOL BY_PRECISION((float)CRK_LEAST_ATOL_SINGLE, CRK_LEAST_ATOL_DOUBLE)
 
 /* The length of an array that may have no use. */
 #define ROOM(count) ((count) > 0 ? (count) : 1)

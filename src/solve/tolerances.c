@@ -15,8 +15,8 @@ static const struct {
     double fixed_rtol, fixed_atol;
     double least_rtol, least_atol;
 } PRECISIONS[] = {
-    [CRK_DOUBLE] = {DBL_EPSILON, 1e-6, 1e-9, 1e-10, 1e-12, 1e-14, 1e-250},
-    [CRK_SINGLE] = {FLT_EPSILON, 1e-4, 1e-7, 1e-5, 1e-8, 1e-6, 1e-30},
+    [CRK_DOUBLE] = {DBL_EPSILON, 1e-6, 1e-9, 1e-10, 1e-12, 1e-14, CRK_LEAST_ATOL_DOUBLE},
+    [CRK_SINGLE] = {FLT_EPSILON, 1e-4, 1e-7, 1e-5, 1e-8, 1e-6, CRK_LEAST_ATOL_SINGLE},
 };
 
 double crk_default_atol(crk_precision precision, bool fixed_steps) {
