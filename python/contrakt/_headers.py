@@ -61,7 +61,9 @@ def ctype(declaration: str) -> Any:
 
 def _number(text: str) -> float:
     known = CONSTANTS | {"NULL": 0, "false": 0, "true": 1}
-    return known[text] if text in known else int(text) if text.lstrip("-").isdigit() else float(text)
+    return (
+        known[text] if text in known else int(text) if text.lstrip("-").isdigit() else float(text)
+    )
 
 
 def _is_sized(name: str) -> bool:
