@@ -7,7 +7,7 @@
 #include "support/scratch.h"
 
 extern "C" {
-#include "explain/replay.h"
+#include "explain/warnings.h"
 }
 
 namespace {
