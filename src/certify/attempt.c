@@ -63,7 +63,7 @@ static void probe_region(crk_prover *prover, crk_attempt *attempt, double most_w
 }
 
 void crk_attempt_decide(crk_prover *prover, crk_attempt *attempt, double share) {
-    const crk_problem *problem = prover->problem;
+    const crk_proof_problem *problem = prover->problem;
     attempt->obstacle = problem->flaw;
     if (!crk_tape_is_tractable(&problem->tape, attempt->norm)) {
         attempt->obstacle = problem->flaw != CRK_OBSTACLE_NONE ? problem->flaw : CRK_OBSTACLE_SIZE;

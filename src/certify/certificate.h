@@ -5,7 +5,7 @@
 #include "certify/attempt.h"
 
 struct crk_certificate {
-    crk_problem problem;
+    crk_proof_problem problem;
     crk_attempt attempt;
     crk_findings findings;
     double *point; /* [variables], behind the findings, as is the next */

@@ -4,7 +4,7 @@
 enum { MOST_STATES = 4096, MOST_EUCLIDEAN_STATES = 1024 };
 static const double MOST_OPERATIONS = 2e9; /* times the states */
 
-void crk_prover_start(crk_prover *prover, const crk_problem *problem, const crk_tape *tape,
+void crk_prover_start(crk_prover *prover, const crk_proof_problem *problem, const crk_tape *tape,
                       const crk_run_options *run) {
     *prover = (crk_prover){.problem = problem};
     (void)fegetenv(&prover->callers);

@@ -8,23 +8,23 @@
 #include "certify/search.h"
 
 /* What is to be proved, in whichever norm. */
-typedef struct crk_problem {
+typedef struct crk_proof_problem {
     crk_region region;
     crk_tape tape;     /* the rates by the states */
     double most_work;  /* of one search */
     crk_obstacle flaw; /* what voids a proof in any norm */
-} crk_problem;
+} crk_proof_problem;
 
 /* What lasts for one call. It sets the floating-point environment that intervals need. */
 typedef struct crk_prover {
-    const crk_problem *problem;
+    const crk_proof_problem *problem;
     crk_budget budget;
     crk_enclosure enclosure;
     fenv_t callers;
 } crk_prover;
 
 /* `run` may be NULL. A failure shows in the budget, and every prover must be ended. */
-void crk_prover_start(crk_prover *prover, const crk_problem *problem, const crk_tape *tape,
+void crk_prover_start(crk_prover *prover, const crk_proof_problem *problem, const crk_tape *tape,
                       const crk_run_options *run);
 
 crk_status crk_prover_end(crk_prover *prover);
