@@ -89,9 +89,16 @@ endforeach()
 set_target_properties(contrakt_shared PROPERTIES VERSION ${PROJECT_VERSION}
                                                  SOVERSION ${PROJECT_VERSION_MAJOR})
 
+# A module needs a heavy library, and is loaded only when it is used. A program that links the static
+# library looks for it in its own folder, as in a build, and then in CONTRAKT_MODULE_FOLDER, which is
+# relative so that an installation can move.
+set(module_folder ../lib/contrakt)
 if(CONTRAKT_INSTALL)
   include(GNUInstallDirs)
+  file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/contrakt)
 endif()
+set_property(SOURCE src/ensemble/module.c PROPERTY COMPILE_DEFINITIONS
+                                                   CONTRAKT_MODULE_FOLDER="${module_folder}")
 if(CONTRAKT_COMMAND)
   file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS src/cli/*.c)
   add_executable(contrakt ${cli_sources})
