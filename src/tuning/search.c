@@ -7,7 +7,7 @@
 #include "base/number.h"
 #include "base/sized.h"
 #include "contrakt/method.h"
-#include "members/members.h"
+#include "members/member_values.h"
 #include "solve/solver.h"
 #include "tuning/batch.h"
 #include "tuning/trial.h"
