@@ -2,10 +2,10 @@
 #ifndef CRK_OBSERVE_CHUNK_H
 #define CRK_OBSERVE_CHUNK_H
 
-#include "observe/station.h"
+#include "observe/backend.h"
 
 typedef struct crk_observed_chunk {
-    crk_findings findings;
+    crk_member_findings findings;
     double *log_norms;
     double *norms;
     double *worst_times;

@@ -1,4 +1,5 @@
-/* Results as CSV, with one row for each member and saved time. */
+#include "results/result_csv.h"
+
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +9,6 @@
 #include "base/number.h"
 #include "base/team.h"
 #include "results/csv_text.h"
-#include "results/writer.h"
 
 /* A wide table in Fortran order costs a read for each column of each batch. */
 enum { BLOCK_BYTES = 1 << 19, LEAST_BATCH = 256, LONG_NUMBER_BYTES = 24, MOST_THREADS = 16 };
@@ -179,7 +179,7 @@ static crk_status take_batch(crk_worker *base) {
     return status;
 }
 
-static bool furnish(workspace *room, batches *all) {
+static bool set_up(workspace *room, batches *all) {
     const crk_writer *writer = all->writer;
     const size_t inputs = crk_members_input_count(writer->members);
     const size_t members = crk_least(all->batch / writer->time_count + 2, all->chunk->count);
@@ -203,11 +203,11 @@ static crk_status write_chunk(crk_writer *writer, const crk_chunk *chunk) {
     const size_t threads =
         crk_least(crk_least((size_t)writer->threads, MOST_THREADS), all.rows / all.batch + 1);
     workspace rooms[MOST_THREADS] = {0};
-    bool furnished = true;
+    bool is_set_up = true;
     for (size_t i = 0; i < threads; i++) {
-        furnished = furnished && furnish(&rooms[i], &all);
+        is_set_up = is_set_up && set_up(&rooms[i], &all);
     }
-    crk_status status = furnished ? CRK_OK : CRK_FAIL_MEMORY();
+    crk_status status = is_set_up ? CRK_OK : CRK_FAIL_MEMORY();
     if (status == CRK_OK) {
         status = crk_team_run(take_batch, rooms, sizeof *rooms, (int)threads, &(crk_watch){0});
     }

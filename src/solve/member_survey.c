@@ -1,6 +1,6 @@
-/* What takes a pass over all members: their ranges and their fingerprint. */
+#include "solve/member_survey.h"
+
 #include <endian.h>
-#include <stdlib.h>
 #include <string.h>
 #include <xxhash.h>
 

@@ -30,13 +30,13 @@ static inline double crk_double_of(crk_bits bits) {
 }
 
 /* The bits of the least and the greatest magnitude with one sign, and whether there is any. */
-typedef struct crk_side {
+typedef struct crk_extent_range {
     bool exists;
     crk_bits least;
     crk_bits most;
-} crk_side;
+} crk_extent_range;
 
-crk_side crk_extent_side(const crk_extent *extent, int negative);
+crk_extent_range crk_extent_side(const crk_extent *extent, int negative);
 
 crk_buckets crk_buckets_for(const crk_extent *extent, crk_allowance allowance);
 
@@ -49,20 +49,5 @@ crk_status crk_cell_add(crk_cell *cell, crk_allowance allowance, crk_bits *value
                         crk_binade *binades);
 
 crk_status crk_cell_merge(crk_cell *cell, crk_allowance allowance, const crk_cell *other);
-
-/* Gives a cell's list from the most negative value up. The caller frees it. In quantiles.c, as is
- * the next. */
-crk_status crk_cell_sorted(const crk_cell *cell, crk_bits **sorted);
-
-/* As crk_summary_quantiles. */
-crk_status crk_cell_quantiles(const crk_cell *cell, const double *levels, size_t count,
-                              double *quantiles, double *errors);
-
-/* Leaves 32 bits in each of `digits` [CRK_DIGITS]; a negative sum is in two's complement. In
- * moments.c, as is the next. */
-void crk_digits_carry(crk_bits *digits);
-
-/* For a cell with at least one value. */
-void crk_cell_moments(const crk_cell *cell, double *mean, double *deviation);
 
 #endif

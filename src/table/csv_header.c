@@ -1,8 +1,8 @@
-/* Finding a CSV file's separator and its header, which may be below a title. */
+#include "table/csv_header.h"
+
 #include <string.h>
 
 #include "table/cell.h"
-#include "table/csv.h"
 #include "table/numbered_header.h"
 
 /* An unknown name costs a search for similar ones, so only a row's first cells are judged. */
@@ -19,12 +19,12 @@ typedef struct search {
 } search;
 
 /* A row's cells, by what they hold. */
-typedef struct tally {
+typedef struct cell_counts {
     size_t numbers;
     size_t texts;
     size_t known; /* texts that name a wanted column */
     bool whole;   /* if not, a quote is amiss after these cells */
-} tally;
+} cell_counts;
 
 static bool is_comment(const crk_record *record) {
     return crk_record_comment(record) != CRK_NO_COMMENT;
@@ -50,9 +50,9 @@ static size_t first_name(const crk_record *record) {
 }
 
 /* A title need not be well-formed. */
-static crk_status split_and_count(search *find, char separator, tally *cells) {
+static crk_status split_and_count(search *find, char separator, cell_counts *cells) {
     const crk_status status = crk_record_split(find->record, separator, NULL);
-    *cells = (tally){.whole = status == CRK_OK};
+    *cells = (cell_counts){.whole = status == CRK_OK};
     for (size_t i = 0; i < find->record->count && i < MOST_CELLS_JUDGED; i++) {
         const crk_slice text = name_in(find->record, i);
         crk_cell cell;
@@ -75,7 +75,7 @@ static bool starts_with_number(const crk_record *record) {
 
 /* Splits the row as it is best understood. Any title has spaces, so they separate cells only where
  * those are mostly numbers or mostly wanted names. */
-static crk_status judge(search *find, tally *cells) {
+static crk_status judge(search *find, cell_counts *cells) {
     const crk_slice text = {find->record->text.bytes, find->record->text.length};
     if (find->declared != 0) {
         return split_and_count(find, find->declared, cells);
@@ -124,14 +124,14 @@ static crk_status bind_header(const crk_record *header, crk_columns *columns) {
 }
 
 /* A row such as "Exported,2024" is a title, unless it could be a row of a faulty header's table. */
-static bool is_data(const search *find, tally cells) {
+static bool is_data(const search *find, cell_counts cells) {
     return cells.numbers > 0 && !is_comment(find->record) &&
            (cells.numbers > cells.texts || cells.known > 0 || find->saw_known ||
             find->columns->binder->by_position);
 }
 
 /* Swaps the row with the best one if it is as good. */
-static void pass_over(search *find, tally cells) {
+static void pass_over(search *find, cell_counts cells) {
     const size_t score =
         find->columns->binder->by_position
             ? 0
@@ -172,7 +172,7 @@ static crk_status settle_by_position(search *find) {
 }
 
 /* No row could be bound, so the likeliest one tells why. */
-static crk_status explain(search *find, tally last) {
+static crk_status explain(search *find, cell_counts last) {
     const bool last_is_likeliest = last.known > 0 && find->best_score < MOST_CELLS_JUDGED;
     if (!last_is_likeliest && find->best_score == 0 && last.numbers > 0) {
         const bool numbered = crk_numbered_header_find(find->record).count > 1;
@@ -194,7 +194,7 @@ static crk_status pass_header(search *find, bool *is_final) {
     const bool was_comment = is_comment(record);
     CRK_TRY(crk_record_next(record, find->lines));
     CRK_TRY(crk_record_skip_comments(record, find->lines));
-    tally cells = {0};
+    cell_counts cells = {0};
     CRK_TRY(was_comment && record->line > 0 ? judge(find, &cells) : CRK_OK);
     record->separator = separator;
     *is_final = cells.known == 0 || cells.numbers > 0;
@@ -204,7 +204,7 @@ static crk_status pass_header(search *find, bool *is_final) {
 static crk_status find_header(search *find) {
     crk_record *record = find->record;
     const bool by_position = find->columns->binder->by_position;
-    tally cells = {0};
+    cell_counts cells = {0};
     for (size_t titles = 0; record->line > 0; titles++) {
         CRK_TRY(judge(find, &cells));
         const char separator = record->separator;
@@ -228,14 +228,14 @@ static crk_status find_header(search *find) {
         pass_over(find, cells);
         CRK_TRY(crk_record_next(record, find->lines));
         record->separator = separator;
-        cells = (tally){0};
+        cells = (cell_counts){0};
     }
     if (find->best.line == 0 || (by_position && record->line == 0)) {
         return CRK_OK;
     }
     if (!by_position &&
         (record->line == 0 || find->best_score >= MOST_CELLS_JUDGED || cells.numbers > 0)) {
-        return explain(find, (tally){0});
+        return explain(find, (cell_counts){0});
     }
     return CRK_FAIL_IN(record, 0, "there is no table within the limit of %d rows of titles",
                        MOST_TITLE_ROWS);
@@ -260,10 +260,56 @@ crk_status crk_csv_read_header(crk_lines *lines, crk_record *record, crk_columns
     CRK_TRY(crk_record_next(record, lines));
     CRK_TRY(read_declaration(&find));
     CRK_TRY(columns->given ? crk_record_skip_comments(record, lines) : CRK_OK);
-    tally cells;
+    cell_counts cells;
     const crk_status status = !columns->given    ? find_header(&find)
                               : record->line > 0 ? judge(&find, &cells)
                                                  : CRK_OK;
     crk_record_free(&find.best);
     return status;
+}
+
+/* R's write.table gives the row names no cell in the header. */
+
+static bool is_number(const crk_record *row, size_t cell) {
+    crk_cell number;
+    return crk_cell_read(crk_record_get(row, cell), &number) == NULL;
+}
+
+/* Without quotes, a number is rather a sign of a decimal comma, or of a name that is missing. */
+bool crk_csv_has_row_name(const crk_record *row) {
+    const char first = crk_record_get(row, 0).start[0];
+    return row->cells[0].quoted || (row->cells[0].length > 0 && !is_number(row, 0) &&
+                                    (crk_is_letter(first) || (unsigned char)first >= 0xc3));
+}
+
+static bool fits_with_name(const crk_record *row, const crk_columns *columns) {
+    if (row->count != columns->count + 1 || row->cells[columns->count].length == 0 ||
+        !crk_csv_has_row_name(row)) {
+        return false;
+    }
+    /* R quotes no other number, so where all are in quotes, the first is no row's name. */
+    for (size_t i = 0; i < columns->count && is_number(row, 0); i++) {
+        if (columns->items[i].purpose == CRK_FOR_NUMBERS && row->cells[i + 1].quoted) {
+            return false;
+        }
+    }
+    return columns->items[0].purpose == CRK_FOR_NUMBERS ||
+           (row->cells[0].quoted && row->cells[1].quoted);
+}
+
+/* A header with one name shows no separator. */
+static bool find_separator(crk_record *row, const crk_columns *columns) {
+    const char shown = row->separator;
+    const char others[] = {crk_record_guess(row), ' ', shown};
+    for (size_t i = columns->count == 1 ? 0 : sizeof others - 1; i < sizeof others; i++) {
+        if (crk_record_split(row, others[i], NULL) == CRK_OK && fits_with_name(row, columns)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+crk_status crk_csv_bind_row_names(crk_record *row, crk_columns *columns, bool *found) {
+    *found = columns->named && !columns->given && find_separator(row, columns);
+    return *found ? crk_columns_prepend_index(columns) : CRK_OK;
 }

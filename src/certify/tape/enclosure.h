@@ -14,7 +14,7 @@ typedef struct crk_local {
 
 typedef struct crk_enclosure {
     const crk_tape *tape;
-    crk_meter *meter;
+    crk_budget *budget;
     int32_t *cone; /* [cone_count], ascending: the cells that are worked on */
     size_t cone_count;
     double cone_weights; /* how many weights of matrices they have */
@@ -29,7 +29,7 @@ typedef struct crk_enclosure {
 enum { CRK_ALL = -1 };
 
 /* The caller frees it whatever the status. */
-crk_status crk_enclosure_start(crk_enclosure *enclosure, const crk_tape *tape, crk_meter *meter);
+crk_status crk_enclosure_start(crk_enclosure *enclosure, const crk_tape *tape, crk_budget *budget);
 
 void crk_enclosure_free(crk_enclosure *enclosure);
 
@@ -38,10 +38,6 @@ void crk_enclosure_focus(crk_enclosure *enclosure, int32_t row, int32_t column);
 
 /* Lists the variables on which the derivatives in focus depend, or with `values` the values. */
 size_t crk_enclosure_variables(crk_enclosure *enclosure, bool values, int32_t *variables);
-
-/* Evaluates the cone over `box` [variables]. A formula that only touches a kink on the border of
- * the box is smooth within it, unless `strict` asks for the slopes on both sides. */
-void crk_enclose(crk_enclosure *enclosure, const crk_interval *box, bool strict);
 
 /* The flaws of the outputs in focus. */
 unsigned crk_enclosure_flaws(const crk_enclosure *enclosure);

@@ -1,7 +1,6 @@
 #include "device/cuda/gpu.h"
 
 #include "base/error.h"
-#include "device/cuda/ticks.h"
 
 /* Threads never work together, so a larger block would only pack the multiprocessors less well. */
 enum { LARGEST_BLOCK = 128 };
@@ -35,7 +34,7 @@ crk_status crk_gpu_find(int ordinal, int driver_version, crk_gpu *gpu) {
     if (status == CRK_OK) {
         status = crk_nvrtc_find(driver_version / 1000, gpu->facts.arch, &gpu->nvrtc);
     }
-    return crk_gpu_blame(ordinal, status);
+    return crk_gpu_prefix_error(ordinal, status);
 }
 
 static crk_status measure_kernel(crk_gpu *gpu) {
@@ -44,7 +43,9 @@ static crk_status measure_kernel(crk_gpu *gpu) {
     unsigned long long thread_bytes = 0;
     CRK_TRY(CRK_CU(cuModuleGetGlobal_v2, &address, &size, gpu->module.handle, "crk_thread_bytes"));
     CRK_TRY(CRK_CU(cuMemcpyDtoH_v2, &thread_bytes, address, sizeof thread_bytes));
-    gpu->thread_bytes = thread_bytes + (gpu->program->staged ? crk_ticks_thread_bytes(gpu) : 0);
+    gpu->thread_bytes =
+        thread_bytes +
+        (gpu->program->staged ? crk_staging_bytes_before(gpu->program, CRK_STAGING_ARRAYS) : 0);
 
     crk_cu_function advance = gpu->module.kernels[CRK_ADVANCE];
     int frame = 0;
@@ -75,14 +76,14 @@ static crk_status upload_weights(crk_gpu *gpu, const crk_text *weights) {
     return CRK_CU(cuStreamSynchronize, NULL);
 }
 
-static crk_status furnish(crk_gpu *gpu) {
+static crk_status set_up(crk_gpu *gpu) {
     const crk_cuda_program *program = gpu->program;
-    const char *const parts[] = {program->source.bytes, NULL};
     const char *const names[] = {[CRK_ADVANCE] = "crk_advance",
                                  [CRK_ADD_UP] = "crk_add_up",
                                  [CRK_SEGMENT] = program->staged ? "crk_segment" : NULL,
                                  NULL};
-    CRK_TRY(crk_module_load(gpu->nvrtc, gpu->facts.arch, parts, names, &gpu->module));
+    CRK_TRY(
+        crk_module_load(gpu->nvrtc, gpu->facts.arch, program->source.bytes, names, &gpu->module));
     CRK_TRY(measure_kernel(gpu));
     return upload_weights(gpu, &program->weights);
 }
@@ -95,7 +96,7 @@ static crk_status start(crk_gpu *gpu) {
     CRK_TRY(CRK_CU(cuDevicePrimaryCtxRetain, &context, gpu->facts.handle));
     gpu->context = context;
     CRK_TRY(crk_gpu_enter(gpu));
-    return crk_gpu_leave(furnish(gpu));
+    return crk_gpu_leave(set_up(gpu));
 }
 
 crk_status crk_gpu_open(crk_gpu *gpu, const crk_cuda_program *program) {
@@ -104,7 +105,7 @@ crk_status crk_gpu_open(crk_gpu *gpu, const crk_cuda_program *program) {
     if (status != CRK_OK) {
         crk_gpu_close(gpu);
     }
-    return crk_gpu_blame(gpu->facts.ordinal, status);
+    return crk_gpu_prefix_error(gpu->facts.ordinal, status);
 }
 
 static void unload(void *argument) {
@@ -143,7 +144,7 @@ crk_status crk_gpu_leave(crk_status status) {
     return status != CRK_OK ? status : crk_driver_check("cuCtxPopCurrent_v2", result);
 }
 
-crk_status crk_gpu_blame(int ordinal, crk_status status) {
+crk_status crk_gpu_prefix_error(int ordinal, crk_status status) {
     return status == CRK_OK ? status
                             : CRK_FAIL(status, "cuda:%d: %s", ordinal, crk_error_message());
 }

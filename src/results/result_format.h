@@ -1,6 +1,6 @@
 /* A result file, and the formats that it can have. */
-#ifndef CRK_RESULTS_WRITER_H
-#define CRK_RESULTS_WRITER_H
+#ifndef CRK_RESULTS_RESULT_FORMAT_H
+#define CRK_RESULTS_RESULT_FORMAT_H
 
 #include "base/atomic_file.h"
 #include "base/text.h"
@@ -12,9 +12,6 @@ typedef struct crk_result_format {
     size_t (*begin)(crk_writer *writer, const crk_model *model);
     crk_status (*write)(crk_writer *writer, const crk_chunk *chunk);
 } crk_result_format;
-
-extern const crk_result_format crk_result_csv;
-extern const crk_result_format crk_result_npy;
 
 struct crk_writer {
     const crk_result_format *format;

@@ -1,4 +1,5 @@
-/* Tables in .npy files. */
+#include "table/npy.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,7 +7,7 @@
 #include "base/error.h"
 #include "base/number.h"
 #include "table/index.h"
-#include "table/npy.h"
+#include "table/npy_header.h"
 #include "table/statistics.h"
 
 /* An id's field may be wider than the longest id, if the rest is padding. */
@@ -223,7 +224,7 @@ static crk_status counts_rows(const reader *npy, unsigned char *bytes, crk_text 
 
 static crk_status copy_ids(const reader *npy, const char *label, unsigned char *bytes,
                            crk_text *text) {
-    crk_statistics statistics = {.keep = npy->columns->keep};
+    crk_statistic_rows statistics = {.keep = npy->columns->keep};
     for (size_t row = 0; row < npy->table->rows; row++) {
         crk_slice id;
         CRK_TRY(read_id(npy, row, bytes, text, &id));
