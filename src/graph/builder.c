@@ -2,7 +2,7 @@
 
 #include "base/list.h"
 #include "graph/evaluate.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 
 #include "graph/evaluate.h"
 #include "graph/ratios.h"
-#include "graph/slopes.h"
+#include "graph/digamma.h"
 
 /* How many nested choices a factor is moved into. */
 enum { CHOICE_DEPTH = 3 };

@@ -9,7 +9,7 @@
 #include "model/path.h"
 
 #include "graph/derivative.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 
 #include <stdlib.h>
 

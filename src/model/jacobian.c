@@ -4,7 +4,7 @@
  * only user is another sum gets none: the outermost sum gathers the terms of them all. */
 #include "base/list.h"
 #include "graph/derivative.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 
 #include <stdlib.h>
 

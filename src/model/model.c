@@ -2,7 +2,7 @@
 #include "model/model.h"
 
 #include "base/suggest.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 #include "model/statements.h"
 
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 
 #include "graph/graph.h"
 #include "model/names.h"
-#include "model/source.h"
+#include "formats/xpp/syntax/source.h"
 
 /* The exact Jacobian by rows, without the entries that are identically zero. */
 typedef struct crk_jacobian {

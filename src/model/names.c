@@ -2,7 +2,7 @@
 
 #include "base/ascii.h"
 #include "base/error.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "base/suggest.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 #include "model/model.h"
 #include "solve/tolerances.h"
 

@@ -4,7 +4,7 @@
 #include "base/format.h"
 #include "base/number.h"
 #include "formats/xpp/syntax/parser.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* Lowering the terms that only networks have, and reading the tensors that they name. */
 #include "formats/xpp/lower.h"
 
-#include "graph/limits.h"
+#include "model/limits.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 
 #include "formats/safetensors/safetensors.h"
 #include "formats/xpp/syntax/syntax.h"
-#include "formats/xpp/unfolded.h"
+#include "builder/unfolded.h"
 #include "model/model.h"
 
 /* What the formula that is being lowered stands in. Each is CRK_ABSENT outside its construct. */

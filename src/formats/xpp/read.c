@@ -1,7 +1,7 @@
 /* From bytes to a model. */
 #include "base/file.h"
 #include "formats/xpp/lower.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 #include "model/statements.h"
 
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 
 #include "formats/xpp/syntax/lexer.h"
 #include "formats/xpp/syntax/syntax.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 
 typedef struct crk_parser {
     crk_syntax *syntax;

@@ -2,8 +2,8 @@
 #ifndef CRK_FORMATS_XPP_SYNTAX_SYNTAX_H
 #define CRK_FORMATS_XPP_SYNTAX_SYNTAX_H
 
-#include "formats/xpp/syntax/builtin.h"
-#include "model/source.h"
+#include "builder/builtin.h"
+#include "formats/xpp/syntax/source.h"
 
 typedef enum crk_term_kind {
     CRK_TERM_NUMBER,

@@ -1,6 +1,6 @@
 /* The derivatives of the functions that have none in closed form, or none that is accurate. */
-#ifndef CRK_GRAPH_SLOPES_H
-#define CRK_GRAPH_SLOPES_H
+#ifndef CRK_GRAPH_DIGAMMA_H
+#define CRK_GRAPH_DIGAMMA_H
 
 #include "graph/builder.h"
 

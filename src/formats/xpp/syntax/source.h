@@ -1,9 +1,9 @@
 /* A model's text, and messages that point into it. A place is a pointer into the text. */
-#ifndef CRK_MODEL_SOURCE_H
-#define CRK_MODEL_SOURCE_H
+#ifndef CRK_FORMATS_XPP_SYNTAX_SOURCE_H
+#define CRK_FORMATS_XPP_SYNTAX_SOURCE_H
 
 #include "base/list.h"
-#include "graph/limits.h"
+#include "model/limits.h"
 
 typedef CRK_LIST(char *) crk_strings;
 

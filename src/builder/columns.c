@@ -1,7 +1,7 @@
 /* The names that a model shows: those of its inputs, and unique ones for its aux outputs. */
 #include "formats/xpp/lower.h"
 
-#include "graph/limits.h"
+#include "model/limits.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "model/source.h"
+#include "formats/xpp/syntax/source.h"
 
 #include "base/text.h"
 

@@ -1,6 +1,6 @@
 /* The operators and functions of the model language. */
-#ifndef CRK_FORMATS_XPP_SYNTAX_BUILTIN_H
-#define CRK_FORMATS_XPP_SYNTAX_BUILTIN_H
+#ifndef CRK_BUILDER_BUILTIN_H
+#define CRK_BUILDER_BUILTIN_H
 
 #include "graph/builder.h"
 #include "model/names.h"

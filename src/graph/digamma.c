@@ -1,5 +1,5 @@
 /* As in derivative.c, each statement makes at most one new operand for a call. */
-#include "graph/slopes.h"
+#include "graph/digamma.h"
 
 #include "graph/derivative.h"
 #include "graph/ratios.h"

@@ -1,6 +1,6 @@
 /* The limits that docs/models.md states. */
-#ifndef CRK_GRAPH_LIMITS_H
-#define CRK_GRAPH_LIMITS_H
+#ifndef CRK_MODEL_LIMITS_H
+#define CRK_MODEL_LIMITS_H
 
 enum {
     CRK_MAX_MODEL_BYTES = 8 << 20,

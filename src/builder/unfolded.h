@@ -3,11 +3,11 @@
  * With `number v=-55`, or in a call alpha(-55), the graph has only 0/0 left of a gating rate. So a
  * second graph follows the formulas that are being lowered, and has a variable for each such
  * number. A limit is taken there, and carried over. */
-#ifndef CRK_FORMATS_XPP_UNFOLDED_H
-#define CRK_FORMATS_XPP_UNFOLDED_H
+#ifndef CRK_BUILDER_UNFOLDED_H
+#define CRK_BUILDER_UNFOLDED_H
 
 #include "base/list.h"
-#include "formats/xpp/syntax/builtin.h"
+#include "builder/builtin.h"
 
 /* A node of the second graph, or CRK_ABSENT for a formula that has no named number. */
 typedef int32_t crk_symbolic;

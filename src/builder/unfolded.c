@@ -1,4 +1,4 @@
-#include "formats/xpp/unfolded.h"
+#include "builder/unfolded.h"
 
 #include "graph/guard.h"
 #include "graph/removable.h"

@@ -1,4 +1,4 @@
-#include "formats/xpp/syntax/builtin.h"
+#include "builder/builtin.h"
 
 #include "formats/xpp/syntax/refusals.h"
 
