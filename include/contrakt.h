@@ -18,6 +18,7 @@
 #define CONTRAKT_H
 
 #include "contrakt/base.h"
+#include "contrakt/builder.h"
 #include "contrakt/certify.h"
 #include "contrakt/explain.h"
 #include "contrakt/kernel.h"

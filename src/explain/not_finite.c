@@ -32,8 +32,7 @@ static void write_fault(const crk_interpreter *interpreter, crk_expr root, doubl
     crk_statement_place(statements, statement, text);
     crk_text_add(text, "in ");
     crk_statement_describe(statements, statement, text);
-    if (user != NULL && user != statement && statement->role != CRK_ROLE_RATE &&
-        statement->role != CRK_ROLE_AUX_VECTOR) {
+    if (user != NULL && user != statement && statement->kind != CRK_OF_ELEMENTS) {
         crk_text_add(text, ", which ");
         crk_statement_describe(statements, user, text);
         crk_text_add(text, " needs");
@@ -45,7 +44,7 @@ static void write_fault(const crk_interpreter *interpreter, crk_expr root, doubl
 static void write_overflow(const Search *search, size_t state) {
     const crk_model *model = search->interpreter->model;
     crk_statement_place(model->statements,
-                        crk_statement_find(model->statements, CRK_ROLE_STATE, state), search->text);
+                        crk_statement_find(model->statements, CRK_OF_STATE, state), search->text);
     crk_text_format(search->text,
                     "at t=%s, '%s' grows too large for %s precision; look for a wrong sign in its "
                     "rate%s",
@@ -57,9 +56,8 @@ static void write_overflow(const Search *search, size_t state) {
 
 static const crk_statement *user_of(const Search *search, size_t root) {
     const crk_model *model = search->interpreter->model;
-    return search->roots == model->rates
-               ? crk_statement_find(model->statements, CRK_ROLE_STATE, root)
-               : NULL;
+    return search->roots == model->rates ? crk_statement_find(model->statements, CRK_OF_STATE, root)
+                                         : NULL;
 }
 
 /* Looks at the point that lies `distance` along the slopes, and `delay` later. */
@@ -234,7 +232,7 @@ crk_status crk_explain_failure(const crk_replay *replay, const crk_interpreter *
 static crk_status explain_column(const crk_replay *replay, const crk_interpreter *interpreter,
                                  double t, const double *row, size_t output, crk_text *text) {
     const crk_model *model = interpreter->model;
-    const crk_statement *statement = crk_statement_find(model->statements, CRK_ROLE_AUX, output);
+    const crk_statement *statement = crk_statement_find(model->statements, CRK_OF_AUX, output);
     const bool earlier = model->assignments.count > 0 && t != replay->reached;
     crk_replay before = {0};
     const crk_status status = earlier ? crk_replay_until(replay, t, &before) : CRK_OK;

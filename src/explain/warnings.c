@@ -1,6 +1,7 @@
 /* Explains the warnings that concern an event or a state. */
 #include "base/number.h"
 #include "explain/replay.h"
+#include "graph/builder.h"
 #include "model/statements.h"
 
 /* The first of `count` things that the warning concerns, or `count`. */
@@ -64,7 +65,7 @@ static void explain_event(const crk_replay *replay, const crk_interpreter *inter
                           crk_warning warning, crk_text *text) {
     const crk_model *model = interpreter->model;
     const size_t index = concerned(replay->concerns, model->events.count, warning);
-    const crk_statement *statement = crk_statement_find(model->statements, CRK_ROLE_EVENT, index);
+    const crk_statement *statement = crk_statement_find(model->statements, CRK_OF_EVENT, index);
     crk_statement_place(model->statements, statement, text);
     if (statement != NULL) {
         crk_text_format(text, "the condition '%s'", crk_model_event(model, index, NULL, NULL));
@@ -89,7 +90,7 @@ static void explain_state(const crk_replay *replay, crk_warning warning, crk_tex
         concerned(replay->concerns + model->events.count, model->state_count, warning);
     const char *name = crk_model_name(model, CRK_STATE, index);
     crk_statement_place(model->statements,
-                        crk_statement_find(model->statements, CRK_ROLE_STATE, index), text);
+                        crk_statement_find(model->statements, CRK_OF_STATE, index), text);
     crk_text_add(text, warning == CRK_WARNING_BELOW_ZERO ? "a fixed step took " : "");
     crk_text_format(text, name != NULL ? "'%s'" : "%s", name != NULL ? name : "a state");
     if (warning == CRK_WARNING_BELOW_ZERO) {

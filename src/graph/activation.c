@@ -1,6 +1,6 @@
-/* The activations of networks, as PyTorch defines them. Where an exponential overflows it is in a
+/* They are as PyTorch defines them. Where an exponential overflows it is in a
  * divisor, which derivative.c treats with care, or in a branch that is not taken. */
-#include "builder/builtin.h"
+#include "graph/activation.h"
 
 /* From here on softplus(x) rounds to x, and up to here exp(x) is finite in single precision. */
 static const double SOFTPLUS_IS_LINEAR = 34;

@@ -1,6 +1,6 @@
 /* Simplification. Signs move outwards, so that a term and its negative share their nodes and the
  * sign ends up as the choice between an addition and a subtraction. */
-#include "graph/builder.h"
+#include "graph/algebra.h"
 
 /* Repeated squaring loses about this many units in the last place at worst. */
 enum { LARGEST_MULTIPLIED_POWER = 16 };

@@ -2,7 +2,6 @@
 
 #include "base/list.h"
 #include "graph/evaluate.h"
-#include "model/limits.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,6 +7,8 @@
 /* The first two nodes of every graph. */
 enum { CRK_ZERO = 0, CRK_ONE = 1 };
 
+enum { CRK_MAX_NODES = 1000000 };
+
 /* After a failure every function gives CRK_ZERO, so that a caller checks `status` once. Making a
  * node may move graph->nodes. */
 typedef struct crk_builder {
@@ -44,38 +46,5 @@ crk_expr crk_make_shaped(crk_builder *builder, crk_node node);
 crk_expr crk_make_node(crk_builder *builder, crk_op op, int32_t index, int32_t arity,
                        const crk_expr *operands);
 crk_expr crk_make_constant(crk_builder *builder, double value);
-
-/* These simplify (algebra.c). They never reassociate, and never drop an operand that could be NaN,
- * but may change the sign of a zero. */
-crk_expr crk_make_negate(crk_builder *builder, crk_expr a);
-crk_expr crk_make_add(crk_builder *builder, crk_expr a, crk_expr b);
-crk_expr crk_make_subtract(crk_builder *builder, crk_expr a, crk_expr b);
-crk_expr crk_make_multiply(crk_builder *builder, crk_expr a, crk_expr b);
-crk_expr crk_make_divide(crk_builder *builder, crk_expr a, crk_expr b);
-crk_expr crk_make_power(crk_builder *builder, crk_expr base, crk_expr exponent);
-crk_expr crk_make_compare(crk_builder *builder, crk_op op, crk_expr a, crk_expr b);
-crk_expr crk_make_sign(crk_builder *builder, crk_expr a);
-crk_expr crk_make_if(crk_builder *builder, crk_expr condition, crk_expr yes, crk_expr no);
-crk_expr crk_make_call(crk_builder *builder, crk_function function, crk_expr a);
-crk_expr crk_make_call2(crk_builder *builder, crk_function function, crk_expr a, crk_expr b);
-
-/* By the function above for a sign, a sum, a product, a quotient or a choice, and otherwise by
- * crk_make_shaped. */
-crk_expr crk_make_simplified(crk_builder *builder, crk_node node);
-
-/* Vectors (vector.c). A result of one element is a scalar. */
-int32_t crk_size_of(const crk_builder *builder, crk_expr x); /* the width, or 1 for a scalar */
-crk_expr crk_make_concat(crk_builder *builder, crk_expr a, crk_expr b);
-crk_expr crk_make_tensor(crk_builder *builder, const crk_tensor *tensors, int32_t index);
-
-/* `op` is CRK_OP_STATES, CRK_OP_PARAMETERS or CRK_OP_SEED. */
-crk_expr crk_make_inputs(crk_builder *builder, crk_op op, int32_t first, int32_t count);
-
-/* In these a scalar `a` stands for every element. Spreading a vector, or slicing a scalar, gives it
- * back. */
-crk_expr crk_make_spread(crk_builder *builder, crk_expr a, int32_t count);
-crk_expr crk_make_slice(crk_builder *builder, crk_expr a, int32_t first, int32_t count);
-crk_expr crk_make_linear(crk_builder *builder, const crk_tensor *tensors, int32_t index,
-                         crk_expr a);
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef CRK_GRAPH_CANCEL_H
 #define CRK_GRAPH_CANCEL_H
 
-#include "graph/builder.h"
+#include "graph/algebra.h"
 
 /* `plus` - `minus`, for which there need be no node. */
 typedef struct crk_difference {

@@ -2,8 +2,7 @@
 #ifndef CRK_GRAPH_DERIVATIVE_H
 #define CRK_GRAPH_DERIVATIVE_H
 
-#include "graph/builder.h"
-#include "model/model.h"
+#include "graph/algebra.h"
 
 /* The two earlier nodes whose derivatives give that of `x`. CRK_ZERO stands for none. */
 void crk_derivative_inputs(const crk_builder *builder, crk_expr x, crk_expr inputs[2]);
@@ -14,12 +13,5 @@ crk_expr crk_derivative(crk_builder *builder, crk_expr x, crk_expr da, crk_expr 
 
 /* The product, but zero wherever `d` is zero by its form, whatever the factor is there. */
 crk_expr crk_derivative_times(crk_builder *builder, crk_expr d, crk_expr factor);
-
-/* Fills model->tangents. `needed` [count] marks the nodes that they need the derivatives of. */
-crk_status crk_tangents_build(crk_builder *builder, crk_model *model, const bool *needed,
-                              crk_expr count);
-
-/* Fills model->jacobian from model->rates. The model owns the arrays whatever the status. */
-crk_status crk_jacobian_build(crk_builder *builder, crk_model *model);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef CRK_GRAPH_GRAPH_H
 #define CRK_GRAPH_GRAPH_H
 
-#include "contrakt/model.h"
+#include "contrakt/base.h"
 
 /* An index into crk_graph.nodes. A node's operands have smaller indices than the node. */
 typedef int32_t crk_expr;

@@ -2,7 +2,7 @@
 #ifndef CRK_GRAPH_REMOVABLE_H
 #define CRK_GRAPH_REMOVABLE_H
 
-#include "graph/builder.h"
+#include "graph/algebra.h"
 
 /* If x is a product or a quotient with such a point, gives the same function in a form that has
  * its limit there. Otherwise gives x, and makes no node. */

@@ -1,5 +1,4 @@
-/* Making vector nodes. Slices look through what only moves elements about. */
-#include "graph/builder.h"
+#include "graph/vector.h"
 
 int32_t crk_size_of(const crk_builder *builder, crk_expr x) {
     const int32_t width = crk_node_of(builder, x).width;

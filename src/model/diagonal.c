@@ -1,4 +1,4 @@
-/* The diagonal of a network's Jacobian. For the rate that is element e, and the column j at which
+/* For the rate that is element e, and the column j at which
  * its own state enters the first layer, a path adds
  *
  *     f0[e]                                             through no layer,
@@ -6,9 +6,10 @@
  *     f2[e] sum_k (W2[e][k] W1[k][j]) f1[k] f0[j]       through two.
  *
  * The weights in these are gathered into derived tensors. Through three there is no such form. */
-#include "model/path.h"
+#include "model/diagonal.h"
 
 #include "graph/derivative.h"
+#include "graph/vector.h"
 #include "model/limits.h"
 
 #include <stdlib.h>
@@ -45,13 +46,12 @@ static double weight(const crk_model *model, crk_leg leg, int32_t element, int32
 }
 
 /* The weights of a path between its first and last factor. `column` is j of the first element. */
-static crk_status derive(crk_lowering *lowering, const crk_path *path, crk_range own,
-                         int32_t column, crk_expr *value) {
-    const crk_model *model = lowering->model;
+static crk_status derive(crk_builder *builder, crk_model *model, const crk_path *path,
+                         crk_range own, int32_t column, crk_expr *value) {
     const crk_leg inner = path->legs[1];
     const int32_t columns = derived_columns(path);
     int32_t index = 0;
-    CRK_TRY(crk_lower_add_tensor(lowering, own.count, columns, &index));
+    CRK_TRY(crk_model_add_tensor(model, own.count, columns, &index));
     double *out = model->tensors[index].values;
     for (int32_t i = 0; i < own.count; i++) {
         for (int32_t k = inner.low; k < inner.low + columns; k++) {
@@ -60,7 +60,6 @@ static crk_status derive(crk_lowering *lowering, const crk_path *path, crk_range
                                              weight(model, inner, k, column + i);
         }
     }
-    crk_builder *builder = &lowering->builder;
     *value = path->layers == 1
                  ? crk_make_tensor(builder, model->tensors, index)
                  : crk_make_linear(builder, model->tensors, index,
@@ -76,9 +75,8 @@ static crk_expr beside(crk_builder *builder, crk_expr a, int32_t zeros, bool bef
     return before ? crk_make_concat(builder, padding, a) : crk_make_concat(builder, a, padding);
 }
 
-static crk_status add_path(crk_lowering *lowering, const crk_path *path, crk_block block,
-                           crk_expr *sum) {
-    crk_builder *builder = &lowering->builder;
+static crk_status add_path(crk_builder *builder, crk_model *model, const crk_path *path,
+                           crk_block block, crk_expr *sum) {
     const crk_range own = own_elements(path, block);
     if (own.count <= 0) {
         return CRK_OK;
@@ -88,7 +86,7 @@ static crk_status add_path(crk_lowering *lowering, const crk_path *path, crk_blo
         const crk_leg first = path->legs[0];
         const int32_t column = first.low + own.low + block.shift - crk_path_states(path).low;
         crk_expr weights = CRK_ZERO;
-        CRK_TRY(derive(lowering, path, own, column, &weights));
+        CRK_TRY(derive(builder, model, path, own, column, &weights));
         const crk_expr entering = crk_make_slice(builder, first.factor, column, own.count);
         term =
             crk_derivative_times(builder, term, crk_derivative_times(builder, entering, weights));
@@ -102,8 +100,7 @@ static crk_status add_path(crk_lowering *lowering, const crk_path *path, crk_blo
     return builder->status;
 }
 
-static bool is_cheap(const crk_lowering *lowering, const crk_paths *paths) {
-    const crk_model *model = lowering->model;
+static bool is_cheap(const crk_model *model, const crk_paths *paths) {
     int64_t weights = 0;
     for (int32_t state = 0; state < (int32_t)model->state_count;) {
         const crk_block block = crk_block_at(model, state);
@@ -120,9 +117,8 @@ static bool is_cheap(const crk_lowering *lowering, const crk_paths *paths) {
     return true;
 }
 
-crk_status crk_diagonal_build(crk_lowering *lowering, const crk_paths *paths) {
-    crk_model *model = lowering->model;
-    if (!is_cheap(lowering, paths)) {
+crk_status crk_diagonal_build(crk_builder *builder, crk_model *model, const crk_paths *paths) {
+    if (!is_cheap(model, paths)) {
         return CRK_OK;
     }
     model->diagonal = calloc(model->state_count, sizeof *model->diagonal);
@@ -133,11 +129,11 @@ crk_status crk_diagonal_build(crk_lowering *lowering, const crk_paths *paths) {
         const crk_block block = crk_block_at(model, state);
         crk_expr sum = CRK_ZERO;
         for (size_t i = paths->starts[block.node]; i < paths->starts[block.node + 1]; i++) {
-            CRK_TRY(add_path(lowering, &paths->all.items[i], block, &sum));
+            CRK_TRY(add_path(builder, model, &paths->all.items[i], block, &sum));
         }
         for (int32_t e = 0; e < block.high - block.low; e++) {
-            model->diagonal[state++] = crk_make_slice(&lowering->builder, sum, e, 1);
+            model->diagonal[state++] = crk_make_slice(builder, sum, e, 1);
         }
     }
-    return lowering->builder.status;
+    return builder->status;
 }

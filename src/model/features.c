@@ -1,7 +1,8 @@
-/* Result columns that are added to a model after it is read. */
+/* Result columns that are added to a model after it is made. */
 #include "model/model.h"
 
 #include "base/suggest.h"
+#include "model/limits.h"
 
 #include <stdio.h>
 #include <stdlib.h>

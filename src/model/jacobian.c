@@ -2,6 +2,8 @@
  *
  * The partial sums of x1 + x2 + ... + xn would have gradients of total size n^2/2. So a sum whose
  * only user is another sum gets none: the outermost sum gathers the terms of them all. */
+#include "model/jacobian.h"
+
 #include "base/list.h"
 #include "graph/derivative.h"
 #include "model/limits.h"

@@ -1,6 +1,7 @@
 /* What a model tells about itself. */
 #include "model/model.h"
 
+#include "base/number.h"
 #include "base/suggest.h"
 #include "model/limits.h"
 #include "model/statements.h"
@@ -129,7 +130,7 @@ crk_status crk_model_find(const crk_model *model, const char *name, crk_kind *ki
     return CRK_OK;
 }
 
-static int by_first_element(const void *left, const void *right) {
+int crk_vector_order(const void *left, const void *right) {
     const crk_vector *a = left;
     const crk_vector *b = right;
     return a->kind != b->kind ? (int)a->kind - (int)b->kind : a->elements.low - b->elements.low;
@@ -141,7 +142,7 @@ const char *crk_model_vector(const crk_model *model, crk_kind kind, size_t first
     }
     const crk_vector key = {NULL, kind, {(int32_t)first, 0}};
     const crk_vector *vector =
-        bsearch(&key, model->vectors.items, model->vectors.count, sizeof key, by_first_element);
+        bsearch(&key, model->vectors.items, model->vectors.count, sizeof key, crk_vector_order);
     if (vector != NULL && count != NULL) {
         *count = (size_t)vector->elements.count;
     }
@@ -252,4 +253,41 @@ const char *crk_input_name(const crk_model *model, size_t input) {
     const size_t parameters = model->parameter_count;
     return input < parameters ? crk_model_name(model, CRK_PARAMETER, input)
                               : crk_model_name(model, CRK_STATE, input - parameters);
+}
+
+bool crk_model_has_column(const crk_model *model, crk_word name) {
+    return crk_word_is(name, "member") || crk_word_is(name, "t") || crk_word_is(name, "status") ||
+           crk_model_input(model, name) != CRK_ABSENT;
+}
+
+crk_status crk_model_check_span(const crk_model *model, double t0, double t1) {
+    for (size_t i = 0; i < model->lookups.count; i++) {
+        const crk_lookup *input = &model->lookups.items[i];
+        const double slack = crk_lookup_slack(input);
+        if (input->limits_span &&
+            (fmin(t0, t1) < input->low - slack || fmax(t0, t1) > input->high + slack)) {
+            return CRK_FAIL(
+                CRK_ERROR_INPUT,
+                "the run goes from %s to %s, but '%s' is measured only from %s to %s; "
+                "shorten the run, or write %s(max(%s,min(t,%s))) to keep its end values",
+                crk_number_show(t0).text, crk_number_show(t1).text, input->name,
+                crk_number_show(input->low).text, crk_number_show(input->high).text, input->name,
+                crk_number_show(input->low).text, crk_number_show(input->high).text);
+        }
+    }
+    return CRK_OK;
+}
+
+crk_status crk_model_add_tensor(crk_model *model, int32_t rows, int32_t columns, int32_t *index) {
+    model->tensors = crk_list_grow(model->tensors, model->tensor_count, &model->tensor_capacity,
+                                   sizeof *model->tensors);
+    const size_t count = (size_t)rows * (size_t)columns;
+    double *values =
+        model->tensor_count < model->tensor_capacity ? calloc(count, sizeof *values) : NULL;
+    if (values == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    *index = (int32_t)model->tensor_count++;
+    model->tensors[*index] = (crk_tensor){.rows = rows, .columns = columns, .values = values};
+    return CRK_OK;
 }

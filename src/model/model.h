@@ -1,10 +1,11 @@
-/* A parsed model, as the rest of the library sees it. */
+/* A model, as the rest of the library sees it. */
 #ifndef CRK_MODEL_MODEL_H
 #define CRK_MODEL_MODEL_H
 
+#include "contrakt/model.h"
 #include "graph/graph.h"
 #include "model/names.h"
-#include "formats/xpp/syntax/source.h"
+#include "model/statements.h"
 
 /* The exact Jacobian by rows, without the entries that are identically zero. */
 typedef struct crk_jacobian {
@@ -24,6 +25,9 @@ typedef struct crk_vector {
     crk_kind kind;
     crk_range elements; /* among those of its kind */
 } crk_vector;
+
+/* For qsort: by kind, and then by first element. */
+int crk_vector_order(const void *left, const void *right);
 
 /* What an event assigns. Every value is a formula of the states and parameters before the event, so
  * the order of one event's assignments does not matter, and no input comes twice among them. */
@@ -54,6 +58,15 @@ typedef struct crk_lookup {
     int32_t terms;
 } crk_lookup;
 
+static inline bool crk_is_measured(crk_table_kind kind) {
+    return kind == CRK_TABLE_INTERPOLATED || kind == CRK_TABLE_HELD;
+}
+
+/* How far beyond its data a measured input may be read, since t0 + total is rounded. */
+static inline double crk_lookup_slack(const crk_lookup *table) {
+    return 0x1p-48 * fmax(fabs(table->low), fabs(table->high));
+}
+
 /* A result column that the kernel computes from a member's whole trajectory. */
 typedef struct crk_feature_column {
     crk_feature kind;
@@ -72,7 +85,7 @@ struct crk_model {
     crk_jacobian jacobian; /* all NULL if has_vectors */
     double *defaults;      /* [inputs] */
 
-    CRK_LIST(crk_event) events; /* in the order of the text */
+    CRK_LIST(crk_event) events; /* in the order of their definitions */
     CRK_LIST(crk_assignment) assignments;
     CRK_LIST(crk_series) series; /* some may be in no node */
     CRK_LIST(crk_lookup) lookups;
@@ -80,6 +93,7 @@ struct crk_model {
 
     crk_tensor *tensors; /* [tensor_count] */
     size_t tensor_count;
+    size_t tensor_capacity;
     bool has_vectors;   /* a rate has CRK_USES_VECTOR; only then are the next four set */
     crk_expr *tangents; /* [state_count]: the Jacobian times the seed, linear in CRK_OP_SEED */
     crk_expr *diagonal; /* [state_count]: the Jacobian's; NULL if it has no cheap form */
@@ -88,15 +102,14 @@ struct crk_model {
 
     double t0;
     double total;     /* the length of the span; negative for backward time */
-    double dt;        /* the model's own step, positive */
     double spacing;   /* of the output grid, positive */
     double transient; /* the grid's times before this one are not saved; NaN if there is none */
 
     crk_strings names[CRK_AUX + 1]; /* by crk_kind */
     crk_names inputs;               /* the number of each input */
-    CRK_LIST(crk_vector) vectors;   /* the declared ones, by kind and then by first element */
+    CRK_LIST(crk_vector) vectors;   /* the declared ones, in crk_vector_order */
     crk_strings event_texts;        /* of each event's condition, and then of its assignments */
-    char *text;
+    char *text;                     /* NULL if it was not read from one */
     crk_strings files;
     crk_strings warnings;
     struct crk_statements *statements;
@@ -113,19 +126,13 @@ int32_t crk_model_input(const crk_model *model, crk_word name);
 /* The name of a model's parameter, or past those of a state. */
 const char *crk_input_name(const crk_model *model, size_t input);
 
-/* Refuses a run from t0 to t1 that goes beyond the data of a measured input (measured.c). */
+/* Refuses a run from t0 to t1 that goes beyond the data of a measured input. */
 crk_status crk_model_check_span(const crk_model *model, double t0, double t1);
 
-/* Whether a result column other than an aux output has this name (columns.c). */
+/* Whether a result column other than an aux output has this name. */
 bool crk_model_has_column(const crk_model *model, crk_word name);
 
-/* A default can be a formula of parameters, as in x(0)=2*a, and then follows them from member to
- * member. Given which inputs vary, marks as varying those that follow them and are not `given`.
- * Both arrays are [inputs]. */
-crk_status crk_model_followers(const crk_model *model, const bool *given, bool *varies);
-
-/* Computes, in `values` [inputs], each input that is not `given` and has a formula for its default.
- * `scratch` has room for graph.count values. */
-void crk_model_resolve(const crk_model *model, const bool *given, double *values, double *scratch);
+/* Gives the model a tensor of zeros, which may move model->tensors. */
+crk_status crk_model_add_tensor(crk_model *model, int32_t rows, int32_t columns, int32_t *index);
 
 #endif

@@ -1,7 +1,6 @@
 #include "model/names.h"
 
 #include "base/ascii.h"
-#include "base/error.h"
 #include "model/limits.h"
 
 #include <stdlib.h>
@@ -40,6 +39,32 @@ bool crk_word_is(crk_word word, const char *string) {
         }
     }
     return string[word.length] == '\0';
+}
+
+crk_word crk_word_excerpt(crk_word text) {
+    enum { LONGEST = 60 };
+    int length = 0;
+    while (length < text.length && !crk_is_control(text.text[length]) &&
+           (length < LONGEST || ((unsigned char)text.text[length] & 0xC0) == 0x80)) {
+        length++;
+    }
+    return (crk_word){text.text, length};
+}
+
+crk_status crk_strings_add(crk_strings *strings, const char *text, size_t length) {
+    char *copy = strndup(text, length);
+    const crk_status status = copy != NULL ? CRK_PUSH(*strings, copy) : CRK_FAIL_MEMORY();
+    if (status != CRK_OK) {
+        free(copy);
+    }
+    return status;
+}
+
+void crk_strings_free(crk_strings *strings) {
+    for (size_t i = 0; i < strings->count; i++) {
+        free(strings->items[i]);
+    }
+    free((void *)strings->items);
 }
 
 /* The slot that holds `name`, or the empty one where it belongs. */

@@ -1,8 +1,8 @@
-/* Words of a model's text, and a table that finds them whatever their case. */
+/* Names, lists of them, and a table that finds them whatever their case. */
 #ifndef CRK_MODEL_NAMES_H
 #define CRK_MODEL_NAMES_H
 
-#include "contrakt/base.h"
+#include "base/list.h"
 
 /* Borrowed, and not ended by a NUL. */
 typedef struct crk_word {
@@ -20,6 +20,18 @@ bool crk_word_equals(crk_word a, crk_word b);
 bool crk_word_is(crk_word word, const char *string);
 bool crk_word_starts(crk_word word, crk_word prefix);
 bool crk_word_ends(crk_word word, crk_word suffix);
+
+static inline bool crk_is_control(char c) {
+    return ((unsigned char)c < ' ' && c != '\t') || c == 0x7F;
+}
+
+/* The start of `text`, short enough and safe to show in a message. */
+crk_word crk_word_excerpt(crk_word text);
+
+typedef CRK_LIST(char *) crk_strings;
+
+crk_status crk_strings_add(crk_strings *strings, const char *text, size_t length); /* copies it */
+void crk_strings_free(crk_strings *strings);
 
 typedef struct crk_name_slot {
     crk_word name;

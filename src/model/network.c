@@ -1,7 +1,8 @@
-/* What stands for the Jacobian in a model with vectors: tangents, a diagonal and a pattern. */
-#include "model/path.h"
+#include "model/network.h"
 
 #include "graph/derivative.h"
+#include "model/diagonal.h"
+#include "model/tangent.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -60,22 +61,22 @@ static crk_status build_pattern(crk_model *model, const crk_paths *paths) {
     return CRK_OK;
 }
 
-static crk_status differentiate(crk_lowering *lowering, bool *needed, crk_paths *paths) {
-    crk_model *model = lowering->model;
+static crk_status differentiate(crk_builder *builder, crk_model *model, bool *needed,
+                                crk_paths *paths) {
     const crk_expr count = model->graph.count;
-    mark_needed(&lowering->builder, model, false, needed, count);
-    CRK_TRY(crk_tangents_build(&lowering->builder, model, needed, count));
-    mark_needed(&lowering->builder, model, true, needed, count);
-    CRK_TRY(crk_paths_find(&lowering->builder, needed, count, paths));
+    mark_needed(builder, model, false, needed, count);
+    CRK_TRY(crk_tangents_build(builder, model, needed, count));
+    mark_needed(builder, model, true, needed, count);
+    CRK_TRY(crk_paths_find(builder, needed, count, paths));
     CRK_TRY(build_pattern(model, paths));
-    return crk_diagonal_build(lowering, paths);
+    return crk_diagonal_build(builder, model, paths);
 }
 
-crk_status crk_lower_network(crk_lowering *lowering) {
-    bool *needed = calloc((size_t)lowering->model->graph.count, sizeof *needed);
+crk_status crk_network_build(crk_builder *builder, crk_model *model) {
+    bool *needed = calloc((size_t)model->graph.count, sizeof *needed);
     crk_paths paths = {0};
-    const crk_status status =
-        needed != NULL ? differentiate(lowering, needed, &paths) : (crk_status)CRK_FAIL_MEMORY();
+    const crk_status status = needed != NULL ? differentiate(builder, model, needed, &paths)
+                                             : (crk_status)CRK_FAIL_MEMORY();
     free(needed);
     free(paths.all.items);
     free(paths.starts);

@@ -1,6 +1,7 @@
 #include "model/path.h"
 
 #include "graph/derivative.h"
+#include "graph/vector.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -6,7 +6,8 @@
 #ifndef CRK_MODEL_PATH_H
 #define CRK_MODEL_PATH_H
 
-#include "formats/xpp/lower.h"
+#include "graph/builder.h"
+#include "model/model.h"
 
 /* One diagonal factor. Element e of a node, from `low` up to `high`, is element e of `factor` times
  * its source number `offset + step * e`: a state on the first leg, else a row of `tensor`. */
@@ -54,8 +55,5 @@ typedef struct crk_block {
 } crk_block;
 
 crk_block crk_block_at(const crk_model *model, int32_t state);
-
-/* Fills model->diagonal if it has a cheap form (diagonal.c). */
-crk_status crk_diagonal_build(crk_lowering *lowering, const crk_paths *paths);
 
 #endif

@@ -1,5 +1,7 @@
-/* The Jacobian times a seed vector, by forward differentiation of whole vectors. */
+#include "model/tangent.h"
+
 #include "graph/derivative.h"
+#include "graph/vector.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef CRK_PIECEWISE_PARTS_H
 #define CRK_PIECEWISE_PARTS_H
 
-#include "graph/builder.h"
+#include "graph/algebra.h"
 #include "piecewise/piecewise.h"
 
 /* The kernel evaluates every surface several times in a step. */

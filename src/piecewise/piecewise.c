@@ -1,6 +1,7 @@
 #include "piecewise/piecewise.h"
 
 #include "graph/derivative.h"
+#include "model/jacobian.h"
 #include "piecewise/parts.h"
 
 #include <stdlib.h>

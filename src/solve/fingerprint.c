@@ -63,6 +63,9 @@ crk_fingerprint crk_fingerprint_equations(const crk_model *model) {
 
 /* A backslash can join two lines, even in a comment, so both are kept. */
 crk_fingerprint crk_fingerprint_text(const crk_model *model) {
+    if (model->text == NULL) {
+        return crk_fingerprint_equations(model);
+    }
     crk_fingerprint hash = {{0}};
     bool is_joined = false;
     for (const char *line = model->text; *line != '\0'; line += *line == '\n') {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "model/defaults.h"
 #include "model/model.h"
 
 /* The host cannot read a column on a device, so nothing that it computes may need one. */

@@ -7,7 +7,7 @@
 
 #include "support.h"
 
-static void read_tensor(const crk_archive *archive, const crk_entry *entry) {
+static void read_tensor(const crk_archive *archive, crk_entry *entry) {
     REQUIRE(crk_archive_find(archive, entry->name) == entry);
     REQUIRE(crk_entry_show(entry).text[0] != '\0');
     int64_t count = 0;
@@ -16,13 +16,13 @@ static void read_tensor(const crk_archive *archive, const crk_entry *entry) {
         count > 1 << 20) {
         return;
     }
-    double *values = malloc((size_t)count * sizeof *values + 1);
-    REQUIRE(values != NULL);
-    const bool read = accepted(crk_archive_read(archive, entry, values));
+    crk_model_builder *builder = NULL;
+    REQUIRE(crk_build_start(NULL, &builder) == CRK_OK);
+    const bool read = accepted(crk_archive_read(archive, entry, builder));
     for (int64_t i = 0; read && i < count; i++) {
-        REQUIRE(isfinite(values[i]));
+        REQUIRE(isfinite(builder->model->tensors[entry->tensor].values[i]));
     }
-    free(values);
+    crk_build_free(builder);
 }
 
 /* Few mutations leave a header's length right. So an input that begins with a brace is a header up

@@ -3,6 +3,7 @@
 #define CRK_TESTS_MODEL_PARSED_H
 
 extern "C" {
+#include "model/defaults.h"
 #include "model/interpreter.h"
 }
 

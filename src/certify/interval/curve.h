@@ -3,7 +3,7 @@
 #define CRK_CERTIFY_INTERVAL_CURVE_H
 
 #include "certify/interval/interval.h"
-#include "builder/builtin.h"
+#include "graph/activation.h"
 
 /* Bits: what may keep a formula from being a continuous function with a slope. */
 enum { CRK_FLAW_DOMAIN = 1, CRK_FLAW_JUMP = 2 };

@@ -1,7 +1,7 @@
 /* Recognising saturating rates, activations and kinks. Every rewriting here is an identity
  * of real numbers. A formula that is not recognised only gets wider bounds. */
 #include "certify/tape/product.h"
-#include "builder/builtin.h"
+#include "graph/activation.h"
 #include "graph/ratios.h"
 
 static bool is_call(const crk_taping *taping, crk_expr x, crk_function function) {

@@ -1,6 +1,6 @@
-/* The entries of a safetensors header. Every number is checked before anything relies on it. */
-#include "formats/safetensors/safetensors.h"
-#include "formats/xpp/syntax/parser.h"
+#include "formats/safetensors/entries.h"
+
+#include "model/names.h"
 
 #include <inttypes.h>
 #include <jansson.h>
@@ -18,7 +18,7 @@ static void append(crk_phrase *phrase, const char *text) {
 
 crk_phrase crk_entry_show(const crk_entry *entry) {
     crk_phrase phrase;
-    const crk_word name = crk_excerpt(crk_word_of(entry->name));
+    const crk_word name = crk_word_excerpt(crk_word_of(entry->name));
     (void)snprintf(phrase.text, sizeof phrase.text, "'%.*s%s' [", CRK_WORD(name),
                    entry->name[name.length] != '\0' ? "..." : "");
     for (size_t i = 0; i < entry->rank && i < DIMENSIONS_SHOWN; i++) {
@@ -74,7 +74,7 @@ static crk_status add_entry(crk_archive *archive, const char *name, const json_t
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s: the header is damaged: '%.*s' needs a dtype, a shape of whole numbers "
                         "and two ascending data_offsets",
-                        archive->path.bytes, CRK_WORD(crk_excerpt(crk_word_of(name))));
+                        archive->path.bytes, CRK_WORD(crk_word_excerpt(crk_word_of(name))));
     }
     return CRK_PUSH(archive->entries, entry);
 }

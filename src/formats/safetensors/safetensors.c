@@ -3,8 +3,7 @@
 #include "base/file.h"
 #include "base/format.h"
 #include "base/number.h"
-#include "formats/xpp/syntax/parser.h"
-#include "model/limits.h"
+#include "builder/operations.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,7 +14,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { LENGTH_BYTES = 8, BLOCK_BYTES = 16384 };
+enum { LENGTH_BYTES = 8, BLOCK_BYTES = 16384, MOST_HEADER_BYTES = 8 << 20 };
 
 static const char HOW_TO_WRITE[] =
     "write one with safetensors.torch.save_file(model.state_dict(), \"weights.safetensors\")";
@@ -106,7 +105,7 @@ static crk_status parse_header(crk_archive *archive, size_t length) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s: the header, said to have %zu bytes, is damaged at byte %d: %.*s",
                         archive->path.bytes, length, error.position,
-                        CRK_WORD(crk_excerpt(crk_word_of(error.text))));
+                        CRK_WORD(crk_word_excerpt(crk_word_of(error.text))));
     }
     return status;
 }
@@ -126,9 +125,9 @@ static crk_status read_header(crk_archive *archive, int64_t size) {
                         " follow; the file is truncated or damaged",
                         path, length, size - LENGTH_BYTES);
     }
-    if (length > CRK_MAX_HEADER_BYTES) {
+    if (length > MOST_HEADER_BYTES) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%s: the header has %" PRIu64 " bytes; the limit is %d",
-                        path, length, CRK_MAX_HEADER_BYTES);
+                        path, length, MOST_HEADER_BYTES);
     }
     archive->data_start = LENGTH_BYTES + (int64_t)length;
     archive->data_bytes = size - archive->data_start;
@@ -204,15 +203,22 @@ static crk_status read_values(const crk_archive *archive, const crk_entry *entry
     return CRK_OK;
 }
 
-crk_status crk_archive_read(const crk_archive *archive, const crk_entry *entry, double *values) {
+crk_status crk_archive_read(const crk_archive *archive, crk_entry *entry,
+                            crk_model_builder *builder) {
     static const format formats[] = {
         {"F64", 11, 52}, {"F32", 8, 23}, {"F16", 5, 10}, {"BF16", 8, 7}};
+    if (entry->tensor != CRK_ABSENT) {
+        return CRK_OK;
+    }
+    CRK_TRY(crk_add_tensor(builder, entry->name, crk_entry_show(entry).text, (int32_t)entry->rank,
+                           entry->rows, entry->columns, &entry->tensor));
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
         if (strcmp(entry->dtype, formats[i].dtype) == 0) {
-            return read_values(archive, entry, &formats[i], values);
+            return read_values(archive, entry, &formats[i],
+                               builder->model->tensors[entry->tensor].values);
         }
     }
     return CRK_FAIL(CRK_ERROR_INPUT, "%s: %s has the type %.*s; save it as F64, F32, F16 or BF16",
                     archive->path.bytes, crk_entry_show(entry).text,
-                    CRK_WORD(crk_excerpt(crk_word_of(entry->dtype))));
+                    CRK_WORD(crk_word_excerpt(crk_word_of(entry->dtype))));
 }

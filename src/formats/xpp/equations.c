@@ -1,107 +1,82 @@
-/* The named quantities, and the order in which a model's equations are lowered. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/equations.h"
 
-#include "base/number.h"
-#include "formats/xpp/syntax/lexer.h"
-#include "graph/derivative.h"
+#include "formats/xpp/events.h"
+#include "formats/xpp/outputs.h"
+#include "formats/xpp/special.h"
 
-/* The node of a quantity whose formula is being lowered. */
-enum { IN_PROGRESS = -2 };
+/* The number of line ends before a place, counted on from an earlier place. */
+typedef struct cursor {
+    const char *place;
+    int32_t ends;
+} cursor;
 
-crk_status crk_lower_check_value(const crk_lowering *lowering, const crk_definition *definition,
-                                 crk_expr formula, double value) {
-    const crk_word name = definition->name;
-    const char *suffix = definition->role == CRK_ROLE_INITIAL ? "(0)" : "";
-    if (!isfinite(value)) {
-        return CRK_FAIL_AT(lowering->source, name.text, "%.*s%s is %s, but must be a finite number",
-                           CRK_WORD(name), suffix, crk_number_show(value).text);
+/* Definitions come nearly in the order of the text, so the cursor passes over it about once. */
+static int32_t line_of(cursor *at, const char *place) {
+    for (; at->place < place; at->place++) {
+        at->ends += *at->place == '\n';
     }
-    crk_token token = crk_token_at(definition->text.text);
-    const bool negative = crk_token_is(token, "-");
-    if (negative || crk_token_is(token, "+")) {
-        token = crk_token_after(token);
+    for (; at->place > place; at->place--) {
+        at->ends -= at->place[-1] == '\n';
     }
-    double taken = 0;
-    if (token.kind == CRK_TOKEN_NUMBER) {
-        taken = negative ? -crk_token_number(token) : crk_token_number(token);
-    }
-    if (taken == value && crk_node_of(&lowering->builder, formula).uses == 0) {
-        return CRK_OK;
-    }
-    return crk_source_warn(lowering->source, name.text,
-                           "%.*s%s is a formula, which gives %s here; XPPAUT reads it as %s",
-                           CRK_WORD(name), suffix, crk_number_show(value).text,
-                           crk_number_show(taken).text);
+    return at->ends + 1;
 }
 
-static crk_status lower_quantity(crk_lowering *lowering, crk_definition *definition) {
-    const crk_context outer = lowering->context;
-    crk_expr value = CRK_ZERO;
-    lowering->context = CRK_NO_CONTEXT;
-    definition->node = IN_PROGRESS;
-    CRK_TRY(crk_lower_formula(lowering, definition, &value));
-    definition->node = value;
-    lowering->context = outer;
-    const crk_node node = crk_node_of(&lowering->builder, definition->node);
-    const crk_word name = definition->name;
-    if (definition->role == CRK_ROLE_DERIVED && (node.uses & (CRK_USES_TIME | CRK_USES_STATE))) {
-        return CRK_FAIL_AT(lowering->source, name.text,
-                           "the derived parameter '%.*s' depends on %s; remove the '!' to make it "
-                           "a fixed quantity",
-                           CRK_WORD(name), node.uses & CRK_USES_STATE ? "a state" : "t");
-    }
-    if (definition->role != CRK_ROLE_NUMBER) {
-        return CRK_OK;
-    }
-    if (node.uses != 0) {
-        return CRK_FAIL_AT(lowering->source, name.text,
-                           "the number '%.*s' is not constant; write %.*s=... without the keyword",
-                           CRK_WORD(name), CRK_WORD(name));
-    }
-    return crk_lower_check_value(lowering, definition, definition->node, node.value);
+static crk_kind kind_of(crk_role role) {
+    return role == CRK_ROLE_STATE ? CRK_STATE
+                                  : (role == CRK_ROLE_PARAMETER ? CRK_PARAMETER : CRK_AUX);
 }
 
-crk_status crk_lower_name(crk_lowering *lowering, crk_definition *definition, const char *place,
-                          crk_expr *value) {
-    if (definition->node == IN_PROGRESS) {
-        return CRK_FAIL_AT(lowering->source, place, "'%.*s' is defined in terms of itself",
-                           CRK_WORD(definition->name));
+static crk_statement statement_of(crk_role role, int32_t line) {
+    static const char *const words[CRK_ROLE_COUNT] = {
+        [CRK_ROLE_RATE] = "the rate of",
+        [CRK_ROLE_DERIVED] = "the derived parameter",
+        [CRK_ROLE_FIXED] = "the fixed quantity",
+        [CRK_ROLE_TABLE] = "the table",
+        [CRK_ROLE_FUNCTION] = "the function",
+        [CRK_ROLE_ASSIGNMENT] = "the event's assignment to"};
+    const crk_statement_kind kind = role == CRK_ROLE_EVENT
+                                        ? CRK_OF_EVENT
+                                        : (role == CRK_ROLE_RATE ? CRK_OF_ELEMENTS : CRK_OF_OTHER);
+    return (crk_statement){kind, words[role] != NULL ? words[role] : "the formula of", line, 0};
+}
+
+/* Each definition gets one statement, so that the two have the same number. */
+static crk_status declare(crk_lowering *lowering, crk_definition *definition, int32_t line) {
+    crk_model_builder *builder = lowering->builder;
+    const crk_role role = definition->role;
+    definition->node = CRK_ABSENT;
+    if (definition->element) {
+        definition->node = builder->variables[kind_of(role)].items[definition->index].node;
+        return CRK_OK;
     }
-    CRK_TRY(definition->node == CRK_ABSENT ? lower_quantity(lowering, definition) : CRK_OK);
-    const bool assigned = lowering->context.assigning && definition->role == CRK_ROLE_STATE;
-    *value = assigned ? definition->assigned : definition->node;
-    const unsigned uses = crk_node_of(&lowering->builder, definition->node).uses;
-    if (lowering->context.time != CRK_ABSENT && (uses & (CRK_USES_TIME | CRK_USES_STATE)) != 0) {
-        return CRK_FAIL_AT(lowering->source, place,
-                           "a table cannot use '%.*s', which changes during a run; write a "
-                           "function instead of the table",
-                           CRK_WORD(definition->name));
+    if (role == CRK_ROLE_VECTOR || role == CRK_ROLE_AUX_VECTOR) {
+        return crk_add_variable(builder, kind_of(definition[1].role), definition->name,
+                                definition->range, line, &definition->node);
     }
-    return CRK_OK;
+    if (role == CRK_ROLE_STATE || role == CRK_ROLE_PARAMETER || role == CRK_ROLE_AUX) {
+        return crk_add_variable(builder, kind_of(role), definition->name, (crk_range){0, 0}, line,
+                                &definition->node);
+    }
+    CRK_TRY(role == CRK_ROLE_SPECIAL ? crk_lower_check_special(lowering, definition) : CRK_OK);
+    return crk_statements_add(lowering->model->statements, statement_of(role, line),
+                              definition->name);
 }
 
 crk_status crk_lower_equations(crk_lowering *lowering) {
     const crk_syntax *syntax = lowering->syntax;
+    cursor at = {syntax->source.text, 0};
     for (size_t i = 0; i < syntax->definitions.count; i++) {
-        crk_definition *leaf = &syntax->definitions.items[i];
-        if (leaf->role == CRK_ROLE_STATE || leaf->role == CRK_ROLE_PARAMETER) {
-            const crk_op op = leaf->role == CRK_ROLE_STATE ? CRK_OP_STATE : CRK_OP_PARAMETER;
-            leaf->node = crk_make_node(&lowering->builder, op, leaf->index, 0, NULL);
-        } else if (leaf->role == CRK_ROLE_VECTOR) {
-            const crk_op op = leaf[1].role == CRK_ROLE_STATE ? CRK_OP_STATES : CRK_OP_PARAMETERS;
-            leaf->node = crk_make_inputs(&lowering->builder, op, leaf[1].index, leaf->range.count);
-        } else {
-            leaf->node = CRK_ABSENT;
-        }
-        leaf->assigned = leaf->node;
-        CRK_TRY(leaf->role == CRK_ROLE_SPECIAL ? crk_lower_check_special(lowering, leaf) : CRK_OK);
+        crk_definition *definition = &syntax->definitions.items[i];
+        const char *place = crk_source_original(lowering->source, definition->place);
+        CRK_TRY(declare(lowering, definition, line_of(&at, place)));
+        definition->assigned = definition->node;
     }
     for (size_t i = 0; i < syntax->order.count; i++) {
-        crk_definition *definition = &syntax->definitions.items[syntax->order.items[i]];
-        CRK_TRY(definition->node == CRK_ABSENT ? lower_quantity(lowering, definition) : CRK_OK);
+        crk_definition *quantity = &syntax->definitions.items[syntax->order.items[i]];
+        crk_expr value = CRK_ZERO;
+        CRK_TRY(crk_lower_name(lowering, quantity, quantity->place, &value));
     }
     CRK_TRY(crk_lower_outputs(lowering));
     CRK_TRY(crk_lower_events(lowering));
-    return lowering->model->has_vectors ? crk_lower_network(lowering)
-                                        : crk_jacobian_build(&lowering->builder, lowering->model);
+    return crk_finish_equations(lowering->builder);
 }

@@ -1,22 +1,18 @@
-/* Events. XPPAUT assigns states one after the other and parameters at the end. Each new value of a
- * state is put into the formulas that follow it, so that the kernel can assign all at once. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/events.h"
 
+#include "formats/xpp/outputs.h"
+#include "formats/xpp/syntax/bind.h"
 #include "formats/xpp/syntax/lexer.h"
 
-#include <stdlib.h>
-
-static crk_status assign(crk_lowering *lowering, const crk_definition *assignment, crk_event *event,
-                         int32_t *slots) {
-    crk_model *model = lowering->model;
+static crk_status assign(crk_lowering *lowering, const crk_definition *assignment,
+                         crk_event *event) {
     crk_definition *target = crk_syntax_find(lowering->syntax, assignment->name);
-    crk_assignment made = {0, CRK_ZERO};
-    CRK_TRY(crk_lower_sized(lowering, assignment, 1, &made.value));
+    crk_expr value = CRK_ZERO;
+    CRK_TRY(crk_lower_sized(lowering, assignment, 1, &value));
     if (target == NULL && crk_word_is(assignment->name, "arret")) {
-        const crk_expr stops =
-            crk_make_compare(&lowering->builder, CRK_OP_LESS, CRK_ZERO, made.value);
-        event->stops = crk_make_if(&lowering->builder, event->stops, CRK_ONE, stops);
-        return lowering->builder.status;
+        const crk_expr stops = crk_make_compare(lowering->nodes, CRK_OP_LESS, CRK_ZERO, value);
+        event->stops = crk_make_if(lowering->nodes, event->stops, CRK_ONE, stops);
+        return lowering->nodes->status;
     }
     if (target == NULL) {
         return crk_source_warn(
@@ -25,16 +21,10 @@ static crk_status assign(crk_lowering *lowering, const crk_definition *assignmen
             "the results",
             CRK_WORD(assignment->name));
     }
-    made.input = crk_names_get(&model->inputs, target->name);
     if (target->role == CRK_ROLE_STATE) {
-        target->assigned = made.value;
+        target->assigned = value;
     }
-    if (slots[made.input] > event->assignments.low) {
-        model->assignments.items[slots[made.input] - 1] = made;
-        return CRK_OK;
-    }
-    slots[made.input] = event->assignments.low + ++event->assignments.count;
-    return CRK_PUSH(model->assignments, made);
+    return crk_add_assignment(lowering->builder, target->node, value);
 }
 
 /* Without the blanks, comments and line ends that the text may have. */
@@ -51,29 +41,30 @@ static void describe(crk_word formula, crk_text *text) {
     }
 }
 
-static crk_status keep_texts(crk_model *model, const crk_definition *event, size_t assignments) {
+static crk_status add_event(crk_model_builder *builder, crk_event made, const crk_definition *event,
+                            size_t assignments) {
     crk_text texts[2] = {{0}, {0}};
     describe(event->text, &texts[0]);
     for (size_t i = 1; i <= assignments; i++) {
         crk_text_format(&texts[1], "%s%.*s=", i > 1 ? "; " : "", CRK_WORD(event[i].name));
         describe(event[i].text, &texts[1]);
     }
-    crk_status status = CRK_OK;
-    for (int i = 0; i < 2; i++) {
-        status = status == CRK_OK ? crk_text_status(&texts[i]) : status;
-        if (status == CRK_OK) {
-            status =
-                crk_strings_add(&model->event_texts, crk_text_string(&texts[i]), texts[i].length);
-        }
-        crk_text_free(&texts[i]);
+    crk_status status = crk_text_status(&texts[0]);
+    status = status == CRK_OK ? crk_text_status(&texts[1]) : status;
+    if (status == CRK_OK) {
+        status =
+            crk_add_event(builder, made,
+                          (const char *[]){crk_text_string(&texts[0]), crk_text_string(&texts[1])});
     }
+    crk_text_free(&texts[0]);
+    crk_text_free(&texts[1]);
     return status;
 }
 
 static crk_status lower_condition(crk_lowering *lowering, const crk_definition *definition,
                                   crk_expr *condition) {
-    CRK_TRY(crk_lower_formula(lowering, definition, condition));
-    const crk_node node = crk_node_of(&lowering->builder, *condition);
+    CRK_TRY(crk_lower_formula(lowering, definition, 0, condition));
+    const crk_node node = crk_node_of(lowering->nodes, *condition);
     if (node.width > 0) {
         return CRK_FAIL_AT(lowering->source, definition->text.text,
                            "the condition has width %d; choose an element, as in h[0]", node.width);
@@ -86,20 +77,16 @@ static crk_status lower_condition(crk_lowering *lowering, const crk_definition *
     return CRK_OK;
 }
 
-/* `slots` [inputs] has the position of each input's last assignment, plus 1. */
-static crk_status lower_event(crk_lowering *lowering, size_t at, int32_t *slots) {
+static crk_status lower_event(crk_lowering *lowering, size_t at) {
     const crk_syntax *syntax = lowering->syntax;
     const crk_definition *definition = &syntax->definitions.items[at];
-    crk_model *model = lowering->model;
-    crk_event event = {.direction = definition->variant,
-                       .assignments = {(int32_t)model->assignments.count, 0},
-                       .stops = CRK_ZERO};
+    crk_event event = {.direction = definition->variant, .stops = CRK_ZERO};
     CRK_TRY(lower_condition(lowering, definition, &event.condition));
     size_t count = 0;
     lowering->context.assigning = true;
     while (at + count + 1 < syntax->definitions.count &&
            definition[count + 1].role == CRK_ROLE_ASSIGNMENT) {
-        CRK_TRY(assign(lowering, &definition[++count], &event, slots));
+        CRK_TRY(assign(lowering, &definition[++count], &event));
     }
     lowering->context.assigning = false;
     for (size_t i = 1; i <= count; i++) {
@@ -108,20 +95,14 @@ static crk_status lower_event(crk_lowering *lowering, size_t at, int32_t *slots)
             target->assigned = target->node;
         }
     }
-    CRK_TRY(keep_texts(model, definition, count));
-    return CRK_PUSH(model->events, event);
+    return add_event(lowering->builder, event, definition, count);
 }
 
 crk_status crk_lower_events(crk_lowering *lowering) {
     const crk_syntax *syntax = lowering->syntax;
-    int32_t *slots =
-        calloc(lowering->model->parameter_count + lowering->model->state_count, sizeof *slots);
-    crk_status status = slots != NULL ? CRK_OK : CRK_FAIL_MEMORY();
-    for (size_t i = 0; i < syntax->definitions.count && status == CRK_OK; i++) {
-        if (syntax->definitions.items[i].role == CRK_ROLE_EVENT) {
-            status = lower_event(lowering, i, slots);
-        }
+    for (size_t i = 0; i < syntax->definitions.count; i++) {
+        CRK_TRY(syntax->definitions.items[i].role == CRK_ROLE_EVENT ? lower_event(lowering, i)
+                                                                    : CRK_OK);
     }
-    free(slots);
-    return status;
+    return CRK_OK;
 }

@@ -1,12 +1,12 @@
-/* Sums and shifts, which are written out. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/indexed.h"
 
 #include "base/number.h"
+#include "formats/xpp/syntax/numbering.h"
 
 crk_status crk_lower_index(const crk_lowering *lowering, crk_word user, crk_expr formula,
                            int32_t *index) {
     enum { LARGEST = 1000000000 };
-    const crk_node node = crk_node_of(&lowering->builder, formula);
+    const crk_node node = crk_node_of(lowering->nodes, formula);
     if (node.uses != 0) {
         const bool runs = (node.uses & (CRK_USES_STATE | CRK_USES_TIME)) != 0;
         return CRK_FAIL_AT(
@@ -37,8 +37,8 @@ crk_status crk_lower_sum(crk_lowering *lowering, const crk_term *term, size_t fr
     lowering->work = work;
     crk_expr total = CRK_ZERO;
     for (int32_t i = first; i <= last; i++) {
-        lowering->context.counter = crk_make_constant(&lowering->builder, i);
-        CRK_TRY(crk_lower_terms(lowering, body, body + (size_t)term->index, frame, value));
+        lowering->context.counter = crk_make_constant(lowering->nodes, i);
+        CRK_TRY(lowering->run(lowering, body, body + (size_t)term->index, frame, value));
         CRK_TRY(crk_lower_accumulate(lowering, term->word, *value, &total));
     }
     lowering->context.counter = outer;
@@ -65,10 +65,10 @@ crk_status crk_lower_shift(crk_lowering *lowering, const crk_definition *base, i
 
 crk_status crk_lower_accumulate(crk_lowering *lowering, crk_word user, crk_expr term,
                                 crk_expr *total) {
-    if (crk_node_of(&lowering->builder, term).width > 0) {
+    if (crk_node_of(lowering->nodes, term).width > 0) {
         return CRK_FAIL_AT(lowering->source, user.text, "'%.*s' adds up scalars, not vectors",
                            CRK_WORD(user));
     }
-    *total = crk_make_add(&lowering->builder, *total, term);
-    return lowering->builder.status;
+    *total = crk_make_add(lowering->nodes, *total, term);
+    return lowering->nodes->status;
 }

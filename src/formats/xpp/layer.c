@@ -1,21 +1,8 @@
-/* Lowering the terms that only networks have, and reading the tensors that they name. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/layer.h"
 
-#include "model/limits.h"
+#include "graph/vector.h"
 
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-crk_status crk_lower_path(const crk_lowering *lowering, crk_word file, crk_text *path) {
-    const char *slash = lowering->path != NULL ? strrchr(lowering->path, '/') : NULL;
-    if (slash != NULL && file.text[0] != '/') {
-        crk_text_append(path, lowering->path, (size_t)(slash + 1 - lowering->path));
-    }
-    crk_text_append(path, file.text, (size_t)file.length);
-    CRK_TRY(crk_text_status(path));
-    return crk_strings_add(&lowering->model->files, path->bytes, path->length);
-}
 
 crk_status crk_lower_open(crk_lowering *lowering) {
     const crk_word file = lowering->syntax->tensors;
@@ -26,47 +13,9 @@ crk_status crk_lower_open(crk_lowering *lowering) {
     return crk_source_locate(lowering->source, file.text, crk_archive_open(&lowering->archive));
 }
 
-crk_status crk_lower_add_tensor(crk_lowering *lowering, int32_t rows, int32_t columns,
-                                int32_t *index) {
-    crk_model *model = lowering->model;
-    model->tensors = crk_list_grow(model->tensors, model->tensor_count, &lowering->tensor_capacity,
-                                   sizeof *model->tensors);
-    const size_t count = (size_t)rows * (size_t)columns;
-    double *values =
-        model->tensor_count < lowering->tensor_capacity ? calloc(count, sizeof *values) : NULL;
-    if (values == NULL) {
-        return CRK_FAIL_MEMORY();
-    }
-    lowering->weights += (int64_t)count;
-    *index = (int32_t)model->tensor_count++;
-    model->tensors[*index] = (crk_tensor){.rows = rows, .columns = columns, .values = values};
-    return CRK_OK;
-}
-
 static crk_status load(crk_lowering *lowering, const char *place, crk_entry *entry) {
-    if (entry->tensor != CRK_ABSENT) {
-        return CRK_OK;
-    }
-    if (entry->rows < 1 || entry->rows > CRK_MAX_WIDTH || entry->columns < 1 ||
-        entry->columns > CRK_MAX_WIDTH) {
-        return CRK_FAIL_AT(lowering->source, place, "each dimension of %s must be from 1 to %d",
-                           crk_entry_show(entry).text, CRK_MAX_WIDTH);
-    }
-    if (lowering->weights + entry->rows * entry->columns > CRK_MAX_WEIGHTS) {
-        return CRK_FAIL_AT(lowering->source, place,
-                           "with %s the model has more than the limit of %d weights",
-                           crk_entry_show(entry).text, CRK_MAX_WEIGHTS);
-    }
-    CRK_TRY(crk_lower_add_tensor(lowering, (int32_t)entry->rows, (int32_t)entry->columns,
-                                 &entry->tensor));
-    crk_tensor *tensor = &lowering->model->tensors[entry->tensor];
-    tensor->rank = (int32_t)entry->rank;
-    tensor->name = strdup(entry->name);
-    if (tensor->name == NULL) {
-        return CRK_FAIL_MEMORY();
-    }
     return crk_source_locate(lowering->source, place,
-                             crk_archive_read(&lowering->archive, entry, tensor->values));
+                             crk_archive_read(&lowering->archive, entry, lowering->builder));
 }
 
 typedef struct key {
@@ -113,7 +62,7 @@ static crk_status lower_tensor(crk_lowering *lowering, const char *place, crk_en
                           "tensor() takes one dimension, and matvec() a matrix");
     }
     CRK_TRY(load(lowering, place, entry));
-    *value = crk_make_tensor(&lowering->builder, lowering->model->tensors, entry->tensor);
+    *value = crk_make_tensor(lowering->nodes, lowering->model->tensors, entry->tensor);
     return CRK_OK;
 }
 
@@ -129,7 +78,7 @@ static crk_status add_bias(crk_lowering *lowering, crk_word name, int64_t rows, 
     }
     crk_expr offset = CRK_ZERO;
     CRK_TRY(lower_tensor(lowering, name.text, bias, &offset));
-    *value = crk_make_add(&lowering->builder, *value, offset);
+    *value = crk_make_add(lowering->nodes, *value, offset);
     return CRK_OK;
 }
 
@@ -141,7 +90,7 @@ crk_status crk_lower_layer(crk_lowering *lowering, const crk_term *term, crk_exp
     if (term->kind == CRK_TERM_TENSOR) {
         return lower_tensor(lowering, name.text, entry, value);
     }
-    const int32_t inputs = crk_size_of(&lowering->builder, operand);
+    const int32_t inputs = crk_size_of(lowering->nodes, operand);
     if (entry->rank != 2 || entry->columns != inputs) {
         char needed[128];
         (void)snprintf(
@@ -150,37 +99,14 @@ crk_status crk_lower_layer(crk_lowering *lowering, const crk_term *term, crk_exp
         return fail_shape(lowering, name.text, entry, needed);
     }
     CRK_TRY(load(lowering, name.text, entry));
-    *value = crk_make_linear(&lowering->builder, lowering->model->tensors, entry->tensor, operand);
+    *value = crk_make_linear(lowering->nodes, lowering->model->tensors, entry->tensor, operand);
     return term->kind == CRK_TERM_LINEAR ? add_bias(lowering, name, entry->rows, value) : CRK_OK;
-}
-
-/* By halves, so that an element is few steps from the top. */
-static crk_expr join(crk_builder *builder, const crk_expr *parts, int32_t count) {
-    if (count == 1) {
-        return parts[0];
-    }
-    const crk_expr left = join(builder, parts, count / 2);
-    return crk_make_concat(builder, left, join(builder, parts + count / 2, count - count / 2));
-}
-
-crk_status crk_lower_concat(crk_lowering *lowering, const crk_term *term, const crk_expr *operands,
-                            crk_expr *value) {
-    int32_t width = 0;
-    for (int32_t i = 0; i < term->arity; i++) {
-        width += crk_size_of(&lowering->builder, operands[i]);
-        if (width > CRK_MAX_WIDTH) {
-            return CRK_FAIL_AT(lowering->source, term->word.text,
-                               "this vector is wider than the limit of %d", CRK_MAX_WIDTH);
-        }
-    }
-    *value = join(&lowering->builder, operands, term->arity);
-    return CRK_OK;
 }
 
 crk_status crk_lower_slice(crk_lowering *lowering, const crk_term *term, crk_expr operand,
                            crk_expr *value) {
     const crk_term *whole = term - 1;
-    const crk_node node = crk_node_of(&lowering->builder, operand);
+    const crk_node node = crk_node_of(lowering->nodes, operand);
     const crk_definition *named =
         whole->kind == CRK_TERM_NAME ? &lowering->syntax->definitions.items[whole->index] : NULL;
     const bool declared = named != NULL && named->role == CRK_ROLE_VECTOR;
@@ -188,11 +114,10 @@ crk_status crk_lower_slice(crk_lowering *lowering, const crk_term *term, crk_exp
         return CRK_FAIL_AT(lowering->source, term->word.text,
                            "'%.*s' is not a vector, so it has no elements", CRK_WORD(whole->word));
     }
-    const crk_range all = {declared ? named->range.low : 0,
-                           crk_size_of(&lowering->builder, operand)};
+    const crk_range all = {declared ? named->range.low : 0, crk_size_of(lowering->nodes, operand)};
     const crk_range part = {term->index, (int32_t)term->value};
     CRK_TRY(crk_lower_check_range(lowering, term->word.text, part, all));
-    *value = crk_make_slice(&lowering->builder, operand, part.low - all.low, part.count);
+    *value = crk_make_slice(lowering->nodes, operand, part.low - all.low, part.count);
     return CRK_OK;
 }
 

@@ -1,17 +1,15 @@
-/* The rates and aux outputs, each a scalar node, and the formulas that give several at once. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/outputs.h"
 
-#include <stdlib.h>
+#include "formats/xpp/layer.h"
+#include "graph/vector.h"
 
 crk_status crk_lower_sized(crk_lowering *lowering, const crk_definition *definition, int32_t count,
                            crk_expr *value) {
-    CRK_TRY(crk_lower_formula(lowering, definition, value));
-    const crk_node node = crk_node_of(&lowering->builder, *value);
-    const int32_t width = crk_size_of(&lowering->builder, *value);
-    /* A layer with one output where several are needed is a mistake, not a number for all. */
-    if (width == count || (node.uses & CRK_USES_VECTOR) == 0) {
+    CRK_TRY(crk_lower_formula(lowering, definition, 0, value));
+    if (crk_formula_fits(lowering->builder, *value, count)) {
         return CRK_OK;
     }
+    const int32_t width = crk_size_of(lowering->nodes, *value);
     const crk_word name = definition->name;
     if (definition->role == CRK_ROLE_AUX) {
         return CRK_FAIL_AT(lowering->source, name.text,
@@ -46,66 +44,40 @@ crk_status crk_lower_target(const crk_lowering *lowering, const crk_definition *
 }
 
 static crk_status lower_output(crk_lowering *lowering, const crk_definition *definition,
-                               crk_expr *outputs) {
-    const crk_definition *targets = NULL;
+                               crk_kind kind) {
+    const crk_definition *first = NULL;
     int32_t count = 0;
     crk_expr value = CRK_ZERO;
-    CRK_TRY(crk_lower_target(lowering, definition, &targets, &count));
+    CRK_TRY(crk_lower_target(lowering, definition, &first, &count));
     CRK_TRY(crk_lower_sized(lowering, definition, count, &value));
-    for (int32_t i = 0; i < count; i++) {
-        if (outputs[targets[i].index] != CRK_ABSENT) {
-            return CRK_FAIL_AT(lowering->source, definition->place,
-                               "'%.*s' already has an equation; give one for the vector or one for "
-                               "each element",
-                               CRK_WORD(targets[i].name));
-        }
-        outputs[targets[i].index] = crk_make_slice(&lowering->builder, value, i, 1);
-        if (definition->role == CRK_ROLE_RATE) {
-            lowering->model->vector_rates[targets[i].index] =
-                !crk_word_equals(definition->name, targets[i].name);
-        }
-    }
-    return lowering->builder.status;
+    const crk_status status =
+        crk_add_equation(lowering->builder, kind, (crk_range){first->index, count}, value,
+                         !crk_word_equals(definition->name, first->name));
+    CRK_TRY(crk_source_locate(lowering->source, definition->place, status));
+    return lowering->nodes->status;
 }
 
 /* `whole` is the role of the formulas that give elements of `role` their values. */
-static crk_status lower_all(crk_lowering *lowering, crk_role role, crk_role whole,
-                            crk_expr **outputs) {
+static crk_status lower_all(crk_lowering *lowering, crk_kind kind, crk_role role, crk_role whole) {
     const crk_syntax *syntax = lowering->syntax;
-    *outputs = calloc((size_t)syntax->counts[role] + 1, sizeof **outputs);
-    if (*outputs == NULL) {
-        return CRK_FAIL_MEMORY();
-    }
-    for (int32_t i = 0; i < syntax->counts[role]; i++) {
-        (*outputs)[i] = CRK_ABSENT;
-    }
     for (size_t i = 0; i < syntax->definitions.count; i++) {
         const crk_definition *definition = &syntax->definitions.items[i];
         if (definition->role == whole || (definition->role == role && !definition->element)) {
-            CRK_TRY(lower_output(lowering, definition, *outputs));
-        }
-    }
-    for (size_t i = 0; i < syntax->definitions.count; i++) {
-        const crk_definition *element = &syntax->definitions.items[i];
-        if (element->role == role && (*outputs)[element->index] == CRK_ABSENT) {
-            return CRK_FAIL_AT(lowering->source, element->place,
-                               "'%.*s' has no differential equation; give one for the vector or "
-                               "one for each element",
-                               CRK_WORD(element->name));
+            CRK_TRY(lower_output(lowering, definition, kind));
         }
     }
     return CRK_OK;
 }
 
 crk_status crk_lower_outputs(crk_lowering *lowering) {
-    crk_model *model = lowering->model;
-    model->vector_rates = calloc(model->state_count, sizeof *model->vector_rates);
-    if (model->vector_rates == NULL) {
-        return CRK_FAIL_MEMORY();
+    const crk_syntax *syntax = lowering->syntax;
+    size_t state = 0;
+    CRK_TRY(lower_all(lowering, CRK_STATE, CRK_ROLE_STATE, CRK_ROLE_RATE));
+    const crk_status status = crk_check_rates(lowering->builder, &state);
+    if (status != CRK_OK) {
+        const int32_t missing = syntax->families[CRK_FAMILY_STATES].items[state];
+        return crk_source_locate(lowering->source, syntax->definitions.items[missing].place,
+                                 status);
     }
-    CRK_TRY(lower_all(lowering, CRK_ROLE_STATE, CRK_ROLE_RATE, &model->rates));
-    for (size_t i = 0; i < model->state_count; i++) {
-        model->has_vectors |= (model->graph.nodes[model->rates[i]].uses & CRK_USES_VECTOR) != 0;
-    }
-    return lower_all(lowering, CRK_ROLE_AUX, CRK_ROLE_AUX_VECTOR, &model->aux);
+    return lower_all(lowering, CRK_AUX, CRK_ROLE_AUX, CRK_ROLE_AUX_VECTOR);
 }

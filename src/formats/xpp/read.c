@@ -1,28 +1,33 @@
 /* From bytes to a model. */
 #include "base/file.h"
+#include "formats/xpp/defaults.h"
+#include "formats/xpp/equations.h"
+#include "formats/xpp/layer.h"
 #include "formats/xpp/lower.h"
-#include "model/limits.h"
-#include "model/statements.h"
+#include "formats/xpp/syntax/bind.h"
+#include "formats/xpp/syntax/lines.h"
+#include "formats/xpp/syntax/numbering.h"
+#include "formats/xpp/syntax/order.h"
+#include "formats/xpp/tables.h"
+#include "formats/xpp/terms.h"
+#include "formats/xpp/times.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static crk_status run_steps(crk_lowering *lowering) {
-    lowering->model->text = strdup(lowering->source->text);
+static crk_status run_steps(crk_lowering *lowering, crk_model **model) {
+    lowering->builder->model->text = strdup(lowering->source->text);
     CRK_TRY(lowering->model->text != NULL ? CRK_OK : CRK_FAIL_MEMORY());
     CRK_TRY(crk_syntax_parse(lowering->syntax));
     CRK_TRY(crk_syntax_bind(lowering->syntax));
     CRK_TRY(crk_syntax_number(lowering->syntax));
     CRK_TRY(crk_syntax_order(lowering->syntax));
-    CRK_TRY(crk_statements_list(lowering->syntax, &lowering->model->statements));
     CRK_TRY(crk_lower_open(lowering));
-    CRK_TRY(crk_lower_names(lowering));
-    CRK_TRY(
-        crk_builder_start(&lowering->builder, &lowering->model->graph, lowering->source->label));
     CRK_TRY(crk_lower_tables(lowering));
     CRK_TRY(crk_lower_equations(lowering));
     CRK_TRY(crk_lower_defaults(lowering));
-    return crk_lower_times(lowering);
+    CRK_TRY(crk_lower_times(lowering));
+    return crk_build_finish(lowering->builder, model);
 }
 
 static void free_syntax(crk_syntax *syntax) {
@@ -42,29 +47,31 @@ static void free_syntax(crk_syntax *syntax) {
 /* `path` is NULL for a text that is not from a file. */
 static crk_status read_text(const char *label, const char *path, const char *text, bool as_written,
                             crk_model **result) {
-    crk_model *model = calloc(1, sizeof *model);
-    if (model == NULL) {
-        return CRK_FAIL_MEMORY();
-    }
+    crk_model_builder *builder = NULL;
+    CRK_TRY(crk_build_start(label, &builder));
+    builder->as_written = as_written;
     crk_copies copies = {0};
-    crk_syntax syntax = {.source = {label, text, &model->warnings, &copies}};
+    crk_syntax syntax = {.source = {label, text, &builder->model->warnings, &copies}};
     crk_lowering lowering = {.syntax = &syntax,
                              .source = &syntax.source,
                              .path = path,
-                             .model = model,
-                             .as_written = as_written,
+                             .builder = builder,
+                             .model = builder->model,
+                             .nodes = &builder->nodes,
+                             .run = crk_lower_terms,
                              .context = CRK_NO_CONTEXT};
-    crk_status status = run_steps(&lowering);
+    crk_model *model = NULL;
+    crk_status status = run_steps(&lowering, &model);
+    /* A 0/0 of numbers is NaN as it is written, whatever its limit, so it would identify nothing.
+     */
+    const bool reads_again = builder->took_limits && !builder->took_unfolded_limits;
     crk_archive_close(&lowering.archive);
-    crk_builder_free(&lowering.builder);
     free(lowering.stack.items);
     free(lowering.forms.items);
     free(lowering.quantity_forms.items);
-    crk_unfolded_free(&lowering.unfolded);
     free_syntax(&syntax);
-    /* A 0/0 of numbers is NaN as it is written, whatever its limit, so it would identify nothing.
-     */
-    if (status == CRK_OK && lowering.took_limits && !lowering.took_unfolded_limits &&
+    crk_build_free(builder);
+    if (status == CRK_OK && reads_again &&
         read_text(label, path, text, true, &model->as_written) == CRK_ERROR_MEMORY) {
         status = CRK_ERROR_MEMORY;
     }

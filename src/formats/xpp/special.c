@@ -1,5 +1,8 @@
-/* `special`: weighted sums over arrays, of which each call writes out one. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/special.h"
+
+#include "formats/xpp/indexed.h"
+#include "formats/xpp/lookup.h"
+#include "formats/xpp/syntax/numbering.h"
 
 #include <stdlib.h>
 
@@ -119,8 +122,8 @@ static crk_status add_term(crk_lowering *lowering, const coupling *c, crk_word u
         CRK_TRY(crk_lower_shift(lowering, c->targets, output, user.text, &pair[1]));
         CRK_TRY(crk_lower_call(lowering, c->function, pair, &value));
     }
-    return crk_lower_accumulate(lowering, user,
-                                crk_make_multiply(&lowering->builder, weight, value), total);
+    return crk_lower_accumulate(lowering, user, crk_make_multiply(lowering->nodes, weight, value),
+                                total);
 }
 
 crk_status crk_lower_special(crk_lowering *lowering, const crk_term *term, crk_expr argument,

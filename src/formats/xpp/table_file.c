@@ -1,9 +1,8 @@
-/* XPPAUT's table files: the number of points, the two ends and the values, one on each line. An `i`
- * before the first number asks for steps, and an `s` for cubics. */
-#include "formats/xpp/tables.h"
+#include "formats/xpp/table_file.h"
 
 #include "base/file.h"
 #include "base/number.h"
+#include "builder/lookup.h"
 #include "table/cell.h"
 
 #include <string.h>
@@ -124,7 +123,7 @@ static crk_status read_head(crk_lowering *lowering, reader *r, crk_lookup *table
                         r->path, crk_number_show(points).text, crk_number_show(table->low).text,
                         crk_number_show(table->high).text);
     }
-    CRK_TRY(crk_lower_count_points(lowering, points));
+    CRK_TRY(crk_count_points(lowering->builder, points));
     table->points = (int32_t)points;
     return CRK_OK;
 }
@@ -168,9 +167,9 @@ static crk_status read_table(crk_lowering *lowering, const char *place, reader *
     double *knots = NULL;
     double *terms[4] = {NULL};
     table->terms = table->kind == CRK_TABLE_CUBIC ? 4 : 2;
-    CRK_TRY(crk_lower_add_grid(lowering, table, lead, &knots));
+    CRK_TRY(crk_add_grid(lowering->builder, table, lead, &knots));
     for (int32_t i = 0; i < table->terms; i++) {
-        CRK_TRY(crk_lower_add_series(lowering, lead + table->points, &terms[i]));
+        CRK_TRY(crk_add_series(lowering->builder, lead + table->points, &terms[i]));
     }
     for (int32_t i = 0; i < table->points; i++) {
         if (!skip_empty_lines(r)) {

@@ -1,52 +1,10 @@
-/* The series behind each `table` and `measured`. */
 #include "formats/xpp/tables.h"
 
-#include "base/number.h"
-#include "base/spacing.h"
+#include "builder/measured.h"
+#include "formats/xpp/table_file.h"
 
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
-
-crk_status crk_lower_add_series(crk_lowering *lowering, int32_t count, double **values) {
-    crk_model *model = lowering->model;
-    const crk_series series = {.count = count, .values = calloc((size_t)count, sizeof(double))};
-    const crk_status status =
-        series.values != NULL ? CRK_PUSH(model->series, series) : CRK_FAIL_MEMORY();
-    if (status != CRK_OK) {
-        free(series.values);
-        return status;
-    }
-    lowering->builder.series = model->series.items;
-    *values = series.values;
-    return CRK_OK;
-}
-
-crk_status crk_lower_count_points(crk_lowering *lowering, double points) {
-    if ((double)lowering->points + points > CRK_MAX_POINTS) {
-        return CRK_FAIL(
-            CRK_ERROR_INPUT,
-            "with %s more, the tables and measured inputs exceed the limit of %d points",
-            crk_number_show(points).text, CRK_MAX_POINTS);
-    }
-    lowering->points += (int64_t)points;
-    return CRK_OK;
-}
-
-crk_status crk_lower_add_grid(crk_lowering *lowering, const crk_lookup *table, int32_t lead,
-                              double **knots) {
-    CRK_TRY(crk_lower_add_series(lowering, lead + table->points, knots));
-    double *grid = *knots + lead;
-    for (size_t i = 0; i < (size_t)table->points; i++) {
-        grid[i] =
-            crk_spacing_point(CRK_LINEAR, table->low, table->high, i, (size_t)table->points - 1);
-        if (i > 0 && !(grid[i] > grid[i - 1] && isfinite(grid[i] - table->low))) {
-            return CRK_FAIL(CRK_ERROR_INPUT, "double precision cannot hold %d points from %s to %s",
-                            table->points, crk_number_show(table->low).text,
-                            crk_number_show(table->high).text);
-        }
-    }
-    return CRK_OK;
-}
 
 /* Park and Miller's minimal standard generator with the shuffle of Bays and Durham. With this seed
  * and this start it gives the numbers that XPPAUT puts into tables. */
@@ -92,8 +50,8 @@ static crk_status add_draws(crk_lowering *lowering, const crk_definition *defini
         if (term->kind == CRK_TERM_DRAW) {
             double *values = NULL;
             term->index = (int32_t)model->series.count;
-            CRK_TRY(crk_lower_count_points(lowering, points));
-            CRK_TRY(crk_lower_add_series(lowering, points, &values));
+            CRK_TRY(crk_count_points(lowering->builder, points));
+            CRK_TRY(crk_add_series(lowering->builder, points, &values));
         }
     }
     for (int32_t point = 0; point < points; point++) {
@@ -111,28 +69,42 @@ static crk_status add_formula(crk_lowering *lowering, const crk_table_syntax *wr
     table->points = written->points;
     table->low = written->low;
     table->high = written->high;
-    CRK_TRY(crk_lower_count_points(lowering, table->points));
-    CRK_TRY(crk_lower_add_grid(lowering, table, 0, &knots));
+    CRK_TRY(crk_count_points(lowering->builder, table->points));
+    CRK_TRY(crk_add_grid(lowering->builder, table, 0, &knots));
     if (table->points > 2) {
-        CRK_TRY(crk_lower_add_series(lowering, table->points - 2, &inner));
+        CRK_TRY(crk_add_series(lowering->builder, table->points - 2, &inner));
         memcpy(inner, knots + 1, (size_t)(table->points - 2) * sizeof *inner);
         lowering->model->series.items[table->knots + 1].continuous = true;
     }
     return CRK_OK;
 }
 
-static crk_status check_slopes(const crk_model *model, const char *path, const crk_lookup *table) {
-    const crk_series *knots = &model->series.items[table->knots];
-    for (int32_t term = 1; term <= table->terms; term++) {
-        for (int32_t i = 0; i < knots->count; i++) {
-            if (!isfinite(knots[term].values[i])) {
-                return CRK_FAIL(CRK_ERROR_INPUT,
-                                "%s: after %s the values are too steep for double precision", path,
-                                crk_number_show(knots->values[i]).text);
-            }
+static crk_status read_measured(crk_lowering *lowering, const char *path,
+                                const crk_table_syntax *written, crk_lookup *table) {
+    char names[2][CRK_MAX_NAME_BYTES + 1];
+    crk_pick picks[2];
+    for (int i = 0; i < 2; i++) {
+        const crk_column_choice column = written->columns[i];
+        picks[i] = (crk_pick){.position = (size_t)column.position};
+        if (column.name.text != NULL) {
+            (void)snprintf(names[i], sizeof names[i], "%.*s", CRK_WORD(column.name));
+            picks[i].name = names[i];
         }
     }
-    return CRK_OK;
+    crk_selection data = {0};
+    crk_status status = crk_selection_read(path, CRK_MAX_TABLE_BYTES, picks, 2, &data);
+    if (status == CRK_OK && !written->chosen && data.width != 2) {
+        status =
+            CRK_FAIL(CRK_ERROR_INPUT,
+                     "%s has %zu columns; say which are the times and the values, as in "
+                     "%s(\"FILE\", \"time\", \"flow\") or with their numbers from 0",
+                     path, data.width, written->kind == CRK_TABLE_HELD ? "held" : "interpolated");
+    }
+    if (status == CRK_OK) {
+        status = crk_add_measured(lowering->builder, path, &data, table);
+    }
+    crk_selection_free(&data);
+    return status;
 }
 
 static crk_status add_file(crk_lowering *lowering, const crk_table_syntax *written,
@@ -141,15 +113,11 @@ static crk_status add_file(crk_lowering *lowering, const crk_table_syntax *writt
     crk_status status = crk_lower_path(lowering, written->file, &path);
     if (status == CRK_OK) {
         status = crk_is_measured(written->kind)
-                     ? crk_measured_read(lowering, path.bytes, written, table)
+                     ? read_measured(lowering, path.bytes, written, table)
                      : crk_table_file_read(lowering, written->file.text, path.bytes, table);
     }
     if (status == CRK_OK) {
-        status = check_slopes(lowering->model, path.bytes, table);
-    }
-    if (status == CRK_OK) {
-        lowering->model->series.items[table->knots].continuous =
-            table->kind != CRK_TABLE_STEPS && table->kind != CRK_TABLE_HELD;
+        status = crk_finish_pieces(lowering->builder, path.bytes, table);
     }
     crk_text_free(&path);
     return status;
@@ -157,15 +125,9 @@ static crk_status add_file(crk_lowering *lowering, const crk_table_syntax *writt
 
 static crk_status add_table(crk_lowering *lowering, const crk_definition *definition,
                             generator *random) {
-    crk_model *model = lowering->model;
     const crk_table_syntax *written = &lowering->syntax->tables.items[definition->variant];
-    const crk_lookup empty = {.kind = written->kind, .knots = (int32_t)model->series.count};
-    CRK_TRY(CRK_PUSH(model->lookups, empty));
-    crk_lookup *table = &model->lookups.items[definition->variant];
-    table->name = strndup(definition->name.text, (size_t)definition->name.length);
-    if (table->name == NULL) {
-        return CRK_FAIL_MEMORY();
-    }
+    crk_lookup *table = NULL;
+    CRK_TRY(crk_add_lookup(lowering->builder, definition->name, written->kind, &table));
     if (written->kind != CRK_TABLE_FORMULA) {
         return add_file(lowering, written, table);
     }

@@ -1,94 +1,24 @@
-/* Formulas: their terms are run on a stack of nodes. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/terms.h"
 
-#include "graph/removable.h"
-#include "model/statements.h"
+#include "builder/operations.h"
+#include "formats/xpp/indexed.h"
+#include "formats/xpp/layer.h"
+#include "formats/xpp/lookup.h"
+#include "formats/xpp/special.h"
 
-static crk_status common_width(const crk_lowering *lowering, const crk_term *term,
-                               const crk_expr *operands, int32_t *width) {
-    for (int32_t i = 0; i < term->arity; i++) {
-        const int32_t own = crk_node_of(&lowering->builder, operands[i]).width;
-        if (own > 0 && *width > 0 && own != *width) {
-            return CRK_FAIL_AT(lowering->source, term->word.text,
-                               "'%.*s' has vectors of widths %d and %d, which must be equal",
-                               CRK_WORD(term->word), *width, own);
-        }
-        *width = own > 0 ? own : *width;
-    }
-    return CRK_OK;
-}
-
-/* `operands` are on the stack, and *value is what the built-in has made of them. */
-static void take_limits(crk_lowering *lowering, const crk_builtin *builtin,
-                        const crk_expr *operands, crk_expr *value) {
-    const crk_expr written = *value;
-    lowering->form = CRK_ABSENT;
-    if (lowering->as_written) {
-        return;
-    }
-    *value = crk_take_limits(&lowering->builder, written);
-    lowering->took_limits |= *value != written;
-    if (*value == written) {
-        const crk_symbolic *forms = lowering->forms.items + (operands - lowering->stack.items);
-        const int32_t count = lowering->model->graph.count;
-        lowering->form = crk_unfolded_apply(&lowering->unfolded, &lowering->builder, builtin,
-                                            operands, forms, value);
-        lowering->took_limits |= *value != written || lowering->model->graph.count != count;
-        lowering->took_unfolded_limits |=
-            *value != written && crk_is_undefined(&lowering->builder, written);
-    }
-}
-
-static crk_status apply_builtin(crk_lowering *lowering, const crk_term *term,
-                                const crk_expr *operands, crk_expr *value) {
-    const crk_builtin *builtin = &crk_builtins[term->index];
-    int32_t width = 0;
-    CRK_TRY(common_width(lowering, term, operands, &width));
-    *value = builtin->make(&lowering->builder, builtin->variant, operands);
-    take_limits(lowering, builtin, operands, value);
-    /* Simplification can drop a vector, as in v^0. */
-    *value = crk_make_spread(&lowering->builder, *value, width);
-    return CRK_OK;
+static crk_status apply_builtin(crk_lowering *lowering, const crk_term *term, size_t start,
+                                crk_expr *value) {
+    return crk_source_locate(lowering->source, term->word.text,
+                             crk_apply_builtin(lowering->builder, &crk_builtins[term->index],
+                                               term->word, &lowering->stack.items[start],
+                                               &lowering->forms.items[start], value,
+                                               &lowering->form));
 }
 
 static crk_expr time_here(crk_lowering *lowering) {
     return lowering->context.time != CRK_ABSENT
                ? lowering->context.time
-               : crk_make_node(&lowering->builder, CRK_OP_TIME, 0, 0, NULL);
-}
-
-/* The nodes that were made since the last call belong to the current statement. */
-static crk_status note_origins(const crk_lowering *lowering) {
-    const crk_model *model = lowering->model;
-    const int32_t statement =
-        lowering->statement != NULL
-            ? (int32_t)(lowering->statement - lowering->syntax->definitions.items)
-            : CRK_ABSENT;
-    while (model->statements->of_nodes.count < (size_t)model->graph.count) {
-        CRK_TRY(CRK_PUSH(model->statements->of_nodes, statement));
-    }
-    return CRK_OK;
-}
-
-static crk_status keep_form(crk_lowering *lowering, const crk_definition *quantity) {
-    const size_t index = (size_t)(quantity - lowering->syntax->definitions.items);
-    const crk_symbolic none = CRK_ABSENT;
-    while (lowering->quantity_forms.count <= index) {
-        CRK_TRY(CRK_PUSH(lowering->quantity_forms, none));
-    }
-    lowering->quantity_forms.items[index] = lowering->form;
-    return CRK_OK;
-}
-
-static crk_status lower_statement(crk_lowering *lowering, const crk_definition *definition,
-                                  size_t frame, crk_expr *value) {
-    const crk_definition *outer = lowering->statement;
-    CRK_TRY(note_origins(lowering));
-    lowering->statement = definition;
-    CRK_TRY(crk_lower_terms(lowering, definition->first, definition->end, frame, value));
-    CRK_TRY(note_origins(lowering));
-    lowering->statement = outer;
-    return crk_is_quantity(definition->role) ? keep_form(lowering, definition) : CRK_OK;
+               : crk_make_node(lowering->nodes, CRK_OP_TIME, 0, 0, NULL);
 }
 
 /* A name or a call, whose arguments start at `frame`. */
@@ -97,7 +27,7 @@ static crk_status apply_definition(crk_lowering *lowering, const crk_term *term,
     crk_definition *definition = &lowering->syntax->definitions.items[term->index];
     switch (definition->role) {
     case CRK_ROLE_FUNCTION:
-        return lower_statement(lowering, definition, frame, value);
+        return crk_lower_formula(lowering, definition, frame, value);
     case CRK_ROLE_SPECIAL:
         return crk_lower_special(lowering, term, lowering->stack.items[frame], value);
     case CRK_ROLE_TABLE:
@@ -123,11 +53,12 @@ static crk_status apply(crk_lowering *lowering, const crk_term *term, size_t fra
     const crk_expr *operands = &lowering->stack.items[start];
     switch (term->kind) {
     case CRK_TERM_BUILTIN:
-        return apply_builtin(lowering, term, operands, value);
+        return apply_builtin(lowering, term, start, value);
     case CRK_TERM_CALL:
         return apply_definition(lowering, term, start, value);
     case CRK_TERM_CONCAT:
-        return crk_lower_concat(lowering, term, operands, value);
+        return crk_source_locate(lowering->source, term->word.text,
+                                 crk_apply_concat(lowering->builder, operands, term->arity, value));
     case CRK_TERM_SLICE:
         return crk_lower_slice(lowering, term, operands[0], value);
     case CRK_TERM_SUM:
@@ -164,20 +95,9 @@ static crk_status lower_leaf(crk_lowering *lowering, const crk_term *term, size_
                                     : CRK_FAIL_AT(lowering->source, term->word.text,
                                                   "i' is the index of a sum, but is outside one");
     default:
-        *value = crk_make_constant(&lowering->builder, term->value);
+        *value = crk_make_constant(lowering->nodes, term->value);
         return CRK_OK;
     }
-}
-
-crk_status crk_lower_spend(crk_lowering *lowering, const char *place, double terms) {
-    if ((double)lowering->work + terms > CRK_MAX_EXPANSION) {
-        return CRK_FAIL_AT(lowering->source, place,
-                           "with its sums and functions written out, the model exceeds the limit "
-                           "of %d terms; give what repeats a name",
-                           CRK_MAX_EXPANSION);
-    }
-    lowering->work += (int64_t)terms;
-    return CRK_OK;
 }
 
 /* The unfolded form of the term that has just been lowered to `value`. */
@@ -198,15 +118,9 @@ static crk_symbolic form_of(crk_lowering *lowering, const crk_term *term, size_t
         return CRK_ABSENT;
     }
     if (*form == CRK_ABSENT) {
-        *form = crk_unfolded_name(&lowering->unfolded, &lowering->builder, value);
+        *form = crk_unfolded_name(&lowering->builder->unfolded, lowering->nodes, value);
     }
     return *form;
-}
-
-static crk_status push(crk_lowering *lowering, crk_expr value, crk_symbolic form) {
-    lowering->forms.count = lowering->stack.count;
-    CRK_TRY(CRK_PUSH(lowering->forms, form));
-    return CRK_PUSH(lowering->stack, value);
 }
 
 crk_status crk_lower_terms(crk_lowering *lowering, size_t first, size_t end, size_t frame,
@@ -224,29 +138,13 @@ crk_status crk_lower_terms(crk_lowering *lowering, size_t first, size_t end, siz
         CRK_TRY(crk_lower_spend(lowering, term->word.text, 1));
         CRK_TRY(term->arity > 0 ? apply(lowering, term, frame, value)
                                 : lower_leaf(lowering, term, frame, value));
-        CRK_TRY(lowering->builder.status);
+        CRK_TRY(lowering->nodes->status);
         lowering->form = form_of(lowering, term, frame, *value);
         lowering->stack.count = operands;
-        CRK_TRY(push(lowering, *value, lowering->form));
+        CRK_TRY(crk_lower_push(lowering, *value, lowering->form));
         i += term->kind == CRK_TERM_SUM ? (size_t)term->index + 1 : 0;
     }
     lowering->stack.count--;
     lowering->depth--;
-    return CRK_OK;
-}
-
-crk_status crk_lower_formula(crk_lowering *lowering, const crk_definition *definition,
-                             crk_expr *value) {
-    return lower_statement(lowering, definition, 0, value);
-}
-
-crk_status crk_lower_call(crk_lowering *lowering, const crk_definition *function,
-                          const crk_expr *arguments, crk_expr *value) {
-    const size_t frame = lowering->stack.count;
-    for (int32_t i = 0; i < function->arity; i++) {
-        CRK_TRY(push(lowering, arguments[i], CRK_ABSENT));
-    }
-    CRK_TRY(lower_statement(lowering, function, frame, value));
-    lowering->stack.count = frame;
     return CRK_OK;
 }

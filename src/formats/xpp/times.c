@@ -1,5 +1,4 @@
-/* The model's time span and output grid. */
-#include "formats/xpp/lower.h"
+#include "formats/xpp/times.h"
 
 #include "base/number.h"
 #include "base/spacing.h"
@@ -13,8 +12,8 @@ static crk_status read_option(crk_lowering *lowering, crk_option option, double 
     const crk_definition *definition = &syntax->definitions.items[syntax->options[option] - 1];
     const crk_word name = definition->name;
     crk_expr formula = CRK_ZERO;
-    CRK_TRY(crk_lower_formula(lowering, definition, &formula));
-    const crk_node node = crk_node_of(&lowering->builder, formula);
+    CRK_TRY(crk_lower_formula(lowering, definition, 0, &formula));
+    const crk_node node = crk_node_of(lowering->nodes, formula);
     if (node.uses != 0) {
         return CRK_FAIL_AT(lowering->source, name.text,
                            "the option '%.*s' is the same for every member, so it cannot depend on "
@@ -41,15 +40,13 @@ crk_status crk_lower_times(crk_lowering *lowering) {
     for (int option = 0; option < CRK_OPTION_COUNT; option++) {
         CRK_TRY(read_option(lowering, (crk_option)option, &values[option]));
     }
-    crk_model *model = lowering->model;
-    const double total = values[CRK_OPTION_TOTAL];
-    model->t0 = values[CRK_OPTION_T0];
-    model->total = values[CRK_OPTION_DT] < 0 ? -fabs(total) : total;
-    model->dt = fabs(values[CRK_OPTION_DT]);
-    model->spacing = crk_spacing_step(0, model->dt, values[CRK_OPTION_NOUT]);
+    const double dt = values[CRK_OPTION_DT];
+    const double total = dt < 0 ? -fabs(values[CRK_OPTION_TOTAL]) : values[CRK_OPTION_TOTAL];
+    const double spacing = crk_spacing_step(0, fabs(dt), values[CRK_OPTION_NOUT]);
     /* 0 is XPPAUT's default, and hides nothing even where t is negative. */
-    model->transient = values[CRK_OPTION_TRANS] == 0 ? NAN : values[CRK_OPTION_TRANS];
-    if (!isfinite(model->t0 + model->total) || !isfinite(model->spacing)) {
+    lowering->builder->model->transient =
+        values[CRK_OPTION_TRANS] == 0 ? NAN : values[CRK_OPTION_TRANS];
+    if (!crk_set_span(lowering->builder, values[CRK_OPTION_T0], total, spacing)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s: t0+total or dt*nout is too large for double precision",
                         lowering->source->label);

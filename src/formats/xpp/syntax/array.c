@@ -1,8 +1,9 @@
-/* Arrays. As in XPPAUT they are a matter of text: a statement is copied for each j, with numbers in
- * place of its brackets, and the copy is read as any other statement. */
+#include "formats/xpp/syntax/array.h"
+
 #include "base/ascii.h"
 #include "formats/xpp/syntax/bracket.h"
-#include "formats/xpp/syntax/parser.h"
+#include "formats/xpp/syntax/keyword.h"
+#include "formats/xpp/syntax/statement.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -31,7 +32,7 @@ static crk_status refuse(const crk_parser *parser, crk_bracket bracket) {
         return CRK_FAIL_AT(
             parser->source, bracket.text.text,
             "'%.*s' is too large; the limits are 9 digits for an index and %d lines for all arrays",
-            CRK_WORD(crk_excerpt(bracket.text)), CRK_MAX_ARRAY_LINES);
+            CRK_WORD(crk_word_excerpt(bracket.text)), CRK_MAX_ARRAY_LINES);
     }
     return CRK_FAIL_AT(parser->source, bracket.text.text,
                        "a range is two whole numbers in digits, as in [1..100], and all arrays "
@@ -157,18 +158,18 @@ static crk_status write_number(const crk_parser *parser, const survey *statement
     if (number < 0 && place > statement->start && ends_word(place[-1])) {
         return CRK_FAIL_AT(parser->source, place,
                            "'%.*s' is %" PRId64 " for j=%d, but a name's number cannot be negative",
-                           CRK_WORD(crk_excerpt(bracket.text)), number, j);
+                           CRK_WORD(crk_word_excerpt(bracket.text)), number, j);
     }
     if (number < 0 && (crk_token_is(next, "^") || crk_token_is(next, "**"))) {
         return CRK_FAIL_AT(parser->source, place,
                            "'%.*s' is %" PRId64 " for j=%d, and XPPAUT takes the power before the "
                            "sign; put the index in parentheses",
-                           CRK_WORD(crk_excerpt(bracket.text)), number, j);
+                           CRK_WORD(crk_word_excerpt(bracket.text)), number, j);
     }
     if (bracket.loose && bracket.kind == CRK_BRACKET_INDEX) {
         CRK_TRY(crk_source_warn(parser->source, place,
                                 "XPPAUT misreads '%.*s'; write it in lower case and without blanks",
-                                CRK_WORD(crk_excerpt(bracket.text))));
+                                CRK_WORD(crk_word_excerpt(bracket.text))));
     }
     char digits[24];
     return append(parser, place, digits,

@@ -1,8 +1,10 @@
-/* Finds the definition of each name. */
-#include "formats/xpp/syntax/syntax.h"
+#include "formats/xpp/syntax/bind.h"
 
 #include "base/comma.h"
 #include "base/suggest.h"
+#include "formats/xpp/syntax/numbering.h"
+#include "formats/xpp/syntax/refusals.h"
+#include "model/model.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,7 @@
-/* The syntax of networks: ranges, quoted names, `tensors`, and declared vectors. */
-#include "formats/xpp/syntax/parser.h"
+#include "formats/xpp/syntax/declare.h"
+
+#include "formats/xpp/syntax/bind.h"
+#include "formats/xpp/syntax/refusals.h"
 
 #include <stdio.h>
 #include <stdlib.h>

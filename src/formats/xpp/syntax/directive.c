@@ -1,7 +1,8 @@
-/* The statements `global`, `table`, `measured` and `special`. */
-#include "formats/xpp/syntax/parser.h"
+#include "formats/xpp/syntax/directive.h"
 
 #include "base/number.h"
+#include "formats/xpp/syntax/declare.h"
+#include "formats/xpp/syntax/expression.h"
 #include "formats/xpp/syntax/refusals.h"
 
 static crk_status parse_assignment(crk_parser *parser) {

@@ -1,6 +1,7 @@
-/* Formulas, by precedence climbing. Only nesting recurses: a long sum is a loop. */
-#include "formats/xpp/syntax/parser.h"
+#include "formats/xpp/syntax/expression.h"
 
+#include "formats/xpp/syntax/bind.h"
+#include "formats/xpp/syntax/declare.h"
 #include "formats/xpp/syntax/refusals.h"
 
 typedef enum level { OR = 1, AND, COMPARISON, SUM, PRODUCT, PREFIX, POWER, ATOM } level;
@@ -76,13 +77,13 @@ static crk_status parse_number(crk_parser *parser) {
         (parser->token.kind == CRK_TOKEN_NAME || parser->token.word.text[0] == '.')) {
         return CRK_FAIL_AT(parser->source, number.word.text,
                            "'%.*s' is not a number; write one as in 2.5e-3, and a product with '*'",
-                           CRK_WORD(crk_excerpt(crk_token_run(number, ",()+-*/^"))));
+                           CRK_WORD(crk_word_excerpt(crk_token_run(number, ",()+-*/^"))));
     }
     const double value = crk_token_number(number);
     if (!isfinite(value)) {
         return CRK_FAIL_AT(parser->source, number.word.text,
                            "the number %.*s is too large for double precision",
-                           CRK_WORD(crk_excerpt(number.word)));
+                           CRK_WORD(crk_word_excerpt(number.word)));
     }
     return crk_parser_emit(parser, (crk_term){CRK_TERM_NUMBER, 0, 0, number.word, value});
 }
@@ -270,4 +271,33 @@ static crk_status parse_level(crk_parser *parser, level lowest, const infix **ou
 crk_status crk_parse_formula(crk_parser *parser) {
     parser->warned = false;
     return parse_any(parser);
+}
+
+static bool is_declared_state(const crk_syntax *syntax, crk_word name) {
+    const crk_definition *definition = crk_syntax_find(syntax, name);
+    if (definition == NULL) {
+        return false;
+    }
+    definition += definition->role == CRK_ROLE_VECTOR ? 1 : 0;
+    return definition->role == CRK_ROLE_STATE && definition->element;
+}
+
+crk_status crk_parse_definition(crk_parser *parser, crk_role role, crk_word name) {
+    crk_syntax *syntax = parser->syntax;
+    if (role == CRK_ROLE_STATE && is_declared_state(syntax, name)) {
+        role = CRK_ROLE_RATE;
+    }
+    if (role <= CRK_ROLE_FUNCTION && role != CRK_ROLE_VECTOR) {
+        CRK_TRY(crk_parser_claim(parser, name, name.text));
+    }
+    crk_definition definition = {.role = role,
+                                 .name = name,
+                                 .place = name.text,
+                                 .text = parser->token.word,
+                                 .first = syntax->terms.count,
+                                 .arity = parser->argument_count};
+    CRK_TRY(crk_parse_formula(parser));
+    definition.text.length = (int)(parser->consumed - definition.text.text);
+    definition.end = syntax->terms.count;
+    return CRK_PUSH(syntax->definitions, definition);
 }

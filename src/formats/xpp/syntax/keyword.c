@@ -1,6 +1,8 @@
-/* Statements that begin with a keyword, and lines that are not statements. */
-#include "formats/xpp/syntax/parser.h"
+#include "formats/xpp/syntax/keyword.h"
 
+#include "formats/xpp/syntax/declare.h"
+#include "formats/xpp/syntax/directive.h"
+#include "formats/xpp/syntax/expression.h"
 #include "formats/xpp/syntax/refusals.h"
 
 #include <string.h>
@@ -161,7 +163,7 @@ static crk_status parse_done(crk_parser *parser) {
     return crk_source_warn(parser->source, word.text,
                            "'%.*s' ends the model, as any keyword that begins with 'd' does; put "
                            "'#' before a comment",
-                           CRK_WORD(crk_excerpt(word)));
+                           CRK_WORD(crk_word_excerpt(word)));
 }
 
 /* Whether a line reads as the rest of a formula, such as "+ k*x". */
@@ -175,7 +177,7 @@ static bool continues_formula(crk_token first) {
 static crk_status parse_unknown(crk_parser *parser) {
     const crk_token first = parser->token;
     const bool equation = crk_parser_sees(parser, "=");
-    const crk_word line = crk_excerpt(skip_statement(parser));
+    const crk_word line = crk_word_excerpt(skip_statement(parser));
     if (equation) {
         return CRK_FAIL_AT(parser->source, line.text,
                            "cannot read '%.*s', which looks like an equation; write x'=..., "

@@ -1,6 +1,10 @@
-/* A model's lines: comments, statements, and blocks of statements that repeat. */
+#include "formats/xpp/syntax/lines.h"
+
 #include "formats/xpp/syntax/parser.h"
 
+#include "formats/xpp/syntax/array.h"
+#include "formats/xpp/syntax/declare.h"
+#include "formats/xpp/syntax/options.h"
 #include "formats/xpp/syntax/refusals.h"
 
 #include <string.h>
@@ -119,7 +123,7 @@ crk_status crk_syntax_parse(crk_syntax *syntax) {
     }
     if (crk_word_starts(syntax->method, crk_word_of("d"))) {
         return CRK_FAIL_AT(parser.source, syntax->method.text, "'meth=%.*s' " CRK_MAP,
-                           CRK_WORD(crk_excerpt(syntax->method)));
+                           CRK_WORD(crk_word_excerpt(syntax->method)));
     }
     if (!has_states(syntax)) {
         return CRK_FAIL(CRK_ERROR_INPUT,

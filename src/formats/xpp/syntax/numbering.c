@@ -1,8 +1,4 @@
-/* Settles which definitions are parameters, and numbers each within its role and its family.
- *
- * The bounds of a sum, the distance of a shift and the argument of a `special` decide which
- * operations a kernel has. So a parameter that they use cannot vary, and becomes a number. */
-#include "formats/xpp/syntax/syntax.h"
+#include "formats/xpp/syntax/numbering.h"
 
 #include <stdlib.h>
 

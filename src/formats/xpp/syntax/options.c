@@ -1,6 +1,8 @@
-/* The `@` lines. As in XPPAUT, a key is any word that begins with the option's name. */
-#include "formats/xpp/syntax/parser.h"
+#include "formats/xpp/syntax/options.h"
 
+#include "formats/xpp/syntax/bind.h"
+#include "formats/xpp/syntax/expression.h"
+#include "formats/xpp/syntax/numbering.h"
 #include "formats/xpp/syntax/refusals.h"
 
 #include <string.h>
@@ -49,13 +51,14 @@ static crk_status note_other(const crk_parser *parser, crk_word key, crk_word va
         return CRK_OK;
     }
     if (begins(key, "dll_")) {
-        return CRK_FAIL_AT(parser->source, key.text, "'%.*s' " CRK_DLL, CRK_WORD(crk_excerpt(key)));
+        return CRK_FAIL_AT(parser->source, key.text, "'%.*s' " CRK_DLL,
+                           CRK_WORD(crk_word_excerpt(key)));
     }
     if (begins(key, "fold") || begins(key, "poimap")) {
         return crk_source_warn(parser->source, key.text,
                                "the option '%.*s' is not applied: results are whole trajectories, "
                                "neither folded nor cut to a section",
-                               CRK_WORD(crk_excerpt(key)));
+                               CRK_WORD(crk_word_excerpt(key)));
     }
     if (is_unused(key)) {
         return CRK_OK;
@@ -63,7 +66,7 @@ static crk_status note_other(const crk_parser *parser, crk_word key, crk_word va
     return crk_source_warn(parser->source, key.text,
                            "unknown option '%.*s' is skipped; those in use are t0, total, dt, nout "
                            "and trans",
-                           CRK_WORD(crk_excerpt(key)));
+                           CRK_WORD(crk_word_excerpt(key)));
 }
 
 static crk_status parse_option(crk_parser *parser) {
@@ -87,7 +90,7 @@ static crk_status parse_option(crk_parser *parser) {
         if (crk_token_is(crk_token_at(value.text + value.length), "=")) {
             return CRK_FAIL_AT(parser->source, key.text,
                                "the option '%.*s' has no value, or no comma after it",
-                               CRK_WORD(crk_excerpt(key)));
+                               CRK_WORD(crk_word_excerpt(key)));
         }
         crk_parser_skip(parser, value);
     }
@@ -154,7 +157,7 @@ static bool varies(const crk_syntax *syntax, const crk_definition *quantity) {
 
 static crk_status report_stray(const crk_syntax *syntax, const crk_definition *quantity) {
     const crk_term *value = &syntax->terms.items[quantity->first];
-    const crk_word text = crk_excerpt(quantity->text);
+    const crk_word text = crk_word_excerpt(quantity->text);
     if (quantity->end == quantity->first + 1 && value->kind == CRK_TERM_NAME &&
         crk_syntax_find(syntax, value->word) == NULL) {
         return crk_options_explain(

@@ -1,5 +1,4 @@
-/* Finds an order in which the definitions can be lowered, and refuses cycles and runaways. */
-#include "formats/xpp/syntax/syntax.h"
+#include "formats/xpp/syntax/order.h"
 
 #include <stdlib.h>
 

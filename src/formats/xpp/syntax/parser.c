@@ -2,6 +2,7 @@
 
 #include "base/comma.h"
 #include "base/number.h"
+#include "formats/xpp/syntax/refusals.h"
 
 #include <stdio.h>
 
@@ -30,20 +31,6 @@ bool crk_parser_sees(const crk_parser *parser, const char *spelling) {
     return token.kind != CRK_TOKEN_END;
 }
 
-static bool is_control(char c) {
-    return ((unsigned char)c < ' ' && c != '\t') || c == 0x7F;
-}
-
-crk_word crk_excerpt(crk_word text) {
-    enum { LONGEST = 60 };
-    int length = 0;
-    while (length < text.length && !is_control(text.text[length]) &&
-           (length < LONGEST || ((unsigned char)text.text[length] & 0xC0) == 0x80)) {
-        length++;
-    }
-    return (crk_word){text.text, length};
-}
-
 crk_status crk_parser_check_comma(const crk_parser *parser) {
     const char *at = parser->token.word.text;
     if (parser->statement == NULL || at != parser->consumed) {
@@ -68,14 +55,14 @@ crk_status crk_parser_unexpected(const crk_parser *parser, const char *expected)
                            "[j] is the index of an array, but this statement has no range, as in "
                            "x[1..3]'=-x[j], and is in no '%%[1..3]' block");
     }
-    if (is_control(found.text[0])) {
+    if (crk_is_control(found.text[0])) {
         return CRK_FAIL_AT(parser->source, found.text,
                            "expected %s, but found the control character 0x%02X", expected,
                            (unsigned)found.text[0]);
     }
     const bool ascii = (unsigned char)found.text[0] < 0x80;
     return CRK_FAIL_AT(parser->source, found.text, "expected %s, but found '%.*s'%s", expected,
-                       CRK_WORD(crk_excerpt(found)),
+                       CRK_WORD(crk_word_excerpt(found)),
                        ascii ? "" : "; write names and operators in ASCII");
 }
 
@@ -92,7 +79,7 @@ crk_status crk_parser_check_length(const crk_parser *parser, crk_word name) {
     if (name.length > CRK_MAX_NAME_BYTES) {
         return CRK_FAIL_AT(parser->source, name.text,
                            "the name '%.*s...' is longer than the limit of %d characters",
-                           CRK_WORD(crk_excerpt(name)), CRK_MAX_NAME_BYTES);
+                           CRK_WORD(crk_word_excerpt(name)), CRK_MAX_NAME_BYTES);
     }
     return CRK_OK;
 }
@@ -158,33 +145,4 @@ crk_status crk_parse_whole(crk_parser *parser, const char *what, int32_t least, 
     }
     *whole = (int32_t)value;
     return CRK_OK;
-}
-
-static bool is_declared_state(const crk_syntax *syntax, crk_word name) {
-    const crk_definition *definition = crk_syntax_find(syntax, name);
-    if (definition == NULL) {
-        return false;
-    }
-    definition += definition->role == CRK_ROLE_VECTOR ? 1 : 0;
-    return definition->role == CRK_ROLE_STATE && definition->element;
-}
-
-crk_status crk_parse_definition(crk_parser *parser, crk_role role, crk_word name) {
-    crk_syntax *syntax = parser->syntax;
-    if (role == CRK_ROLE_STATE && is_declared_state(syntax, name)) {
-        role = CRK_ROLE_RATE;
-    }
-    if (role <= CRK_ROLE_FUNCTION && role != CRK_ROLE_VECTOR) {
-        CRK_TRY(crk_parser_claim(parser, name, name.text));
-    }
-    crk_definition definition = {.role = role,
-                                 .name = name,
-                                 .place = name.text,
-                                 .text = parser->token.word,
-                                 .first = syntax->terms.count,
-                                 .arity = parser->argument_count};
-    CRK_TRY(crk_parse_formula(parser));
-    definition.text.length = (int)(parser->consumed - definition.text.text);
-    definition.end = syntax->terms.count;
-    return CRK_PUSH(syntax->definitions, definition);
 }

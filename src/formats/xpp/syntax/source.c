@@ -4,26 +4,9 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { CAUSE_BYTES = 2048 };
-
-crk_status crk_strings_add(crk_strings *strings, const char *text, size_t length) {
-    char *copy = strndup(text, length);
-    const crk_status status = copy != NULL ? CRK_PUSH(*strings, copy) : CRK_FAIL_MEMORY();
-    if (status != CRK_OK) {
-        free(copy);
-    }
-    return status;
-}
-
-void crk_strings_free(crk_strings *strings) {
-    for (size_t i = 0; i < strings->count; i++) {
-        free(strings->items[i]);
-    }
-    free((void *)strings->items);
-}
 
 /* A place in the model's own text, and the round of the array that it was copied for. */
 typedef struct origin {

@@ -2,13 +2,22 @@
 #ifndef CRK_FORMATS_XPP_SYNTAX_SOURCE_H
 #define CRK_FORMATS_XPP_SYNTAX_SOURCE_H
 
-#include "base/list.h"
 #include "model/limits.h"
+#include "model/names.h"
 
-typedef CRK_LIST(char *) crk_strings;
-
-crk_status crk_strings_add(crk_strings *strings, const char *text, size_t length); /* copies it */
-void crk_strings_free(crk_strings *strings);
+enum {
+    CRK_MAX_ARRAY_BYTES = 16 << 20, /* of all statements with brackets, written out */
+    CRK_MAX_ARRAY_LINES = 200000,
+    CRK_MAX_NESTING = 200,
+    CRK_MAX_ARGUMENTS = 32,
+    CRK_MAX_CALL_DEPTH = 100,
+    CRK_MAX_DEPTH = 400,             /* calls, sums and shifts to later lines, within each other */
+    CRK_MAX_EXPANSION = 10000000,    /* terms, with every call of a function and sum written out */
+    CRK_MAX_ELEMENTS = 200000,       /* of all declared vectors */
+    CRK_MAX_INITIALS = 2000000,      /* set by all ranges after `init` */
+    CRK_MAX_TABLE_BYTES = 256 << 20, /* of the file of a table or a measured input */
+    CRK_MAX_WARNINGS = 100
+};
 
 /* A part of a copy that is as in the model's text. It lasts up to the next one. */
 typedef struct crk_stretch {

@@ -1,6 +1,8 @@
-/* Statements, and in full those that begin with the name that they define. */
-#include "formats/xpp/syntax/parser.h"
+#include "formats/xpp/syntax/statement.h"
 
+#include "formats/xpp/syntax/expression.h"
+#include "formats/xpp/syntax/keyword.h"
+#include "formats/xpp/syntax/options.h"
 #include "formats/xpp/syntax/refusals.h"
 
 #include <string.h>

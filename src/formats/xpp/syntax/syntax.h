@@ -3,6 +3,7 @@
 #define CRK_FORMATS_XPP_SYNTAX_SYNTAX_H
 
 #include "builder/builtin.h"
+#include "contrakt/model.h"
 #include "formats/xpp/syntax/source.h"
 
 typedef enum crk_term_kind {
@@ -98,8 +99,6 @@ typedef enum crk_family {
     CRK_FAMILY_NONE
 } crk_family;
 
-crk_family crk_family_of(crk_role role);
-
 /* A column of a measured input's file. */
 typedef struct crk_column_choice {
     crk_word name;    /* without text if it goes by its position */
@@ -145,10 +144,6 @@ static inline bool crk_is_quantity(crk_role role) {
     return role == CRK_ROLE_NUMBER || role == CRK_ROLE_DERIVED || role == CRK_ROLE_FIXED;
 }
 
-static inline bool crk_is_measured(crk_table_kind kind) {
-    return kind == CRK_TABLE_INTERPOLATED || kind == CRK_TABLE_HELD;
-}
-
 /* Whether a use of the name stands for its formula. */
 static inline bool crk_is_inlined(crk_role role) {
     return role >= CRK_ROLE_NUMBER && role <= CRK_ROLE_FUNCTION;
@@ -159,18 +154,5 @@ static inline bool crk_term_names(const crk_term *term) {
     return term->kind == CRK_TERM_NAME || term->kind == CRK_TERM_CALL ||
            term->kind == CRK_TERM_REFERENCE;
 }
-
-/* The definition of a name, or of the name with a number after it; or NULL (bind.c). */
-crk_definition *crk_syntax_find(const crk_syntax *syntax, crk_word name);
-crk_definition *crk_syntax_element(const crk_syntax *syntax, crk_word name, int32_t number);
-
-/* Whether this is `init x[1..3]=f` for states that are no declared vector. */
-bool crk_syntax_sets_array(const crk_syntax *syntax, const crk_definition *definition);
-
-/* The steps, in their order. */
-crk_status crk_syntax_parse(crk_syntax *syntax);  /* lines.c: reads syntax->source */
-crk_status crk_syntax_bind(crk_syntax *syntax);   /* bind.c: finds each name's definition */
-crk_status crk_syntax_number(crk_syntax *syntax); /* numbering.c: final roles, indices and ranks */
-crk_status crk_syntax_order(crk_syntax *syntax);  /* order.c: fills `order` */
 
 #endif

@@ -1,0 +1,111 @@
+#include "builder/lookup.h"
+
+#include "base/number.h"
+#include "base/spacing.h"
+#include "model/limits.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+crk_status crk_add_lookup(crk_model_builder *builder, crk_word name, crk_table_kind kind,
+                          crk_lookup **table) {
+    crk_model *model = builder->model;
+    const crk_lookup empty = {.kind = kind, .knots = (int32_t)model->series.count};
+    CRK_TRY(CRK_PUSH(model->lookups, empty));
+    *table = &model->lookups.items[model->lookups.count - 1];
+    (*table)->name = strndup(name.text, (size_t)name.length);
+    return (*table)->name != NULL ? CRK_OK : CRK_FAIL_MEMORY();
+}
+
+crk_status crk_add_series(crk_model_builder *builder, int32_t count, double **values) {
+    crk_model *model = builder->model;
+    const crk_series series = {.count = count, .values = calloc((size_t)count, sizeof(double))};
+    const crk_status status =
+        series.values != NULL ? CRK_PUSH(model->series, series) : CRK_FAIL_MEMORY();
+    if (status != CRK_OK) {
+        free(series.values);
+        return status;
+    }
+    builder->nodes.series = model->series.items;
+    *values = series.values;
+    return CRK_OK;
+}
+
+crk_status crk_count_points(crk_model_builder *builder, double points) {
+    if ((double)builder->points + points > CRK_MAX_POINTS) {
+        return CRK_FAIL(
+            CRK_ERROR_INPUT,
+            "with %s more, the tables and measured inputs exceed the limit of %d points",
+            crk_number_show(points).text, CRK_MAX_POINTS);
+    }
+    builder->points += (int64_t)points;
+    return CRK_OK;
+}
+
+crk_status crk_add_grid(crk_model_builder *builder, const crk_lookup *table, int32_t lead,
+                        double **knots) {
+    CRK_TRY(crk_add_series(builder, lead + table->points, knots));
+    double *grid = *knots + lead;
+    for (size_t i = 0; i < (size_t)table->points; i++) {
+        grid[i] =
+            crk_spacing_point(CRK_LINEAR, table->low, table->high, i, (size_t)table->points - 1);
+        if (i > 0 && !(grid[i] > grid[i - 1] && isfinite(grid[i] - table->low))) {
+            return CRK_FAIL(CRK_ERROR_INPUT, "double precision cannot hold %d points from %s to %s",
+                            table->points, crk_number_show(table->low).text,
+                            crk_number_show(table->high).text);
+        }
+    }
+    return CRK_OK;
+}
+
+crk_status crk_finish_pieces(crk_model_builder *builder, const char *path,
+                             const crk_lookup *table) {
+    crk_series *knots = &builder->model->series.items[table->knots];
+    for (int32_t term = 1; term <= table->terms; term++) {
+        for (int32_t i = 0; i < knots->count; i++) {
+            if (!isfinite(knots[term].values[i])) {
+                return CRK_FAIL(CRK_ERROR_INPUT,
+                                "%s: after %s the values are too steep for double precision", path,
+                                crk_number_show(knots->values[i]).text);
+            }
+        }
+    }
+    knots->continuous = table->kind != CRK_TABLE_STEPS && table->kind != CRK_TABLE_HELD;
+    return CRK_OK;
+}
+
+static crk_expr from_pieces(crk_builder *builder, const crk_lookup *table, crk_expr x) {
+    const crk_expr piece =
+        crk_make_subtract(builder, crk_make_find(builder, table->knots, x), CRK_ONE);
+    crk_expr value = crk_make_entry(builder, table->knots + table->terms, piece);
+    for (int32_t term = table->terms - 1; term > 0; term--) {
+        const crk_expr offset =
+            crk_make_subtract(builder, x, crk_make_entry(builder, table->knots, piece));
+        const crk_expr rise = crk_make_multiply(builder, offset, value);
+        value = crk_make_add(builder, crk_make_entry(builder, table->knots + term, piece), rise);
+    }
+    return value;
+}
+
+/* `value` where there are data, and NaN elsewhere. */
+static crk_expr within_data(crk_builder *builder, const crk_lookup *table, crk_expr x,
+                            crk_expr value) {
+    const crk_expr none = crk_make_constant(builder, NAN);
+    const crk_expr low = crk_make_constant(builder, table->low - crk_lookup_slack(table));
+    const crk_expr high = crk_make_constant(builder, table->high + crk_lookup_slack(table));
+    value = crk_make_if(builder, crk_make_compare(builder, CRK_OP_LESS, x, low), none, value);
+    return crk_make_if(builder, crk_make_compare(builder, CRK_OP_LESS, high, x), none, value);
+}
+
+crk_expr crk_apply_lookup(crk_model_builder *builder, int32_t index, crk_expr x) {
+    crk_lookup *table = &builder->model->lookups.items[index];
+    const crk_expr value = from_pieces(&builder->nodes, table, x);
+    if (!crk_is_measured(table->kind)) {
+        return value;
+    }
+    if (crk_node_of(&builder->nodes, x).op == CRK_OP_TIME) {
+        table->limits_span = true;
+        return value;
+    }
+    return within_data(&builder->nodes, table, x, value);
+}
