@@ -1,5 +1,5 @@
-/* They are as PyTorch defines them. Where an exponential overflows it is in a
- * divisor, which derivative.c treats with care, or in a branch that is not taken. */
+/* They are as PyTorch defines them. Where an exponential overflows it is in a divisor, which
+ * derivative.c treats with care, or in a branch that is not taken. */
 #include "graph/activation.h"
 
 /* From here on softplus(x) rounds to x, and up to here exp(x) is finite in single precision. */

@@ -1,5 +1,5 @@
-/* For the rate that is element e, and the column j at which
- * its own state enters the first layer, a path adds
+/* For the rate that is element e, and the column j at which its own state enters the first layer,
+ * a path adds
  *
  *     f0[e]                                             through no layer,
  *     f1[e] W1[e][j] f0[j]                              through one,

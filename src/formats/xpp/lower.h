@@ -24,8 +24,7 @@ typedef struct crk_lowering {
     crk_model_builder *builder;
     const crk_model *model; /* these two are the builder's */
     crk_builder *nodes;
-    /* crk_lower_terms. A name, a call or a sum stands for other formulas, so their code calls back.
-     */
+    /* crk_lower_terms. Names, calls and sums stand for other formulas, so they call it back. */
     crk_status (*run)(struct crk_lowering *lowering, size_t first, size_t end, size_t frame,
                       crk_expr *value);
     CRK_LIST(crk_expr) stack;

@@ -62,8 +62,7 @@ static crk_status read_text(const char *label, const char *path, const char *tex
                              .context = CRK_NO_CONTEXT};
     crk_model *model = NULL;
     crk_status status = run_steps(&lowering, &model);
-    /* A 0/0 of numbers is NaN as it is written, whatever its limit, so it would identify nothing.
-     */
+    /* A 0/0 of numbers is NaN as it is written, whatever its limit, so it identifies nothing. */
     const bool reads_again = builder->took_limits && !builder->took_unfolded_limits;
     crk_archive_close(&lowering.archive);
     free(lowering.stack.items);

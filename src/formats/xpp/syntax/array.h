@@ -12,8 +12,8 @@ typedef struct crk_loop {
     int32_t count;
 } crk_loop;
 
-/* Reads the statement at the current token, once for each j of its
- * own range unless a block gives it one, and leaves the parser at its end. */
+/* Reads the statement at the current token, once for each j of its own range unless a block gives
+ * it one, and leaves the parser at its end. */
 crk_status crk_parse_expanded(crk_parser *parser, int32_t j);
 crk_status crk_parse_loop(crk_parser *parser, crk_loop *loop); /* the [1..3] of a block */
 
