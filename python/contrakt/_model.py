@@ -94,12 +94,22 @@ class Model:
             _add_feature(handle, feature)
         if error_estimate:
             crk.model_add_feature(handle, FEATURES.index("error"), None)
-        self._solvers: Shelf[Any] = Shelf(8 + (os.cpu_count() or 1))
-        self._describe()
+        self._prepare()
         for warning in strings(crk.model_warning, handle):
             warn(warning)
 
-    def _describe(self) -> None:
+    @classmethod
+    def _built(cls, builder: Handle) -> "Model":
+        """Finishes a builder's model, which has no source and so cannot be pickled."""
+        model = cls.__new__(cls)
+        model._features, model._error_estimate = (), False
+        model._handle = Handle(crk.model_free)
+        crk.build_finish(builder, model._handle.out)
+        model._prepare()
+        return model
+
+    def _prepare(self) -> None:
+        self._solvers: Shelf[Any] = Shelf(8 + (os.cpu_count() or 1))
         self._inputs = {kind: _names_of(self._handle, kind) for kind in (STATE, PARAMETER)}
         self._columns = _names_of(self._handle, STATE, AUX)
         self.states = self._inputs[STATE].names

@@ -1,6 +1,5 @@
-"""From a graph to a model's text and weights."""
+"""From a graph to a model's equations, which are then built or written as text."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,38 +11,32 @@ from ._graph import Codes, Graph, MixesRows, Node
 
 STATE, MEMBER = "y", "u"
 _MOST_ARGUMENTS = 32
-_WEIGHTS_ALIGNMENT = 8
+
+# A name, a whole number, or one of these:
+#   ("slice", name, first, count)      ("concat", part, ...)      ("formula", template, operand, ...)
+#   ("linear", layer, operand)         ("tensor", name)           ("parameter", default)
+Expression = str | int | tuple[Any, ...]
 
 
 @dataclass(frozen=True)
 class Equations:
-    text: str  # all but the line that names the weights; the formula of the rates is `rate`
-    weights: bytes  # a .safetensors file, or empty
+    definitions: dict[str, Expression]  # each after those that it names
+    rate: Expression
+    tensors: dict[str, NDArray[Any]]  # a layer has LAYER.weight, and perhaps LAYER.bias
     states: int
     member_values: NDArray[Any] | None  # members × elements, for the vector MEMBER
 
-    def model(self, weights_name: str, *more: str) -> str:
-        first = [f'tensors "{weights_name}"'] if self.weights else []
-        return "\n".join([*first, self.text, *more, ""])
+    def key(self) -> tuple[object, ...]:
+        """It is equal for equations that give the same model."""
+        weights = tuple((x.shape, x.dtype, x.tobytes()) for x in self.tensors.values())
+        members = 0 if self.member_values is None else self.member_values.shape[1]
+        return tuple(self.definitions.values()), self.rate, tuple(self.tensors), weights, members
 
 
-def _safetensors(tensors: dict[str, NDArray[Any]]) -> bytes:
-    header, chunks, offset = {}, [], 0
-    # With the wider type first, every tensor is aligned.
-    for name, tensor in sorted(tensors.items(), key=lambda item: -item[1].itemsize):
-        chunks.append(tensor.astype(f"<f{tensor.itemsize}", copy=False).tobytes())
-        ends = [offset, offset := offset + tensor.nbytes]
-        kind = f"F{8 * tensor.itemsize}"
-        header[name] = {"dtype": kind, "shape": tensor.shape, "data_offsets": ends}
-    text = json.dumps(header).encode()
-    text += b" " * (-len(text) % _WEIGHTS_ALIGNMENT)
-    return b"".join([len(text).to_bytes(8, "little"), text, *chunks])
-
-
-def _concat(parts: list[str]) -> str:
+def _concat(parts: list[Expression]) -> Expression:
     while len(parts) > 1:
         groups = (parts[at : at + _MOST_ARGUMENTS] for at in range(0, len(parts), _MOST_ARGUMENTS))
-        parts = [f"concat({', '.join(group)})" if len(group) > 1 else group[0] for group in groups]
+        parts = [("concat", *group) if len(group) > 1 else group[0] for group in groups]
     return parts[0]
 
 
@@ -57,8 +50,8 @@ class _Writer:
     def __init__(self, graph: Graph) -> None:
         self.nodes = graph.nodes
         self.starts = np.array([node.start for node in graph.nodes])
-        self.names: dict[int, str] = {}
-        self.lines: list[str] = []
+        self.names: dict[int, Expression] = {}
+        self.definitions: dict[str, Expression] = {}
         self.tensors: dict[str, NDArray[Any]] = {}
         self.layers: dict[int, str] = {}
         self.member_values: list[NDArray[Any]] = []
@@ -74,64 +67,57 @@ class _Writer:
                 needed[self.owners(operand)] = True
         return [int(number) for number in np.flatnonzero(needed)]
 
-    def vector(self, elements: Codes) -> str:
+    def vector(self, elements: Codes) -> Expression:
         owners = self.owners(elements)
         cuts = np.flatnonzero((np.diff(elements) != 1) | (np.diff(owners) != 0)) + 1
         parts = []
         for begin, end in zip([0, *cuts], [*cuts, len(elements)], strict=True):
             node, name = self.nodes[owners[begin]], self.names[owners[begin]]
-            low, high = elements[begin] - node.start, elements[end - 1] - node.start
-            places = f"[{low}]" if low == high else f"[{low}..{high}]"
-            parts.append(name if end - begin == node.width else name + places)
+            part = ("slice", name, int(elements[begin] - node.start), int(end - begin))
+            parts.append(name if end - begin == node.width else part)
         return _concat(parts)
 
-    def operand(self, elements: Codes) -> str:
+    def operand(self, elements: Codes) -> Expression:
         """A scalar stands for every element."""
         return self.vector(elements[:1] if (elements == elements[0]).all() else elements)
 
-    def define(self, formula: str, keyword: str = "") -> str:
-        name = f"{'c' if keyword else 'h'}{len(self.lines)}"
-        self.lines.append(f"{keyword} {name}={formula}" if keyword else f"{name} = {formula}")
+    def define(self, *expression: Any) -> str:
+        name = f"{'c' if expression[0] == 'parameter' else 'h'}{len(self.definitions)}"
+        self.definitions[name] = expression
         return name
 
-    def layer(self, node: Node) -> str:
+    def layer(self, node: Node) -> Expression:
         if id(node.values) not in self.layers:
             name = self.layers[id(node.values)] = f"layer{len(self.layers)}"
             for part, values in zip(("weight", "bias"), node.values, strict=True):
                 if values is not None:
                     self.tensors[f"{name}.{part}"] = _finite(values)
-        return self.define(
-            f'linear("{self.layers[id(node.values)]}", {self.vector(node.operands[0])})'
-        )
+        return self.define("linear", self.layers[id(node.values)], self.vector(node.operands[0]))
 
-    def write(self, node: Node) -> str:
+    def write(self, node: Node) -> Expression:
         match node.kind:
             case "state":
                 return STATE
             case "time":
                 return "t"
             case "literal":
-                return (
-                    f"({node.values[0]:.0f})"
-                    if node.values[0] < 0
-                    else f"{abs(node.values[0]):.0f}"
-                )
+                return int(node.values[0])
             case "constant" if node.width == 1:
-                return self.define(repr(float(_finite(node.values)[0])), "par")
+                return self.define("parameter", float(_finite(node.values)[0]))
             case "constant":
                 name = f"vector{len(self.tensors)}"
                 self.tensors[name] = _finite(node.values)
-                return self.define(f'tensor("{name}")')
+                return self.define("tensor", name)
             case "member":
                 low = sum(values.shape[1] for values in self.member_values)
                 self.member_values.append(node.values)
-                return self.define(f"{MEMBER}[{low}..{low + node.width - 1}]")
+                return self.define("slice", MEMBER, low, node.width)
             case "total":
                 raise MixesRows(node.values)
             case "layer":
                 return self.layer(node)
             case "formula":
-                return self.define(node.formula.format(*map(self.operand, node.operands)))
+                return self.define("formula", node.formula, *map(self.operand, node.operands))
 
 
 def write_equations(graph: Graph, rates: Codes) -> Equations:
@@ -139,10 +125,6 @@ def write_equations(graph: Graph, rates: Codes) -> Equations:
     writer = _Writer(graph)
     for number in writer.needed(rates):
         writer.names[number] = writer.write(graph.nodes[number])
-    head = [f"vector {STATE}[0..{len(rates) - 1}]"]
     member_values = np.hstack(writer.member_values) if writer.member_values else None
-    if member_values is not None:
-        head.append(f"par {MEMBER}[0..{member_values.shape[1] - 1}]=0")
-    lines = [*head, *writer.lines, f"rate = {writer.vector(rates)}", f"{STATE}' = rate"]
-    weights = _safetensors(writer.tensors) if writer.tensors else b""
-    return Equations("\n".join(lines), weights, len(rates), member_values)
+    rate = writer.vector(rates)
+    return Equations(writer.definitions, rate, writer.tensors, len(rates), member_values)

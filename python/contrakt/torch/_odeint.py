@@ -14,8 +14,8 @@ from .._model import Model
 from .._notices import warn_of_members
 from .._options import Options, keyword_hint
 from .._values import Floats, number, numbers, whole
+from ._equations import Equations
 from ._run import Solved, checked_model, run
-from ._text import Equations
 from ._trace import Function, Layout, tensors_of
 
 _TABLEAUS = Path(__file__).parent / "tableaus"

@@ -1,7 +1,5 @@
 """From a trace to a model that was checked against the function, and running it on tensors."""
 
-import tempfile
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import torch
@@ -15,18 +13,11 @@ from .._library import count_failures
 from .._model import Model
 from .._options import Options
 from .._solve import integrate
-from ._text import MEMBER, STATE, Equations
+from ._build import build
+from ._equations import MEMBER, STATE, Equations
 from ._trace import Function, Trace, trace
 
 _checked: Shelf[Model] = Shelf(8)
-
-
-def _load(equations: Equations, *more: str) -> Model:
-    with tempfile.TemporaryDirectory(prefix="contrakt-") as folder:
-        Path(folder, "weights.safetensors").write_bytes(equations.weights)
-        path = Path(folder, "traced.ode")
-        path.write_text(equations.model("weights.safetensors", *more))
-        return Model(path)
 
 
 class Solved(NamedTuple):
@@ -62,7 +53,7 @@ def _disagreement(func: Function, traced: Trace, y0: Any, span: tuple[float, flo
         (span[0], start),
         (0.57 * span[0] + 0.43 * span[1], start * (1 + shift / 8) + shift / 32),
     ]
-    model = _load(equations, f"aux slope[0..{width - 1}] = rate")
+    model = build(equations, outputs_rates=True)
     theirs, ours = [], []
     for time, table in points:
         t = table.new_tensor(time)
@@ -97,13 +88,13 @@ def checked_model(func: Function, y0: Any, span: tuple[float, float]) -> tuple[T
     # What works on a stand-in batch may still depend on the batch's size.
     for whole in (False, True):
         traced = trace(func, y0, span[0], whole)
-        key = (traced.layout, traced.equations.text, traced.equations.weights)
+        key = (traced.layout, traced.equations.key())
         model = _checked.take(key)
         if model is None:
             fault = _disagreement(func, traced, y0, span)
             if fault is not None:
                 continue
-            model = _load(traced.equations)
+            model = build(traced.equations)
         _checked.put(key, model)
         return traced, model
     raise TraceError(fault)

@@ -9,8 +9,8 @@ import numpy as np
 import torch
 
 from .._errors import InputError, TraceError
+from ._equations import Equations, write_equations
 from ._graph import Graph, MixesRows
-from ._text import Equations, write_equations
 from ._tracer import Guard, Tracer
 
 Function = Callable[[Any, Any], Any]
