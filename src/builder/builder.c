@@ -58,19 +58,6 @@ void crk_build_free(crk_model_builder *builder) {
     free(builder);
 }
 
-crk_status crk_build_check(const crk_model_builder *builder, const char *function, bool valid) {
-    if (builder != NULL && builder->status != CRK_OK) {
-        return CRK_FAIL(builder->status, "%s",
-                        builder->message != NULL ? builder->message : "out of memory");
-    }
-    if (builder == NULL || !valid) {
-        return CRK_FAIL(CRK_ERROR_INPUT, "%s: an argument is NULL", function);
-    }
-    return builder->model != NULL
-               ? CRK_OK
-               : CRK_FAIL(CRK_ERROR_INPUT, "%s: the model is already finished", function);
-}
-
 crk_status crk_build_result(crk_model_builder *builder, crk_status status) {
     if (builder != NULL && builder->status == CRK_OK) {
         builder->status = status = status != CRK_OK ? status : builder->nodes.status;

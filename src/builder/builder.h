@@ -87,7 +87,19 @@ crk_status crk_finish_equations(crk_model_builder *builder);
 crk_status crk_finish_defaults(crk_model_builder *builder, int32_t *culprit);
 
 /* Before a public function does its work: fails if an earlier one has, or if `valid` is false. */
-crk_status crk_build_check(const crk_model_builder *builder, const char *function, bool valid);
+static inline crk_status crk_build_check(const crk_model_builder *builder, const char *function,
+                                         bool valid) {
+    if (builder != NULL && builder->status != CRK_OK) {
+        return CRK_FAIL(builder->status, "%s",
+                        builder->message != NULL ? builder->message : "out of memory");
+    }
+    if (builder == NULL || !valid) {
+        return CRK_FAIL(CRK_ERROR_INPUT, "%s: an argument is NULL", function);
+    }
+    return builder->model != NULL
+               ? CRK_OK
+               : CRK_FAIL(CRK_ERROR_INPUT, "%s: the model is already finished", function);
+}
 
 /* After it: gives the status of the work or of the nodes, and remembers the first failure. */
 crk_status crk_build_result(crk_model_builder *builder, crk_status status);
