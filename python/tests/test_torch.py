@@ -220,6 +220,7 @@ def test_every_operation_has_pytorchs_value():
 
 
 @pytest.mark.parametrize("method", ["euler", "midpoint", "heun3", "rk4"])
+@pytest.mark.filterwarnings("ignore:.*below-zero")  # Euler's long steps overshoot
 def test_fixed_steps_are_torchdiffeqs(method):
     y0, func = torch.rand(3, 2), Predators()
     for t, options in ((T, None), (T.flip(0), None), (T, {"step_size": 0.1})):
@@ -363,6 +364,7 @@ def test_gradients_are_never_dropped_in_silence():
 
 
 @pytest.mark.parametrize("method", ["dopri5", "euler"])
+@pytest.mark.filterwarnings("ignore:.*below-zero")  # Euler's long steps overshoot
 def test_a_failed_member_warns_and_leaves_the_others(method):
     y0 = torch.tensor([[1, 1], [math.nan, 1]])
     with pytest.warns(contrakt.FailureWarning, match="1 of 2"):
