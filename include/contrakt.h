@@ -20,15 +20,18 @@
 #include "contrakt/base.h"
 #include "contrakt/builder.h"
 #include "contrakt/certify.h"
+#include "contrakt/ensemble.h"
 #include "contrakt/explain.h"
 #include "contrakt/kernel.h"
 #include "contrakt/members.h"
 #include "contrakt/method.h"
 #include "contrakt/model.h"
 #include "contrakt/observe.h"
+#include "contrakt/plot.h"
 #include "contrakt/run.h"
 #include "contrakt/solver.h"
 #include "contrakt/summary.h"
+#include "contrakt/tuning.h"
 #include "contrakt/writer.h"
 
 #endif

@@ -45,6 +45,20 @@ typedef enum crk_norm { CRK_NORM_2 = 0, CRK_NORM_1 = 1, CRK_NORM_INFINITY = 2 } 
  * numbers are 0 while a kernel compiles. Returning false ends the call with CRK_CANCELLED. */
 typedef bool crk_progress_callback(void *context, size_t done, size_t total);
 
+/* What a long call tells while it works. Later versions may add more. */
+typedef enum crk_notice {
+    CRK_NOTICE_START = 0,   /* a text: whether the run resumes or starts anew */
+    CRK_NOTICE_RELEASE = 1, /* a text: another release began the run */
+    CRK_NOTICE_WARNING = 2, /* a text */
+    CRK_NOTICE_WRITING = 3, /* results are about to be written */
+    /* From now on, ending the process before crk_ensemble_free loses work or leaves files. */
+    CRK_NOTICE_UNSAVED = 4,
+    CRK_NOTICE_STAGE = 5 /* a text: what crk_tune begins to do */
+} crk_notice;
+
+/* Called on the caller's thread. `text` is valid during the call, and "" if there is none. */
+typedef void crk_notice_callback(void *context, crk_notice notice, const char *text);
+
 CRK_END_DECLARATIONS
 
 #endif

@@ -1,8 +1,10 @@
 // --summary and --plot, as a user meets them.
 #include <cmath>
+#include <future>
 
 #include <gmock/gmock.h>
 
+#include "support/ensemble.h"
 #include "support/process.h"
 
 namespace {
@@ -13,7 +15,7 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::Not;
 
-class Digest : public testing::Test {
+class Reduction : public testing::Test {
 protected:
     void SetUp() override {
         // x = x(0)/(1 - p x(0) t) has a pole for p > 0.
@@ -63,7 +65,7 @@ protected:
     Scratch folder;
 };
 
-TEST_F(Digest, SummarizesTheMembersThatDidNotFail) {
+TEST_F(Reduction, SummarizesTheMembersThatDidNotFail) {
     folder.write("in.csv", "p\n0\n-1\n1\n-3\n");
     const Ending ending =
         run("--members in.csv --save 0,1 --t1 2 --rtol 1e-10 --summary s.csv --summary-of Twice,u");
@@ -81,7 +83,7 @@ TEST_F(Digest, SummarizesTheMembersThatDidNotFail) {
     }
 }
 
-TEST_F(Digest, IsTheSameWithResultsAndOnAnyThreads) {
+TEST_F(Reduction, IsTheSameWithResultsAndOnAnyThreads) {
     const std::string flags =
         "--sample p=uniform:-2:0 --count 20000 --save grid --summary s.csv --plot p.svg ";
     ASSERT_EQ(run(flags + "--threads 1").status, 0);
@@ -92,7 +94,7 @@ TEST_F(Digest, IsTheSameWithResultsAndOnAnyThreads) {
     EXPECT_TRUE(folder.read("p.svg") == picture);
 }
 
-TEST_F(Digest, ChoosesTheKindOfPicture) {
+TEST_F(Reduction, ChoosesTheKindOfPicture) {
     const struct {
         const char *flags;
         int status;
@@ -112,7 +114,7 @@ TEST_F(Digest, ChoosesTheKindOfPicture) {
     }
 }
 
-TEST_F(Digest, DrawsTheSolutionOnTheAxesThatItNeeds) {
+TEST_F(Reduction, DrawsTheSolutionOnTheAxesThatItNeeds) {
     const struct {
         const char *flags;
         double (*exact)(double share);
@@ -132,13 +134,47 @@ TEST_F(Digest, DrawsTheSolutionOnTheAxesThatItNeeds) {
     }
 }
 
-TEST_F(Digest, KeepsUsersTextAsText) {
+// The picture of 45 members, or the message of the failure.
+std::string library_plot(const std::string &model, const char *kind,
+                         const char *variables = "x,u") {
+    crk_solver_options solver = CRK_SOLVER_OPTIONS_INIT;
+    solver.device = "cpu";
+    Ensemble ensemble(model, solver);
+    check(crk_members_sweep(ensemble.set("w", 3).members.get(), "p", -1, 1, 45, CRK_LINEAR));
+    const crk_plot_options options = {sizeof options, "m.ode", variables, kind, 1};
+    char *svg = nullptr;
+    if (crk_solver_plot(ensemble.solver(), ensemble.members.get(), nullptr, &options, &svg,
+                        nullptr) != CRK_OK) {
+        return crk_error_message();
+    }
+    const std::string text = svg;
+    free(svg);
+    return text + "\n";
+}
+
+TEST_F(Reduction, TheLibraryDrawsTheSameOnSeveralThreads) {
+    const std::string model = folder.read("m.ode");
+    const char *const kinds[] = {"lines", "bands", "sweep"};
+    std::vector<std::future<std::string>> pictures;
+    for (const char *kind : kinds) {
+        pictures.push_back(std::async(std::launch::async, library_plot, model, kind, "x,u"));
+    }
+    for (size_t i = 0; i < std::size(kinds); i++) {
+        const std::string picture = pictures[i].get();
+        plot(std::string("--set w=3 --sweep p=-1:1:45 --plot-of x,u --plot-as ") + kinds[i], 1);
+        EXPECT_TRUE(picture == folder.read("p.svg")) << kinds[i];
+    }
+    EXPECT_EQ(library_plot(model, "pie"), "the kind pie: it must be auto, lines, bands or sweep");
+    EXPECT_THAT(library_plot(model, nullptr, "y"), HasSubstr("variables: 'y' is not a column"));
+}
+
+TEST_F(Reduction, KeepsUsersTextAsText) {
     folder.write("in.csv", "id,p\n<b>#u&,-1\n\"#(850)\xf0\x9f\x98\x80\xc3\xa9\",-2\n");
     EXPECT_THAT(plot("--members in.csv"), AllOf(Contains("&#x3c;b&#x3e;#u&#x26;, p = -1"),
                                                 Contains("#(850)&#x1f600;&#xe9;, p = -2")));
 }
 
-TEST_F(Digest, RefusesBadRequestsAndWritesNothing) {
+TEST_F(Reduction, RefusesBadRequestsAndWritesNothing) {
     const std::pair<const char *, const char *> cases[] = {
         {"--plot p.png", "ends in .svg"},
         {"--plot p.svg --plot-of x,y", "'y' is not a column of the results; choose among x, u"},
