@@ -3,7 +3,7 @@
 #include "certify/tape/continuity.h"
 #include "certify/tape/product.h"
 #include "certify/tape/spline.h"
-#include "formats/xpp/syntax/builtin.h"
+#include "graph/activation.h"
 #include "graph/ratios.h"
 
 /* The other operand of x, if x is `op` of the constant `value` and that; else CRK_ZERO. */
