@@ -12,7 +12,8 @@ FUNCTION void tighten(const Run *run, Track *track, Member *member, const Work *
     const mask falls = lanes & (splat(2) * magnitude(x) < member->scales->peaks[i]);
     track->decayed |= falls & is_inaccurate(run, member, work, i);
     if (REGROWS(i)) {
-        const mask sunk = falls & (x >= ZERO) & (x > work->change[i]);
+        /* A step that was cut at a surface has put its state there on purpose. */
+        const mask sunk = unless(falls, track->pending) & (x >= ZERO) & (x > work->change[i]);
         member->scales->shares[i] =
             smaller(select(falls, ROUGH_SHARE, NO_SHARE), member->scales->shares[i]);
         member->x[i] = select(sunk, larger(x, splat(TINY)), x);
