@@ -90,12 +90,12 @@ typedef struct crk_staging {
 } crk_staging;
 
 /* What a GPU tells the host about a job. It starts as zeros. */
-typedef struct crk_tally {
+typedef struct crk_counters {
     unsigned long long cursor;
     unsigned long long finished;
     crk_totals totals;
     crk_demand demand[CRK_TICKS];
-} crk_tally;
+} crk_counters;
 
 /* Every pointer is to the memory of the device that runs the kernel. */
 typedef struct crk_job {

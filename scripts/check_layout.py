@@ -29,7 +29,9 @@ def included_units() -> Uses:
     uses: Uses = {}
     for source in Path("src").rglob("*.[ch]"):
         names = re.findall(r'^#include "(.+)"', source.read_text(encoding="utf-8"), re.MULTILINE)
-        headers = [Path(normpath(base / name)) for base in (Path("src"), source.parent) for name in names]
+        headers = [
+            Path(normpath(base / name)) for base in (Path("src"), source.parent) for name in names
+        ]
         uses.setdefault(source.with_suffix(""), set()).update(
             header.with_suffix("") for header in headers if header.exists()
         )

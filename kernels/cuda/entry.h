@@ -12,9 +12,9 @@ __device__ unsigned long long crk_thread_bytes =
     (TRACK_BYTES + MEMBER_BYTES + (IN_WORKSPACE ? sizeof(Work) : sizeof(Scales))) / WARP;
 }
 
-/* One launch of a job. The first does not `resume`; the last leaves `tally->finished` at the number
- * of members. */
-extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char *memory,
+/* One launch of a job. The first does not `resume`; the last leaves `counters->finished` at the
+ * number of members. */
+extern "C" __global__ void crk_advance(const crk_job job, crk_counters *counters, char *memory,
                                        int attempts, int resume) {
     const long long thread = (long long)blockIdx.x * blockDim.x + threadIdx.x;
     const int lane = threadIdx.x % WARP;
@@ -52,6 +52,6 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
 #endif
     preserve(&track, track_words);
     if (track.seldom->finished > 0) {
-        atomicAdd(&tally->finished, (unsigned long long)track.seldom->finished);
+        atomicAdd(&counters->finished, (unsigned long long)track.seldom->finished);
     }
 }

@@ -24,7 +24,7 @@ FUNCTION void preserve(const Whole *whole, Word *words, int omitted = 0) {
 }
 
 /* Adds up the records of a finished job, for results that stay on the device. */
-extern "C" __global__ void crk_add_up(const crk_job job, crk_tally *tally) {
+extern "C" __global__ void crk_add_up(const crk_job job, crk_counters *counters) {
     const long long threads = (long long)gridDim.x * blockDim.x;
     crk_totals sums = {};
     for (long long i = (long long)blockIdx.x * blockDim.x + threadIdx.x; i < job.count;
@@ -41,15 +41,15 @@ extern "C" __global__ void crk_add_up(const crk_job job, crk_tally *tally) {
         }
     }
     if (sums.warned > 0) {
-        atomicAdd(&tally->totals.warned, sums.warned);
+        atomicAdd(&counters->totals.warned, sums.warned);
         UNROLL
         for (int bit = 0; bit < CRK_WARNING_BITS; bit++) {
-            atomicAdd(&tally->totals.warnings[bit], sums.warnings[bit]);
+            atomicAdd(&counters->totals.warnings[bit], sums.warnings[bit]);
         }
     }
-    atomicAdd(&tally->totals.failed, sums.failed);
-    atomicAdd(&tally->totals.steps, sums.steps);
-    atomicAdd(&tally->totals.rejections, sums.rejections);
-    atomicAdd(&tally->totals.evaluations, sums.evaluations);
-    atomicAdd(&tally->totals.iterations, sums.iterations);
+    atomicAdd(&counters->totals.failed, sums.failed);
+    atomicAdd(&counters->totals.steps, sums.steps);
+    atomicAdd(&counters->totals.rejections, sums.rejections);
+    atomicAdd(&counters->totals.evaluations, sums.evaluations);
+    atomicAdd(&counters->totals.iterations, sums.iterations);
 }

@@ -21,7 +21,7 @@ FUNCTION Thread thread_at(char *memory, int number) {
 }
 
 /* One tick. */
-extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char *memory,
+extern "C" __global__ void crk_advance(const crk_job job, crk_counters *counters, char *memory,
                                        const crk_staging staging, int resume) {
     const int number = blockIdx.x * blockDim.x + threadIdx.x;
     const Thread thread = thread_at(memory, number);
@@ -46,7 +46,7 @@ extern "C" __global__ void crk_advance(const crk_job job, crk_tally *tally, char
     request(&staging, &progress, thread.work, number);
     preserve(&progress, thread.progress_words);
     if (progress.track.seldom->finished > 0) {
-        atomicAdd(&tally->finished, (unsigned long long)progress.track.seldom->finished);
+        atomicAdd(&counters->finished, (unsigned long long)progress.track.seldom->finished);
     }
 }
 

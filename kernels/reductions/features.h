@@ -20,7 +20,7 @@ FUNCTION void reset_features(const Run *run, Track *track, mask fresh) {
     UNROLL_FEATURES
     for (int k = 0; k < WATCHED; k++) {
         track->records[k] = select(fresh, splat(-INFINITE), track->records[k]);
-        track->tallies[k] = select_wide(fresh, splat_wide(0), track->tallies[k]);
+        track->accumulated[k] = select_wide(fresh, splat_wide(0), track->accumulated[k]);
     }
 }
 
@@ -38,7 +38,7 @@ FUNCTION void sample_features(const Run *run, Track *track, const Member *member
         const mask beats = lanes & ((value > track->records[k]) | is_nan(value));
         track->records[k] = select(beats, value, track->records[k]);
         if (FEATURE_KINDS[k] == CRK_KIND_TIME_OF_MAXIMUM) {
-            track->tallies[k] = select_wide(beats, time, track->tallies[k]);
+            track->accumulated[k] = select_wide(beats, time, track->accumulated[k]);
         }
     }
 }
@@ -115,7 +115,7 @@ FUNCTION void take_stretch(const Run *run, Track *track, const Member *member, W
         for (int k = 0; k < NODE_COUNT; k++) {
             sum = mad(splat(LOBATTO[k]), work->samples[k][feature], sum);
         }
-        track->tallies[feature] += widen(select(lanes, sum * length, ZERO));
+        track->accumulated[feature] += widen(select(lanes, sum * length, ZERO));
     }
 }
 
@@ -151,8 +151,8 @@ FUNCTION void report_features(const Run *run, const Track *track, Work *work) {
     for (int k = 0; k < WATCHED; k++) {
         const real record = track->records[k];
         const real mean = select(narrow_mask(elapsed > splat_wide(0)),
-                                 narrow(track->tallies[k] / elapsed), work->samples[0][k]);
-        const real time = select(is_nan(record), record, narrow(track->tallies[k]));
+                                 narrow(track->accumulated[k] / elapsed), work->samples[0][k]);
+        const real time = select(is_nan(record), record, narrow(track->accumulated[k]));
         work->aux[FEATURE_COLUMNS[k]] = FEATURE_KINDS[k] == CRK_KIND_MEAN ? mean
                                         : FEATURE_KINDS[k] == CRK_KIND_TIME_OF_MAXIMUM
                                             ? time

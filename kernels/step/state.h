@@ -104,7 +104,7 @@ typedef struct Track {
 #endif
 #if WATCHED > 0
     wide watched_until;
-    wide tallies[WATCHED]; /* an integral, or the time of the record */
+    wide accumulated[WATCHED]; /* an integral, or the time of the record */
     real records[WATCHED];
 #endif
 #if ERROR_COLUMN >= 0

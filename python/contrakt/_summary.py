@@ -191,7 +191,7 @@ def summarize(
     summary = Summary()._open(job.times, tuple(names[place] for place in places), shape)
     notices = Notices(job)
 
-    def tally(pointer: int) -> None:
+    def count_warnings(pointer: int) -> None:
         chunk = _structs.Chunk.from_address(pointer)
         results, rows = _structs.Results.from_address(chunk.results), (chunk.count,)
         notices.add(
@@ -201,7 +201,7 @@ def summarize(
             copy_from(results.reached, rows),
         )
 
-    watch = Watch(job.options.get("progress"), job.members.count, tally)
+    watch = Watch(job.options.get("progress"), job.members.count, count_warnings)
     rest = job.members.handle, byref(job.run), summary._handle, watch.sink, None, byref(job.totals)
 
     def work(solver: Handle) -> None:

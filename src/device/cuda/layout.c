@@ -68,7 +68,7 @@ crk_layout crk_layout_make(const crk_task *task, size_t count) {
     for (size_t i = 0; i < task->input_count; i++) {
         values += values_to_upload(&task->job.inputs[i], count);
     }
-    (void)reserve(&end, sizeof(crk_tally));
+    (void)reserve(&end, sizeof(crk_counters));
     layout.inputs = reserve(&end, task->input_count * sizeof(crk_input));
     layout.times = reserve(&end, (size_t)task->job.time_count * sizeof(double));
     layout.atols = reserve(&end, atol_bytes(task));
@@ -99,7 +99,7 @@ crk_layout crk_layout_make(const crk_task *task, size_t count) {
 crk_job crk_layout_pack(const crk_layout *layout, const crk_task *task, size_t first, size_t count,
                         char *pinned, crk_cu_address address) {
     crk_job job = task->job;
-    memset(pinned, 0, sizeof(crk_tally));
+    memset(pinned, 0, sizeof(crk_counters));
     memcpy(pinned + layout->times, job.times, (size_t)job.time_count * sizeof(double));
     memcpy(pinned + layout->atols, job.atols, atol_bytes(task));
     size_t place = layout->input_values;
@@ -117,7 +117,7 @@ crk_job crk_layout_pack(const crk_layout *layout, const crk_task *task, size_t f
     job.inputs = crk_cu_pointer(address + layout->inputs);
     job.times = crk_cu_pointer(address + layout->times);
     job.atols = crk_cu_pointer(address + layout->atols);
-    job.cursor = crk_cu_pointer(address + offsetof(crk_tally, cursor));
+    job.cursor = crk_cu_pointer(address + offsetof(crk_counters, cursor));
     job.claim = 1;
     for (int i = 0; i < CRK_RESULT_ARRAYS; i++) {
         const crk_result_array array = crk_result_array_of(task, i);

@@ -1,7 +1,7 @@
 /* Where a piece of a task lies in a block of memory. The block on the GPU has a pinned twin on the
  * host with the same offsets, so that one copy goes each way:
  *
- *     tally, inputs, times, atols | results for the host | a reduction | other results, threads
+ *     counters, inputs, times, atols | results for the host | a reduction | other results, threads
  *     to the GPU                  | from the GPU         | both ways   | on the GPU alone
  */
 #ifndef CRK_DEVICE_CUDA_LAYOUT_H
@@ -12,7 +12,7 @@
 
 enum { CRK_RESULT_ARRAYS = 9 };
 
-/* The tally is at offset 0. */
+/* The counters are at offset 0. */
 typedef struct crk_layout {
     size_t inputs;
     size_t times;

@@ -21,7 +21,7 @@ static crk_status launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
         CRK_TRY(crk_module_launch(&gpu->module, CRK_ADVANCE, slot->blocks, slot->block_threads,
                                   slot->stream, arguments));
     }
-    return crk_slot_download(slot, 0, sizeof(crk_tally));
+    return crk_slot_download(slot, 0, sizeof(crk_counters));
 }
 
 crk_status crk_slot_start(crk_slot *slot, const crk_gpu *gpu, const crk_task *task, size_t first,
@@ -57,7 +57,7 @@ static crk_status fetch(crk_slot *slot, const crk_gpu *gpu, const crk_task *task
     void *arguments[] = {&slot->job, &slot->memory};
     CRK_TRY(crk_module_launch(&gpu->module, CRK_ADD_UP, crk_least(slot->blocks, most),
                               slot->block_threads, slot->stream, arguments));
-    return crk_slot_download(slot, 0, sizeof(crk_tally));
+    return crk_slot_download(slot, 0, sizeof(crk_counters));
 }
 
 static void add_totals(crk_totals *totals, const crk_totals *more) {
@@ -80,15 +80,15 @@ crk_status crk_slot_poll(crk_slot *slot, const crk_gpu *gpu, const crk_task *tas
     }
     CRK_TRY(crk_driver_check("a launch or a copy", result));
     *moved = true;
-    const crk_tally *tally = slot->pinned;
+    const crk_counters *counters = slot->pinned;
     if (slot->phase == CRK_SLOT_FETCHING) {
         crk_layout_unpack(&slot->layout, task, slot->first, (size_t)slot->job.count, slot->pinned);
-        add_totals(totals, &tally->totals);
+        add_totals(totals, &counters->totals);
         slot->phase = CRK_SLOT_IDLE;
         return task->summary != NULL ? crk_reduction_merge(slot, task) : CRK_OK;
     }
-    *finished += tally->finished - slot->finished;
-    slot->finished = tally->finished;
+    *finished += counters->finished - slot->finished;
+    slot->finished = counters->finished;
     if (slot->finished == (size_t)slot->job.count) {
         if (task->summary != NULL && slot->phase == CRK_SLOT_RUNNING) {
             slot->phase = CRK_SLOT_SURVEYING;

@@ -31,13 +31,13 @@ static crk_demand choose_grant(const crk_slot *slot, const crk_gpu *gpu, int res
     crk_demand grant = {threads * (program->starts_explicit ? 1 : program->stages),
                         program->starts_explicit ? 0 : threads};
     if (resume) {
-        const crk_tally *tally = slot->pinned;
+        const crk_counters *counters = slot->pinned;
         grant = (crk_demand){program->stages, CRK_TICKS - 1};
         for (int tick = 0; tick < CRK_TICKS; tick++) {
-            grant.columns = tally->demand[tick].columns > grant.columns
-                                ? tally->demand[tick].columns
+            grant.columns = counters->demand[tick].columns > grant.columns
+                                ? counters->demand[tick].columns
                                 : grant.columns;
-            grant.matrices += tally->demand[tick].matrices;
+            grant.matrices += counters->demand[tick].matrices;
         }
         grant.matrices /= CRK_TICKS;
     }
@@ -96,11 +96,11 @@ crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume) {
         .complex_matrices = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_COMPLEX_MATRICES)),
         .real_pointers = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_REAL_POINTERS)),
         .complex_pointers = crk_cu_pointer(address_of(slot, gpu, CRK_STAGING_COMPLEX_POINTERS))};
-    const crk_cu_address demand = slot->memory + offsetof(crk_tally, demand);
+    const crk_cu_address demand = slot->memory + offsetof(crk_counters, demand);
     if (resume) {
-        crk_tally *tally = slot->pinned;
-        memset(tally->demand, 0, sizeof tally->demand);
-        CRK_TRY(crk_slot_upload(slot, offsetof(crk_tally, demand), sizeof tally->demand));
+        crk_counters *counters = slot->pinned;
+        memset(counters->demand, 0, sizeof counters->demand);
+        CRK_TRY(crk_slot_upload(slot, offsetof(crk_counters, demand), sizeof counters->demand));
     } else {
         CRK_TRY(crk_cublas_set_stream(gpu->cublas, slot->cublas, slot->stream));
     }

@@ -7,7 +7,8 @@
 
 #include "device/cuda/slot.h"
 
-/* Queues CRK_TICKS of them. If it is to `resume`, the slot's pinned tally is that of the last ones.
+/* Queues CRK_TICKS of them. If it is to `resume`, the slot's pinned counters are those of the last
+ * ones.
  */
 crk_status crk_ticks_launch(crk_slot *slot, const crk_gpu *gpu, int resume);
 
