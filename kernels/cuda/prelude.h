@@ -1,4 +1,4 @@
-/* The kernel's types and primitives on CUDA: one member in each thread. cpu_prelude.h says what
+/* The kernel's types and primitives on CUDA: one member in each thread. cpu/prelude.h says what
  * they mean. The hardware does the masking, so `any` asks about this thread alone. */
 
 #define FUNCTION static __device__ __forceinline__

@@ -6,13 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool levels_off(crk_node node) {
-    return crk_is_call(node, CRK_FUNCTION_exp) || crk_is_call(node, CRK_FUNCTION_expm1) ||
-           crk_is_call(node, CRK_FUNCTION_tanh) || crk_is_call(node, CRK_FUNCTION_cosh) ||
-           crk_is_call(node, CRK_FUNCTION_erf) || crk_is_call(node, CRK_FUNCTION_erfc) ||
-           crk_is_call(node, CRK_FUNCTION_atan);
-}
-
 static crk_status add_sign(crk_piecewise_builder *building, crk_expr difference,
                            crk_bump_role its_role) {
     crk_builder *builder = &building->builder;
@@ -76,7 +69,7 @@ static crk_status add_divisor(crk_piecewise_builder *building, crk_expr divisor)
     const int side = crk_moves(builder, sum.operands[0]) ? 0 : 1;
     const crk_expr rise = sum.operands[side];
     if (sum.op != CRK_OP_ADD || crk_moves(builder, sum.operands[1 - side]) ||
-        levels_off(crk_node_of(builder, rise))) {
+        crk_levels_off(crk_node_of(builder, rise))) {
         return CRK_OK;
     }
     const crk_expr ratio = crk_make_divide(builder, rise, sum.operands[1 - side]);
@@ -282,7 +275,7 @@ static crk_status add_exponent(crk_piecewise_builder *building, crk_expr exponen
 static crk_status add_node(crk_piecewise_builder *building, crk_node node) {
     crk_builder *builder = &building->builder;
     const crk_expr *x = node.operands;
-    if (levels_off(node)) {
+    if (crk_levels_off(node)) {
         return add_exponent(building, x[0]);
     }
     if (crk_is_call(node, CRK_FUNCTION_pow) && !crk_moves(builder, x[0])) {

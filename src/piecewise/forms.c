@@ -5,6 +5,13 @@ bool crk_is_inequality(crk_node node) {
     return node.op == CRK_OP_LESS || node.op == CRK_OP_LESS_EQUAL;
 }
 
+bool crk_levels_off(crk_node node) {
+    return crk_is_call(node, CRK_FUNCTION_exp) || crk_is_call(node, CRK_FUNCTION_expm1) ||
+           crk_is_call(node, CRK_FUNCTION_tanh) || crk_is_call(node, CRK_FUNCTION_cosh) ||
+           crk_is_call(node, CRK_FUNCTION_erf) || crk_is_call(node, CRK_FUNCTION_erfc) ||
+           crk_is_call(node, CRK_FUNCTION_atan);
+}
+
 bool crk_is_root(const crk_builder *builder, crk_expr x) {
     const crk_node node = crk_node_of(builder, x);
     if (!crk_is_call(node, CRK_FUNCTION_pow)) {

@@ -28,8 +28,8 @@ typedef struct crk_bump {
 } crk_bump;
 
 typedef struct crk_piecewise {
-    /* Has a graph, rates, outputs, features and a list of series of its own, and a Jacobian if
-     * there are surfaces. The rest is borrowed. */
+    /* Has a graph, rates, outputs, features, events and a list of series of its own, and a Jacobian
+     * if there are surfaces. The rest is borrowed. */
     crk_model model;
     crk_expr *free_rates; /* [states]: the rates while nothing slides */
     CRK_LIST(crk_surface) surfaces;

@@ -55,6 +55,9 @@ bool crk_is_root(const crk_builder *builder, crk_expr x);
 
 bool crk_is_inequality(crk_node node);
 
+/* Whether a node is a function with a flat tail, such as exp or tanh. */
+bool crk_levels_off(crk_node node);
+
 /* Whether a comparison only keeps a formula from its singular point, as abs(v+40)<1e-6 does. */
 bool crk_guards_singularity(const crk_builder *builder, crk_node choice);
 
@@ -73,7 +76,8 @@ crk_expr crk_as_multiple(const crk_piecewise *piecewise, crk_builder *builder, c
 crk_expr crk_quotient_as_sign(crk_builder *builder, crk_node quotient);
 crk_expr crk_split_comparison(crk_builder *builder, crk_node node);
 
-/* These three come in this order. */
+/* These four come in this order. */
+crk_status crk_write_out_pulses(crk_piecewise_builder *building);
 crk_status crk_find_bumps(crk_piecewise_builder *building);
 crk_status crk_find_surfaces(crk_piecewise_builder *building);
 crk_status crk_add_sliding(crk_piecewise_builder *building);

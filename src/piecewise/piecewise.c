@@ -20,12 +20,14 @@ static crk_status copy_formulas(const crk_model *model, crk_piecewise *piecewise
     copy->aux = duplicate(model->aux, model->aux_count, sizeof(crk_expr));
     copy->features.items =
         duplicate(model->features.items, model->features.count, sizeof(crk_feature_column));
+    copy->events.items = duplicate(model->events.items, model->events.count, sizeof(crk_event));
     copy->series.items = duplicate(model->series.items, model->series.count, sizeof(crk_series));
     copy->series.capacity = model->series.count + 1;
     piecewise->borrowed_series = model->series.count;
     piecewise->free_rates = calloc(model->state_count, sizeof(crk_expr));
     const bool copied = copy->rates != NULL && copy->aux != NULL && copy->features.items != NULL &&
-                        copy->series.items != NULL && piecewise->free_rates != NULL;
+                        copy->events.items != NULL && copy->series.items != NULL &&
+                        piecewise->free_rates != NULL;
     return copied ? CRK_OK : CRK_FAIL_MEMORY();
 }
 
@@ -69,6 +71,7 @@ static crk_status build(const crk_model *model, crk_piecewise_builder *building)
     CRK_TRY(crk_builder_copy(&building->builder, &piecewise->model.graph, &model->graph,
                              "the model with its switching surfaces"));
     building->builder.series = piecewise->model.series.items;
+    CRK_TRY(crk_write_out_pulses(building));
     if (!model->has_vectors) {
         CRK_TRY(respell_rates(building, as_log1p));
         CRK_TRY(respell_rates(building, crk_quotient_as_sign));
@@ -110,6 +113,7 @@ void crk_piecewise_free(crk_piecewise *piecewise) {
     free(model->rates);
     free(model->aux);
     free(model->features.items);
+    free(model->events.items);
     free(model->series.items);
     free(piecewise->free_rates);
     free(piecewise->surfaces.items);

@@ -157,4 +157,12 @@ TEST_P(OnDevice, TheTrainedRecurrentNetworkForgetsItsStartAndCleansItsInput) {
     EXPECT_LT(solution.steps[0], 300);
 }
 
+TEST_P(OnDevice, PulsesWhoseOnsetsAreAVectorAreFound) {
+    Ensemble made = with_method("vector y[0..1]\npar on[0..1] = concat(30, 60)\n"
+                                "y' = heav(t - on)*(t < (on + 0.01))*(1 - y)\n",
+                                "tsit5");
+    EXPECT_THAT(made.span(0, 100).solve().values,
+                testing::Each(testing::DoubleNear(-std::expm1(-0.01), 1e-9)));
+}
+
 } // namespace
