@@ -1,10 +1,9 @@
 """Integrating into files, with checkpoints."""
 
-import ctypes
 import math
 import os
 from collections.abc import Iterable
-from ctypes import byref, c_char_p, c_int, c_void_p
+from ctypes import byref, c_void_p
 from pathlib import PurePath
 from typing import Any, Unpack
 
@@ -13,16 +12,14 @@ from numpy.typing import ArrayLike
 from . import _structs
 from ._errors import InputError, warn
 from ._job import Job
-from ._library import Handle, crk, decode
+from ._library import Handle, crk
 from ._members import Inputs, Table
 from ._model import Model
-from ._notices import Notices
+from ._notices import Notices, collect_warnings
 from ._options import SolveOptions, given_options
 from ._result import Report
 from ._values import Path, encode, encode_path, names_in, number, switch
 from ._watch import Watch
-
-_NOTIFY = ctypes.CFUNCTYPE(None, c_void_p, c_int, c_char_p)
 
 
 def solve_to_file(
@@ -63,10 +60,10 @@ def solve_to_file(
         outputs.summary_of = encode("summary_of", ",".join(names_in(summary_of)))
     notices = Notices(job)
     watch = Watch(job.options.get("progress"), job.members.count)
-    texts: list[str] = []
+    texts = collect_warnings(outputs)
 
     def work(solver: Handle) -> None:
-        watch.call(_run, [job.run], job, solver, outputs, notices, texts)
+        watch.call(_run, [job.run], job, solver, outputs, notices)
 
     job.with_solver(work)
     for text in texts:
@@ -83,13 +80,7 @@ def _input_paths(job: Job) -> dict[str, Path | None]:
     }
 
 
-def _run(job: Job, solver: Handle, outputs: Any, notices: Notices, texts: list[str]) -> None:
-    def keep(_: object, notice: int, text: bytes) -> None:
-        if notice in (_structs.NOTICE_RELEASE, _structs.NOTICE_WARNING):
-            texts.append(decode(text))
-
-    notify = _NOTIFY(keep)
-    outputs.notify = ctypes.cast(notify, c_void_p)
+def _run(job: Job, solver: Handle, outputs: Any, notices: Notices) -> None:
     structs = byref(job.solver_options()), byref(job.run), byref(outputs)
     ensemble = c_void_p()
     crk.ensemble_open(job.model._handle, job.members.handle, *structs, byref(ensemble))

@@ -3,8 +3,8 @@
 import ctypes
 from collections import Counter
 from collections.abc import Mapping
-from ctypes import byref
-from typing import TYPE_CHECKING
+from ctypes import byref, c_char_p, c_int, c_void_p
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,19 @@ if TYPE_CHECKING:
 _EXAMPLES = 3
 _CAUSE_BYTES = 2048
 _NOT_FINITE = "not-finite"
+_NOTIFY = ctypes.CFUNCTYPE(None, c_void_p, c_int, c_char_p)
+
+
+def collect_warnings(options: Any) -> list[str]:
+    """Gives the struct a `notify` callback, which it keeps alive and which fills the list."""
+    texts: list[str] = []
+
+    def keep(_: object, notice: int, text: bytes) -> None:
+        if notice in (_structs.NOTICE_RELEASE, _structs.NOTICE_WARNING):
+            texts.append(decode(text))
+
+    options.notify = ctypes.cast(_NOTIFY(keep), c_void_p)
+    return texts
 
 
 def warn_of_members(counts: Mapping[str, int], members: int, details: Mapping[str, str]) -> None:

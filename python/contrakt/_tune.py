@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Iterable
-from ctypes import byref, c_char_p, c_int, c_void_p
+from ctypes import byref, c_char_p
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -14,11 +14,10 @@ from ._job import Job
 from ._library import ITERATIONS, Handle, crk, decode
 from ._members import Inputs
 from ._model import Model
+from ._notices import collect_warnings
 from ._options import TuneOptions, given_options
 from ._values import Path, encode_path, or_none, positive
 from ._watch import Watch
-
-_NOTIFY = ctypes.CFUNCTYPE(None, c_void_p, c_int, c_char_p)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,24 +100,21 @@ def tune(
     listed = [methods] if isinstance(methods, str) else methods
     names = [encode_path("a method", name) for name in listed]
     array = (c_char_p * len(names))(*names)
-    notices: list[tuple[int, bytes]] = []
-    notify = _NOTIFY(lambda _, notice, text: notices.append((notice, text)))
     search = _structs.TuningOptions(
         accuracy=positive("accuracy", accuracy),
         seconds=positive("seconds", seconds),
         methods=ctypes.addressof(array),
         method_count=len(names),
-        notify=ctypes.cast(notify, c_void_p).value,
     )
+    texts = collect_warnings(search)
     solver, report = _structs.SolverOptions(**job.fields), _structs.TuningReport()
     tuning = Handle(crk.tuning_free)
     structs = byref(solver), byref(job.run), byref(search), tuning.out, byref(report)
     Watch(None, 0).call(
         crk.tune, [solver, job.run], job.model._handle, job.members.handle, *structs
     )
-    for notice, text in notices:
-        if notice == _structs.NOTICE_WARNING:
-            warn(decode(text))
+    for text in texts:
+        warn(text)
     trials = tuple(_trial(tuning, index) for index in range(report.trial_count))
     return Tuning(
         fastest=trials[report.fastest] if report.fastest < len(trials) else None,

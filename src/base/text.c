@@ -57,6 +57,16 @@ void crk_text_format(crk_text *text, const char *format, ...) {
     text->length += (size_t)length;
 }
 
+crk_status crk_text_resize(crk_text *text, size_t length) {
+    text->length = 0;
+    if (!make_room(text, length)) {
+        return CRK_FAIL_MEMORY();
+    }
+    text->length = length;
+    text->bytes[length] = '\0';
+    return CRK_OK;
+}
+
 const char *crk_text_string(const crk_text *text) {
     return text->bytes != NULL ? text->bytes : "";
 }

@@ -17,6 +17,9 @@ void crk_text_append(crk_text *text, const void *bytes, size_t length);
 void crk_text_add(crk_text *text, const char *string);
 void crk_text_format(crk_text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Sets the length, for a caller who then fills in the bytes. */
+crk_status crk_text_resize(crk_text *text, size_t length);
+
 /* The contents, "" if there are none. */
 const char *crk_text_string(const crk_text *text);
 

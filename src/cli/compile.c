@@ -40,7 +40,6 @@ static int compile(const settings *given) {
     }
     interrupt_catch();
     crk_solver_options options = given->solver;
-    options.progress = until_interrupted;
     crk_contraction contraction = CRK_CONTRACTION_INIT;
     contraction.rate = 1; /* any will do, since it is not compiled in */
     options.contraction = &contraction;

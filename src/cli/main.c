@@ -27,15 +27,18 @@ static void print_help(FILE *stream) {
 }
 
 static int perform(const command *chosen, char *const *arguments) {
-    for (char *const *at = arguments; *at != NULL && strcmp(*at, "--") != 0; at++) {
-        if (is_help(*at)) {
+    size_t count = 0;
+    for (; arguments[count] != NULL && strcmp(arguments[count], "--") != 0; count++) {
+        if (is_help(arguments[count])) {
             print_command_help(chosen);
             return EXIT_DONE;
         }
     }
-    settings given = SETTINGS_INIT;
+    settings given;
     const int status =
-        arguments_read(chosen, arguments, &given) ? chosen->perform(&given) : EXIT_ERROR;
+        settings_start(&given, count + 1) && arguments_read(chosen, arguments, &given)
+            ? chosen->perform(&given)
+            : EXIT_ERROR;
     settings_free(&given);
     return status;
 }

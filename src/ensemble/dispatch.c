@@ -41,7 +41,7 @@ static void order_round(dispatcher *lead) {
 }
 
 /* Ends early if the caller cancels or any rank fails. */
-static crk_status await_piece(dispatcher *lead, size_t rank, const crk_buffer **solved) {
+static crk_status await_piece(dispatcher *lead, size_t rank, const crk_text **solved) {
     if (rank > 0) {
         lead->ranks->mpi->send_buffered((int)rank, CRK_TAG_FETCH, NULL, 0);
     }
@@ -64,7 +64,7 @@ static crk_status await_piece(dispatcher *lead, size_t rank, const crk_buffer **
 }
 
 static crk_status take_piece(dispatcher *lead, size_t rank) {
-    const crk_buffer *solved = NULL;
+    const crk_text *solved = NULL;
     CRK_TRY(await_piece(lead, rank, &solved));
     const double start = crk_clock_now();
     CRK_TRY(crk_outputs_take(lead->files, solved));
@@ -118,7 +118,7 @@ crk_status crk_dispatch_lead(crk_outputs *files) {
 }
 
 static crk_status send_piece(const crk_ranks *ranks, crk_worker_thread *worker,
-                             const crk_buffer *solved) {
+                             const crk_text *solved) {
     if (solved->length > LONGEST_MESSAGE) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "a piece of %zu MB is too large for a message of MPI; save fewer times",
@@ -139,10 +139,10 @@ static crk_status serve(const crk_setup *setup, crk_worker_thread *worker) {
         if (crk_ranks_receive(ranks, &next)) {
             fetched = fetched || next.tag == CRK_TAG_FETCH;
             if (next.tag == CRK_TAG_ORDER) {
-                crk_worker_order(worker, *(const crk_span *)ranks->inbox.bytes);
+                crk_worker_order(worker, *(const crk_span *)(void *)ranks->inbox.bytes);
             }
         } else if (fetched) {
-            const crk_buffer *solved = crk_worker_await(worker, poll_seconds);
+            const crk_text *solved = crk_worker_await(worker, poll_seconds);
             fetched = solved == NULL;
             CRK_TRY(solved != NULL ? send_piece(ranks, worker, solved) : CRK_OK);
             idle = 0;

@@ -17,13 +17,13 @@ struct crk_ensemble {
 crk_status crk_ensemble_check(const crk_solver_options *solver,
                               const crk_ensemble_options *options) {
     crk_setup setup;
-    CRK_TRY(crk_setup_read(&setup, solver, NULL, options));
+    CRK_TRY(crk_setup_read(&setup, solver, options));
     return crk_paths_check_distinct(&setup);
 }
 
 static crk_status prepare(crk_ensemble *ensemble, const crk_model *model,
-                          const crk_members *members) {
-    CRK_TRY(crk_setup_plan(&ensemble->setup, model, members));
+                          const crk_members *members, const crk_run_options *run) {
+    CRK_TRY(crk_setup_plan(&ensemble->setup, model, members, run));
     if (crk_ranks_index(ensemble->setup.options.ranks) > 0) {
         return CRK_OK;
     }
@@ -46,8 +46,8 @@ crk_status crk_ensemble_open(const crk_model *model, const crk_members *members,
         return CRK_FAIL_MEMORY();
     }
     made->files.setup = &made->setup;
-    crk_status status = crk_setup_read(&made->setup, solver, run, options);
-    status = status == CRK_OK ? prepare(made, model, members) : status;
+    crk_status status = crk_setup_read(&made->setup, solver, options);
+    status = status == CRK_OK ? prepare(made, model, members, run) : status;
     if (status != CRK_OK) {
         crk_ensemble_free(made);
         return status;
@@ -148,7 +148,7 @@ crk_status crk_ensemble_group(const crk_ensemble *ensemble, crk_outcome outcome,
 void crk_ensemble_free(crk_ensemble *ensemble) {
     if (ensemble != NULL) {
         crk_outputs_free(&ensemble->files);
-        free(ensemble->setup.times);
+        crk_plan_free(&ensemble->setup.plan);
         free(ensemble);
     }
 }

@@ -36,29 +36,29 @@ const char *crk_fact(const json_t *facts, const char *name) {
     return value != NULL ? value : "";
 }
 
-static void note_change(const char *name, const char *was, const char *is, char *text,
-                        size_t size) {
+static void note_change(const char *name, const char *was, const char *is, char *text) {
     const size_t used = strlen(text);
     const char *gap = used > 0 ? "; " : "";
     if (was[0] == '\0' || is[0] == '\0' || is[0] == '#') {
-        (void)snprintf(text + used, size - used, "%s%s", gap, name);
+        (void)snprintf(text + used, CRK_CHANGES_BYTES - used, "%s%s", gap, name);
     } else {
-        (void)snprintf(text + used, size - used, "%s%s (%s in place of %s)", gap, name, is, was);
+        (void)snprintf(text + used, CRK_CHANGES_BYTES - used, "%s%s (%s in place of %s)", gap, name,
+                       is, was);
     }
 }
 
-void crk_facts_compare(json_t *before, json_t *now, char *text, size_t size) {
+void crk_facts_compare(json_t *before, json_t *now, char text[CRK_CHANGES_BYTES]) {
     text[0] = '\0';
     const char *name = NULL;
     const json_t *fact = NULL;
     json_object_foreach(now, name, fact) {
         if (!json_equal(json_object_get(before, name), fact)) {
-            note_change(name, crk_fact(before, name), crk_fact(now, name), text, size);
+            note_change(name, crk_fact(before, name), crk_fact(now, name), text);
         }
     }
     json_object_foreach(before, name, fact) {
         if (json_object_get(now, name) == NULL) {
-            note_change(name, "", "", text, size);
+            note_change(name, "", "", text);
         }
     }
 }

@@ -14,7 +14,7 @@ enum { CRK_CHANGES_BYTES = 1024 };
 
 /* Says how `now` differs from `before`, as in "members; rtol (0.001 in place of 1e-06)". The text
  * is empty if they agree, and is cut to fit. */
-void crk_facts_compare(json_t *before, json_t *now, char *text, size_t size);
+void crk_facts_compare(json_t *before, json_t *now, char text[CRK_CHANGES_BYTES]);
 
 /* The value of one, or "" if it is not there. */
 const char *crk_fact(const json_t *facts, const char *name);

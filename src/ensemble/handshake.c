@@ -29,9 +29,9 @@ static handshake describe_self(const crk_setup *setup) {
 
 crk_status crk_handshake_send(const crk_setup *setup, const json_t *facts) {
     const size_t length = json_dumpb(facts, NULL, 0, JSON_COMPACT);
-    crk_buffer whole = {0};
-    CRK_TRY(crk_buffer_resize(&whole, sizeof(handshake) + length));
-    handshake *head = whole.bytes;
+    crk_text whole = {0};
+    CRK_TRY(crk_text_resize(&whole, sizeof(handshake) + length));
+    handshake *head = (void *)whole.bytes;
     *head = describe_self(setup);
     (void)json_dumpb(facts, (char *)(head + 1), length, JSON_COMPACT);
     setup->options.ranks->mpi->send(0, CRK_TAG_HANDSHAKE, whole.bytes, whole.length);
@@ -39,9 +39,9 @@ crk_status crk_handshake_send(const crk_setup *setup, const json_t *facts) {
     return CRK_OK;
 }
 
-static crk_status check(const crk_buffer *inbox, int rank, const handshake *own, json_t *facts,
+static crk_status check(const crk_text *inbox, int rank, const handshake *own, json_t *facts,
                         crk_rank_record *record) {
-    const handshake *head = inbox->bytes;
+    const handshake *head = (void *)inbox->bytes;
     json_t *theirs =
         inbox->length > sizeof *head ? json_loads((const char *)(head + 1), 0, NULL) : NULL;
     if (theirs == NULL) {
@@ -50,7 +50,7 @@ static crk_status check(const crk_buffer *inbox, int rank, const handshake *own,
             "rank %d runs another build of contrakt; install the same one on every machine", rank);
     }
     char changes[CRK_CHANGES_BYTES];
-    crk_facts_compare(facts, theirs, changes, sizeof changes);
+    crk_facts_compare(facts, theirs, changes);
     json_decref(theirs);
     *record = head->record;
     if (head->outputs != own->outputs) {

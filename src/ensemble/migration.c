@@ -33,7 +33,7 @@ static json_t *origin_in_0_1(const json_t *facts, const crk_setup *setup) {
     const double largest = number_of(facts, "largest step");
     const double step = number_of(facts, "step");
     const double forced =
-        (double)setup->time_count + (step > 0 ? span / step : 0) + (span > 0 ? span / largest : 0);
+        setup->plan.job.time_count + (step > 0 ? span / step : 0) + (span > 0 ? span / largest : 0);
     return json_pack("{s:{s:b, s:b}}", "defaults", "largest step",
                      isinf(largest) || largest == span / LEAST_STEPS, "max steps",
                      fabs(number_of(facts, "max steps") - SPARE_STEPS - forced) <= 1);

@@ -19,8 +19,7 @@ static const char *own_library(void) {
     return found && map->l_name[0] != '\0' ? map->l_name : NULL;
 }
 
-crk_status crk_module_symbol(const char *name, const char *symbol, const char *purpose,
-                             const void **found) {
+crk_status crk_module_load_mpi(const transport **found) {
     const char *library = own_library();
     const char *const places[] = {".", library != NULL ? "contrakt" : CONTRAKT_MODULE_FOLDER};
     char file[PATH_MAX] = "";
@@ -29,20 +28,20 @@ crk_status crk_module_symbol(const char *name, const char *symbol, const char *p
     const char *folder = dirname(file);
     for (size_t i = 0; located && i < sizeof places / sizeof *places; i++) {
         char path[2 * PATH_MAX];
-        (void)snprintf(path, sizeof path, "%s/%s/contrakt-%s.so", folder, places[i], name);
+        (void)snprintf(path, sizeof path, "%s/%s/contrakt-mpi.so", folder, places[i]);
         if (access(path, F_OK) == 0) {
             /* The libraries' own plug-ins expect to see their symbols. */
             void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
-            *found = module != NULL ? dlsym(module, symbol) : NULL;
+            *found = module != NULL ? dlsym(module, TRANSPORT_SYMBOL) : NULL;
             return *found != NULL
                        ? CRK_OK
-                       : CRK_FAIL(CRK_ERROR_FILE, "%s needs a module that cannot be loaded: %s",
-                                  purpose, dlerror());
+                       : CRK_FAIL(CRK_ERROR_FILE,
+                                  "a run on several ranks needs a module that cannot be loaded: %s",
+                                  dlerror());
         }
     }
-    return CRK_FAIL(
-        CRK_ERROR_FILE,
-        "%s needs contrakt-%s.so, which is neither in %s nor in %s/%s; install it, or build "
-        "contrakt with its libraries present",
-        purpose, name, folder, folder, places[1]);
+    return CRK_FAIL(CRK_ERROR_FILE,
+                    "a run on several ranks needs contrakt-mpi.so, which is neither in %s nor "
+                    "in %s/%s; install it, or build contrakt with its libraries present",
+                    folder, folder, places[1]);
 }

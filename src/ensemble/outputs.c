@@ -9,8 +9,9 @@ static crk_status open_writer(crk_outputs *files) {
     crk_writer_options options = CRK_WRITER_OPTIONS_INIT;
     options.threads = setup->solver_options.threads;
     options.part = files->place.part;
-    return crk_writer_open_with(setup->options.out, setup->model, setup->members, setup->time_count,
-                                setup->solver_options.precision, &options, &files->writer);
+    return crk_writer_open_with(setup->options.out, setup->model, setup->members,
+                                (size_t)setup->plan.job.time_count, setup->solver_options.precision,
+                                &options, &files->writer);
 }
 
 crk_status crk_outputs_open(crk_outputs *files) {
@@ -29,8 +30,8 @@ crk_status crk_outputs_open(crk_outputs *files) {
 }
 
 /* Only the report needs them all, and without one memory stays bounded. */
-static crk_status take_warned(crk_outputs *files, const crk_buffer *solved) {
-    const crk_piece_header *head = solved->bytes;
+static crk_status take_warned(crk_outputs *files, const crk_text *solved) {
+    const crk_piece_header *head = (void *)solved->bytes;
     crk_warned *list = &files->record.warned;
     if (files->report != NULL) {
         return crk_piece_list_warned(solved, list);
@@ -42,8 +43,8 @@ static crk_status take_warned(crk_outputs *files, const crk_buffer *solved) {
     return CRK_OK;
 }
 
-crk_status crk_outputs_take(crk_outputs *files, const crk_buffer *solved) {
-    crk_piece_header *head = solved->bytes;
+crk_status crk_outputs_take(crk_outputs *files, const crk_text *solved) {
+    crk_piece_header *head = (void *)solved->bytes;
     const double start = crk_clock_now();
     if (files->writer != NULL) {
         crk_results results;
@@ -73,6 +74,19 @@ static crk_status sync_results(crk_outputs *files) {
     return CRK_OK;
 }
 
+static crk_status write_reductions(const crk_outputs *files) {
+    size_t coarse_rows = 0;
+    CRK_TRY(crk_reducer_write(files->reducer, files->setup->solver, &coarse_rows));
+    if (coarse_rows > 0) {
+        crk_setup_notify(
+            files->setup, CRK_NOTICE_WARNING,
+            "in %zu row%s of the summary the values span so many decades that a quantile "
+            "may be off by over 1%%; save fewer times, or choose variables with --summary-of",
+            coarse_rows, coarse_rows == 1 ? "" : "s");
+    }
+    return CRK_OK;
+}
+
 static crk_status write_report(crk_outputs *files) {
     crk_text text = {0};
     crk_status status = crk_run_record_json(&files->record, files->setup, &text);
@@ -86,10 +100,7 @@ crk_status crk_outputs_commit(crk_outputs *files) {
     const crk_setup *setup = files->setup;
     crk_run_record_explain(&files->record, setup);
     crk_setup_notify(setup, CRK_NOTICE_UNSAVED, "%s", "");
-    CRK_TRY(crk_reducer_write(files->reducer, setup->solver));
-    if (crk_reducer_warning(files->reducer) != NULL) {
-        crk_setup_notify(setup, CRK_NOTICE_WARNING, "%s", crk_reducer_warning(files->reducer));
-    }
+    CRK_TRY(write_reductions(files));
     CRK_TRY(sync_results(files));
     CRK_TRY(files->report != NULL ? write_report(files) : CRK_OK);
     CRK_TRY(crk_setup_poll(setup, 0, 0));

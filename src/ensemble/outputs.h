@@ -27,7 +27,7 @@ typedef struct crk_outputs {
 crk_status crk_outputs_open(crk_outputs *files);
 
 /* Adds the next piece. */
-crk_status crk_outputs_take(crk_outputs *files, const crk_buffer *solved);
+crk_status crk_outputs_take(crk_outputs *files, const crk_text *solved);
 
 /* Once there is every member. Nothing is replaced before everything is written. */
 crk_status crk_outputs_commit(crk_outputs *files);

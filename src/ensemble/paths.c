@@ -1,7 +1,6 @@
 #include "ensemble/paths.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
@@ -42,16 +41,6 @@ char *crk_path_resolve(const char *path) {
     resolved = target != NULL ? crk_path_resolve(target) : NULL;
     free(target);
     return resolved;
-}
-
-void crk_path_sync_parent(const char *path) {
-    char *copy = strdup(path);
-    const int folder = copy != NULL ? open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
-    if (folder >= 0) {
-        (void)fsync(folder);
-        (void)close(folder);
-    }
-    free(copy);
 }
 
 bool crk_path_is_special(const char *path) {

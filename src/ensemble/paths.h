@@ -14,9 +14,6 @@ bool crk_path_is_special(const char *path);
 /* Whether `path` is the file that is open as `descriptor`. */
 bool crk_path_is_stream(const char *path, int descriptor);
 
-/* Puts the name of `path` on the disk. A file system that cannot is left to its own order. */
-void crk_path_sync_parent(const char *path);
-
 /* Refuses outputs that would overwrite an input or each other. */
 crk_status crk_paths_check_distinct(const crk_setup *setup);
 

@@ -5,42 +5,14 @@
 
 #include "base/clock.h"
 
-crk_status crk_buffer_resize(crk_buffer *room, size_t length) {
-    if (length > room->capacity || room->bytes == NULL) {
-        free(room->bytes);
-        /* Pieces vary a little in size, and fresh pages are slow. */
-        const size_t capacity = length + length / 4 + 1;
-        room->bytes = malloc(capacity);
-        room->capacity = room->bytes != NULL ? capacity : 0;
-    }
-    room->length = room->bytes != NULL ? length : 0;
-    return room->bytes != NULL ? CRK_OK : CRK_FAIL_MEMORY();
-}
-
-static crk_status buffer_append(crk_buffer *room, const void *bytes, size_t length) {
-    if (length > room->capacity - room->length) {
-        void *grown = realloc(room->bytes, room->length + length);
-        if (grown == NULL) {
-            return CRK_FAIL_MEMORY();
-        }
-        room->bytes = grown;
-        room->capacity = room->length + length;
-    }
-    if (length > 0) {
-        memcpy((char *)room->bytes + room->length, bytes, length);
-    }
-    room->length += length;
-    return CRK_OK;
-}
-
 static bool is_single(const crk_setup *setup) {
     return setup->solver_options.precision == CRK_SINGLE;
 }
 
 static size_t value_bytes(const crk_setup *setup) {
-    const size_t columns =
-        crk_model_count(setup->model, CRK_STATE) + crk_model_count(setup->model, CRK_AUX);
-    return setup->time_count * columns * (is_single(setup) ? sizeof(float) : sizeof(double));
+    const size_t columns = crk_result_column_count(setup->model);
+    return (size_t)setup->plan.job.time_count * columns *
+           (is_single(setup) ? sizeof(float) : sizeof(double));
 }
 
 size_t crk_piece_member_bytes(const crk_setup *setup) {
@@ -60,24 +32,24 @@ crk_chunk crk_piece_chunk(const crk_setup *setup, crk_piece_header *solved, crk_
     return (crk_chunk){.size = sizeof(crk_chunk),
                        .first = solved->members.first,
                        .count = count,
-                       .times = setup->times,
-                       .time_count = setup->time_count,
+                       .times = setup->plan.times,
+                       .time_count = (size_t)setup->plan.job.time_count,
                        .results = results,
                        .at_end = setup->run.save == CRK_SAVE_END};
 }
 
-size_t crk_piece_body_bytes(const crk_buffer *solved) {
-    const crk_piece_header *head = solved->bytes;
+size_t crk_piece_body_bytes(const crk_text *solved) {
+    const crk_piece_header *head = (void *)solved->bytes;
     return solved->length - sizeof *head - head->range_count * sizeof(crk_warned_range);
 }
 
-crk_status crk_piece_list_warned(const crk_buffer *solved, crk_warned *list) {
-    const crk_piece_header *head = solved->bytes;
+crk_status crk_piece_list_warned(const crk_text *solved, crk_warned *list) {
+    const crk_piece_header *head = (void *)solved->bytes;
     const char *ranges = (const char *)(head + 1) + crk_piece_body_bytes(solved);
     for (size_t i = 0; i < head->range_count; i++) {
-        crk_warned_range range; /* they need not be aligned */
-        memcpy(&range, ranges + i * sizeof range, sizeof range);
-        CRK_TRY(crk_warned_add(list, range));
+        crk_warned_range next; /* they need not be aligned */
+        memcpy(&next, ranges + i * sizeof next, sizeof next);
+        CRK_TRY(crk_warned_add(list, next));
     }
     return CRK_OK;
 }
@@ -103,38 +75,37 @@ static crk_status note_chunk(void *context, const crk_chunk *chunk) {
 }
 
 static crk_status solve_for_results(const crk_setup *setup, const crk_run_options *run,
-                                    notes *taken, crk_buffer *solved) {
+                                    notes *taken, crk_text *solved) {
     const crk_piece_header *head = &taken->head;
     const size_t count = head->members.count;
-    crk_buffer *counters = &taken->workspace->counters;
-    CRK_TRY(crk_buffer_resize(solved, sizeof *head + count * crk_piece_member_bytes(setup)));
-    CRK_TRY(crk_buffer_resize(counters, count * (sizeof(int64_t) + sizeof(int32_t))));
+    crk_text *counters = &taken->workspace->counters;
+    CRK_TRY(crk_text_resize(solved, sizeof *head + count * crk_piece_member_bytes(setup)));
+    CRK_TRY(crk_text_resize(counters, count * (sizeof(int64_t) + sizeof(int32_t))));
     crk_results results;
     const crk_chunk chunk =
         crk_piece_chunk(setup, memcpy(solved->bytes, head, sizeof *head), &results);
-    results.evaluations = counters->bytes;
+    results.evaluations = (void *)counters->bytes;
     results.warnings = (void *)(results.evaluations + count);
     CRK_TRY(crk_solver_run(setup->solver, setup->members, run, &results, &taken->report));
     return note_chunk(taken, &chunk);
 }
 
 static crk_status solve_for_reducer(const crk_setup *setup, const crk_run_options *run,
-                                    notes *taken, crk_buffer *solved) {
+                                    notes *taken, crk_text *solved) {
     crk_reducer *reducer = taken->workspace->reducer;
     void *saved = NULL;
     size_t length = 0;
     crk_reducer_clear(reducer);
-    CRK_TRY(crk_buffer_resize(solved, sizeof taken->head));
-    CRK_TRY(crk_reducer_stream(reducer, setup->solver, setup->members, run, false, note_chunk,
-                               taken, &taken->report));
+    CRK_TRY(crk_text_resize(solved, sizeof taken->head));
+    CRK_TRY(crk_reducer_stream(reducer, setup->solver, run, note_chunk, taken, &taken->report));
     CRK_TRY(crk_reducer_save(reducer, &saved, &length));
-    const crk_status status = buffer_append(solved, saved, length);
+    crk_text_append(solved, saved, length);
     free(saved);
-    return status;
+    return crk_text_status(solved);
 }
 
 crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspace, crk_span members,
-                           crk_buffer *solved) {
+                           crk_text *solved) {
     crk_run_options run = setup->run;
     run.first_member = members.first;
     run.member_count = members.count;
@@ -153,6 +124,7 @@ crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspac
     head->sums.rejections = taken.report.rejections;
     head->sums.evaluations = taken.report.evaluations;
     head->sums.iterations = taken.report.iterations;
-    return buffer_append(solved, workspace->warned.ranges.items,
-                         head->range_count * sizeof(crk_warned_range));
+    crk_text_append(solved, workspace->warned.ranges.items,
+                    head->range_count * sizeof(crk_warned_range));
+    return crk_text_status(solved);
 }

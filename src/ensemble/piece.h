@@ -21,36 +21,26 @@ typedef struct crk_piece_header {
     size_t range_count;
 } crk_piece_header;
 
-/* Memory that is used again. Starts as {0}, and the owner frees `bytes`. */
-typedef struct crk_buffer {
-    void *bytes;
-    size_t length;
-    size_t capacity;
-} crk_buffer;
-
-/* Sets the length. The contents may be lost. */
-crk_status crk_buffer_resize(crk_buffer *room, size_t length);
-
 /* What one member adds to a piece. */
 size_t crk_piece_member_bytes(const crk_setup *setup);
 
 /* What solving needs beside the setup. Starts as {0}. */
 typedef struct crk_piece_workspace {
     crk_reducer *reducer; /* NULL if the run wants results */
-    crk_buffer counters;  /* evaluations, then warnings */
+    crk_text counters;    /* evaluations, then warnings */
     crk_warned warned;    /* of the piece under way */
     crk_progress_callback *progress;
     void *progress_context;
 } crk_piece_workspace;
 
 crk_status crk_piece_solve(const crk_setup *setup, crk_piece_workspace *workspace, crk_span members,
-                           crk_buffer *solved);
+                           crk_text *solved);
 
 /* The bytes between a solved piece's head and its ranges. */
-size_t crk_piece_body_bytes(const crk_buffer *solved);
+size_t crk_piece_body_bytes(const crk_text *solved);
 
 /* Adds its members with warnings to a list. */
-crk_status crk_piece_list_warned(const crk_buffer *solved, crk_warned *list);
+crk_status crk_piece_list_warned(const crk_text *solved, crk_warned *list);
 
 /* The results in a piece of a run that wants them. The chunk points to `results`. */
 crk_chunk crk_piece_chunk(const crk_setup *setup, crk_piece_header *solved, crk_results *results);

@@ -8,6 +8,7 @@
 
 #include "base/sized.h"
 #include "ensemble/module.h"
+#include "solve/solver.h"
 
 enum { HOST_BYTES = 64, REASON_BYTES = 2048, ABORT_STATUS = 2 };
 
@@ -84,9 +85,7 @@ static crk_status join(crk_ranks *ranks, crk_solver_options *solver) {
     if (launched.exact && launched.least == 1) {
         return CRK_OK;
     }
-    const void *module = NULL;
-    CRK_TRY(crk_module_symbol("mpi", TRANSPORT_SYMBOL, "a run on several ranks", &module));
-    ranks->mpi = module;
+    CRK_TRY(crk_module_load_mpi(&ranks->mpi));
     const char *fault = ranks->mpi->join(&ranks->own);
     if (fault != NULL) {
         return CRK_FAIL(CRK_ERROR_DEVICE, "%s", fault);
@@ -111,9 +110,8 @@ crk_status crk_ranks_join(crk_solver_options *solver, crk_ranks **ranks) {
         return CRK_FAIL_MEMORY();
     }
     **ranks = (crk_ranks){.own.ranks = 1};
-    crk_solver_options narrowed = CRK_SOLVER_OPTIONS_INIT;
-    CRK_TRY(crk_sized_read(&narrowed, solver, CRK_SIZE_THROUGH(crk_solver_options, until_steady),
-                           "CRK_SOLVER_OPTIONS_INIT"));
+    crk_solver_options narrowed;
+    CRK_TRY(crk_solver_options_read(solver, &narrowed));
     CRK_TRY(join(*ranks, &narrowed));
     crk_sized_write(solver, &narrowed);
     return CRK_OK;
@@ -132,12 +130,11 @@ bool crk_ranks_receive(crk_ranks *ranks, message_header *next) {
         return false;
     }
     /* The sender would wait for ever. */
-    if (crk_buffer_resize(&ranks->inbox, next->length + 1) != CRK_OK) {
+    if (crk_text_resize(&ranks->inbox, next->length) != CRK_OK) {
         ranks->mpi->abort_all(ABORT_STATUS);
         return false;
     }
     ranks->mpi->receive(next, ranks->inbox.bytes);
-    ((char *)ranks->inbox.bytes)[--ranks->inbox.length] = '\0';
     ranks->exits += next->tag == CRK_TAG_EXIT;
     ranks->stopped = ranks->stopped || next->tag == CRK_TAG_STOP;
     return true;

@@ -21,7 +21,7 @@ typedef enum crk_tag {
 struct crk_ranks {
     const transport *mpi; /* NULL without a launcher */
     placement own;
-    crk_buffer inbox;
+    crk_text inbox;
     int exits;    /* that rank 0 has received */
     bool stopped; /* another rank has received its STOP */
     char device[32];
@@ -31,7 +31,7 @@ struct crk_ranks {
 bool crk_ranks_receive(crk_ranks *ranks, message_header *next);
 
 /* Fails with the reason in the EXIT that was just received. */
-#define CRK_FAIL_RANK(ranks) CRK_FAIL(CRK_ERROR_DEVICE, "%s", (const char *)(ranks)->inbox.bytes)
+#define CRK_FAIL_RANK(ranks) CRK_FAIL(CRK_ERROR_DEVICE, "%s", (ranks)->inbox.bytes)
 
 /* Sleeps for a moment, which grows with the number of times that nothing had come. */
 void crk_ranks_pause(unsigned *idle);

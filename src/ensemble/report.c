@@ -147,8 +147,9 @@ static int widen(int digits, double value) {
 }
 
 /* Jansson's 17 digits would turn 1e-06 into 9.9999999999999995e-07. */
-static size_t digits_needed(const crk_setup *setup, double t0, double t1) {
-    const double exact[] = {t0, t1, setup->used.rtol, setup->used.atol, setup->contraction.rate};
+static size_t digits_needed(const crk_setup *setup) {
+    const double exact[] = {setup->plan.job.t0, setup->plan.job.t1, setup->used.rtol,
+                            setup->used.atol, setup->contraction.rate};
     int digits = DBL_DIG;
     for (size_t i = 0; i < sizeof exact / sizeof *exact; i++) {
         digits = widen(digits, exact[i]);
@@ -179,7 +180,7 @@ static crk_status join_warned_members(const char *others, const crk_run_record *
     return crk_text_status(out);
 }
 
-static json_t *pack(const crk_run_record *record, const crk_setup *setup, double t0, double t1) {
+static json_t *pack(const crk_run_record *record, const crk_setup *setup) {
     const crk_report *used = &setup->used;
     const crk_counts *sums = &record->sums;
     const struct {
@@ -202,9 +203,9 @@ static json_t *pack(const crk_run_record *record, const crk_setup *setup, double
         {"atol", json_real(used->atol)},
         {"atol_follows_size", json_boolean(isnan(setup->run.atol))},
         {"atols", atols_by_state(setup)},
-        {"t0", json_real(t0)},
-        {"t1", json_real(t1)},
-        {"saved_times", count(setup->time_count)},
+        {"t0", json_real(setup->plan.job.t0)},
+        {"t1", json_real(setup->plan.job.t1)},
+        {"saved_times", count((size_t)setup->plan.job.time_count)},
         {"members", count(sums->members)},
         {"failed", count(crk_counts_failed(sums))},
         {"failures", failures_by_reason(sums)},
@@ -233,14 +234,8 @@ static json_t *pack(const crk_run_record *record, const crk_setup *setup, double
 
 crk_status crk_run_record_json(const crk_run_record *record, const crk_setup *setup,
                                crk_text *text) {
-    double t0 = setup->run.t0;
-    if (isnan(t0)) {
-        crk_model_span(setup->model, &t0, NULL, NULL);
-    }
-    const double t1 = isnan(setup->run.t1) ? setup->times[setup->time_count - 1] : setup->run.t1;
-    json_t *report = pack(record, setup, t0, t1);
-    char *others =
-        json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(setup, t0, t1)));
+    json_t *report = pack(record, setup);
+    char *others = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(digits_needed(setup)));
     json_decref(report);
     if (others == NULL) {
         return CRK_FAIL_MEMORY();

@@ -73,7 +73,7 @@ static crk_status check_same_run(crk_outputs *files) {
     crk_checkpoint *old = &files->leftover;
     CRK_TRY(crk_migration_apply(old, files->setup, files->facts));
     char changes[CRK_CHANGES_BYTES];
-    crk_facts_compare(old->facts, files->facts, changes, sizeof changes);
+    crk_facts_compare(old->facts, files->facts, changes);
     if (changes[0] == '\0') {
         return CRK_OK;
     }

@@ -18,9 +18,8 @@ enum {
 static const double usual_seconds = 2;
 static const double fading = 0.7;
 
-void crk_rounds_learn(crk_rounds *plan, size_t rank, const crk_buffer *solved,
-                      double take_seconds) {
-    const crk_piece_header *head = solved->bytes;
+void crk_rounds_learn(crk_rounds *plan, size_t rank, const crk_text *solved, double take_seconds) {
+    const crk_piece_header *head = (void *)solved->bytes;
     crk_rank_record *record = &plan->ranks[rank];
     record->members += head->members.count;
     record->pieces++;

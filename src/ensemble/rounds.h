@@ -32,7 +32,7 @@ typedef struct crk_rounds {
     double take_seconds; /* that rank 0 needed for the latest piece */
 } crk_rounds;
 
-void crk_rounds_learn(crk_rounds *plan, size_t rank, const crk_buffer *solved, double take_seconds);
+void crk_rounds_learn(crk_rounds *plan, size_t rank, const crk_text *solved, double take_seconds);
 
 /* Shares out at least one of the members that are `left`, into `counts` [rank_count]. */
 void crk_rounds_next(crk_rounds *plan, size_t left, size_t *counts);

@@ -2,7 +2,6 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "base/error.h"
 #include "base/sized.h"
@@ -11,7 +10,8 @@
 enum { NOTICE_BYTES = 8192 };
 
 crk_status crk_setup_poll(const crk_setup *setup, size_t done, size_t total) {
-    return setup->progress == NULL || setup->progress(setup->progress_context, done, total)
+    const crk_run_options *given = &setup->plan.options;
+    return given->progress == NULL || given->progress(given->progress_context, done, total)
                ? CRK_OK
                : CRK_FAIL(CRK_CANCELLED, "stopped by the progress callback");
 }
@@ -24,19 +24,12 @@ static bool poll_uncounted(void *context, size_t done, size_t total) {
 }
 
 crk_status crk_setup_read(crk_setup *setup, const crk_solver_options *solver,
-                          const crk_run_options *run, const crk_ensemble_options *options) {
-    *setup = (crk_setup){.run = CRK_RUN_OPTIONS_INIT,
-                         .options = CRK_ENSEMBLE_OPTIONS_INIT,
+                          const crk_ensemble_options *options) {
+    *setup = (crk_setup){.options = CRK_ENSEMBLE_OPTIONS_INIT,
                          .plot_options = CRK_PLOT_OPTIONS_INIT,
                          .contraction = CRK_CONTRACTION_INIT,
                          .used = CRK_REPORT_INIT};
     CRK_TRY(crk_solver_options_read(solver, &setup->solver_options));
-    CRK_TRY(crk_sized_read(&setup->run, run, CRK_SIZE_THROUGH(crk_run_options, member_count),
-                           "CRK_RUN_OPTIONS_INIT"));
-    setup->progress = setup->run.progress;
-    setup->progress_context = setup->run.progress_context;
-    setup->run.progress = poll_uncounted;
-    setup->run.progress_context = setup;
     CRK_TRY(crk_sized_read(&setup->options, options,
                            CRK_SIZE_THROUGH(crk_ensemble_options, notify_context),
                            "CRK_ENSEMBLE_OPTIONS_INIT"));
@@ -44,7 +37,12 @@ crk_status crk_setup_read(crk_setup *setup, const crk_solver_options *solver,
                           CRK_SIZE_THROUGH(crk_plot_options, threads), "CRK_PLOT_OPTIONS_INIT");
 }
 
-crk_status crk_setup_plan(crk_setup *setup, const crk_model *model, const crk_members *members) {
+crk_status crk_setup_plan(crk_setup *setup, const crk_model *model, const crk_members *members,
+                          const crk_run_options *run) {
+    CRK_TRY(crk_plan_make(model, run, CRK_DOUBLE, &setup->plan));
+    setup->run = setup->plan.options;
+    setup->run.progress = poll_uncounted;
+    setup->run.progress_context = setup;
     if (setup->run.first_member != 0 || setup->run.member_count != 0) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "an ensemble runs all members; leave first_member and member_count at 0");
@@ -55,12 +53,7 @@ crk_status crk_setup_plan(crk_setup *setup, const crk_model *model, const crk_me
     }
     setup->model = model;
     setup->members = members;
-    CRK_TRY(crk_run_times(model, &setup->run, NULL, 0, &setup->time_count));
-    setup->times = calloc(setup->time_count, sizeof *setup->times);
-    if (setup->times == NULL) {
-        return CRK_FAIL_MEMORY();
-    }
-    return crk_run_times(model, &setup->run, setup->times, setup->time_count, NULL);
+    return CRK_OK;
 }
 
 static bool never(void *context, size_t done, size_t total) {
@@ -94,15 +87,10 @@ bool crk_setup_wants_results(const crk_setup *setup) {
 }
 
 crk_status crk_setup_open_reducer(const crk_setup *setup, bool writes, crk_reducer **reducer) {
-    crk_reducer_request request = {.summary = setup->options.summary,
-                                   .summary_of = setup->options.summary_of,
-                                   .plot = setup->options.plot,
-                                   .plot_options = setup->plot_options,
-                                   .members = setup->members,
-                                   .run = setup->run,
-                                   .writes = writes};
-    request.plot_options.threads = setup->solver_options.threads;
-    return crk_reducer_open(&request, reducer);
+    crk_plot_request request = {setup->plot_options, NULL, setup->members, &setup->plan,
+                                setup->run};
+    request.options.threads = setup->solver_options.threads;
+    return crk_reducer_open(&setup->options, request, writes, reducer);
 }
 
 void crk_setup_notify(const crk_setup *setup, crk_notice notice, const char *format, ...) {

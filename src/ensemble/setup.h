@@ -10,13 +10,10 @@ typedef struct crk_setup {
     const crk_model *model;
     const crk_members *members;
     crk_solver_options solver_options;
-    crk_run_options run; /* its callback passes 0 of 0 on to `progress` */
     crk_ensemble_options options;
     crk_plot_options plot_options;
-    crk_progress_callback *progress;
-    void *progress_context;
-    double *times; /* [time_count], which the owner frees */
-    size_t time_count;
+    crk_plan plan;       /* in double precision; the owner frees it */
+    crk_run_options run; /* the plan's, but its callback passes 0 of 0 on to the caller's */
 
     crk_solver *solver;
     crk_contraction contraction; /* its rate is NaN if the run uses none */
@@ -25,9 +22,10 @@ typedef struct crk_setup {
 
 /* Starts a setup with the caller's structs, which may be NULL. */
 crk_status crk_setup_read(crk_setup *setup, const crk_solver_options *solver,
-                          const crk_run_options *run, const crk_ensemble_options *options);
+                          const crk_ensemble_options *options);
 
-crk_status crk_setup_plan(crk_setup *setup, const crk_model *model, const crk_members *members);
+crk_status crk_setup_plan(crk_setup *setup, const crk_model *model, const crk_members *members,
+                          const crk_run_options *run);
 
 crk_status crk_setup_take_solver(crk_setup *setup, crk_solver *solver);
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -92,6 +93,17 @@ bool crk_unfinished_has_state(const crk_unfinished *place) {
     return place->held && access(place->state, F_OK) == 0;
 }
 
+/* Puts the name of `path` on the disk. A file system that cannot is left to its own order. */
+static void sync_parent(const char *path) {
+    char *copy = strdup(path);
+    const int folder = copy != NULL ? open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    if (folder >= 0) {
+        (void)fsync(folder);
+        (void)close(folder);
+    }
+    free(copy);
+}
+
 crk_status crk_unfinished_store(const crk_unfinished *place, const void *bytes, size_t length) {
     const bool is_first = !crk_unfinished_has_state(place);
     crk_output *file = NULL;
@@ -103,9 +115,9 @@ crk_status crk_unfinished_store(const crk_unfinished *place, const void *bytes, 
         (void)unlink(place->next_state);
         return status;
     }
-    crk_path_sync_parent(place->state);
+    sync_parent(place->state);
     if (is_first) {
-        crk_path_sync_parent(place->folder);
+        sync_parent(place->folder);
     }
     return CRK_OK;
 }
@@ -114,11 +126,11 @@ crk_status crk_unfinished_forget(const crk_unfinished *place) {
     if (!crk_unfinished_has_state(place)) {
         return CRK_OK;
     }
-    crk_path_sync_parent(place->folder);
+    sync_parent(place->folder);
     if (unlink(place->state) != 0) {
         return CRK_FAIL_FILE(place->state, "remove", errno);
     }
-    crk_path_sync_parent(place->state);
+    sync_parent(place->state);
     return CRK_OK;
 }
 

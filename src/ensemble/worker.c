@@ -19,7 +19,7 @@ struct crk_worker_thread {
     pthread_cond_t changed;
     /* Piece n has the place n % CRK_WORKER_PIECES. */
     crk_span orders[CRK_WORKER_PIECES];
-    crk_buffer pieces[CRK_WORKER_PIECES];
+    crk_text pieces[CRK_WORKER_PIECES];
     size_t ordered;
     size_t solved;
     size_t released;
@@ -110,7 +110,7 @@ void crk_worker_order(crk_worker_thread *worker, crk_span members) {
     (void)pthread_mutex_unlock(&worker->lock);
 }
 
-const crk_buffer *crk_worker_await(crk_worker_thread *worker, double seconds) {
+const crk_text *crk_worker_await(crk_worker_thread *worker, double seconds) {
     const double end = crk_clock_now() + seconds;
     const struct timespec deadline = {(time_t)end, (long)(1e9 * (end - floor(end)))};
     (void)pthread_mutex_lock(&worker->lock);

@@ -15,7 +15,7 @@ crk_status crk_worker_start(const crk_setup *setup, crk_worker_thread **started)
 void crk_worker_order(crk_worker_thread *worker, crk_span members);
 
 /* Waits up to `seconds` for the oldest piece, and gives it or NULL. */
-const crk_buffer *crk_worker_await(crk_worker_thread *worker, double seconds);
+const crk_text *crk_worker_await(crk_worker_thread *worker, double seconds);
 
 /* Lets go of that piece. */
 void crk_worker_release(crk_worker_thread *worker);

@@ -28,8 +28,6 @@ typedef struct saved_header {
 struct crk_reducer {
     const crk_model *model;
     crk_plot_request request;
-    double *times;
-    size_t time_count;
     size_t members;
     size_t failed;
     crk_variables variables; /* of the summary */
@@ -37,7 +35,6 @@ struct crk_reducer {
     crk_plot *picture;
     crk_output *summary_file;
     crk_output *plot_file;
-    crk_text warning;
 };
 
 /* The caller's sink, behind ours. */
@@ -55,11 +52,7 @@ static crk_status create(const crk_plot_request *request, crk_reducer **created)
     }
     kept->model = request->members->model;
     kept->request = *request;
-    CRK_TRY(crk_run_times(kept->model, &request->run, NULL, 0, &kept->time_count));
-    kept->times = calloc(kept->time_count, sizeof *kept->times);
-    return kept->times != NULL
-               ? crk_run_times(kept->model, &request->run, kept->times, kept->time_count, NULL)
-               : (crk_status)CRK_FAIL_MEMORY();
+    return CRK_OK;
 }
 
 static bool summary_is_asked(const crk_reducer *kept) {
@@ -67,8 +60,8 @@ static bool summary_is_asked(const crk_reducer *kept) {
 }
 
 static crk_status open_plot(crk_reducer *kept, bool draws) {
-    CRK_TRY(crk_plot_open(&kept->request, kept->times, kept->time_count,
-                          summary_is_asked(kept) ? &kept->variables : NULL, &kept->picture));
+    CRK_TRY(crk_plot_open(&kept->request, summary_is_asked(kept) ? &kept->variables : NULL,
+                          &kept->picture));
     return draws ? crk_plplot_call(kept->request.names->plot, NULL, NULL) : CRK_OK;
 }
 
@@ -80,58 +73,57 @@ static crk_status open_summary(crk_reducer *kept) {
     const crk_variables *variables = is_asked ? &kept->variables : &kept->picture->variables;
     const crk_summary_options options = {sizeof options, variables->numbers, variables->count, 0,
                                          kept->request.options.threads};
-    const crk_status status = crk_summary_create(
-        kept->time_count, crk_result_column_count(kept->model), &options, &kept->summary);
+    const crk_status status =
+        crk_summary_create((size_t)kept->request.plan->job.time_count,
+                           crk_result_column_count(kept->model), &options, &kept->summary);
     return status == CRK_OK
                ? CRK_OK
                : CRK_FAIL(status, "%s: %s", is_asked ? "--summary" : kept->request.names->plot,
                           crk_error_message());
 }
 
-static crk_status check_request(const crk_reducer_request *request) {
-    const crk_plot_options *options = &request->plot_options;
-    if (request->summary == NULL && request->summary_of != NULL) {
+static crk_status check_request(const crk_ensemble_options *files,
+                                const crk_plot_options *options) {
+    if (files->summary == NULL && files->summary_of != NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "--summary-of is for a summary; add --summary FILE, or leave it out");
     }
-    if (request->plot == NULL && (options->variables != NULL || options->kind != NULL)) {
+    if (files->plot == NULL && (options->variables != NULL || options->kind != NULL)) {
         return CRK_FAIL(CRK_ERROR_INPUT,
                         "%s is for a picture; add --plot FILE.svg, or leave it out",
                         options->variables != NULL ? "--plot-of" : "--plot-as");
     }
-    const char *ending = request->plot != NULL ? strrchr(request->plot, '.') : ".svg";
+    const char *ending = files->plot != NULL ? strrchr(files->plot, '.') : ".svg";
     if (ending == NULL || strcasecmp(ending, ".svg") != 0) {
         return CRK_FAIL(CRK_ERROR_INPUT,
-                        "--plot %s: pictures are SVG; give a name that ends in .svg",
-                        request->plot);
+                        "--plot %s: pictures are SVG; give a name that ends in .svg", files->plot);
     }
     return CRK_OK;
 }
 
-crk_status crk_reducer_open(const crk_reducer_request *request, crk_reducer **opened) {
+crk_status crk_reducer_open(const crk_ensemble_options *files, crk_plot_request request,
+                            bool writes, crk_reducer **opened) {
     static const crk_plot_names flags = {"--plot", "--plot-of", "--plot-as", "--sweep flags"};
-    const bool summarizes = request->summary != NULL;
-    const bool plots = request->plot != NULL;
+    const bool summarizes = files->summary != NULL;
+    const bool plots = files->plot != NULL;
     *opened = NULL;
-    CRK_TRY(check_request(request));
+    CRK_TRY(check_request(files, &request.options));
     if (!summarizes && !plots) {
         return CRK_OK;
     }
-    CRK_TRY(
-        create(&(crk_plot_request){request->plot_options, &flags, request->members, request->run},
-               opened));
+    request.names = &flags;
+    CRK_TRY(create(&request, opened));
     crk_reducer *kept = *opened;
     if (summarizes) {
-        CRK_TRY(crk_variables_choose(kept->model, "--summary-of", request->summary_of,
-                                     &kept->variables));
+        CRK_TRY(
+            crk_variables_choose(kept->model, "--summary-of", files->summary_of, &kept->variables));
     }
-    CRK_TRY(plots ? open_plot(kept, request->writes) : CRK_OK);
+    CRK_TRY(plots ? open_plot(kept, writes) : CRK_OK);
     CRK_TRY(open_summary(kept));
-    if (summarizes && request->writes) {
-        CRK_TRY(crk_output_open_text(request->summary, &kept->summary_file));
+    if (summarizes && writes) {
+        CRK_TRY(crk_output_open_text(files->summary, &kept->summary_file));
     }
-    return plots && request->writes ? crk_output_open_text(request->plot, &kept->plot_file)
-                                    : CRK_OK;
+    return plots && writes ? crk_output_open_text(files->plot, &kept->plot_file) : CRK_OK;
 }
 
 static crk_status add(crk_reducer *kept, const crk_chunk *chunk, bool is_summarized) {
@@ -157,15 +149,11 @@ static crk_status add_and_relay(void *context, const crk_chunk *chunk) {
     return status != CRK_OK || next->sink == NULL ? status : next->sink(next->context, chunk);
 }
 
-crk_status crk_reducer_stream(crk_reducer *kept, crk_solver *solver, const crk_members *members,
-                              const crk_run_options *run, bool sink_needs_values,
+crk_status crk_reducer_stream(crk_reducer *kept, crk_solver *solver, const crk_run_options *run,
                               crk_sink_callback *sink, void *context, crk_report *report) {
-    if (kept == NULL) {
-        return crk_solver_stream(solver, members, run, sink, context, report);
-    }
-    relay next = {
-        kept, kept->summary != NULL && !sink_needs_values && !crk_plot_needs_values(kept->picture),
-        sink, context};
+    const crk_members *members = kept->request.members;
+    relay next = {kept, kept->summary != NULL && !crk_plot_needs_values(kept->picture), sink,
+                  context};
     return next.is_summarized
                ? crk_solver_summarize(solver, members, run, kept->summary, add_and_relay, &next,
                                       report)
@@ -230,9 +218,6 @@ crk_status crk_reducer_merge(crk_reducer *kept, const void *bytes, size_t length
 }
 
 void crk_reducer_clear(crk_reducer *kept) {
-    if (kept == NULL) {
-        return;
-    }
     kept->members = kept->failed = 0;
     if (kept->summary != NULL) {
         crk_summary_clear(kept->summary);
@@ -255,24 +240,16 @@ static crk_status write_plot(crk_reducer *kept, crk_solver *solver) {
     return status;
 }
 
-static crk_status write_summary(crk_reducer *kept) {
+static crk_status write_summary(crk_reducer *kept, size_t *coarse_rows) {
     crk_text csv = {0};
-    size_t coarse_rows = 0;
-    crk_status status = crk_summary_csv(kept->summary, kept->model, &kept->variables, kept->times,
-                                        kept->time_count, &csv, &coarse_rows);
+    crk_status status = crk_summary_csv(kept->summary, kept->model, &kept->variables,
+                                        kept->request.plan, &csv, coarse_rows);
     status = status == CRK_OK ? crk_output_write_text(kept->summary_file, csv.bytes) : status;
     crk_text_free(&csv);
-    if (coarse_rows > 0) {
-        crk_text_format(
-            &kept->warning,
-            "in %zu row%s of the summary the values span so many decades that a quantile "
-            "may be off by over 1%%; save fewer times, or choose variables with --summary-of",
-            coarse_rows, coarse_rows == 1 ? "" : "s");
-    }
-    return status == CRK_OK ? crk_text_status(&kept->warning) : status;
+    return status;
 }
 
-crk_status crk_reducer_write(crk_reducer *kept, crk_solver *solver) {
+crk_status crk_reducer_write(crk_reducer *kept, crk_solver *solver, size_t *coarse_rows) {
     if (kept == NULL) {
         return CRK_OK;
     }
@@ -283,11 +260,7 @@ crk_status crk_reducer_write(crk_reducer *kept, crk_solver *solver) {
                         kept->members, total);
     }
     CRK_TRY(kept->plot_file != NULL ? write_plot(kept, solver) : CRK_OK);
-    return kept->summary_file != NULL ? write_summary(kept) : CRK_OK;
-}
-
-const char *crk_reducer_warning(const crk_reducer *kept) {
-    return kept != NULL ? kept->warning.bytes : NULL;
+    return kept->summary_file != NULL ? write_summary(kept, coarse_rows) : CRK_OK;
 }
 
 crk_status crk_reducer_commit(crk_reducer *kept) {
@@ -302,11 +275,9 @@ void crk_reducer_free(crk_reducer *kept) {
     if (kept != NULL) {
         crk_output_free(kept->summary_file);
         crk_output_free(kept->plot_file);
-        crk_text_free(&kept->warning);
         crk_plot_free(kept->picture);
         crk_summary_free(kept->summary);
         free(kept->variables.numbers);
-        free(kept->times);
         free(kept);
     }
 }
@@ -315,8 +286,7 @@ static crk_status run_and_draw(crk_reducer *kept, crk_solver *solver, char **svg
                                crk_report *report) {
     CRK_TRY(open_plot(kept, true));
     CRK_TRY(open_summary(kept));
-    CRK_TRY(crk_reducer_stream(kept, solver, kept->request.members, &kept->request.run, false, NULL,
-                               NULL, report));
+    CRK_TRY(crk_reducer_stream(kept, solver, &kept->request.run, NULL, NULL, report));
     return draw(kept, solver, svg);
 }
 
@@ -324,7 +294,9 @@ crk_status crk_solver_plot(crk_solver *solver, const crk_members *members,
                            const crk_run_options *run, const crk_plot_options *options, char **svg,
                            crk_report *report) {
     static const crk_plot_names fields = {"a plot", "variables", "the kind", "sweeps"};
-    crk_plot_request request = {CRK_PLOT_OPTIONS_INIT, &fields, members, CRK_RUN_OPTIONS_INIT};
+    crk_plan plan;
+    crk_plot_request request = {CRK_PLOT_OPTIONS_INIT, &fields, members, &plan,
+                                CRK_RUN_OPTIONS_INIT};
     *svg = NULL;
     CRK_TRY(crk_sized_read(&request.options, options, CRK_SIZE_THROUGH(crk_plot_options, threads),
                            "CRK_PLOT_OPTIONS_INIT"));
@@ -335,8 +307,10 @@ crk_status crk_solver_plot(crk_solver *solver, const crk_members *members,
                                          "and leave first_member and member_count at 0");
     }
     crk_reducer *kept = NULL;
-    crk_status status = create(&request, &kept);
+    crk_status status = crk_plan_make(members->model, run, CRK_DOUBLE, &plan);
+    status = status == CRK_OK ? create(&request, &kept) : status;
     status = status == CRK_OK ? run_and_draw(kept, solver, svg, report) : status;
     crk_reducer_free(kept);
+    crk_plan_free(&plan);
     return status;
 }

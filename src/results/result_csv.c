@@ -1,5 +1,4 @@
-#include "results/result_csv.h"
-
+/* Results as CSV, with one row for each member and saved time. */
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +8,8 @@
 #include "base/number.h"
 #include "base/team.h"
 #include "results/csv_text.h"
+#include "results/result_format.h"
+#include "summary/variables.h"
 
 /* A wide table in Fortran order costs a read for each column of each batch. */
 enum { BLOCK_BYTES = 1 << 19, LEAST_BATCH = 256, LONG_NUMBER_BYTES = 24, MOST_THREADS = 16 };
@@ -51,11 +52,8 @@ static size_t begin(crk_writer *writer, const crk_model *model) {
         crk_csv_add_name(header, model, fixed, crk_members_input_name(writer->members, i));
     }
     crk_text_add(header, "t,");
-    for (size_t i = 0; i < crk_model_count(model, CRK_STATE); i++) {
-        crk_csv_add_name(header, model, fixed, crk_model_name(model, CRK_STATE, i));
-    }
-    for (size_t i = 0; i < crk_model_count(model, CRK_AUX); i++) {
-        crk_csv_add_name(header, model, fixed, crk_model_name(model, CRK_AUX, i));
+    for (size_t i = 0; i < writer->variables; i++) {
+        crk_csv_add_name(header, model, fixed, crk_result_column_name(model, i));
     }
     crk_text_add(header, "status\n");
     return 2 * count_numbers(writer) + strlen("ok\n");

@@ -13,6 +13,9 @@ typedef struct crk_result_format {
     crk_status (*write)(crk_writer *writer, const crk_chunk *chunk);
 } crk_result_format;
 
+extern const crk_result_format crk_result_csv;
+extern const crk_result_format crk_result_npy;
+
 struct crk_writer {
     const crk_result_format *format;
     crk_output *output;

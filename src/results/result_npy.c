@@ -1,5 +1,5 @@
-#include "results/result_npy.h"
-
+/* Results as a .npy array of members x times x variables. */
+#include "results/result_format.h"
 #include "table/npy_header.h"
 
 static size_t number_size(const crk_writer *writer) {

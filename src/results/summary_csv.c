@@ -59,13 +59,13 @@ static crk_status add_row(const crk_summary *summary, size_t time, double t, siz
 }
 
 crk_status crk_summary_csv(const crk_summary *summary, const crk_model *model,
-                           const crk_variables *variables, const double *times, size_t time_count,
-                           crk_text *text, size_t *coarse_rows) {
+                           const crk_variables *variables, const crk_plan *plan, crk_text *text,
+                           size_t *coarse_rows) {
     crk_text_add(text, "t,variable,count,mean,std,min,q05,q50,q95,max");
-    for (size_t time = 0; time < time_count; time++) {
+    for (size_t time = 0; time < (size_t)plan->job.time_count; time++) {
         for (size_t i = 0; i < variables->count; i++) {
             const char *name = crk_result_column_name(model, variables->numbers[i]);
-            CRK_TRY(add_row(summary, time, times[time], i, name, text, coarse_rows));
+            CRK_TRY(add_row(summary, time, plan->times[time], i, name, text, coarse_rows));
         }
     }
     return crk_text_status(text);

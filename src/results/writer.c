@@ -5,8 +5,7 @@
 #include "base/sized.h"
 #include "base/slice.h"
 #include "device/cpu/workers.h"
-#include "results/result_csv.h"
-#include "results/result_npy.h"
+#include "results/result_format.h"
 
 static bool has_extension(const char *path, const char *extension) {
     const char *dot = strrchr(path, '.');

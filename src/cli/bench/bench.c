@@ -17,18 +17,10 @@ static void on_notice(void *context, crk_notice notice, const char *text) {
 
 static bool tune(const settings *given, const crk_model *model, const crk_members *members,
                  bench_report *report) {
-    const bench_settings *asked = &given->bench;
-    crk_tuning_options options = CRK_TUNING_OPTIONS_INIT;
-    report->accuracy = options.accuracy = asked->accuracy > 0 ? asked->accuracy : options.accuracy;
-    options.seconds = asked->seconds > 0 ? asked->seconds : options.seconds;
-    options.methods = asked->methods;
-    options.method_count = asked->method_count;
+    crk_tuning_options options = given->tuning;
     options.notify = on_notice;
-    crk_solver_options solver = given->solver;
-    crk_run_options run = given->run;
-    solver.progress = run.progress = until_interrupted;
-    const crk_status status =
-        crk_tune(model, members, &solver, &run, &options, &report->tuning, &report->found);
+    const crk_status status = crk_tune(model, members, &given->solver, &given->run, &options,
+                                       &report->tuning, &report->found);
     progress_clear();
     return succeeded(status);
 }
@@ -36,7 +28,7 @@ static bool tune(const settings *given, const crk_model *model, const crk_member
 static int perform(const settings *given) {
     crk_model *model = NULL;
     crk_members *members = NULL;
-    bench_report report = {.found = CRK_TUNING_REPORT_INIT};
+    bench_report report = {.accuracy = given->tuning.accuracy, .found = CRK_TUNING_REPORT_INIT};
     bool done = load_model(given->model, &model);
     interrupt_catch();
     if (!given->quiet) {
@@ -44,7 +36,7 @@ static int perform(const settings *given) {
     }
     done = done && gather_members(&given->members, model, &members) &&
            tune(given, model, members, &report);
-    if (done && given->bench.json) {
+    if (done && given->json) {
         done = bench_print_json(&report);
     } else if (done) {
         bench_print_text(&report);

@@ -11,8 +11,6 @@
 #include "json.h"
 #include "text.h"
 
-static const double DEFAULT_TOLERANCE = 1e-6;
-
 /* The search that only gives a hint has this share of the effort. */
 static const double HINT_EFFORT = 0.2;
 
@@ -46,10 +44,9 @@ static bool prepare(certification *work, const settings *given) {
 
 static bool prove(const certification *work, const crk_certify_options *options,
                   crk_certificate **certificate, crk_findings *findings) {
-    crk_run_options run = work->found.given->run;
-    run.progress = until_interrupted;
     progress_stage("bounding the Jacobian");
-    const crk_status status = crk_certify(work->model, work->members, &run, options, certificate);
+    const crk_status status =
+        crk_certify(work->model, work->members, &work->found.given->run, options, certificate);
     progress_clear();
     return succeeded(status) && succeeded(crk_certificate_findings(*certificate, findings));
 }
@@ -95,8 +92,6 @@ static bool observe(certification *work) {
         (findings->verdict == CRK_PROVED || (findings->verdict == CRK_REFUTED && !varies))) {
         return true;
     }
-    crk_solver_options solver = given->solver;
-    solver.progress = until_interrupted;
     crk_run_options run = given->run;
     run.atols = work->atols;
     run.progress = on_progress;
@@ -105,9 +100,9 @@ static bool observe(certification *work) {
     progress_stage("compiling the kernel");
     struct stat old;
     interrupt_protect(work->table != NULL && (stat(given->out, &old) != 0 || S_ISREG(old.st_mode)));
-    const crk_status status = crk_certificate_observe(work->certificate, work->members, &solver,
-                                                      &run, work->table != NULL ? on_chunk : NULL,
-                                                      work->table, &work->found.seen);
+    const crk_status status = crk_certificate_observe(
+        work->certificate, work->members, &given->solver, &run,
+        work->table != NULL ? on_chunk : NULL, work->table, &work->found.seen);
     progress_clear();
     return succeeded(status) &&
            succeeded(crk_certificate_findings(work->certificate, &work->found.findings));
@@ -143,7 +138,7 @@ static bool conclude(certification *work) {
     found->model = work->model;
     found->certificate = work->certificate;
     found->method = info.name;
-    if (found->given->contraction.json) {
+    if (found->given->json) {
         return answer_print_json(found);
     }
     answer_print(found);
@@ -151,15 +146,13 @@ static bool conclude(certification *work) {
 }
 
 static int perform(const settings *given) {
-    const contraction_settings *asked = &given->contraction;
-    certification work = {
-        .found = {.given = given,
-                  .findings = CRK_FINDINGS_INIT,
-                  .step = asked->step > 0 ? asked->step : NAN,
-                  .tolerance = asked->tolerance > 0 ? asked->tolerance : DEFAULT_TOLERANCE,
-                  .follows = CRK_CONSEQUENCES_INIT,
-                  .seen = CRK_OBSERVATION_REPORT_INIT,
-                  .searched = CRK_FINDINGS_INIT}};
+    certification work = {.found = {.given = given,
+                                    .findings = CRK_FINDINGS_INIT,
+                                    .step = given->contraction.step,
+                                    .tolerance = given->contraction.tolerance,
+                                    .follows = CRK_CONSEQUENCES_INIT,
+                                    .seen = CRK_OBSERVATION_REPORT_INIT,
+                                    .searched = CRK_FINDINGS_INIT}};
     const bool done = prepare(&work, given) &&
                       prove(&work, &work.options, &work.certificate, &work.found.findings) &&
                       find_gains(&work) && try_weights(&work) && observe(&work) && conclude(&work);

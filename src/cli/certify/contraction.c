@@ -1,10 +1,8 @@
 #include "contraction.h"
 
 #include <fenv.h>
-#include <stdio.h>
 #include <stdlib.h>
 
-#include "../terminal/interrupt.h"
 #include "../terminal/progress.h"
 
 bool contraction_options(const contraction_settings *given, const crk_model *model,
@@ -21,8 +19,8 @@ bool contraction_options(const contraction_settings *given, const crk_model *mod
     *options = (crk_certify_options)CRK_CERTIFY_OPTIONS_INIT;
     options->box = given->box;
     options->side_count = given->side_count;
-    options->fixes_norm = given->has_norm;
-    options->norm = given->norm;
+    options->fixes_norm = given->norm.given;
+    options->norm = given->norm.value;
     options->weighting = given->weighting;
     options->weights = given->weights;
     options->effort = given->effort > 0 ? given->effort : 1;
@@ -35,12 +33,6 @@ const char *norm_in_words(crk_norm norm, bool weighted) {
         [CRK_NORM_1] = {"the 1-norm", "a weighted 1-norm"},
         [CRK_NORM_INFINITY] = {"the maximum norm", "a weighted maximum norm"}};
     return names[norm][weighted];
-}
-
-shown roughly(double value) {
-    shown number;
-    (void)snprintf(number.text, sizeof number.text, "%.6g", value);
-    return number;
 }
 
 /* printf heeds the rounding mode. */
@@ -91,13 +83,13 @@ static const char *why_unproved(const crk_findings *findings) {
 
 static bool check_unused(const contraction_settings *given) {
     const char *proof = given->side_count > 0 ? "--box" : (given->effort > 0 ? "--effort" : NULL);
-    const char *norm = given->has_norm ? "--norm" : (given->has_weights ? "--weights" : NULL);
-    const char *any = given->has_rate ? "--rate" : (proof != NULL ? proof : norm);
+    const char *norm = given->norm.given ? "--norm" : (given->has_weights ? "--weights" : NULL);
+    const char *any = !isnan(given->rate) ? "--rate" : (proof != NULL ? proof : norm);
     if (!given->until_steady && !given->error_estimate) {
         return any == NULL ||
                FAIL("%s has an effect only with --until-steady or --error-estimate; add one", any);
     }
-    if (given->has_rate && (proof != NULL || given->weighting == CRK_WEIGHTS_SEARCH)) {
+    if (!isnan(given->rate) && (proof != NULL || given->weighting == CRK_WEIGHTS_SEARCH)) {
         return FAIL("--rate takes the place of a proof, so %s has no effect; keep one",
                     proof != NULL ? proof : "--weights auto");
     }
@@ -148,7 +140,7 @@ bool settle_contraction(const settings *given, const crk_model *model, const crk
     if (!asked->until_steady && !asked->error_estimate) {
         return true;
     }
-    if (!asked->has_weights && !asked->has_rate) {
+    if (!asked->has_weights && isnan(asked->rate)) {
         options.weighting = CRK_WEIGHTS_SEARCH;
     }
     /* The rate must hold between the saved times too, so the observer chooses its own. */
@@ -160,14 +152,10 @@ bool settle_contraction(const settings *given, const crk_model *model, const crk
     run.times = NULL;
     run.time_count = 0;
     run.interval = 0;
-    run.progress = until_interrupted;
-    crk_solver_options solver = given->solver;
-    solver.progress = until_interrupted;
     crk_findings findings = CRK_FINDINGS_INIT;
     progress_stage("finding the contraction rate");
-    const crk_status status =
-        crk_contraction_settle(model, members, &solver, &run, &options,
-                               asked->has_rate ? asked->rate : NAN, contraction, holder);
+    const crk_status status = crk_contraction_settle(model, members, &given->solver, &run, &options,
+                                                     asked->rate, contraction, holder);
     progress_clear();
     return succeeded(status) && succeeded(crk_certificate_findings(*holder, &findings)) &&
            announce(given, contraction, &findings);

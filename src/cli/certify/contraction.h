@@ -21,7 +21,6 @@ const char *norm_in_words(crk_norm norm, bool weighted);
 /* In six digits, rounded so that a bound stays one. */
 shown at_least(double bound);
 shown at_most(double bound);
-shown roughly(double value);
 
 /* What a crk_obstacle means, as a clause. */
 const char *obstacle_in_words(crk_obstacle obstacle);

@@ -61,7 +61,7 @@ static void print_verdict(const answer *found) {
         (void)printf("the model does not contract everywhere in %s", norm);
         start("point", "the logarithmic norm is %s or more", at_least(findings->attained).text);
         print_point(found, " at ", findings->point);
-        if (!found->given->contraction.has_norm && findings->weighting != CRK_WEIGHTS_MATRIX &&
+        if (!found->given->contraction.norm.given && findings->weighting != CRK_WEIGHTS_MATRIX &&
             findings->obstacle == CRK_OBSTACLE_NONE) {
             start("", "the other two norms gave no proof either");
         }

@@ -24,13 +24,8 @@ const char *read_atol(const char *text, void *field) {
                         : "a number for all other states is given twice; keep one, or name a "
                           "state, as in x=1e-12";
     }
-    named_atol *grown = reallocarray(given->atols, given->atol_count + 1, sizeof *grown);
-    if (grown == NULL) {
-        return "out of memory";
-    }
-    given->atols = grown;
     char *name = strndup(text, (size_t)(equals - text));
-    grown[given->atol_count++] = (named_atol){text, name, value};
+    given->atols[given->atol_count++] = (named_atol){text, name, value};
     return name != NULL ? NULL : "out of memory";
 }
 

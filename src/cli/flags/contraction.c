@@ -1,5 +1,4 @@
-#include "contraction.h"
-
+/* The flags about contraction. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,20 +24,9 @@ static const char *read_side(const char *text, void *field) {
         !take_end(&rest, &side.high) || *rest != '\0') {
         return "expected NAME=LO:HI, such as x=-1:1 or s=0:inf";
     }
-    crk_side *box = reallocarray(given->box, given->side_count + 1, sizeof *box);
-    if (box == NULL) {
-        return out_of_memory;
-    }
-    given->box = box;
     side.name = strndup(text, length);
-    box[given->side_count++] = side;
+    given->box[given->side_count++] = side;
     return side.name != NULL ? NULL : out_of_memory;
-}
-
-static const char *read_norm(const char *text, void *field) {
-    contraction_settings *given = field;
-    given->has_norm = true;
-    return read_norm_name(text, &given->norm);
 }
 
 static const char *read_weights(const char *text, void *field) {
@@ -71,12 +59,6 @@ static const char *read_weights(const char *text, void *field) {
     return *text == '\0' ? NULL : rule;
 }
 
-static const char *read_rate(const char *text, void *field) {
-    contraction_settings *given = field;
-    given->has_rate = true;
-    return read_number(text, &given->rate);
-}
-
 static const char *read_tolerance(const char *text, void *field) {
     const double *value = field;
     return read_positive(text, field) == NULL && *value < 1
@@ -89,14 +71,14 @@ const flag contraction_flags[] = {
      .help = "end each member once it is within the tolerances of\nits equilibrium"},
     {"--error-estimate", NULL, read_switch, FIELD(contraction.error_estimate), RUN | COMPILE,
      .help = "add an estimate of each member's global error"},
-    {"--rate", "L", read_rate, FIELD(contraction), RUN,
+    {"--rate", "L", read_number, FIELD(contraction.rate), RUN,
      .help = "the contraction rate for those two (default: proved\nif possible, else observed)"},
     {"--box", "NAME=LO:HI", read_side, FIELD(contraction), RUN | CERTIFY,
      .help =
          "the range of a state, a parameter, a vector, '*' (all\nstates) or t in the proof; inf "
          "is allowed; repeatable",
      .repeats = true},
-    {"--norm", "NORM", read_norm, FIELD(contraction), RUN | CERTIFY,
+    {"--norm", "NORM", read_norm, FIELD(contraction.norm), RUN | CERTIFY,
      .help = "1, 2 or inf (default: the first that gives a proof)"},
     {"--weights", "W", read_weights, FIELD(contraction), CERTIFY,
      .help =
@@ -118,6 +100,7 @@ const flag contraction_flags[] = {
              "span)"},
     {"--out", "FILE", read_text, FIELD(out), CERTIFY,
      .help = ".csv file with each member's observed rate"},
-    {"--json", NULL, read_switch, FIELD(contraction.json), CERTIFY, .help = "the answer as JSON"},
+    {"--json", NULL, read_switch, FIELD(json), BENCH | METHOD | CERTIFY,
+     .help = "the answer as JSON"},
     {0},
 };

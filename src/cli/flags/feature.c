@@ -1,7 +1,5 @@
 #include "feature.h"
 
-#include <stdlib.h>
-
 #include "../terminal/message.h"
 #include "values.h"
 
@@ -26,12 +24,7 @@ const char *read_feature(const char *text, void *field) {
     if (!take_kind(&name, &kind) || *name == '\0') {
         return "expected min:NAME, max:NAME, argmax:NAME or mean:NAME";
     }
-    const char **grown = realloc(given->features, (given->feature_count + 1) * sizeof *grown);
-    if (grown == NULL) {
-        return "out of memory";
-    }
-    given->features = grown;
-    grown[given->feature_count++] = text;
+    given->features[given->feature_count++] = text;
     return NULL;
 }
 

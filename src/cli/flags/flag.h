@@ -20,6 +20,10 @@ typedef struct flag {
     const char *help;
 } flag;
 
+/* The tables that have files of their own. */
+extern const flag member_flags[];
+extern const flag contraction_flags[];
+
 #define FIELD(member) offsetof(settings, member)
 #define ALL_SETTINGS 0
 

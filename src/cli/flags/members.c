@@ -16,13 +16,8 @@ static bool take_name(const char **text) {
 }
 
 static const char *add_assignment(member_settings *given, assignment added) {
-    assignment *grown = realloc(given->assignments, (given->assignment_count + 1) * sizeof *grown);
-    if (grown == NULL) {
-        return "out of memory";
-    }
-    given->assignments = grown;
     added.name = strndup(added.argument, strcspn(added.argument, "="));
-    grown[given->assignment_count++] = added;
+    given->assignments[given->assignment_count++] = added;
     return added.name != NULL ? NULL : "out of memory";
 }
 
@@ -177,11 +172,9 @@ static bool assignments_hold(const member_settings *given, const crk_model *mode
 
 /* The table comes first, because its columns do in the results. */
 bool gather_members(const member_settings *given, const crk_model *model, crk_members **members) {
-    crk_table_options reading = given->reading;
-    reading.size = sizeof reading;
     return flags_fit(given) && succeeded(crk_members_create(model, members)) &&
            (given->table == NULL ||
             (assignments_hold(given, model) &&
-             succeeded(crk_members_read_table(*members, given->table, &reading)))) &&
+             succeeded(crk_members_read_table(*members, given->table, &given->reading)))) &&
            assign_all(given, *members);
 }

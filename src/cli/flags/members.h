@@ -4,8 +4,6 @@
 
 #include "flag.h"
 
-extern const flag member_flags[];
-
 /* Prints what is wrong. The caller frees `members` in either case. */
 bool gather_members(const member_settings *given, const crk_model *model, crk_members **members);
 

@@ -2,7 +2,30 @@
 
 #include <stdlib.h>
 
+#include "../terminal/interrupt.h"
 #include "../terminal/message.h"
+
+bool settings_start(settings *given, size_t most) {
+    *given = (settings){
+        .members = {.reading = CRK_TABLE_OPTIONS_INIT,
+                    .assignments = calloc(most, sizeof(assignment))},
+        .solver = CRK_SOLVER_OPTIONS_INIT,
+        .run = CRK_RUN_OPTIONS_INIT,
+        .atols = calloc(most, sizeof(named_atol)),
+        .features = calloc(most, sizeof(char *)),
+        .ensemble = CRK_ENSEMBLE_OPTIONS_INIT,
+        .plot = CRK_PLOT_OPTIONS_INIT,
+        .emit = CRK_KERNEL_GENERATED,
+        .tuning = CRK_TUNING_OPTIONS_INIT,
+        .query = CRK_FACTOR_QUERY_INIT,
+        .contraction = {
+            .box = calloc(most, sizeof(crk_side)), .step = NAN, .tolerance = 1e-6, .rate = NAN}};
+    given->solver.progress = given->run.progress = until_interrupted;
+    given->tuning.methods = given->methods;
+    return (given->members.assignments != NULL && given->atols != NULL && given->features != NULL &&
+            given->contraction.box != NULL) ||
+           FAIL("out of memory");
+}
 
 crk_ensemble_options settings_ensemble(const settings *given) {
     crk_ensemble_options options = given->ensemble;

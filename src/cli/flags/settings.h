@@ -19,46 +19,25 @@ typedef struct assignment {
     crk_distribution distribution;
 } assignment;
 
-/* All zeros is one member with the model's values. */
 typedef struct member_settings {
     const char *table;
-    crk_table_options reading; /* without its size */
-    assignment *assignments;   /* in the order given */
+    crk_table_options reading;
+    assignment *assignments; /* in the order given */
     size_t assignment_count;
     int64_t draws;
     uint64_t seed;
     bool seeded;
 } member_settings;
 
-/* Of contrakt bench. All zeros is the default, as in the next two. */
-typedef struct bench_settings {
-    const char *methods[MOST_METHODS];
-    size_t method_count;
-    double accuracy;
-    double seconds;
-    bool json;
-} bench_settings;
-
-typedef struct given_number {
+typedef struct given_norm {
     bool given;
-    double value;
-} given_number;
-
-typedef struct method_settings {
-    given_number rate;
-    given_number lipschitz;
-    given_number diagonal;
-    double step;
-    bool has_norm;
-    crk_norm norm;
-    bool json;
-} method_settings;
+    crk_norm value;
+} given_norm;
 
 typedef struct contraction_settings {
     crk_side *box; /* owns the names */
     size_t side_count;
-    bool has_norm;
-    crk_norm norm;
+    given_norm norm;
     bool has_weights;
     crk_weighting weighting;
     double *weights; /* [weight_rows][weight_columns] */
@@ -66,14 +45,12 @@ typedef struct contraction_settings {
     size_t weight_columns;
     double effort;
 
-    double step;
+    double step; /* NaN if it is not given, as is the rate */
     double tolerance;
     const char *input;
-    bool json;
 
     bool until_steady;
     bool error_estimate;
-    bool has_rate;
     double rate;
 } contraction_settings;
 
@@ -99,19 +76,19 @@ typedef struct settings {
     crk_ensemble_options ensemble; /* settings_ensemble adds the rest */
     crk_plot_options plot;
     bool quiet;
+    bool json;
     const char *arch;
     crk_kernel_part emit;
-    bench_settings bench;
-    method_settings method;
+    crk_tuning_options tuning;
+    const char *methods[MOST_METHODS]; /* behind tuning.methods */
+    crk_factor_query query;            /* of contrakt method, but for the norm */
+    given_norm query_norm;
     contraction_settings contraction;
 } settings;
 
-#define SETTINGS_INIT                                                                              \
-    {                                                                                              \
-        .solver = CRK_SOLVER_OPTIONS_INIT, .run = CRK_RUN_OPTIONS_INIT,                            \
-        .ensemble = CRK_ENSEMBLE_OPTIONS_INIT, .plot = CRK_PLOT_OPTIONS_INIT,                      \
-        .emit = CRK_KERNEL_GENERATED                                                               \
-    }
+/* Sets the defaults, and gives each list of a repeatable flag room for `most` items. The caller
+ * frees the settings in either case. */
+bool settings_start(settings *given, size_t most);
 
 /* The outputs and the inputs. They point into `given`. */
 crk_ensemble_options settings_ensemble(const settings *given);

@@ -1,9 +1,7 @@
 #include "table.h"
 
 #include "atols.h"
-#include "contraction.h"
 #include "feature.h"
-#include "members.h"
 #include "values.h"
 
 static const flag common_flags[] = {
@@ -78,50 +76,36 @@ static const flag common_flags[] = {
 };
 
 static const char *read_method(const char *text, void *field) {
-    bench_settings *given = field;
-    if (given->method_count == MOST_METHODS) {
+    settings *given = field;
+    if (given->tuning.method_count == MOST_METHODS) {
         return "at most 32 methods can be compared at once";
     }
-    given->methods[given->method_count++] = text;
+    given->methods[given->tuning.method_count++] = text;
     return NULL;
 }
 
 static const flag bench_flags[] = {
-    {"--method", "NAME|FILE", read_method, FIELD(bench), BENCH, .repeats = true,
+    {"--method", "NAME|FILE", read_method, ALL_SETTINGS, BENCH, .repeats = true,
      .help = "a method to try; repeatable (default: those that\nare ever the fastest)"},
-    {"--accuracy", "E", read_positive, FIELD(bench.accuracy), BENCH,
+    {"--accuracy", "E", read_positive, FIELD(tuning.accuracy), BENCH,
      .help = "the error to reach, as a share of each state's\nlargest size (default: 1e-5)"},
-    {"--seconds", "S", read_positive, FIELD(bench.seconds), BENCH,
+    {"--seconds", "S", read_positive, FIELD(tuning.seconds), BENCH,
      .help = "for each timing (default: 0.5)"},
-    {"--json", NULL, read_switch, FIELD(bench.json), BENCH, .help = "the answer as JSON"},
     {0},
 };
 
-static const char *read_constant(const char *text, void *field) {
-    given_number *number = field;
-    number->given = true;
-    return read_nonnegative(text, &number->value);
-}
-
-static const char *read_method_norm(const char *text, void *field) {
-    method_settings *asked = field;
-    asked->has_norm = true;
-    return read_norm_name(text, &asked->norm);
-}
-
 static const flag method_flags[] = {
-    {"--rate", "L", read_constant, FIELD(method.rate), METHOD,
+    {"--rate", "L", read_nonnegative, FIELD(query.rate), METHOD,
      .help = "a system's contraction rate; with --lipschitz and\n--step, gives the factor of one "
              "step"},
-    {"--lipschitz", "L", read_constant, FIELD(method.lipschitz), METHOD,
+    {"--lipschitz", "L", read_nonnegative, FIELD(query.lipschitz), METHOD,
      .help = "its Lipschitz constant"},
-    {"--step", "H", read_positive, FIELD(method.step), METHOD, .help = "the size of the step"},
-    {"--norm", "NORM", read_method_norm, FIELD(method), METHOD,
+    {"--step", "H", read_positive, FIELD(query.step), METHOD, .help = "the size of the step"},
+    {"--norm", "NORM", read_norm, FIELD(query_norm), METHOD,
      .help = "of those constants: 1, 2 (default) or inf"},
-    {"--diagonal", "D", read_constant, FIELD(method.diagonal), METHOD,
+    {"--diagonal", "D", read_nonnegative, FIELD(query.diagonal), METHOD,
      .help = "the largest |df_i/dx_i|, which helps in the norms 1\nand inf (default: the Lipschitz "
              "constant)"},
-    {"--json", NULL, read_switch, FIELD(method.json), METHOD, .help = "the answer as JSON"},
     {0},
 };
 

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char out_of_memory[] = "out of memory";
-
 bool take(const char **text, const char *word) {
     const size_t length = strlen(word);
     const bool found = strncmp(*text, word, length) == 0;
@@ -112,10 +110,10 @@ const char *norm_name(crk_norm norm) {
     return norm == CRK_NORM_2 ? "2" : norm == CRK_NORM_1 ? "1" : "inf";
 }
 
-const char *read_norm_name(const char *text, void *field) {
-    crk_norm *norm = field;
-    *norm = *text == '2' ? CRK_NORM_2 : *text == '1' ? CRK_NORM_1 : CRK_NORM_INFINITY;
-    return strcmp(text, norm_name(*norm)) == 0 ? NULL : "expected 1, 2 or inf";
+const char *read_norm(const char *text, void *field) {
+    const crk_norm norm = *text == '2' ? CRK_NORM_2 : *text == '1' ? CRK_NORM_1 : CRK_NORM_INFINITY;
+    *(given_norm *)field = (given_norm){true, norm};
+    return strcmp(text, norm_name(norm)) == 0 ? NULL : "expected 1, 2 or inf";
 }
 
 const char *read_emit(const char *text, void *field) {
@@ -134,7 +132,7 @@ const char *read_emit(const char *text, void *field) {
 static const char *read_times(const char *text, settings *given) {
     given->times = calloc(strlen(text) / 2 + 1, sizeof *given->times);
     if (given->times == NULL) {
-        return out_of_memory;
+        return "out of memory";
     }
     given->run.times = given->times;
     bool valid = true;

@@ -14,7 +14,7 @@ flag_reader read_count64;     /* int64_t */
 flag_reader read_iteration;   /* crk_iteration */
 flag_reader read_driver;      /* crk_cuda_driver */
 flag_reader read_precision;   /* crk_precision */
-flag_reader read_norm_name;   /* crk_norm */
+flag_reader read_norm;        /* given_norm */
 flag_reader read_emit;        /* crk_kernel_part */
 flag_reader read_save;        /* settings */
 

@@ -49,38 +49,35 @@ static bool list_methods(bool json) {
     return done;
 }
 
-static bool asks_for_factor(const method_settings *asked) {
-    return asked->rate.given || asked->lipschitz.given || asked->step > 0 ||
-           asked->diagonal.given || asked->has_norm;
+static bool asks_for_factor(const settings *given) {
+    const crk_factor_query *query = &given->query;
+    return !isnan(query->rate) || !isnan(query->lipschitz) || !isnan(query->step) ||
+           !isnan(query->diagonal) || given->query_norm.given;
 }
 
-static bool find_factor(const crk_method *method, const method_settings *asked,
-                        method_report *report) {
-    if (!asked->rate.given || !asked->lipschitz.given || asked->step == 0) {
-        return FAIL("a factor needs --rate, --lipschitz and --step; %s is missing",
-                    !asked->rate.given        ? "--rate"
-                    : !asked->lipschitz.given ? "--lipschitz"
-                                              : "--step");
+static bool find_factor(const crk_method *method, method_report *report) {
+    const crk_factor_query *query = &report->query;
+    const char *missing = isnan(query->rate)        ? "--rate"
+                          : isnan(query->lipschitz) ? "--lipschitz"
+                          : isnan(query->step)      ? "--step"
+                                                    : NULL;
+    if (missing != NULL) {
+        return FAIL("a factor needs --rate, --lipschitz and --step; %s is missing", missing);
     }
-    crk_factor_query *query = &report->query;
-    query->rate = asked->rate.value;
-    query->lipschitz = asked->lipschitz.value;
-    query->diagonal = asked->diagonal.given ? asked->diagonal.value : NAN;
-    query->step = asked->step;
-    query->norm = asked->norm;
     return succeeded(crk_method_factor(method, query, &report->factor)) &&
            succeeded(crk_method_largest_step(method, query, &report->largest_step));
 }
 
-static bool analyse(const crk_method *method, const method_settings *asked) {
+static bool analyse(const crk_method *method, const settings *given) {
     method_report report = {.info = CRK_METHOD_INFO_INIT,
                             .analysis = CRK_ANALYSIS_INIT,
                             .auxiliary = CRK_AUXILIARY_INIT,
-                            .has_query = asks_for_factor(asked),
-                            .query = CRK_FACTOR_QUERY_INIT,
+                            .has_query = asks_for_factor(given),
+                            .query = given->query,
                             .factor = CRK_FACTOR_INIT,
                             .largest_step = NAN};
-    if ((report.has_query && !find_factor(method, asked, &report)) ||
+    report.query.norm = given->query_norm.value;
+    if ((report.has_query && !find_factor(method, &report)) ||
         !succeeded(crk_method_describe(method, &report.info)) ||
         !succeeded(crk_method_analyse(method, &report.analysis)) ||
         !succeeded(crk_method_auxiliary(method, &report.auxiliary))) {
@@ -91,7 +88,7 @@ static bool analyse(const crk_method *method, const method_settings *asked) {
     if (report.info.warning != NULL) {
         say("warning: %s", report.info.warning);
     }
-    if (asked->json) {
+    if (given->json) {
         return method_print_json(&report);
     }
     method_print_text(&report);
@@ -99,16 +96,15 @@ static bool analyse(const crk_method *method, const method_settings *asked) {
 }
 
 static int perform(const settings *given) {
-    if (given->model == NULL && asks_for_factor(&given->method)) {
+    if (given->model == NULL && asks_for_factor(given)) {
         say_error("a factor needs a method: contrakt method NAME --rate L --lipschitz L --step H");
         return EXIT_ERROR;
     }
     if (given->model == NULL) {
-        return list_methods(given->method.json) ? EXIT_DONE : EXIT_ERROR;
+        return list_methods(given->json) ? EXIT_DONE : EXIT_ERROR;
     }
     crk_method *method = NULL;
-    const bool done =
-        succeeded(crk_method_load(given->model, &method)) && analyse(method, &given->method);
+    const bool done = succeeded(crk_method_load(given->model, &method)) && analyse(method, given);
     crk_method_free(method);
     return done ? EXIT_DONE : EXIT_ERROR;
 }

@@ -133,9 +133,7 @@ static void print_moebius(const method_report *report) {
 
 /* Six digits, unless they would round a factor to 1. */
 static shown show_factor(double factor) {
-    shown number;
-    (void)snprintf(number.text, sizeof number.text, "%.6g", factor);
-    return strcmp(number.text, "1") == 0 ? show(factor) : number;
+    return strcmp(roughly(factor).text, "1") == 0 ? show(factor) : roughly(factor);
 }
 
 static void print_factor(const method_report *report) {

@@ -29,7 +29,6 @@ static bool check_times(const crk_model *model, const crk_run_options *options) 
 bool job_read(job *run) {
     settings *given = &run->given;
     run->options = given->solver;
-    run->options.progress = until_interrupted;
     run->options.contraction = &run->contraction;
     run->options.until_steady = given->contraction.until_steady;
     if (!load_model(given->model, &run->model) || !add_features(given, run->model) ||

@@ -77,6 +77,12 @@ shown show(double value) {
     return number;
 }
 
+shown roughly(double value) {
+    shown number;
+    (void)snprintf(number.text, sizeof number.text, "%.6g", value);
+    return number;
+}
+
 const char *plural(size_t count) {
     return count == 1 ? "" : "s";
 }

@@ -35,6 +35,9 @@ typedef struct shown {
 
 shown show(double value);
 
+/* The same in six digits. */
+shown roughly(double value);
+
 /* "" or "s". */
 const char *plural(size_t count);
 

@@ -5,6 +5,16 @@
 #include "results/plot/axis.h"
 #include "results/plot/canvas.h"
 
+/* What the panels of a picture share. */
+typedef struct panels {
+    const crk_plot *picture;
+    axis x;
+    axis y;            /* of a map */
+    double *places;    /* [points], along x */
+    double *outline_x; /* [2 points], as is the next */
+    double *outline_y;
+} panels;
+
 /* These two leave the window on `area`. */
 void crk_draw_grid(box area, const axis *x, const axis *y);
 void crk_draw_axes(box area, const axis *x, const axis *y);

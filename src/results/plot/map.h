@@ -2,7 +2,7 @@
 #ifndef CRK_RESULTS_PLOT_MAP_H
 #define CRK_RESULTS_PLOT_MAP_H
 
-#include "results/plot/panel.h"
+#include "results/plot/frame.h"
 
 /* Where a map has no finite value. */
 enum { NO_VALUE = 0xd0d0d0 };

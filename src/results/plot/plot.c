@@ -108,10 +108,7 @@ static crk_status choose_variables(crk_plot *picture) {
 
 /* From the start of the run to `end`. */
 static crk_status choose_times(crk_plot *picture, double end) {
-    double start = picture->request->run.t0;
-    if (isnan(start)) {
-        crk_model_span(picture->model, &start, NULL, NULL);
-    }
+    const double start = picture->request->plan->job.t0;
     const int parts = picture->kind == PLOT_LINES ? 3000 : 400;
     const int per_decade = picture->kind == PLOT_LINES ? 40 : 15;
     double *times = calloc((size_t)parts + 1 + DECADES * (size_t)per_decade, sizeof *times);
@@ -170,8 +167,8 @@ static crk_status allocate(crk_plot *picture) {
     return CRK_OK;
 }
 
-crk_status crk_plot_open(const crk_plot_request *request, const double *times, size_t time_count,
-                         const crk_variables *summarized, crk_plot **opened) {
+crk_status crk_plot_open(const crk_plot_request *request, const crk_variables *summarized,
+                         crk_plot **opened) {
     crk_plot *picture = *opened = malloc(sizeof *picture);
     if (picture == NULL) {
         return CRK_FAIL_MEMORY();
@@ -179,8 +176,8 @@ crk_status crk_plot_open(const crk_plot_request *request, const double *times, s
     *picture = (crk_plot){.request = request,
                           .model = request->members->model,
                           .summarized = summarized,
-                          .times = times,
-                          .time_count = time_count,
+                          .times = request->plan->times,
+                          .time_count = (size_t)request->plan->job.time_count,
                           .members = crk_members_count(request->members)};
     CRK_TRY(choose_kind(picture));
     CRK_TRY(choose_members(picture));

@@ -5,6 +5,7 @@
 #define CRK_RESULTS_PLOT_PLOT_H
 
 #include "contrakt/plot.h"
+#include "solve/plan.h"
 #include "summary/variables.h"
 
 enum { MOST_PANELS = 12, MOST_LINES = 12 };
@@ -45,6 +46,7 @@ typedef struct crk_plot_request {
     crk_plot_options options;
     const crk_plot_names *names;
     const crk_members *members;
+    const crk_plan *plan;
     crk_run_options run; /* its progress watches the members that are integrated again */
 } crk_plot_request;
 
@@ -89,8 +91,8 @@ static inline size_t first_on(size_t point, size_t points, size_t count) {
 
 /* The arguments must outlive it. `summarized` is NULL without a summary. The caller frees the
  * picture in either case. */
-crk_status crk_plot_open(const crk_plot_request *request, const double *times, size_t time_count,
-                         const crk_variables *summarized, crk_plot **opened);
+crk_status crk_plot_open(const crk_plot_request *request, const crk_variables *summarized,
+                         crk_plot **opened);
 
 /* What it needs of the run. These three accept NULL. */
 bool crk_plot_needs_values(const crk_plot *picture);

@@ -2,7 +2,7 @@
 #ifndef CRK_RESULTS_PLOT_SERIES_H
 #define CRK_RESULTS_PLOT_SERIES_H
 
-#include "results/plot/panel.h"
+#include "results/plot/frame.h"
 
 colour crk_series_colour(const crk_plot *picture, size_t series);
 
