@@ -67,7 +67,7 @@ static crk_status open_plot(crk_reducer *kept, bool draws) {
 
 static crk_status open_summary(crk_reducer *kept) {
     const bool is_asked = summary_is_asked(kept);
-    if (!is_asked && !crk_plot_needs_summary(kept->picture)) {
+    if (!is_asked && (kept->picture == NULL || !crk_plot_needs_summary(kept->picture))) {
         return CRK_OK;
     }
     const crk_variables *variables = is_asked ? &kept->variables : &kept->picture->variables;

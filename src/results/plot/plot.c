@@ -190,7 +190,7 @@ bool crk_plot_needs_values(const crk_plot *picture) {
 }
 
 bool crk_plot_needs_summary(const crk_plot *picture) {
-    return picture != NULL && !picture->replays && picture->kind == PLOT_BANDS;
+    return !picture->replays && picture->kind == PLOT_BANDS;
 }
 
 static size_t range_count(const crk_plot *picture) {

@@ -94,9 +94,9 @@ static inline size_t first_on(size_t point, size_t points, size_t count) {
 crk_status crk_plot_open(const crk_plot_request *request, const crk_variables *summarized,
                          crk_plot **opened);
 
-/* What it needs of the run. These three accept NULL. */
-bool crk_plot_needs_values(const crk_plot *picture);
+/* What it needs of the run. The last two accept NULL. */
 bool crk_plot_needs_summary(const crk_plot *picture);
+bool crk_plot_needs_values(const crk_plot *picture);
 size_t crk_plot_saved_bytes(const crk_plot *picture);
 
 void crk_plot_add(crk_plot *picture, const crk_chunk *chunk);
