@@ -7,7 +7,6 @@
 #include "model/jacobian.h"
 #include "model/limits.h"
 #include "model/network.h"
-#include "model/statements.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -110,6 +110,7 @@ const crk_builtin crk_builtins[] = {
     {"sign", 1, 0, sign},
     {"min", 2, 0, extreme},
     {"max", 2, 1, extreme},
+    /* A model may define the names from here on itself, so a new one breaks no model. */
     {"sigmoid", 1, CRK_SIGMOID, crk_make_activation},
     {"silu", 1, CRK_SILU, crk_make_activation},
     {"relu", 1, CRK_RELU, crk_make_activation},
@@ -121,10 +122,13 @@ const crk_builtin crk_builtins[] = {
     {NULL, 0, 0, NULL},
 };
 
-const crk_builtin *crk_builtin_find(crk_word name) {
+const crk_builtin *crk_builtin_find(crk_word name, size_t count) {
     for (const crk_builtin *builtin = crk_builtins; builtin->name != NULL; builtin++) {
         if (crk_word_is(name, builtin->name)) {
-            return builtin;
+            const crk_builtin *next = builtin + 1;
+            return count > 0 && (size_t)next->arity == count && crk_word_is(name, next->name)
+                       ? next
+                       : builtin;
         }
     }
     return NULL;

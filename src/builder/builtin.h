@@ -17,7 +17,8 @@ struct crk_builtin {
 /* Ends in an entry without a name. The second form of a function follows its first. */
 extern const crk_builtin crk_builtins[];
 
-/* An operator or function by its spelling, or NULL. Negation is "~". */
-const crk_builtin *crk_builtin_find(crk_word name);
+/* An operator or function by its spelling, or NULL. Negation is "~". Of two forms it gives the
+ * first, unless the second takes `count` operands. */
+const crk_builtin *crk_builtin_find(crk_word name, size_t count);
 
 #endif

@@ -4,7 +4,6 @@
 #include "builder/handles.h"
 #include "graph/vector.h"
 #include "model/limits.h"
-#include "model/statements.h"
 
 #include <stdio.h>
 

@@ -110,12 +110,9 @@ static crk_status apply_builtin(crk_model_builder *builder, const char *operatio
     static const char *const counts[] = {"", "1 operand", "2 operands", "3 operands"};
     static const crk_symbolic forms[] = {CRK_ABSENT, CRK_ABSENT, CRK_ABSENT};
     const crk_word name = crk_word_of(count == 1 && strcmp(operation, "-") == 0 ? "~" : operation);
-    const crk_builtin *builtin = crk_builtin_find(name);
+    const crk_builtin *builtin = crk_builtin_find(name, count);
     if (builtin == NULL) {
         return fail_unknown(operation);
-    }
-    if ((size_t)builtin[1].arity == count && count > 0 && crk_word_is(name, builtin[1].name)) {
-        builtin++;
     }
     if ((size_t)builtin->arity != count) {
         return fail_count(operation, counts[builtin->arity], count);

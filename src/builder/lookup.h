@@ -4,6 +4,7 @@
 #define CRK_BUILDER_LOOKUP_H
 
 #include "builder/builder.h"
+#include "table/selection.h"
 
 /* Adds one without points. The caller adds its series next, and fills in all but `knots`. */
 crk_status crk_add_lookup(crk_model_builder *builder, crk_word name, crk_table_kind kind,
@@ -18,6 +19,10 @@ crk_status crk_count_points(crk_model_builder *builder, double points);
 /* Gives `table` its knots from its points and ends, after `lead` more that the caller fills in. */
 crk_status crk_add_grid(crk_model_builder *builder, const crk_lookup *table, int32_t lead,
                         double **knots);
+
+/* Gives a new lookup its pieces. `data` has the times and the values, from the file `path`. */
+crk_status crk_add_measured(crk_model_builder *builder, const char *path, const crk_selection *data,
+                            crk_lookup *table);
 
 /* Checks the pieces' coefficients, which come from `path`, once they are all there. */
 crk_status crk_finish_pieces(crk_model_builder *builder, const char *path, const crk_lookup *table);

@@ -40,7 +40,8 @@ static bool opens(crk_node node) {
 }
 
 /* Breadth first, so that a product too long for the tree still shows its last factors. */
-static void gather(fraction *f, crk_expr x) {
+static void gather(fraction *f, crk_builder *builder, crk_expr x) {
+    f->builder = builder;
     f->parts[0] = (part){.x = x};
     f->count = 1;
     f->has_ratio = false;
@@ -220,8 +221,7 @@ static crk_expr guarded(const fraction *f, crk_forms forms) {
 crk_expr crk_take_limits(crk_builder *builder, crk_expr x) {
     const int32_t count = builder->graph->count;
     fraction f;
-    f.builder = builder;
-    gather(&f, x);
+    gather(&f, builder, x);
     const crk_expr limit = cancel_all(&f) ? guarded(&f, rebuild(&f)) : x;
     if (limit == x) {
         crk_builder_rewind(builder, count);
@@ -232,8 +232,7 @@ crk_expr crk_take_limits(crk_builder *builder, crk_expr x) {
 bool crk_is_undefined(crk_builder *builder, crk_expr x) {
     const int32_t count = builder->graph->count;
     fraction f;
-    f.builder = builder;
-    gather(&f, x);
+    gather(&f, builder, x);
     crk_builder_rewind(builder, count);
     bool found = false;
     for (const part *at = f.parts; at < f.parts + f.count; at++) {

@@ -4,7 +4,6 @@
 #include "base/number.h"
 #include "base/suggest.h"
 #include "model/limits.h"
-#include "model/statements.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -76,12 +75,13 @@ double crk_model_value(const crk_model *model, crk_kind kind, size_t index) {
 }
 
 static crk_word without_initial_mark(crk_word name) {
-    const crk_word mark = crk_word_of("(0)");
-    name.length -= crk_word_ends(name, mark) ? mark.length : 0;
-    return name;
+    const int rest = name.length - (int)strlen("(0)");
+    return rest >= 0 && strncmp(name.text + rest, "(0)", 3) == 0 ? (crk_word){name.text, rest}
+                                                                 : name;
 }
 
-int32_t crk_model_input(const crk_model *model, crk_word name) {
+/* The number of the input "k1", "x" or "x(0)", or CRK_ABSENT. */
+static int32_t find_input(const crk_model *model, crk_word name) {
     const crk_word bare = without_initial_mark(name);
     const int32_t input = crk_names_get(&model->inputs, bare);
     return bare.length < name.length && input < (int32_t)model->parameter_count ? CRK_ABSENT
@@ -116,7 +116,7 @@ crk_status crk_model_find(const crk_model *model, const char *name, crk_kind *ki
     if (model == NULL || name == NULL) {
         return CRK_FAIL(CRK_ERROR_INPUT, "%s: an argument is NULL", __func__);
     }
-    const int32_t input = crk_model_input(model, crk_word_of(name));
+    const int32_t input = find_input(model, crk_word_of(name));
     if (input == CRK_ABSENT) {
         return fail_unknown(model, name);
     }
@@ -257,7 +257,7 @@ const char *crk_input_name(const crk_model *model, size_t input) {
 
 bool crk_model_has_column(const crk_model *model, crk_word name) {
     return crk_word_is(name, "member") || crk_word_is(name, "t") || crk_word_is(name, "status") ||
-           crk_model_input(model, name) != CRK_ABSENT;
+           find_input(model, name) != CRK_ABSENT;
 }
 
 crk_status crk_model_check_span(const crk_model *model, double t0, double t1) {

@@ -120,9 +120,6 @@ struct crk_model {
     CRK_LIST(crk_expr) schedule; /* the nodes that crk_model_resolve evaluates, in order */
 };
 
-/* The number of the input "k1", "x" or "x(0)", or CRK_ABSENT. */
-int32_t crk_model_input(const crk_model *model, crk_word name);
-
 /* The name of a model's parameter, or past those of a state. */
 const char *crk_input_name(const crk_model *model, size_t input);
 

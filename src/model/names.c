@@ -23,9 +23,8 @@ bool crk_word_starts(crk_word word, crk_word prefix) {
     return true;
 }
 
-bool crk_word_ends(crk_word word, crk_word suffix) {
-    const int rest = word.length - suffix.length;
-    return rest >= 0 && crk_word_starts((crk_word){word.text + rest, suffix.length}, suffix);
+bool crk_word_begins(crk_word word, const char *letters) {
+    return crk_word_starts(word, crk_word_of(letters));
 }
 
 bool crk_word_equals(crk_word a, crk_word b) {

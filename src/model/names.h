@@ -19,7 +19,7 @@ crk_word crk_word_of(const char *string);
 bool crk_word_equals(crk_word a, crk_word b);
 bool crk_word_is(crk_word word, const char *string);
 bool crk_word_starts(crk_word word, crk_word prefix);
-bool crk_word_ends(crk_word word, crk_word suffix);
+bool crk_word_begins(crk_word word, const char *letters);
 
 static inline bool crk_is_control(char c) {
     return ((unsigned char)c < ' ' && c != '\t') || c == 0x7F;

@@ -1,6 +1,5 @@
 #include "formats/xpp/defaults.h"
 
-#include "formats/xpp/outputs.h"
 #include "formats/xpp/syntax/bind.h"
 #include "graph/vector.h"
 #include "model/defaults.h"

@@ -1,7 +1,6 @@
 #include "formats/xpp/equations.h"
 
 #include "formats/xpp/events.h"
-#include "formats/xpp/outputs.h"
 #include "formats/xpp/special.h"
 
 /* The number of line ends before a place, counted on from an earlier place. */
@@ -62,6 +61,45 @@ static crk_status declare(crk_lowering *lowering, crk_definition *definition, in
                               definition->name);
 }
 
+static crk_status lower_output(crk_lowering *lowering, const crk_definition *definition,
+                               crk_kind kind) {
+    const crk_definition *first = NULL;
+    int32_t count = 0;
+    crk_expr value = CRK_ZERO;
+    CRK_TRY(crk_lower_target(lowering, definition, &first, &count));
+    CRK_TRY(crk_lower_sized(lowering, definition, count, &value));
+    const crk_status status =
+        crk_add_equation(lowering->builder, kind, (crk_range){first->index, count}, value,
+                         !crk_word_equals(definition->name, first->name));
+    CRK_TRY(crk_source_locate(lowering->source, definition->place, status));
+    return lowering->nodes->status;
+}
+
+/* `whole` is the role of the formulas that give elements of `role` their values. */
+static crk_status lower_all(crk_lowering *lowering, crk_kind kind, crk_role role, crk_role whole) {
+    const crk_syntax *syntax = lowering->syntax;
+    for (size_t i = 0; i < syntax->definitions.count; i++) {
+        const crk_definition *definition = &syntax->definitions.items[i];
+        if (definition->role == whole || (definition->role == role && !definition->element)) {
+            CRK_TRY(lower_output(lowering, definition, kind));
+        }
+    }
+    return CRK_OK;
+}
+
+static crk_status lower_outputs(crk_lowering *lowering) {
+    const crk_syntax *syntax = lowering->syntax;
+    size_t state = 0;
+    CRK_TRY(lower_all(lowering, CRK_STATE, CRK_ROLE_STATE, CRK_ROLE_RATE));
+    const crk_status status = crk_check_rates(lowering->builder, &state);
+    if (status != CRK_OK) {
+        const int32_t missing = syntax->families[CRK_FAMILY_STATES].items[state];
+        return crk_source_locate(lowering->source, syntax->definitions.items[missing].place,
+                                 status);
+    }
+    return lower_all(lowering, CRK_AUX, CRK_ROLE_AUX, CRK_ROLE_AUX_VECTOR);
+}
+
 crk_status crk_lower_equations(crk_lowering *lowering) {
     const crk_syntax *syntax = lowering->syntax;
     cursor at = {syntax->source.text, 0};
@@ -76,7 +114,7 @@ crk_status crk_lower_equations(crk_lowering *lowering) {
         crk_expr value = CRK_ZERO;
         CRK_TRY(crk_lower_name(lowering, quantity, quantity->place, &value));
     }
-    CRK_TRY(crk_lower_outputs(lowering));
+    CRK_TRY(lower_outputs(lowering));
     CRK_TRY(crk_lower_events(lowering));
     return crk_finish_equations(lowering->builder);
 }

@@ -1,4 +1,4 @@
-/* The order in which a model's names and equations go to the builder. */
+/* A model's names, rates and aux outputs, in the order in which they go to the builder. */
 #ifndef CRK_FORMATS_XPP_EQUATIONS_H
 #define CRK_FORMATS_XPP_EQUATIONS_H
 

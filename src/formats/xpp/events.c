@@ -1,6 +1,5 @@
 #include "formats/xpp/events.h"
 
-#include "formats/xpp/outputs.h"
 #include "formats/xpp/syntax/bind.h"
 #include "formats/xpp/syntax/lexer.h"
 

@@ -120,14 +120,3 @@ crk_status crk_lower_slice(crk_lowering *lowering, const crk_term *term, crk_exp
     *value = crk_make_slice(lowering->nodes, operand, part.low - all.low, part.count);
     return CRK_OK;
 }
-
-crk_status crk_lower_check_range(const crk_lowering *lowering, const char *place, crk_range part,
-                                 crk_range all) {
-    if (part.low >= all.low && part.low + part.count <= all.low + all.count) {
-        return CRK_OK;
-    }
-    return CRK_FAIL_AT(lowering->source, place,
-                       "there is no element %d; this vector has the elements [%d..%d]",
-                       part.low < all.low ? part.low : part.low + part.count - 1, all.low,
-                       all.low + all.count - 1);
-}

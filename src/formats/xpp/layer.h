@@ -11,7 +11,5 @@ crk_status crk_lower_layer(crk_lowering *lowering, const crk_term *term, crk_exp
                            crk_expr *value);
 crk_status crk_lower_slice(crk_lowering *lowering, const crk_term *term, crk_expr operand,
                            crk_expr *value);
-crk_status crk_lower_check_range(const crk_lowering *lowering, const char *place, crk_range part,
-                                 crk_range all);
 
 #endif

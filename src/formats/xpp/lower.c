@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "formats/xpp/syntax/lexer.h"
+#include "graph/vector.h"
 
 #include <string.h>
 
@@ -35,16 +36,6 @@ crk_status crk_lower_push(crk_lowering *lowering, crk_expr value, crk_symbolic f
     return CRK_PUSH(lowering->stack, value);
 }
 
-static crk_status keep_form(crk_lowering *lowering, const crk_definition *quantity) {
-    const size_t index = (size_t)(quantity - lowering->syntax->definitions.items);
-    const crk_symbolic none = CRK_ABSENT;
-    while (lowering->quantity_forms.count <= index) {
-        CRK_TRY(CRK_PUSH(lowering->quantity_forms, none));
-    }
-    lowering->quantity_forms.items[index] = lowering->form;
-    return CRK_OK;
-}
-
 crk_status crk_lower_formula(crk_lowering *lowering, const crk_definition *definition, size_t frame,
                              crk_expr *value) {
     crk_statements *statements = lowering->model->statements;
@@ -52,19 +43,7 @@ crk_status crk_lower_formula(crk_lowering *lowering, const crk_definition *defin
     const int32_t own = (int32_t)(definition - lowering->syntax->definitions.items);
     CRK_TRY(crk_statements_enter(statements, own, lowering->model->graph.count));
     CRK_TRY(lowering->run(lowering, definition->first, definition->end, frame, value));
-    CRK_TRY(crk_statements_enter(statements, outer, lowering->model->graph.count));
-    return crk_is_quantity(definition->role) ? keep_form(lowering, definition) : CRK_OK;
-}
-
-crk_status crk_lower_call(crk_lowering *lowering, const crk_definition *function,
-                          const crk_expr *arguments, crk_expr *value) {
-    const size_t frame = lowering->stack.count;
-    for (int32_t i = 0; i < function->arity; i++) {
-        CRK_TRY(crk_lower_push(lowering, arguments[i], CRK_ABSENT));
-    }
-    CRK_TRY(crk_lower_formula(lowering, function, frame, value));
-    lowering->stack.count = frame;
-    return CRK_OK;
+    return crk_statements_enter(statements, outer, lowering->model->graph.count);
 }
 
 crk_status crk_lower_check_value(const crk_lowering *lowering, const crk_definition *definition,
@@ -100,6 +79,7 @@ static crk_status lower_quantity(crk_lowering *lowering, crk_definition *definit
     definition->node = IN_PROGRESS;
     CRK_TRY(crk_lower_formula(lowering, definition, 0, &value));
     definition->node = value;
+    definition->form = lowering->form;
     lowering->context = outer;
     const crk_node node = crk_node_of(lowering->nodes, definition->node);
     const crk_word name = definition->name;
@@ -136,5 +116,56 @@ crk_status crk_lower_name(crk_lowering *lowering, crk_definition *definition, co
                            "function instead of the table",
                            CRK_WORD(definition->name));
     }
+    return CRK_OK;
+}
+
+crk_status crk_lower_check_range(const crk_lowering *lowering, const char *place, crk_range part,
+                                 crk_range all) {
+    if (part.low >= all.low && part.low + part.count <= all.low + all.count) {
+        return CRK_OK;
+    }
+    return CRK_FAIL_AT(lowering->source, place,
+                       "there is no element %d; this vector has the elements [%d..%d]",
+                       part.low < all.low ? part.low : part.low + part.count - 1, all.low,
+                       all.low + all.count - 1);
+}
+
+crk_status crk_lower_sized(crk_lowering *lowering, const crk_definition *definition, int32_t count,
+                           crk_expr *value) {
+    CRK_TRY(crk_lower_formula(lowering, definition, 0, value));
+    if (crk_formula_fits(lowering->builder, *value, count)) {
+        return CRK_OK;
+    }
+    const int32_t width = crk_size_of(lowering->nodes, *value);
+    const crk_word name = definition->name;
+    if (definition->role == CRK_ROLE_AUX) {
+        return CRK_FAIL_AT(lowering->source, name.text,
+                           "the formula has width %d; write aux %.*s[0..%d]=...", width,
+                           CRK_WORD(name), width - 1);
+    }
+    return CRK_FAIL_AT(lowering->source, name.text,
+                       "'%.*s' has width %d, but its formula has width %d%s", CRK_WORD(name), count,
+                       width, count == 1 ? "; choose an element, as in h[0]" : "");
+}
+
+crk_status crk_lower_target(const crk_lowering *lowering, const crk_definition *definition,
+                            const crk_definition **first, int32_t *count) {
+    const crk_syntax *syntax = lowering->syntax;
+    const crk_definition *target = definition;
+    if (definition->role == CRK_ROLE_RATE || definition->role == CRK_ROLE_INITIAL) {
+        target = &syntax->definitions.items[crk_names_get(&syntax->names, definition->name)];
+    }
+    const crk_range part = definition->range.count > 0 ? definition->range : target->range;
+    if (target->range.count == 0) {
+        *first = target;
+        *count = 1;
+        return part.count == 0 ? CRK_OK
+                               : CRK_FAIL_AT(lowering->source, definition->place,
+                                             "'%.*s' is not a vector, so it has no elements",
+                                             CRK_WORD(definition->name));
+    }
+    CRK_TRY(crk_lower_check_range(lowering, definition->place, part, target->range));
+    *first = target + 1 + (part.low - target->range.low);
+    *count = part.count;
     return CRK_OK;
 }

@@ -28,9 +28,8 @@ typedef struct crk_lowering {
     crk_status (*run)(struct crk_lowering *lowering, size_t first, size_t end, size_t frame,
                       crk_expr *value);
     CRK_LIST(crk_expr) stack;
-    CRK_LIST(crk_symbolic) forms;          /* of the stack's values */
-    crk_symbolic form;                     /* of the value that was lowered last */
-    CRK_LIST(crk_symbolic) quantity_forms; /* by definition, as far as any has one */
+    CRK_LIST(crk_symbolic) forms; /* of the stack's values */
+    crk_symbolic form;            /* of the value that was lowered last */
     crk_context context;
     int32_t depth;
     int64_t work; /* terms so far */
@@ -49,10 +48,6 @@ crk_status crk_lower_push(crk_lowering *lowering, crk_expr value, crk_symbolic f
 crk_status crk_lower_formula(crk_lowering *lowering, const crk_definition *definition, size_t frame,
                              crk_expr *value);
 
-/* A function's value for `function->arity` arguments, which are not on the stack. */
-crk_status crk_lower_call(crk_lowering *lowering, const crk_definition *function,
-                          const crk_expr *arguments, crk_expr *value);
-
 /* The value of a name that is used at `place`. A quantity is lowered at its first use. */
 crk_status crk_lower_name(crk_lowering *lowering, crk_definition *definition, const char *place,
                           crk_expr *value);
@@ -60,5 +55,16 @@ crk_status crk_lower_name(crk_lowering *lowering, crk_definition *definition, co
 /* Warns if XPPAUT, which reads only the number at the start of a value, takes another value. */
 crk_status crk_lower_check_value(const crk_lowering *lowering, const crk_definition *definition,
                                  crk_expr formula, double value);
+
+crk_status crk_lower_check_range(const crk_lowering *lowering, const char *place, crk_range part,
+                                 crk_range all);
+
+/* A formula for `count` elements: a vector of that width, or a scalar for all. */
+crk_status crk_lower_sized(crk_lowering *lowering, const crk_definition *definition, int32_t count,
+                           crk_expr *value);
+
+/* The consecutive states, parameters or aux outputs to which a definition gives values. */
+crk_status crk_lower_target(const crk_lowering *lowering, const crk_definition *definition,
+                            const crk_definition **first, int32_t *count);
 
 #endif

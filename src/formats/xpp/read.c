@@ -68,7 +68,6 @@ static crk_status read_text(const char *label, const char *path, const char *tex
     crk_archive_close(&lowering.archive);
     free(lowering.stack.items);
     free(lowering.forms.items);
-    free(lowering.quantity_forms.items);
     free_syntax(&syntax);
     crk_build_free(builder);
     if (status == CRK_OK && reads_again &&

@@ -120,7 +120,11 @@ static crk_status add_term(crk_lowering *lowering, const coupling *c, crk_word u
     crk_expr value = pair[0];
     if (c->function != NULL) {
         CRK_TRY(crk_lower_shift(lowering, c->targets, output, user.text, &pair[1]));
-        CRK_TRY(crk_lower_call(lowering, c->function, pair, &value));
+        const size_t frame = lowering->stack.count;
+        CRK_TRY(crk_lower_push(lowering, pair[0], CRK_ABSENT));
+        CRK_TRY(crk_lower_push(lowering, pair[1], CRK_ABSENT));
+        CRK_TRY(crk_lower_formula(lowering, c->function, frame, &value));
+        lowering->stack.count = frame;
     }
     return crk_lower_accumulate(lowering, user, crk_make_multiply(lowering->nodes, weight, value),
                                 total);

@@ -1,6 +1,6 @@
 #include "formats/xpp/tables.h"
 
-#include "builder/measured.h"
+#include "builder/lookup.h"
 #include "formats/xpp/table_file.h"
 
 #include <stdio.h>

@@ -111,7 +111,7 @@ static crk_symbolic form_of(crk_lowering *lowering, const crk_term *term, size_t
     }
     crk_symbolic *form = &lowering->context.time_form;
     if (crk_is_quantity(role)) {
-        form = &lowering->quantity_forms.items[term->index];
+        form = &lowering->syntax->definitions.items[term->index].form;
     } else if (term->kind == CRK_TERM_ARGUMENT) {
         form = &lowering->forms.items[frame + (size_t)term->index];
     } else if (term->kind != CRK_TERM_TIME) {

@@ -231,8 +231,7 @@ crk_status crk_parse_expanded(crk_parser *parser, int32_t j) {
         return refuse(parser, statement.faulty);
     }
     const bool vectors = !statement.equation && crk_keyword_takes_vectors(keyword);
-    statement.literal =
-        !statement.equation && !vectors && !crk_word_starts(keyword, crk_word_of("g"));
+    statement.literal = !statement.equation && !vectors && !crk_word_begins(keyword, "g");
     /* Without a [j], a range may instead declare a vector or take a slice of one. */
     parser->in_array =
         j == CRK_NO_INDEX && statement.range.text.text != NULL &&

@@ -80,6 +80,7 @@ static const char *find_decimal_comma(const char *call) {
 static crk_status bind_call(const crk_syntax *syntax, const crk_definition *user, crk_term *term) {
     const crk_word name = term->word;
     const int32_t found = crk_names_get(&syntax->names, name);
+    const crk_builtin *builtin = crk_builtin_find(name, (size_t)term->arity);
     int32_t arity = 0;
     if (found != CRK_ABSENT) {
         term->index = found;
@@ -90,12 +91,10 @@ static crk_status bind_call(const crk_syntax *syntax, const crk_definition *user
     } else if (crk_word_is(name, "ran") && user->role == CRK_ROLE_TABLE) {
         term->kind = CRK_TERM_DRAW;
         arity = 1;
-    } else if (crk_builtin_find(name) != NULL) {
+    } else if (builtin != NULL) {
         term->kind = CRK_TERM_BUILTIN;
-        term->index = (int32_t)(crk_builtin_find(name) - crk_builtins);
-        const crk_builtin *next = &crk_builtins[term->index + 1];
-        term->index += next->arity == term->arity && crk_word_is(name, next->name) ? 1 : 0;
-        arity = crk_builtins[term->index].arity;
+        term->index = (int32_t)(builtin - crk_builtins);
+        arity = builtin->arity;
     } else if (crk_word_is(name, "concat")) {
         term->kind = CRK_TERM_CONCAT;
         return CRK_OK;
@@ -131,7 +130,7 @@ static crk_status bind_name(const crk_syntax *syntax, crk_term *term) {
     const crk_definition *found = crk_syntax_find(syntax, name);
     const bool measured = found != NULL && found->role == CRK_ROLE_TABLE &&
                           crk_is_measured(syntax->tables.items[found->variant].kind);
-    if (found == NULL ? crk_builtin_find(name) != NULL : found->arity > 0 && !measured) {
+    if (found == NULL ? crk_builtin_find(name, 0) != NULL : found->arity > 0 && !measured) {
         return CRK_FAIL_AT(&syntax->source, name.text,
                            "'%.*s' is a function; give its arguments in parentheses",
                            CRK_WORD(name));

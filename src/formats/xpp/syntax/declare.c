@@ -75,8 +75,7 @@ static crk_status parse_tensors(crk_parser *parser) {
 static crk_status claim(const crk_parser *parser, crk_role elements, crk_word name,
                         const char *place) {
     crk_syntax *syntax = parser->syntax;
-    const int32_t found = crk_names_get(&syntax->names, name);
-    crk_definition *earlier = found != CRK_ABSENT ? &syntax->definitions.items[found] : NULL;
+    crk_definition *earlier = crk_syntax_find(syntax, name);
     if (elements == CRK_ROLE_STATE && earlier != NULL && earlier->role == CRK_ROLE_STATE &&
         !earlier->element) {
         earlier->role = CRK_ROLE_RATE;

@@ -153,11 +153,11 @@ crk_status crk_parse_measured(crk_parser *parser) {
 /* XPPAUT goes by the first letter. */
 static crk_status parse_boundary(crk_parser *parser, crk_coupling *coupling) {
     const crk_word word = parser->token.word;
-    if (crk_word_starts(word, crk_word_of("e"))) {
+    if (crk_word_begins(word, "e")) {
         *coupling = CRK_EVEN;
-    } else if (crk_word_starts(word, crk_word_of("p"))) {
+    } else if (crk_word_begins(word, "p")) {
         *coupling = CRK_PERIODIC;
-    } else if (crk_word_starts(word, crk_word_of("z")) || crk_word_is(word, "0")) {
+    } else if (crk_word_begins(word, "z") || crk_word_is(word, "0")) {
         *coupling = CRK_CUT_OFF;
     } else {
         return crk_parser_unexpected(parser, "'even', 'periodic' or '0'");
@@ -206,7 +206,7 @@ crk_status crk_parse_special(crk_parser *parser) {
             return define(parser, CRK_ROLE_SPECIAL, name, first, (int32_t)coupling);
         }
     }
-    const bool delayed = crk_word_starts(form, crk_word_of("del"));
+    const bool delayed = crk_word_begins(form, "del");
     return CRK_FAIL_AT(parser->source, form.text, "'%.*s' %s", CRK_WORD(form),
                        crk_word_is(form, "gill") ? CRK_MARKOV
                        : delayed                 ? CRK_DELAY

@@ -53,7 +53,7 @@ static const infix *find_infix(crk_token token) {
 }
 
 static crk_status emit_builtin(const crk_parser *parser, const char *name, crk_word place) {
-    const crk_builtin *builtin = crk_builtin_find(crk_word_of(name));
+    const crk_builtin *builtin = crk_builtin_find(crk_word_of(name), 0);
     const int32_t index = (int32_t)(builtin - crk_builtins);
     return crk_parser_emit(parser, (crk_term){CRK_TERM_BUILTIN, index, builtin->arity, place, 0});
 }

@@ -195,12 +195,8 @@ static crk_status parse_unknown(crk_parser *parser) {
                            CRK_WORD(line));
 }
 
-static bool begins(crk_word word, const char *letters) {
-    return crk_word_starts(word, crk_word_of(letters));
-}
-
 bool crk_keyword_takes_vectors(crk_word word) {
-    return begins(word, "p") || begins(word, "i") || begins(word, "a") ||
+    return crk_word_begins(word, "p") || crk_word_begins(word, "i") || crk_word_begins(word, "a") ||
            crk_word_is(word, "vector");
 }
 
@@ -228,7 +224,7 @@ crk_status crk_parse_keyword(crk_parser *parser) {
     const crk_token second = crk_token_after(parser->token);
     const bool spaced = second.kind == CRK_TOKEN_END || second.word.text > word.text + word.length;
     if (crk_word_is(word, "done") ||
-        (spaced && begins(word, "d") && !crk_parser_sees(parser, "="))) {
+        (spaced && crk_word_begins(word, "d") && !crk_parser_sees(parser, "="))) {
         return parse_done(parser);
     }
     if (crk_word_is(word, "tensors") || crk_word_is(word, "vector")) {
@@ -237,16 +233,16 @@ crk_status crk_parse_keyword(crk_parser *parser) {
     if (!spaced) {
         return parse_unknown(parser);
     }
-    if (begins(word, "p")) {
+    if (crk_word_begins(word, "p")) {
         return parse_list(parser, CRK_ROLE_PARAMETER);
     }
-    if (begins(word, "i")) {
+    if (crk_word_begins(word, "i")) {
         return parse_list(parser, CRK_ROLE_INITIAL);
     }
-    if (begins(word, "n")) {
+    if (crk_word_begins(word, "n")) {
         return parse_list(parser, CRK_ROLE_NUMBER);
     }
-    if (begins(word, "au") ||
+    if (crk_word_begins(word, "au") ||
         (crk_word_is(word, "a") && crk_token_is(crk_token_after(second), "="))) {
         return parse_aux(parser);
     }

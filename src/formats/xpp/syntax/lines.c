@@ -121,7 +121,7 @@ crk_status crk_syntax_parse(crk_syntax *syntax) {
                     ? parse_block(&parser, &line)
                     : parse_line(&parser, CRK_NO_INDEX, &line));
     }
-    if (crk_word_starts(syntax->method, crk_word_of("d"))) {
+    if (crk_word_begins(syntax->method, "d")) {
         return CRK_FAIL_AT(parser.source, syntax->method.text, "'meth=%.*s' " CRK_MAP,
                            CRK_WORD(crk_word_excerpt(syntax->method)));
     }

@@ -16,10 +16,6 @@ static const char *const unused =
     "small smc spc stoch theta tol tor_per tutorial uec umc upc vmaxpts width xh xl xm xnc xp yh "
     "yl ym ync yp zm zp ";
 
-static bool begins(crk_word key, const char *name) {
-    return crk_word_starts(key, crk_word_of(name));
-}
-
 static bool is_unused(crk_word key) {
     for (const char *name = unused; *name != '\0'; name = strchr(name, ' ') + 1) {
         if (crk_word_starts(key, (crk_word){name, (int)strcspn(name, " ")})) {
@@ -38,7 +34,7 @@ static crk_option find_option(crk_word key) {
                    {"dt", CRK_OPTION_DT},     {"nout", CRK_OPTION_NOUT},
                    {"njmp", CRK_OPTION_NOUT}, {"trans", CRK_OPTION_TRANS}};
     for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
-        if (begins(key, options[i].name) && !is_unused(key)) {
+        if (crk_word_begins(key, options[i].name) && !is_unused(key)) {
             return options[i].option;
         }
     }
@@ -46,15 +42,15 @@ static crk_option find_option(crk_word key) {
 }
 
 static crk_status note_other(const crk_parser *parser, crk_word key, crk_word value) {
-    if (begins(key, "meth")) {
+    if (crk_word_begins(key, "meth")) {
         parser->syntax->method = value;
         return CRK_OK;
     }
-    if (begins(key, "dll_")) {
+    if (crk_word_begins(key, "dll_")) {
         return CRK_FAIL_AT(parser->source, key.text, "'%.*s' " CRK_DLL,
                            CRK_WORD(crk_word_excerpt(key)));
     }
-    if (begins(key, "fold") || begins(key, "poimap")) {
+    if (crk_word_begins(key, "fold") || crk_word_begins(key, "poimap")) {
         return crk_source_warn(parser->source, key.text,
                                "the option '%.*s' is not applied: results are whole trajectories, "
                                "neither folded nor cut to a section",

@@ -1,15 +1,16 @@
 #include "formats/xpp/syntax/refusals.h"
 
 #include "builder/builtin.h"
-#include "graph/activation.h"
 
 /* XPPAUT's manual lists ceil but the program lacks it, as it does the activations, so its models
- * may define their own. So may those that were written for a version without lgamma. */
+ * may define their own. So may those that were written for a version without lgamma or a later
+ * function. */
 bool crk_builtin_reserves(crk_word name) {
-    const crk_builtin *builtin = crk_builtin_find(name);
+    const crk_builtin *builtin = crk_builtin_find(name, 0);
+    const crk_builtin *first_free = crk_builtin_find(crk_word_of("sigmoid"), 0);
     return crk_word_is(name, "t") || crk_word_is(name, "pi") || crk_word_is(name, "then") ||
            crk_word_is(name, "else") ||
-           (builtin != NULL && builtin->make != crk_make_activation && !crk_word_is(name, "ceil") &&
+           (builtin != NULL && builtin < first_free && !crk_word_is(name, "ceil") &&
             !crk_word_is(name, "lgamma"));
 }
 

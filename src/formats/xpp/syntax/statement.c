@@ -56,7 +56,7 @@ static crk_status parse_parenthesis(crk_parser *parser, crk_word name) {
 /* After "dname/". */
 static crk_status parse_quotient(crk_parser *parser, crk_word numerator) {
     const crk_word name = {numerator.text + 1, numerator.length - 1};
-    if (!crk_word_starts(numerator, crk_word_of("d")) || name.length == 0 ||
+    if (!crk_word_begins(numerator, "d") || name.length == 0 ||
         crk_token_at(name.text).kind != CRK_TOKEN_NAME || !crk_parser_accept(parser, "dt")) {
         return CRK_FAIL_AT(parser->source, numerator.text,
                            "a differential equation is written dx/dt=... or x'=...");

@@ -2,7 +2,7 @@
 #ifndef CRK_FORMATS_XPP_SYNTAX_SYNTAX_H
 #define CRK_FORMATS_XPP_SYNTAX_SYNTAX_H
 
-#include "builder/builtin.h"
+#include "builder/unfolded.h"
 #include "contrakt/model.h"
 #include "formats/xpp/syntax/source.h"
 
@@ -74,6 +74,7 @@ typedef struct crk_definition {
     int32_t variant;   /* a direction, a table's number, a crk_coupling or CRK_ARRAY_INITIAL */
     int32_t rank;      /* in its crk_family */
     crk_expr node;     /* what the name stands for, once lowered */
+    crk_symbolic form; /* of a quantity, once lowered */
     crk_expr assigned; /* a state's value so far in the event that is being lowered */
 } crk_definition;
 
