@@ -11,7 +11,8 @@ typedef struct crk_tuning crk_tuning;
 
 typedef struct crk_tuning_options {
     size_t size;
-    /* The largest error of a state at a saved time, as a share of the state's largest size. */
+    /* The largest error of a state at a saved time, as a share of the state's largest size in any
+     * member. */
     double accuracy;
     double seconds; /* for each timing */
     /* [method_count], as crk_method_load takes them. With none, those that are ever the fastest are

@@ -59,6 +59,10 @@ class Sources:
             for stamp in self._stamps.values()
         )
 
+    @property
+    def paths(self) -> list[bytes]:
+        return list(self._stamps)
+
     def unchanged(self) -> bool:
         for path, was in self._stamps.items():
             if _stamp(path) != was:

@@ -9,13 +9,25 @@ from typing import Literal, Unpack
 from numpy.typing import ArrayLike
 
 from . import _structs, _watch
+from ._errors import FileError, InputError
 from ._job import Job
 from ._library import Handle, crk, decode, free
-from ._members import Inputs
+from ._members import Inputs, Table
 from ._model import Model
 from ._notices import warn_of_members
 from ._options import SolveOptions, given_options
 from ._values import Path, encode, names_in
+
+
+def _check_output(file: Path, job: Job) -> None:
+    table = job.options.get("members")
+    inputs: list[bytes | Path] = [*job.model._sources.paths]
+    if table is not None:
+        inputs.append(table.path if isinstance(table, Table) else table)
+    if not os.path.isdir(os.path.dirname(os.path.abspath(file))):
+        raise FileError(f"file: the folder of '{file}' does not exist")
+    if os.path.exists(file) and any(os.path.samefile(file, path) for path in inputs):
+        raise InputError(f"file: '{file}' is an input of this run; give the picture another name")
 
 
 def plot(
@@ -40,6 +52,8 @@ def plot(
         values over one or two Sweeps.
     """
     job = Job(model, t, y0, params, given_options("plot", options, SolveOptions))
+    if file is not None:
+        _check_output(file, job)
     shown = _structs.PlotOptions(
         title=encode("title", title),
         kind=encode("kind", kind),

@@ -18,6 +18,18 @@ def test_a_plot_is_the_commands(tmp_path):
     assert text == ours.read_text("utf-8") == theirs.read_text("utf-8")
     with pytest.raises(contrakt.InputError, match="needs one or two sweeps"):
         contrakt.plot(model, kind="sweep", device="cpu")
+    with pytest.raises(contrakt.InputError, match="is an input of this run"):
+        contrakt.plot(model, file=model, device="cpu")
+    assert model.read_text() == DECAY
+    with pytest.raises(contrakt.FileError, match="does not exist"):
+        contrakt.plot(model, file=tmp_path / "none" / "a.svg", device="cpu")
+
+
+def test_the_accuracy_goes_by_the_members_own_initial_values():
+    start = {"y0": {"x0": 1e-15, "x1": 1e-15}, "device": "cpu"}
+    best = contrakt.tune(DECAY, accuracy=1e-7, methods="radau5", seconds=0.001, **start).fastest
+    solved = contrakt.solve(DECAY, y0=start["y0"], **best.options)
+    assert solved["x1"].ravel() / 1e-15 == pytest.approx(np.exp(-2), abs=1e-7)
 
 
 def test_the_fastest_trial_reaches_the_accuracy():

@@ -181,6 +181,14 @@ static crk_status add_event(crk_model_builder *builder, const char *description,
                         "the event '%s' needs a scalar condition, and a direction of 1, -1 or 0",
                         description);
     }
+    const crk_op op = crk_node_of(&builder->nodes, event.condition).op;
+    if (event.direction != 0 &&
+        (op == CRK_OP_LESS || op == CRK_OP_LESS_EQUAL || op == CRK_OP_EQUAL)) {
+        return CRK_FAIL(CRK_ERROR_INPUT,
+                        "the condition of the event '%s' is 0 or 1, so it never changes its sign; "
+                        "give a difference, as in x - 1 for x > 1",
+                        description);
+    }
     const crk_statement statement = {.kind = CRK_OF_EVENT};
     CRK_TRY(crk_statements_add(builder->model->statements, statement, crk_word_of("")));
     return crk_add_event(builder, event, (const char *[]){description, ""});

@@ -111,6 +111,9 @@ static crk_status apply_builtin(crk_model_builder *builder, const char *operatio
     static const crk_symbolic forms[] = {CRK_ABSENT, CRK_ABSENT, CRK_ABSENT};
     const crk_word name = crk_word_of(count == 1 && strcmp(operation, "-") == 0 ? "~" : operation);
     const crk_builtin *builtin = crk_builtin_find(name, count);
+    if (builtin == NULL && strcmp(operation, "**") == 0) {
+        return apply_builtin(builder, "^", count, operands, value);
+    }
     if (builtin == NULL) {
         return fail_unknown(operation);
     }

@@ -42,11 +42,27 @@ crk_status crk_reference_error(crk_reference *reference, crk_solver *solver,
     return CRK_OK;
 }
 
+/* The scales start from the members' own initial values. */
+static crk_status start_scales(crk_reference *reference, const crk_model *model) {
+    const size_t parameters = crk_model_count(model, CRK_PARAMETER);
+    const size_t inputs = parameters + reference->states;
+    double *low = calloc(2 * inputs, sizeof *low);
+    if (low == NULL) {
+        return CRK_FAIL_MEMORY();
+    }
+    double *high = low + inputs;
+    const crk_status status = crk_members_ranges(reference->sample.members, low, high);
+    for (size_t i = 0; i < reference->states; i++) {
+        reference->scales[i] = fmax(fmax(-low[parameters + i], high[parameters + i]), 0);
+    }
+    free(low);
+    return status;
+}
+
 /* A state that stays below a billionth of the largest counts as that large. */
-static void find_scales(crk_reference *reference, const crk_model *model) {
+static void find_scales(crk_reference *reference) {
     double largest = 0;
     for (size_t i = 0; i < reference->states; i++) {
-        reference->scales[i] = fabs(crk_model_value(model, CRK_STATE, i));
         for (size_t row = 0; row < reference->count * reference->times; row++) {
             const double size = has_failed(reference, row / reference->times)
                                     ? 0
@@ -71,7 +87,8 @@ static crk_status solve_tightly(crk_reference *reference, const crk_model *model
     run.atol = 1e-16;
     for (int pass = 0; pass < 2; pass++) {
         CRK_TRY(solve(reference, solver, &run, true, steps));
-        find_scales(reference, model);
+        CRK_TRY(start_scales(reference, model));
+        find_scales(reference);
         run.rtol = tight;
         run.atol = tight * reference->atol_share;
     }

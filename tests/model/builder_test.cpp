@@ -208,6 +208,10 @@ TEST(Builder, RefusesBadParts) {
     expect_refusal("'k' depends on a state", [](Built &b) { crk_build_default(b, 2, 1); });
     expect_refusal("needs a scalar condition",
                    [](Built &b) { crk_build_event(b, "v", 3, 1, 0, nullptr, nullptr, true); });
+    expect_refusal("is 0 or 1", [](Built &b) {
+        crk_build_event(b, "y>1", b(">", {1, b("**", {1, b.number(2)})}), 1, 0, nullptr, nullptr,
+                        true);
+    });
     expect_refusal("finite and positive", [](Built &b) { crk_build_span(b, 0, 1, 0); });
     expect_refusal("the default of 'k' depends on itself", [](Built &b) {
         crk_build_rate(b, 1, 1);

@@ -6,6 +6,8 @@
 #include <random>
 #include <sstream>
 
+#include <gmock/gmock.h>
+
 #include "solve/on_device.h"
 #include "support/scratch.h"
 
