@@ -163,7 +163,9 @@ typedef struct Member {
      * x + history[0] * s + history[1] * s^2 + ... */
     cell history[DEGREE][STATES];
     cell constants[ROOM(CONSTANTS)];
-    cell kept[ROOM(KEPT_ROWS)][KEPT_ROWS ? STATES : 1]; /* the family's own */
+#if KEPT_ROWS > 0
+    cell kept[KEPT_ROWS][STATES]; /* the family's own */
+#endif
 #if CONDITIONS > 0
     cell sides[CONDITIONS];
 #endif
