@@ -2,7 +2,6 @@
  * nor is stable. So the steps close in on it until the member is within its layer. A negative width
  * then marks it for sliding. */
 
-#if KINKS > 0
 /* The rows of `work->samples_of_conditions`: the difference of the speeds across a far thinner
  * layer, the distance before the last step, and what it would have been by the present slope. */
 enum { INNER_JUMP, LAST_DISTANCE, TANGENT_DISTANCE };
@@ -112,4 +111,3 @@ FUNCTION void approach_kinks(const Run *run, Track *track, Member *member, Work 
         close_in_on_kinks(run, track, member, work, layer, near);
     }
 }
-#endif

@@ -1,7 +1,7 @@
 // crk_tune, on the model that the command's tests compile.
 #include <cmath>
 
-#include "fixture.h"
+#include "cli/fixture.h"
 #include "support/ensemble.h"
 
 namespace {

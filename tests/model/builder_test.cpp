@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "contrakt/identity.h"
-#include "parsed.h"
+#include "model/parsed.h"
 #include "support/ensemble.h"
 
 using testing::ElementsAre;

@@ -84,7 +84,7 @@ TEST_P(OnCpu, ARootThatIsDrivenBelowZeroFails) {
 
 // A tumour that has shrunk to one cell is cured, although it would grow again once the drug is
 // gone.
-TEST_P(OnDevice, ASideOnWhichNothingMovesKeepsItsMember) {
+TEST_P(OnCpu, ASideOnWhichNothingMovesKeepsItsMember) {
     for (const char *method : methods({"radau5", "tsit5"})) {
         Ensemble made = with_method(
             "par low=1\ninit n=1e6, c=5\nn' = (n > low)*(0.1 - c)*n\nc' = -0.1*c\n", method);
@@ -102,7 +102,7 @@ TEST_P(OnCpu, AStartOnASurfaceHasTheValueOfItsComparison) {
 }
 
 // The reaction is limited by the feed of one reactant, and from t = 10 by that of the other.
-TEST_P(OnDevice, OneSurfaceTakesOverFromAnother) {
+TEST_P(OnFusedDevice, OneSurfaceTakesOverFromAnother) {
     Ensemble made = ensemble("par p=0.3, q=0.2\nr = (a > 0)*(b > 0)\na' = p - r\nb' = q - r\n");
     made.vary("p", {0.3, 0.2}).vary("q", {0.2, 0.3}).vary("a", {1, 2}).vary("b", {2, 1});
     EXPECT_THAT(made.span(0, 100).solve().values,
